@@ -1,0 +1,39 @@
+/* Small things that every file wants. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <sys/param.h> /* MIN and MAX */
+
+#define ARRAY_LEN(array)        (sizeof(array) / sizeof((array)[0]))
+#define CLAMP(value, low, high) MIN(MAX(value, low), high)
+#define PRINTF_LIKE(text, args) __attribute__((format(printf, text, args)))
+#define UNUSED                  __attribute__((unused))
+
+/* Room for the id of a channel, device, volume or webhook, with its terminator. */
+#define ID_SIZE 65
+
+/*
+ * Allocation does not fail: every size is bounded, so running out means the machine is lost, and
+ * the service manager restarting us is the recovery. must() gives a library's allocator the same
+ * rule.
+ */
+void *must(void *allocation) __attribute__((returns_nonnull));
+void *xcalloc(size_t count, size_t size) __attribute__((returns_nonnull, malloc));
+void *xreallocarray(void *old, size_t count, size_t size) __attribute__((returns_nonnull));
+char *xstrdup(const char *text) __attribute__((returns_nonnull, malloc));
+char *xasprintf(const char *format, ...) PRINTF_LIKE(1, 2) __attribute__((returns_nonnull));
+
+/* Copies as much as fits, never half a UTF-8 character. Returns whether all of it did. */
+bool text_copy(char *to, size_t size, const char *from);
+#define TEXT_COPY(array, from) text_copy(array, sizeof(array), from)
+
+/* The length of the well-formed UTF-8 character that text starts with, or 0. */
+size_t text_utf8_length(const char *text);
+
+/* Replaces control characters and malformed UTF-8 with '?', so text is safe in a log or JSON. */
+void text_sanitize(char *text);
+
+/* Whether text is 1 to 64 letters, digits, '-' and '_'. */
+bool text_is_id(const char *text);

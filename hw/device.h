@@ -1,0 +1,95 @@
+/*
+ * Devices and their feeds, as the recorder sees them. Nothing here waits for hardware: a device
+ * opens, fails and recovers on its own thread, and says so through each feed's sink.
+ * Call these from one thread.
+ */
+#pragma once
+
+#include "hw/driver.h"
+
+#define DEVICE_MAX_FEEDS 32
+
+enum delivery_kind {
+    DELIVERY_PICTURE,
+    DELIVERY_SOUND,
+    DELIVERY_PACKET,
+    DELIVERY_PREVIEW,
+};
+
+struct delivery {
+    enum delivery_kind kind;
+    union {
+        AVFrame *frame;
+        struct packet *packet;
+    };
+};
+
+void delivery_release(struct delivery *delivery);
+
+/* Called on capture threads, so neither may wait. */
+struct feed_sink {
+    void *context;
+    /* The callee owns what is in the delivery. */
+    void (*deliver)(void *context, struct delivery delivery);
+    /* The signal, the standard or the fault has changed: see feed_read_status(). */
+    void (*changed)(void *context);
+};
+
+enum signal_state {
+    SIGNAL_UNKNOWN, /* not looked at yet, or the device has failed */
+    SIGNAL_PRESENT,
+    SIGNAL_LOST,
+};
+
+struct feed_status {
+    enum signal_state signal;
+    enum video_standard standard; /* the last one seen */
+    char loss_cause[ERROR_SIZE];  /* may be empty */
+    char fault[ERROR_SIZE];       /* empty while all is well */
+    uint64_t frames_captured, frames_missed, restarts;
+};
+
+struct device_status {
+    bool open;
+    char fault[ERROR_SIZE];
+    int64_t progress_at; /* when its thread last came round, monotonic */
+};
+
+/* config is copied. i2c_master is the device that config->i2c names, or NULL; it must outlive us.
+ */
+struct device *device_new(const struct driver *driver, const struct device_config *config,
+                          struct device *i2c_master, struct clock *clock);
+/* Starts the device's thread. */
+void device_start(struct device *device);
+/* One turn of that thread, for a caller that has not started it and brings its own time. */
+void device_step(struct device *device);
+/* Asks the thread to finish, so that several devices can wind down side by side. */
+void device_stop(struct device *device);
+/* Stops the hardware in good order and frees the device with its feeds. Takes NULL. */
+void device_free(struct device *device);
+
+const struct driver *device_driver(const struct device *device);
+void device_read_status(struct device *device, struct device_status *status);
+
+/* Both arguments are copied. The feed is the device's; NULL if it has DEVICE_MAX_FEEDS already. */
+struct feed *device_add_feed(struct device *device, const struct feed_config *config,
+                             const struct feed_sink *sink);
+/* The sink is not called once this returns. */
+void device_remove_feed(struct device *device, struct feed *feed);
+
+void feed_read_status(struct feed *feed, struct feed_status *status);
+
+/* Visits the controls that the driver offers just now. visit must not call back into the feed. */
+void feed_visit_controls(struct feed *feed,
+                         void (*visit)(void *context, const struct control *control, int32_t value),
+                         void *context);
+/* Whether the driver offers a writable control of that name which takes that value. */
+int feed_check_control(struct feed *feed, const char *name, const char *value, struct error *err);
+/*
+ * Wishes for a value: a number, true or false, or a menu's choice; NULL is the initial one. The
+ * wish is kept, and applied whenever the driver offers that control.
+ */
+void feed_set_control(struct feed *feed, const char *name, const char *value);
+
+/* Has the model of a simulated device show one of its driver's sim_faults. */
+int feed_inject_fault(struct feed *feed, const char *fault, struct error *err);

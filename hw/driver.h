@@ -1,0 +1,121 @@
+/*
+ * What a source of pictures implements. Every device has one thread (hw/device.c) that opens it,
+ * runs it, and after a failure closes and reopens it with back-off, for ever. All operations but
+ * validate and i2c_transfer are called on that thread, one at a time, so a driver needs no locks:
+ *
+ *     open, { attach | detach | set_control | restart | simulate | run }..., close
+ *
+ * A feed is one channel's use of a device. A driver speaks to it with the functions at the end.
+ */
+#pragma once
+
+#include "common/clock.h"
+#include "common/error.h"
+#include "hw/config.h"
+#include "hw/control.h"
+#include "media/frame.h"
+#include "media/packet.h"
+
+#include <stdio.h>
+
+struct device;
+struct feed;
+struct i2c_transfer;
+struct sim_camera;
+
+/* Which keys a [device] section needs. */
+enum driver_bus {
+    DRIVER_PCI,
+    DRIVER_I2C,
+    DRIVER_LOCATION, /* it has no section: the channel's source is the location */
+};
+
+struct driver {
+    const char *name;
+    const char *const *aliases; /* other chips that it drives; NULL, or ends with NULL */
+    enum driver_bus bus;
+    /* Faults that the chip's model can be told to show; NULL, or ends with NULL. */
+    const char *const *sim_faults;
+
+    /*
+     * Optional. Checks, without touching hardware, that the device can serve feeds[count - 1]
+     * beside the ones before it; with a count of 0, the device's own keys.
+     */
+    int (*validate)(const struct device_config *device, const struct feed_config *const *feeds,
+                    size_t count, struct error *err);
+
+    /* May take its time, but gives up soon after device_stopping(). On failure nothing is open. */
+    int (*open)(struct device *device, void **state, struct error *err);
+    /* Stops everything and frees state. Feeds that are still attached get no detach first. */
+    void (*close)(void *state);
+
+    /* Starts capturing for a feed, disturbing no other. A failure is that feed's fault alone. */
+    int (*attach)(void *state, struct feed *feed, struct error *err);
+    /* Optional: without it the device is closed, and reopened for the feeds that remain. */
+    void (*detach)(void *state, struct feed *feed);
+
+    /* Waits up to about 100 ms for work, and does it. A failure closes and reopens the device. */
+    int (*run)(void *state, struct error *err);
+
+    /*
+     * A feed with signal has delivered nothing for 2 s. Optional: without it, or if it fails, the
+     * device is reopened.
+     */
+    int (*restart)(void *state, struct feed *feed, struct error *err);
+
+    /* Called for each writable control after it is offered, and whenever someone changes it. */
+    int (*set_control)(void *state, struct feed *feed, const struct control *control, int32_t value,
+                       struct error *err);
+
+    /* Has the model show sim_faults[fault]. Called only for a simulated device. */
+    void (*simulate)(void *state, struct feed *feed, size_t fault);
+
+    /* Optional. The chip's I2C master; called on another device's thread while this one is open. */
+    int (*i2c_transfer)(void *state, const struct i2c_transfer *transfer, struct error *err);
+
+    /* Optional, and called instead of open: prints the registers that reading leaves unchanged. */
+    int (*dump_registers)(struct device *device, FILE *out, struct error *err);
+};
+
+/* The driver for a chip's name, or "v4l2", "stream" or "file"; NULL if there is none. */
+const struct driver *driver_find(const char *name);
+/* Every driver, then NULL. */
+extern const struct driver *const drivers[];
+
+const struct device_config *device_config(const struct device *device);
+struct clock *device_clock(const struct device *device);
+bool device_is_simulated(const struct device *device);
+/* The device is being shut down: abandon any long wait. Any thread. */
+bool device_stopping(const struct device *device);
+/* One transfer on the I2C master of the device that this one's i2c key names. */
+int device_i2c_transfer(struct device *device, const struct i2c_transfer *transfer,
+                        struct error *err);
+
+const struct feed_config *feed_config(const struct feed *feed);
+/* What a simulated device's input is plugged into. It outlives reopening. NULL on real devices. */
+struct sim_camera *feed_camera(const struct feed *feed);
+
+/*
+ * Deliveries take ownership and never wait; any thread may make them while the feed is attached.
+ * Pictures made without signal (a chip's blue fill) are not delivered.
+ */
+void feed_deliver_picture(struct feed *feed, AVFrame *picture);
+void feed_deliver_sound(struct feed *feed, AVFrame *sound);
+/* A camera's own video packet, stored as it is, and a picture that is for analysis only. */
+void feed_deliver_packet(struct feed *feed, struct packet *packet);
+void feed_deliver_preview(struct feed *feed, AVFrame *picture);
+
+/* Frames that the camera sent and that will never be delivered. */
+void feed_count_missed(struct feed *feed, unsigned frames);
+/* The driver restarted the feed's DMA or stream on its own. */
+void feed_count_restart(struct feed *feed);
+
+/* Report these as often as is convenient: only changes travel on. Any thread. */
+void feed_report_signal(struct feed *feed, enum video_standard standard);
+/* cause is for people, and may be NULL. It stays in force while the device is reopened. */
+void feed_report_loss(struct feed *feed, const char *cause);
+
+/* Adds controls, during attach or later. The table must stay valid until detach or close. */
+void feed_offer_controls(struct feed *feed, const struct control *controls, size_t count);
+/* The present value of a read-only control. */
+void feed_report_control(struct feed *feed, const char *name, int32_t value);

@@ -1,0 +1,63 @@
+#include "media/frame.h"
+
+#include "common/clock.h"
+
+#include <libavutil/channel_layout.h>
+#include <libavutil/imgutils.h>
+#include <string.h>
+
+#define ROW_ALIGNMENT 64
+
+AVFrame *picture_pool_get(struct picture_pool *pool, enum AVPixelFormat format, int width,
+                          int height)
+{
+    /* One spare alignment to find an aligned start, and one for reading past the last row. */
+    int size = av_image_get_buffer_size(format, width, height, ROW_ALIGNMENT) + 2 * ROW_ALIGNMENT;
+    if (size != pool->buffer_size) {
+        picture_pool_close(pool);
+        pool->buffers = must(av_buffer_pool_init(size, av_buffer_allocz));
+        pool->buffer_size = size;
+    }
+
+    AVFrame *picture = must(av_frame_alloc());
+    picture->format = format;
+    picture->width = width;
+    picture->height = height;
+    picture->buf[0] = must(av_buffer_pool_get(pool->buffers));
+    uint8_t *start = picture->buf[0]->data + (-(uintptr_t)picture->buf[0]->data % ROW_ALIGNMENT);
+    av_image_fill_arrays(picture->data, picture->linesize, start, format, width, height,
+                         ROW_ALIGNMENT);
+    return picture;
+}
+
+void picture_pool_close(struct picture_pool *pool)
+{
+    av_buffer_pool_uninit(&pool->buffers);
+    pool->buffer_size = 0;
+}
+
+AVFrame *sound_new(const int16_t *samples, int count, int rate, int64_t pts)
+{
+    AVFrame *sound = must(av_frame_alloc());
+    sound->format = AV_SAMPLE_FMT_S16;
+    sound->ch_layout = (AVChannelLayout)AV_CHANNEL_LAYOUT_MONO;
+    sound->sample_rate = rate;
+    sound->nb_samples = count;
+    sound->pts = pts;
+    sound->pkt_duration = count * SECOND / rate;
+    must(av_frame_get_buffer(sound, 0) < 0 ? NULL : sound);
+    memcpy(sound->data[0], samples, count * sizeof(*samples));
+    return sound;
+}
+
+void picture_set_motion_map(AVFrame *picture, const struct motion_map *map)
+{
+    av_buffer_unref(&picture->opaque_ref);
+    picture->opaque_ref = must(av_buffer_alloc(sizeof(*map)));
+    memcpy(picture->opaque_ref->data, map, sizeof(*map));
+}
+
+const struct motion_map *picture_motion_map(const AVFrame *picture)
+{
+    return picture->opaque_ref ? (const void *)picture->opaque_ref->data : NULL;
+}

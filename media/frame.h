@@ -1,0 +1,49 @@
+/*
+ * Raw pictures and sound are AVFrames in whatever layout their source has, with pts in monotonic
+ * microseconds: the instant of a picture's first field, or of the first sample. A picture also
+ * carries its field order, pixel aspect, colour tags, nominal duration (pkt_duration) and captions
+ * (AV_FRAME_DATA_A53_CC).
+ */
+#pragma once
+
+#include "common/error.h"
+
+#include <libavutil/buffer.h>
+#include <libavutil/frame.h>
+
+#define PICTURE_MAX_SIDE 8192
+
+/* Recycles picture buffers. Zero it to start; one thread takes, any thread frees the pictures. */
+struct picture_pool {
+    AVBufferPool *buffers;
+    int buffer_size;
+};
+
+/* A new picture with undefined pixels, and rows aligned and padded for vector code. */
+AVFrame *picture_pool_get(struct picture_pool *pool, enum AVPixelFormat format, int width,
+                          int height);
+/* Pictures that are still out stay valid. */
+void picture_pool_close(struct picture_pool *pool);
+
+/* A new block of mono, signed 16-bit sound, copied from samples. */
+AVFrame *sound_new(const int16_t *samples, int count, int rate, int64_t pts);
+
+/* A chip's own verdict on what moved: a grid over the whole picture, leftmost block in bit 0. */
+struct motion_map {
+    int columns, rows;
+    uint32_t moving[32];
+};
+
+void picture_set_motion_map(AVFrame *picture, const struct motion_map *map);
+/* NULL if the picture has none. */
+const struct motion_map *picture_motion_map(const AVFrame *picture);
+
+/* Like error_set() for a failed FFmpeg call: adds its reason, and yields a negative errno. */
+#define error_av(err, status, ...)                                                                 \
+    (error_format(err, "%s", av_err2str(status)),                                                  \
+     error_prefix(err, error_from_av(status), __VA_ARGS__))
+
+static inline int error_from_av(int status)
+{
+    return status < 0 && status > -4096 ? status : -EIO;
+}

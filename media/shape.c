@@ -1,0 +1,13 @@
+#include "media/shape.h"
+
+bool polygon_contains(const struct polygon *polygon, struct point point)
+{
+    bool inside = false;
+    for (int i = 0; i < polygon->count; i++) {
+        struct point a = polygon->points[i], b = polygon->points[(i + 1) % polygon->count];
+        bool spans_row = (a.y > point.y) != (b.y > point.y);
+        if (spans_row && point.x < a.x + (b.x - a.x) * (point.y - a.y) / (b.y - a.y))
+            inside = !inside;
+    }
+    return inside;
+}

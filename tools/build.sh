@@ -1,0 +1,35 @@
+# shellcheck shell=bash
+# The three builds under build/: optimised, ASan with UBSan, and TSan. Sourced by ./dev.
+
+variant_dir() {
+    if [[ $1 == release ]]; then echo build; else echo "build/$1"; fi
+}
+
+variant_cflags() {
+    case $1 in
+    release) echo -O2 -g ;;
+    asan) echo -O2 -g1 -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all ;;
+    tsan) echo -O1 -g1 -fsanitize=thread ;;
+    esac
+}
+
+configure_variant() {
+    local dir source=.. compiler=${CC:-gcc}
+    dir=$(variant_dir "$1")
+    [[ -f $dir/Makefile && -f configure ]] && return
+    [[ ! -f config.status ]] || die "this tree is configured in place; run 'make distclean' first"
+    [[ -f configure ]] || autoreconf -i 2> >(grep -v ': installing ' >&2)
+    [[ $1 == release ]] || source=../..
+    if command -v ccache >/dev/null; then compiler="ccache $compiler"; fi
+    mkdir -p "$dir"
+    (cd "$dir" && "$source/configure" -q --enable-werror CC="$compiler" CFLAGS="$(variant_cflags "$1")")
+}
+
+make_variant() {
+    make -s --no-print-directory -j"$(nproc)" -C "$(variant_dir "$1")" "${@:2}"
+}
+
+build_variant() {
+    configure_variant "$1"
+    make_variant "$@"
+}

@@ -1,0 +1,63 @@
+# shellcheck shell=bash
+# Formatters, linters and type checkers. Sourced by ./dev.
+
+# Prints the given files, or with none the whole project's, whose names match the pattern.
+files_matching() {
+    local pattern=$1
+    shift
+    if (($#)); then printf '%s\n' "$@"; else git ls-files -co --exclude-standard; fi |
+        grep -E "$pattern" | while read -r file; do [[ ! -f $file ]] || echo "$file"; done || true
+}
+
+format() {
+    need "${LINT_PACKAGES[@]}"
+    files_matching '\.[ch]$' "$@" | xargs -r clang-format -i
+}
+
+lint_c() {
+    local flags
+    configure_variant release
+    read -ra flags < <(make_variant release print-DEPS_CFLAGS)
+    files_matching '\.[ch]$' "$@" | xargs -r clang-format --dry-run -Werror || return
+    files_matching '\.c$' "$@" |
+        xargs -r -P"$(nproc)" -I{} clang-tidy --quiet {} -- -std=c17 -D_GNU_SOURCE -I. \
+            -DDVRD_VERSION='""' -DDVRD_SOURCE_DIR='""' "${flags[@]}" 2> >(grep -v ' generated\.$' >&2)
+}
+
+# Includes point one way: daemon > api > recorder > hw, storage > media > common.
+lint_layers() {
+    local -A above=(
+        [common]='daemon|api|recorder|hw|storage|media' [media]='daemon|api|recorder|hw|storage'
+        [hw]='daemon|api|recorder|storage' [storage]='daemon|api|recorder|hw'
+        [recorder]='daemon|api' [api]='daemon'
+    )
+    local layer status=0
+    for layer in "${!above[@]}"; do
+        if grep -rsnE "^#include \"(${above[$layer]}|tests)/" "$layer"; then status=1; fi
+    done
+    return $status
+}
+
+lint_shell() {
+    files_matching '(\.sh|^dev|^\.ci/run|\.(postinst|postrm|prerm))$' "$@" | xargs -r shellcheck -x
+}
+
+lint_python() {
+    files_matching '\.py$' "$@" | xargs -r /usr/bin/python3 -m flake8
+}
+
+lint_javascript() {
+    [[ -n $(files_matching '\.m?js$' "$@") ]] || return 0
+    need_node_modules
+    files_matching '\.m?js$' "$@" | xargs node_modules/.bin/eslint --max-warnings 0 &&
+        node_modules/.bin/tsc --project jsconfig.json
+}
+
+lint() {
+    need "${BUILD_PACKAGES[@]}" "${UNIT_PACKAGES[@]}" "${LINT_PACKAGES[@]}"
+    local linter failed=()
+    for linter in layers shell python javascript c; do
+        "lint_$linter" "$@" || failed+=("$linter")
+    done
+    ((${#failed[@]} == 0)) || die "lint failed: ${failed[*]}"
+}

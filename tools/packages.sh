@@ -1,0 +1,54 @@
+# shellcheck shell=bash disable=SC2034
+# The Debian packages that each job needs, and their installation. Sourced by ./dev.
+
+BUILD_PACKAGES=(
+    build-essential autoconf automake pkg-config libevent-dev libmicrohttpd-dev libgnutls28-dev
+    libjansson-dev libsqlite3-dev libavcodec-dev libavformat-dev libavutil-dev libswscale-dev
+    libswresample-dev libwslay-dev libcurl4-openssl-dev libmosquitto-dev libsodium-dev libinih-dev
+    libasound2-dev libsystemd-dev zlib1g-dev tzdata
+)
+UNIT_PACKAGES=(libcmocka-dev)
+PYTHON_PACKAGES=(python3-pytest python3-numpy python3-websocket ffmpeg)
+E2E_PACKAGES=(
+    "${PYTHON_PACKAGES[@]}" python3-pytest-xdist python3-yaml python3-jsonschema python3-selenium
+    chromium chromium-driver mosquitto mosquitto-clients nginx-light sqlite3
+)
+VM_PACKAGES=("${PYTHON_PACKAGES[@]}" qemu-system-x86 busybox-static cpio v4l-utils alsa-utils)
+BENCH_PACKAGES=("${PYTHON_PACKAGES[@]}")
+LINT_PACKAGES=(clang-format clang-tidy shellcheck flake8 git)
+
+die() {
+    echo "dev: $*" >&2
+    exit 1
+}
+
+as_root() {
+    if ((EUID == 0)); then "$@"; else sudo "$@"; fi
+}
+
+# Installs those of the named packages that are missing.
+need() {
+    if ! command -v dpkg-query >/dev/null; then
+        echo "dev: this is not Debian; install the equivalents of: $*" >&2
+        return
+    fi
+    local installed missing
+    installed=$(dpkg-query -W -f '${db:Status-Status} ${Package}\n' | sed -n 's/^installed //p')
+    mapfile -t missing < <(printf '%s\n' "$@" | sort -u | grep -vxF "$installed")
+    ((${#missing[@]})) || return 0
+
+    echo "dev: installing ${missing[*]}" >&2
+    as_root apt-get -q -o DPkg::Lock::Timeout=600 update >&2
+    as_root env DEBIAN_FRONTEND=noninteractive apt-get -qy -o DPkg::Lock::Timeout=600 \
+        install --no-install-recommends "${missing[@]}" >&2
+}
+
+# Linters and test peers from npm. The product itself uses none of them.
+need_node_modules() {
+    [[ -f package-lock.json ]] || return 0
+    command -v npm >/dev/null || need nodejs npm
+    if [[ ! node_modules/.package-lock.json -nt package-lock.json ]]; then
+        echo "dev: installing the npm packages in package.json" >&2
+        npm ci --no-audit --no-fund --ignore-scripts --loglevel=error >&2
+    fi
+}
