@@ -1,0 +1,1 @@
+libdvrd_a_SOURCES += hw/sim/model.h
