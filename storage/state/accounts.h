@@ -1,0 +1,82 @@
+/*
+ * Who may come in: users with passwords, their login sessions, and tokens for programs. Only hashes
+ * are stored. Bad input is -EINVAL, a name in use -EEXIST, an unknown one -ENOENT. Names are
+ * compared without regard to ASCII case.
+ */
+#pragma once
+
+#include "storage/state/state.h"
+
+#define ACCOUNT_NAME_SIZE   65
+#define ACCOUNTS_MAX        1000 /* users, and as many tokens */
+#define PASSWORD_MIN_LENGTH 8
+#define PASSWORD_MAX_LENGTH 1024
+#define CREDENTIAL_SIZE     64 /* the text of a token or a session cookie */
+#define SESSION_LIFETIME    (30 * DAY)
+#define SESSIONS_PER_USER   100
+
+enum role {
+    ROLE_VIEWER,
+    ROLE_ADMIN,
+};
+
+const char *role_name(enum role role);
+int role_parse(const char *text, enum role *role, struct error *err);
+
+struct grant {
+    enum role role;
+    char channels[4096]; /* a viewer's channel ids, with commas between; empty for all channels */
+};
+
+bool grant_covers(const struct grant *grant, const char *channel);
+
+enum account_kind {
+    ACCOUNT_USER,
+    ACCOUNT_TOKEN,
+};
+
+struct account {
+    enum account_kind kind;
+    int64_t id; /* never reused */
+    char name[ACCOUNT_NAME_SIZE];
+    struct grant grant;
+    int64_t created;
+    int64_t last_used; /* to within an hour; 0 if never */
+};
+
+/* In order of name. The caller frees *accounts. Returns how many there are. */
+int account_list(struct state *state, enum account_kind kind, struct account **accounts,
+                 struct error *err);
+int account_find(struct state *state, enum account_kind kind, const char *name,
+                 struct account *account, struct error *err);
+int account_find_id(struct state *state, enum account_kind kind, int64_t id,
+                    struct account *account, struct error *err);
+int account_set_grant(struct state *state, enum account_kind kind, const char *name,
+                      const struct grant *grant, struct error *err);
+/* A user's sessions go too. */
+int account_remove(struct state *state, enum account_kind kind, const char *name,
+                   struct error *err);
+
+/* The calls that take a password need 64 MB and about a tenth of a second. */
+
+int user_add(struct state *state, const char *name, const char *password, const struct grant *grant,
+             struct error *err);
+/* Ends all of the user's sessions. */
+int user_set_password(struct state *state, const char *name, const char *password,
+                      struct error *err);
+/* -EACCES for a wrong name and for a wrong password alike, after the same time. */
+int user_check_password(struct state *state, const char *name, const char *password,
+                        struct account *user, struct error *err);
+
+/* secret is the token's text, which cannot be had again. */
+int token_add(struct state *state, const char *name, const struct grant *grant,
+              char secret[CREDENTIAL_SIZE], struct error *err);
+/* -EACCES if there is no such token. */
+int token_check(struct state *state, const char *secret, struct account *token, struct error *err);
+
+/* A session ends once it has not been used for SESSION_LIFETIME. */
+int session_start(struct state *state, const struct account *user, char secret[CREDENTIAL_SIZE],
+                  struct error *err);
+/* -EACCES if there is no such session. */
+int session_check(struct state *state, const char *secret, struct account *user, struct error *err);
+int session_end(struct state *state, const char *secret, struct error *err);
