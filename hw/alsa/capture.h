@@ -1,0 +1,27 @@
+/*
+ * Sound from an ALSA capture device, for one thread. The device holds a good part of a second, so
+ * there is nothing to poll: read on every turn of the loop that waits for pictures.
+ */
+#pragma once
+
+#include "common/clock.h"
+#include "media/frame.h"
+
+#define ALSA_MAX_CHANNELS 16
+
+struct alsa_capture;
+
+/*
+ * name is ALSA's, such as hw:1,0,3. The rate is a wish: each block says what it really is. With
+ * one channel, a device that has only stereo is mixed down. On failure *capture is NULL.
+ */
+int alsa_capture_open(struct alsa_capture **capture, const char *name, int rate, int channels,
+                      struct clock *clock, struct error *err);
+/* Takes NULL. */
+void alsa_capture_close(struct alsa_capture *capture);
+
+/*
+ * Never waits. Returns 1 with one mono block for each channel, which the caller owns, or 0 if none
+ * is ready. An overrun shows as a gap in pts. After a failure close the capture.
+ */
+int alsa_capture_read(struct alsa_capture *capture, AVFrame *sounds[], struct error *err);

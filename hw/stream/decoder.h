@@ -1,0 +1,30 @@
+/* Turns one stream's packets into frames that are tagged as media/frame.h asks. For one thread. */
+#pragma once
+
+#include "media/frame.h"
+
+#include <libavcodec/avcodec.h>
+
+struct stream_decoder {
+    AVCodecContext *context;
+    /* What the container says, for codecs that do not. */
+    AVRational aspect;
+    enum AVFieldOrder field_order;
+};
+
+/* aspect is the container's, or zero. Close the decoder even if this fails. */
+int stream_decoder_open(struct stream_decoder *decoder, const AVCodecParameters *codec,
+                        AVRational aspect, struct error *err);
+/* Safe on a zeroed decoder. */
+void stream_decoder_close(struct stream_decoder *decoder);
+
+/*
+ * Lends it a packet with times in microseconds, or NULL at the end. Receive until there is nothing
+ * more before the next. Returns false if the packet is damaged; the decoder carries on.
+ */
+bool stream_decoder_send(struct stream_decoder *decoder, const AVPacket *packet);
+/* The next frame, which the caller owns, or NULL. Its pts may be AV_NOPTS_VALUE. */
+AVFrame *stream_decoder_receive(struct stream_decoder *decoder);
+
+/* Fills in the colour tags that a picture lacks with what players assume for its size. */
+void picture_guess_colour(AVFrame *picture);

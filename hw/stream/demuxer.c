@@ -1,0 +1,63 @@
+#include "hw/stream/demuxer.h"
+
+#include "common/clock.h"
+
+#define USUAL_FRAME_DURATION    (40 * MILLISECOND)
+#define SHORTEST_FRAME_DURATION (4 * MILLISECOND)
+
+static AVStream *best_stream(AVFormatContext *context, enum AVMediaType type)
+{
+    int index = av_find_best_stream(context, type, -1, -1, NULL, 0);
+    /* The cover of an album is not video. */
+    if (index < 0 || context->streams[index]->disposition & AV_DISPOSITION_ATTACHED_PIC)
+        return NULL;
+    return context->streams[index];
+}
+
+int demuxer_open(struct demuxer *demuxer, const char *url, AVDictionary **options, bool sound,
+                 AVIOInterruptCB interrupt)
+{
+    demuxer->context = must(avformat_alloc_context());
+    demuxer->context->interrupt_callback = interrupt;
+    int status = avformat_open_input(&demuxer->context, url, NULL, options);
+    av_dict_free(options);
+    if (status >= 0)
+        status = avformat_find_stream_info(demuxer->context, NULL);
+    if (status < 0)
+        return status;
+
+    demuxer->video = best_stream(demuxer->context, AVMEDIA_TYPE_VIDEO);
+    demuxer->sound = sound ? best_stream(demuxer->context, AVMEDIA_TYPE_AUDIO) : NULL;
+    return demuxer->video ? 0 : AVERROR_STREAM_NOT_FOUND;
+}
+
+void demuxer_close(struct demuxer *demuxer)
+{
+    avformat_close_input(&demuxer->context);
+    demuxer->video = demuxer->sound = NULL;
+}
+
+int demuxer_read(struct demuxer *demuxer, AVPacket *packet)
+{
+    for (;;) {
+        av_packet_unref(packet);
+        int status = av_read_frame(demuxer->context, packet);
+        if (status < 0)
+            return status;
+        const AVStream *stream = demuxer->context->streams[packet->stream_index];
+        if (stream == demuxer->video || stream == demuxer->sound) {
+            av_packet_rescale_ts(packet, stream->time_base, AV_TIME_BASE_Q);
+            return 0;
+        }
+    }
+}
+
+int64_t demuxer_frame_duration(const struct demuxer *demuxer)
+{
+    AVRational rate = av_guess_frame_rate(demuxer->context, demuxer->video, NULL);
+    if (rate.num <= 0 || rate.den <= 0)
+        return USUAL_FRAME_DURATION;
+    /* A stream that names no rate is given that of its clock, such as 90 kHz. */
+    int64_t duration = av_rescale(SECOND, rate.den, rate.num);
+    return duration < SHORTEST_FRAME_DURATION ? USUAL_FRAME_DURATION : duration;
+}

@@ -1,0 +1,36 @@
+/* One video stream, and perhaps one of sound, out of a file or a connection. For one thread. */
+#pragma once
+
+#include "hw/stream/decoder.h"
+
+#include <libavformat/avformat.h>
+
+struct demuxer {
+    AVFormatContext *context;
+    AVStream *video;
+    AVStream *sound; /* NULL if there is none, or it is not wanted */
+};
+
+/*
+ * options are libavformat's, and must restrict its protocols; they are freed. Returns FFmpeg's own
+ * status, which tells more than an errno: AVERROR_STREAM_NOT_FOUND if there is no video. Close the
+ * demuxer even if this fails.
+ */
+int demuxer_open(struct demuxer *demuxer, const char *url, AVDictionary **options, bool sound,
+                 AVIOInterruptCB interrupt);
+/* Safe on a zeroed demuxer. */
+void demuxer_close(struct demuxer *demuxer);
+
+/* Replaces packet with the next of either stream, times in microseconds. Returns FFmpeg's status.
+ */
+int demuxer_read(struct demuxer *demuxer, AVPacket *packet);
+
+/* How long a picture lasts at the stream's nominal rate. */
+int64_t demuxer_frame_duration(const struct demuxer *demuxer);
+
+/* As stream_decoder_open(), for one of the two streams. */
+static inline int demuxer_open_decoder(const AVStream *stream, struct stream_decoder *decoder,
+                                       struct error *err)
+{
+    return stream_decoder_open(decoder, stream->codecpar, stream->sample_aspect_ratio, err);
+}
