@@ -95,3 +95,21 @@ bool text_is_id(const char *text)
         strspn(text, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_");
     return length > 0 && length < ID_SIZE && text[length] == '\0';
 }
+
+int text_find(const char *const *words, const char *text)
+{
+    for (int i = 0; words && words[i]; i++)
+        if (strcasecmp(words[i], text) == 0)
+            return i;
+    return -1;
+}
+
+struct joined_text text_join(const char *const *words)
+{
+    struct joined_text joined = {"none"};
+    size_t length = 0;
+    for (size_t i = 0; words && words[i] && length < sizeof(joined.text); i++)
+        length += snprintf(joined.text + length, sizeof(joined.text) - length, "%s%s",
+                           i ? ", " : "", words[i]);
+    return joined;
+}

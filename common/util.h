@@ -37,3 +37,15 @@ void text_sanitize(char *text);
 
 /* Whether text is 1 to 64 letters, digits, '-' and '_'. */
 bool text_is_id(const char *text);
+
+/* Lists of words end with NULL, and may be NULL. */
+
+/* The index of text in words, whatever its letter case; or -1. */
+int text_find(const char *const *words, const char *text);
+
+struct joined_text {
+    char text[384];
+};
+
+/* "a, b, c", or "none". */
+struct joined_text text_join(const char *const *words);

@@ -26,7 +26,7 @@ struct delivery {
 
 void delivery_release(struct delivery *delivery);
 
-/* Called on capture threads, so neither may wait. */
+/* Called on capture threads, so neither may wait, nor call back into the feed. */
 struct feed_sink {
     void *context;
     /* The callee owns what is in the delivery. */
@@ -76,6 +76,9 @@ struct feed *device_add_feed(struct device *device, const struct feed_config *co
                              const struct feed_sink *sink);
 /* The sink is not called once this returns. */
 void device_remove_feed(struct device *device, struct feed *feed);
+
+/* Detaches the feed and attaches it anew, with another choice of sound and motion map. */
+void feed_reconfigure(struct feed *feed, bool audio, bool motion_map);
 
 void feed_read_status(struct feed *feed, struct feed_status *status);
 

@@ -36,6 +36,8 @@ struct driver {
     enum driver_bus bus;
     /* Faults that the chip's model can be told to show; NULL, or ends with NULL. */
     const char *const *sim_faults;
+    /* How long a feed with signal may deliver nothing before it is a fault; 0 means 2 s. */
+    int64_t patience;
 
     /*
      * Optional. Checks, without touching hardware, that the device can serve feeds[count - 1]
@@ -58,7 +60,7 @@ struct driver {
     int (*run)(void *state, struct error *err);
 
     /*
-     * A feed with signal has delivered nothing for 2 s. Optional: without it, or if it fails, the
+     * A feed with signal has run out of patience. Optional: without it, or if it fails, the
      * device is reopened.
      */
     int (*restart)(void *state, struct feed *feed, struct error *err);

@@ -4,6 +4,7 @@ libdvrd_a_SOURCES += \
 	common/clock.c common/clock.h \
 	common/error.c common/error.h \
 	common/log.c common/log.h \
+	common/parse.c common/parse.h \
 	common/queue.c common/queue.h \
 	common/thread.c common/thread.h \
 	common/timestamp.c common/timestamp.h \

@@ -1,0 +1,88 @@
+/*
+ * The recorder: every device and channel, the events that they raise, and the health of the whole.
+ * It lives on the main thread, where every function here is called and every listener runs.
+ */
+#pragma once
+
+#include "common/wallclock.h"
+#include "recorder/channel.h"
+#include "recorder/config.h"
+
+#include <sys/queue.h>
+
+#define EXTERNAL_LABEL_SIZE 129
+#define EXTERNAL_LONGEST    DAY
+
+struct event_base;
+struct recorder;
+struct state;
+struct storage;
+struct event;
+
+/* Any callback may be NULL. Arguments are lent for the call. */
+struct recorder_listener {
+    void *context;
+    /* An event has started or, if it has an end, ended. One with no length is heard of twice. */
+    void (*event)(void *context, const struct event *event);
+    /* For watched channels, in order. After a gap, the stream goes on from a keyframe. */
+    void (*packet)(void *context, struct channel *channel, struct packet *packet);
+    /* The channel is new, or its settings have changed. */
+    void (*channel_changed)(void *context, struct channel *channel);
+    /* It is being removed or replaced: forget it. There is no need to unwatch. */
+    void (*channel_closing)(void *context, struct channel *channel);
+    LIST_ENTRY(recorder_listener) link;
+};
+
+/* Something that is wrong just now. */
+struct recorder_fault {
+    const char *type;    /* "video_loss", "device_fault", "storage_fault", "tamper" or "overload" */
+    const char *channel; /* NULL if it concerns no one channel */
+    const char *message; /* in plain words */
+    int64_t since;       /* UTC */
+};
+
+/* The arguments must outlive the recorder. It has no channels until it is configured. */
+struct recorder *recorder_new(struct event_base *base, struct storage *storage, struct state *state,
+                              struct clock *clock);
+/* Finishes every recording and ends every event. Takes NULL. */
+void recorder_free(struct recorder *recorder);
+
+/* Starts, stops and restarts what differs from the last config, and nothing else. Copies config. */
+void recorder_configure(struct recorder *recorder, const struct recorder_config *config);
+
+void recorder_listen(struct recorder *recorder, struct recorder_listener *listener);
+void recorder_unlisten(struct recorder_listener *listener);
+
+/* In the config file's order. NULL past the end, or for an unknown id. */
+struct channel *recorder_channel_at(const struct recorder *recorder, size_t index);
+struct channel *recorder_find_channel(const struct recorder *recorder, const char *id);
+/* The [device] sections, likewise. See hw/device.h. */
+struct device *recorder_device_at(const struct recorder *recorder, size_t index);
+
+/* The present time, on the scale that footage and events are dated by. Any thread. */
+int64_t recorder_now(const struct recorder *recorder);
+/* The site's time zone, which schedules follow: "Europe/Berlin". */
+const char *recorder_time_zone(const struct recorder *recorder);
+
+/*
+ * Whether recording works. It does not while storage is losing footage or a channel that should
+ * be recording has a device fault; why then names the cause. A camera without signal is a fault
+ * to report, but not ill health.
+ */
+bool recorder_is_healthy(struct recorder *recorder, struct error *why);
+void recorder_visit_faults(struct recorder *recorder,
+                           void (*visit)(void *context, const struct recorder_fault *fault),
+                           void *context);
+
+/* Whether every channel's thread has come round lately: the service watchdog's question. */
+bool recorder_is_progressing(struct recorder *recorder);
+
+/*
+ * Raises an external event, which triggers recording as motion does. channel may be NULL, for all
+ * of them. It ends after duration: at once if that is 0, and at the latest after EXTERNAL_LONGEST.
+ * Copies the event to *started. Fails with -EINVAL, or -ENOBUFS if too many are under way.
+ */
+int recorder_start_external(struct recorder *recorder, struct channel *channel, const char *label,
+                            int64_t duration, struct event *started, struct error *err);
+/* Ends one early, and copies it to *ended. -ENOENT if no such external event is under way. */
+int recorder_end_external(struct recorder *recorder, int64_t id, struct event *ended);
