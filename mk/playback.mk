@@ -1,0 +1,10 @@
+# MP4, and all that hands footage over: clips, HLS, stills and evidence.
+
+libdvrd_a_SOURCES += \
+	media/mp4/buffer.c media/mp4/buffer.h \
+	media/mp4/codec.c media/mp4/codec.h \
+	media/mp4/fragment.c media/mp4/layout.h \
+	media/mp4/movie.c media/mp4/movie.h media/mp4/mp4.h \
+	media/mp4/parse.c media/mp4/parse.h \
+	media/mp4/parse_init.c media/mp4/parse_init.h \
+	media/mp4/reader.h
