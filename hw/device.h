@@ -77,8 +77,8 @@ struct feed *device_add_feed(struct device *device, const struct feed_config *co
 /* The sink is not called once this returns. */
 void device_remove_feed(struct device *device, struct feed *feed);
 
-/* Detaches the feed and attaches it anew, with another choice of sound and motion map. */
-void feed_reconfigure(struct feed *feed, bool audio, bool motion_map);
+/* Detaches the feed and attaches it anew, with another config. The simulated camera stays. */
+void feed_reconfigure(struct feed *feed, const struct feed_config *config);
 
 void feed_read_status(struct feed *feed, struct feed_status *status);
 

@@ -14,7 +14,9 @@ libdvrd_a_SOURCES += \
 	media/packet.c media/packet.h \
 	media/shape.c media/shape.h \
 	media/standard.c media/standard.h \
-	hw/config.h hw/control.h hw/device.h hw/driver.h
+	hw/config.h hw/control.h hw/driver.h \
+	hw/device.c hw/device.h hw/device_private.h \
+	hw/feed.c hw/feed_controls.c
 
 libtestsupport_a_SOURCES += \
 	tests/support/sim_clock.c tests/support/sim_clock.h \

@@ -1,0 +1,86 @@
+/* What device.c, feed.c and feed_controls.c share. */
+#pragma once
+
+#include "common/log.h"
+#include "hw/device.h"
+
+#include <pthread.h>
+#include <stdatomic.h>
+
+/* When to try something again, each failure waiting longer than the last. */
+struct retry {
+    int64_t due;
+    int64_t delay;
+};
+
+struct feed_controls {
+    struct offered_control {
+        const struct control *control;
+        int32_t value;
+        bool stale; /* the driver has yet to be given value */
+    } offered[CONTROLS_MAX];
+    size_t offered_count;
+    struct control_wish {
+        char name[CONTROL_NAME_SIZE];
+        char *value;
+    } wishes[CONTROLS_MAX];
+    size_t wish_count;
+};
+
+struct feed {
+    struct device *device;
+    struct sim_camera *camera;
+
+    /* The device's thread alone. */
+    struct feed_config config;
+    bool attached;
+    int64_t silent_for;
+    uint64_t deliveries_seen;
+    struct retry retry;
+
+    pthread_mutex_t lock; /* guards the rest */
+    struct feed_sink sink;
+    bool removed;
+    struct feed_config *next_config; /* waiting to replace config, or NULL */
+    struct feed_status status;
+    uint64_t deliveries;
+    uint64_t faults_to_inject; /* a bit for each of the driver's sim_faults */
+    struct feed_controls controls;
+};
+
+struct device {
+    const struct driver *driver;
+    struct device_config config;
+    struct device *i2c_master;
+    struct clock *clock;
+    pthread_t thread;
+    bool started;
+    atomic_bool stopping;
+    _Atomic int64_t progress_at;
+
+    /* The device's thread alone. */
+    struct retry retry;
+    int64_t opened_at;
+
+    /* Held to change state and open, and by other devices' threads to use the I2C master. */
+    pthread_mutex_t state_lock;
+    void *state;
+    atomic_bool open;
+
+    pthread_mutex_t lock;                     /* guards the rest */
+    struct feed *feeds[2 * DEVICE_MAX_FEEDS]; /* removed ones stay until they are detached */
+    size_t feed_count;
+    char fault[ERROR_SIZE];
+};
+
+struct feed *feed_new(struct device *device, const struct feed_config *config,
+                      const struct feed_sink *sink);
+void feed_free(struct feed *feed);
+
+/* Marks the feed as failed until it next delivers a picture or reports on its signal's loss. */
+void feed_fail(struct feed *feed, const char *cause);
+
+/* Gives the driver the values that have changed. On the device's thread. */
+void feed_apply_controls(struct feed *feed);
+/* Forgets the driver's tables, before they go away. */
+void feed_withdraw_controls(struct feed *feed);

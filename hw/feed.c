@@ -1,0 +1,175 @@
+/* What passes between a driver and one channel: deliveries, counts, and the state of the signal. */
+#include "hw/device_private.h"
+
+#include "hw/sim/camera.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+struct feed *feed_new(struct device *device, const struct feed_config *config,
+                      const struct feed_sink *sink)
+{
+    struct feed *feed = xcalloc(1, sizeof(*feed));
+    feed->device = device;
+    memcpy(&feed->config, config, sizeof(*config));
+    feed->sink = *sink;
+    pthread_mutex_init(&feed->lock, NULL);
+    if (device_is_simulated(device))
+        feed->camera = sim_camera_new(config);
+    return feed;
+}
+
+void feed_free(struct feed *feed)
+{
+    for (size_t i = 0; i < feed->controls.wish_count; i++)
+        free(feed->controls.wishes[i].value);
+    free(feed->next_config);
+    sim_camera_free(feed->camera);
+    pthread_mutex_destroy(&feed->lock);
+    free(feed);
+}
+
+const struct feed_config *feed_config(const struct feed *feed)
+{
+    return &feed->config;
+}
+
+struct sim_camera *feed_camera(const struct feed *feed)
+{
+    return feed->camera;
+}
+
+void feed_reconfigure(struct feed *feed, const struct feed_config *config)
+{
+    pthread_mutex_lock(&feed->lock);
+    free(feed->next_config);
+    feed->next_config = memcpy(xcalloc(1, sizeof(*config)), config, sizeof(*config));
+    pthread_mutex_unlock(&feed->lock);
+}
+
+void feed_read_status(struct feed *feed, struct feed_status *status)
+{
+    pthread_mutex_lock(&feed->lock);
+    *status = feed->status;
+    pthread_mutex_unlock(&feed->lock);
+}
+
+/* With the lock held. */
+static void announce_change(struct feed *feed)
+{
+    if (!feed->removed && feed->sink.changed)
+        feed->sink.changed(feed->sink.context);
+}
+
+void delivery_release(struct delivery *delivery)
+{
+    if (delivery->kind == DELIVERY_PACKET)
+        packet_unref(&delivery->packet);
+    else
+        av_frame_free(&delivery->frame);
+}
+
+static void deliver(struct feed *feed, struct delivery delivery)
+{
+    pthread_mutex_lock(&feed->lock);
+    if (delivery.kind == DELIVERY_PICTURE || delivery.kind == DELIVERY_PACKET) {
+        feed->deliveries++;
+        feed->status.frames_captured++;
+        if (feed->status.fault[0] || feed->status.signal != SIGNAL_PRESENT) {
+            feed->status.fault[0] = feed->status.loss_cause[0] = '\0';
+            feed->status.signal = SIGNAL_PRESENT;
+            announce_change(feed);
+        }
+    }
+    if (feed->removed)
+        delivery_release(&delivery);
+    else
+        feed->sink.deliver(feed->sink.context, delivery);
+    pthread_mutex_unlock(&feed->lock);
+}
+
+void feed_deliver_picture(struct feed *feed, AVFrame *picture)
+{
+    deliver(feed, (struct delivery){.kind = DELIVERY_PICTURE, .frame = picture});
+}
+
+void feed_deliver_sound(struct feed *feed, AVFrame *sound)
+{
+    deliver(feed, (struct delivery){.kind = DELIVERY_SOUND, .frame = sound});
+}
+
+void feed_deliver_packet(struct feed *feed, struct packet *packet)
+{
+    deliver(feed, (struct delivery){.kind = DELIVERY_PACKET, .packet = packet});
+}
+
+void feed_deliver_preview(struct feed *feed, AVFrame *picture)
+{
+    deliver(feed, (struct delivery){.kind = DELIVERY_PREVIEW, .frame = picture});
+}
+
+void feed_count_missed(struct feed *feed, unsigned frames)
+{
+    pthread_mutex_lock(&feed->lock);
+    feed->status.frames_missed += frames;
+    pthread_mutex_unlock(&feed->lock);
+}
+
+void feed_count_restart(struct feed *feed)
+{
+    pthread_mutex_lock(&feed->lock);
+    feed->status.restarts++;
+    pthread_mutex_unlock(&feed->lock);
+}
+
+void feed_report_signal(struct feed *feed, enum video_standard standard)
+{
+    pthread_mutex_lock(&feed->lock);
+    if (feed->status.signal != SIGNAL_PRESENT || feed->status.standard != standard) {
+        feed->status.signal = SIGNAL_PRESENT;
+        feed->status.standard = standard;
+        feed->status.loss_cause[0] = '\0';
+        announce_change(feed);
+    }
+    pthread_mutex_unlock(&feed->lock);
+}
+
+void feed_report_loss(struct feed *feed, const char *cause)
+{
+    if (!cause)
+        cause = "";
+    pthread_mutex_lock(&feed->lock);
+    struct feed_status *status = &feed->status;
+    if (status->signal != SIGNAL_LOST || status->fault[0] ||
+        strcmp(status->loss_cause, cause) != 0) {
+        status->signal = SIGNAL_LOST;
+        status->fault[0] = '\0'; /* a device that can tell us this is working */
+        TEXT_COPY(status->loss_cause, cause);
+        text_sanitize(status->loss_cause);
+        announce_change(feed);
+    }
+    pthread_mutex_unlock(&feed->lock);
+}
+
+void feed_fail(struct feed *feed, const char *cause)
+{
+    pthread_mutex_lock(&feed->lock);
+    TEXT_COPY(feed->status.fault, cause);
+    if (feed->status.signal == SIGNAL_PRESENT)
+        feed->status.signal = SIGNAL_UNKNOWN;
+    announce_change(feed);
+    pthread_mutex_unlock(&feed->lock);
+}
+
+int feed_inject_fault(struct feed *feed, const char *fault, struct error *err)
+{
+    const struct driver *driver = feed->device->driver;
+    int index = text_find(driver->sim_faults, fault);
+    if (index < 0)
+        return error_set(err, -EINVAL, "the %s model has no fault \"%s\"; it has %s", driver->name,
+                         fault, text_join(driver->sim_faults).text);
+    pthread_mutex_lock(&feed->lock);
+    feed->faults_to_inject |= UINT64_C(1) << index;
+    pthread_mutex_unlock(&feed->lock);
+    return 0;
+}
