@@ -8,3 +8,9 @@ libdvrd_a_SOURCES += \
 	media/mp4/parse.c media/mp4/parse.h \
 	media/mp4/parse_init.c media/mp4/parse_init.h \
 	media/mp4/reader.h
+
+libdvrd_a_SOURCES += \
+	storage/export/minisign.c storage/export/minisign.h \
+	storage/export/signed_tar.c storage/export/signed_tar.h \
+	storage/export/tar.c storage/export/tar.h \
+	storage/export/verify.c storage/export/verify.h
