@@ -25,7 +25,8 @@ LDADD = libtestsupport.a $(DVRD_LIBS) $(CMOCKA_LIBS)
 
 BUILT_SOURCES =
 CLEANFILES =
-EXTRA_DIST = LICENSE README.md dev tools docs tests/e2e
+EXTRA_DIST = LICENSE README.md dev tools docs tests/conftest.py tests/pytest.ini tests/harness \
+	tests/e2e
 
 include mk/core.mk
 include mk/picture.mk

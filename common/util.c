@@ -1,5 +1,6 @@
 #include "common/util.h"
 
+#include <ctype.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -58,6 +59,21 @@ bool text_copy(char *to, size_t size, const char *from)
     return fits;
 }
 
+bool text_starts_with(const char *text, const char *prefix)
+{
+    return strncmp(text, prefix, strlen(prefix)) == 0;
+}
+
+char *text_trim(char *text)
+{
+    size_t length = strlen(text);
+    while (length > 0 && isspace((unsigned char)text[length - 1]))
+        text[--length] = '\0';
+    while (isspace((unsigned char)*text))
+        text++;
+    return text;
+}
+
 size_t text_utf8_length(const char *text)
 {
     static const uint32_t smallest[] = {[2] = 0x80, [3] = 0x800, [4] = 0x10000};
@@ -112,4 +128,39 @@ struct joined_text text_join(const char *const *words)
         length += snprintf(joined.text + length, sizeof(joined.text) - length, "%s%s",
                            i ? ", " : "", words[i]);
     return joined;
+}
+
+/* Levenshtein's distance, over at most the first ID_SIZE - 1 characters of b. */
+static size_t edit_distance(const char *a, const char *b)
+{
+    size_t width = strnlen(b, ID_SIZE - 1), row[ID_SIZE];
+    for (size_t j = 0; j <= width; j++)
+        row[j] = j;
+    for (size_t i = 0; a[i]; i++) {
+        size_t diagonal = row[0]++;
+        for (size_t j = 1; j <= width; j++) {
+            bool differ = tolower((unsigned char)a[i]) != tolower((unsigned char)b[j - 1]);
+            size_t replaced = diagonal + differ;
+            diagonal = row[j];
+            row[j] = MIN(replaced, MIN(row[j], row[j - 1]) + 1);
+        }
+    }
+    return row[width];
+}
+
+const char *text_nearest(const char *const *words, const char *text)
+{
+    const char *nearest = NULL;
+    size_t least = strlen(text) / 2 + 2;
+    for (size_t i = 0; words && words[i]; i++) {
+        size_t distance = edit_distance(words[i], text);
+        /* "size" for "max_size" and "recording" for "record" are near, however many edits apart. */
+        if (strlen(text) > 2 && (strcasestr(words[i], text) || strcasestr(text, words[i])))
+            distance = MIN(distance, 2);
+        if (distance < least) {
+            least = distance;
+            nearest = words[i];
+        }
+    }
+    return nearest;
 }

@@ -29,6 +29,11 @@ char *xasprintf(const char *format, ...) PRINTF_LIKE(1, 2) __attribute__((return
 bool text_copy(char *to, size_t size, const char *from);
 #define TEXT_COPY(array, from) text_copy(array, sizeof(array), from)
 
+bool text_starts_with(const char *text, const char *prefix);
+
+/* Cuts white space off the end, and returns where the text starts after any at the front. */
+char *text_trim(char *text);
+
 /* The length of the well-formed UTF-8 character that text starts with, or 0. */
 size_t text_utf8_length(const char *text);
 
@@ -49,3 +54,6 @@ struct joined_text {
 
 /* "a, b, c", or "none". */
 struct joined_text text_join(const char *const *words);
+
+/* The word that text is most likely a misspelling of, or NULL if none is close. */
+const char *text_nearest(const char *const *words, const char *text);
