@@ -1,0 +1,266 @@
+#include "storage/db.h"
+
+#include <fcntl.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#define BUSY_TIMEOUT_MS 10000
+
+struct prepared {
+    const char *sql;
+    sqlite3_stmt *statement;
+};
+
+struct db {
+    sqlite3 *handle;
+    char *path;
+    struct prepared *prepared;
+    size_t prepared_count;
+    int failure;
+    struct error why;
+};
+
+static int errno_of(int code)
+{
+    switch (code & 0xFF) {
+    case SQLITE_CONSTRAINT:
+        return -EEXIST;
+    case SQLITE_CORRUPT:
+    case SQLITE_NOTADB:
+        return -EBADMSG;
+    case SQLITE_FULL:
+        return -ENOSPC;
+    case SQLITE_READONLY:
+        return -EROFS;
+    case SQLITE_BUSY:
+        return -EBUSY;
+    default:
+        return -EIO;
+    }
+}
+
+static void note(struct db *db, int code)
+{
+    if (code != SQLITE_OK && code != SQLITE_ROW && code != SQLITE_DONE && !db->failure)
+        db->failure =
+            error_set(&db->why, errno_of(code), "%s: %s", db->path, sqlite3_errmsg(db->handle));
+}
+
+static void run_script(struct db *db, const char *sql)
+{
+    if (!db->failure)
+        note(db, sqlite3_exec(db->handle, sql, NULL, NULL, NULL));
+}
+
+static sqlite3_stmt *prepare(struct db *db, const char *sql)
+{
+    for (size_t i = 0; i < db->prepared_count; i++) {
+        if (db->prepared[i].sql == sql) {
+            sqlite3_reset(db->prepared[i].statement);
+            return db->prepared[i].statement;
+        }
+    }
+    sqlite3_stmt *statement = NULL;
+    note(db, sqlite3_prepare_v3(db->handle, sql, -1, SQLITE_PREPARE_PERSISTENT, &statement, NULL));
+    if (statement) {
+        db->prepared = xreallocarray(db->prepared, db->prepared_count + 1, sizeof(*db->prepared));
+        db->prepared[db->prepared_count++] = (struct prepared){sql, statement};
+    }
+    return statement;
+}
+
+static sqlite3_stmt *start(struct db *db, const char *sql, const char *types, va_list args)
+{
+    sqlite3_stmt *row = db->failure ? NULL : prepare(db, sql);
+    for (int n = 1; row && types[n - 1]; n++) {
+        switch (types[n - 1]) {
+        case 'i':
+            note(db, sqlite3_bind_int(row, n, va_arg(args, int)));
+            break;
+        case 'l':
+            note(db, sqlite3_bind_int64(row, n, va_arg(args, int64_t)));
+            break;
+        case 'd':
+            note(db, sqlite3_bind_double(row, n, va_arg(args, double)));
+            break;
+        case 't':
+            note(db, sqlite3_bind_text(row, n, va_arg(args, const char *), -1, SQLITE_TRANSIENT));
+            break;
+        case 'b': {
+            const void *data = va_arg(args, const void *);
+            note(db, sqlite3_bind_blob64(row, n, data, va_arg(args, size_t), SQLITE_TRANSIENT));
+            break;
+        }
+        default:
+            abort();
+        }
+    }
+    return row;
+}
+
+sqlite3_stmt *db_query(struct db *db, const char *sql, const char *types, ...)
+{
+    va_list args;
+    va_start(args, types);
+    sqlite3_stmt *row = start(db, sql, types, args);
+    va_end(args);
+    return row;
+}
+
+bool db_next(struct db *db, sqlite3_stmt *row)
+{
+    if (!row || db->failure)
+        return false;
+    int code = sqlite3_step(row);
+    note(db, code);
+    return code == SQLITE_ROW;
+}
+
+int db_run(struct db *db, const char *sql, const char *types, ...)
+{
+    va_list args;
+    va_start(args, types);
+    sqlite3_stmt *row = start(db, sql, types, args);
+    va_end(args);
+    while (db_next(db, row))
+        continue;
+    return db->failure ? 0 : sqlite3_changes(db->handle);
+}
+
+int64_t db_integer(struct db *db, int64_t fallback, const char *sql, const char *types, ...)
+{
+    va_list args;
+    va_start(args, types);
+    sqlite3_stmt *row = start(db, sql, types, args);
+    va_end(args);
+    bool found = db_next(db, row) && sqlite3_column_type(row, 0) != SQLITE_NULL;
+    int64_t value = found ? sqlite3_column_int64(row, 0) : fallback;
+    note(db, sqlite3_reset(row));
+    return value;
+}
+
+int64_t db_last_id(struct db *db)
+{
+    return sqlite3_last_insert_rowid(db->handle);
+}
+
+const char *db_text(sqlite3_stmt *row, int column)
+{
+    const char *text = (const char *)sqlite3_column_text(row, column);
+    return text ? text : "";
+}
+
+static void end_statements(struct db *db)
+{
+    for (size_t i = 0; i < db->prepared_count; i++)
+        if (sqlite3_stmt_busy(db->prepared[i].statement))
+            note(db, sqlite3_reset(db->prepared[i].statement));
+}
+
+int db_check(struct db *db, struct error *err)
+{
+    end_statements(db);
+    int failure = db->failure;
+    if (failure && err)
+        *err = db->why;
+    db->failure = 0;
+    return failure;
+}
+
+void db_begin(struct db *db)
+{
+    end_statements(db);
+    db_run(db, "BEGIN IMMEDIATE", "");
+}
+
+void db_rollback(struct db *db)
+{
+    db_check(db, NULL);
+    if (!sqlite3_get_autocommit(db->handle))
+        sqlite3_exec(db->handle, "ROLLBACK", NULL, NULL, NULL);
+}
+
+int db_commit(struct db *db, struct error *err)
+{
+    end_statements(db);
+    db_run(db, "COMMIT", "");
+    int failure = db_check(db, err);
+    if (failure)
+        db_rollback(db);
+    return failure;
+}
+
+static int migrate(struct db *db, const struct db_schema *schema, struct error *err)
+{
+    if (db_integer(db, 0, "PRAGMA user_version", "") == schema->count)
+        return db_check(db, err);
+
+    /* Read again under the lock, since another process may be migrating too. */
+    db_begin(db);
+    int version = (int)db_integer(db, 0, "PRAGMA user_version", "");
+    if (version < 0 || version > schema->count) {
+        db_rollback(db);
+        return error_set(err, -EPROTO,
+                         "%s was written by a newer dvrd (its format is %d, and this one knows "
+                         "%d): upgrade dvrd",
+                         db->path, version, schema->count);
+    }
+    while (version < schema->count)
+        run_script(db, schema->migrations[version++]);
+    char *stamp = xasprintf("PRAGMA user_version = %d", version);
+    run_script(db, stamp);
+    free(stamp);
+    return db_commit(db, err);
+}
+
+/* Two processes that switch a new file to WAL at once are refused rather than made to wait. */
+static void enter_wal_mode(struct db *db)
+{
+    int code = SQLITE_BUSY;
+    for (int waited = 0; code == SQLITE_BUSY && waited < BUSY_TIMEOUT_MS; waited += 1000) {
+        sqlite3_sleep(waited / 50);
+        code = sqlite3_exec(db->handle, "PRAGMA journal_mode = WAL", NULL, NULL, NULL);
+    }
+    note(db, code);
+}
+
+int db_open(struct db **opened, const char *path, const struct db_schema *schema, struct error *err)
+{
+    /* Not open(): closing any descriptor of the file would drop other connections' locks. */
+    if (mknod(path, S_IFREG | 0600, 0) < 0 && errno != EEXIST && errno != EPERM)
+        return error_errno(err, "cannot create %s", path);
+    if (access(path, R_OK | W_OK) < 0 && errno != ENOENT)
+        return error_errno(err, "cannot open %s", path);
+
+    struct db *db = xcalloc(1, sizeof(*db));
+    db->path = xstrdup(path);
+    int flags = SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE | SQLITE_OPEN_NOMUTEX;
+    note(db, sqlite3_open_v2(path, &db->handle, flags, NULL));
+    sqlite3_busy_timeout(must(db->handle), BUSY_TIMEOUT_MS);
+    run_script(db, schema->durable ? "PRAGMA synchronous = FULL" : "PRAGMA synchronous = NORMAL");
+    if (!db->failure)
+        enter_wal_mode(db);
+    run_script(db, "PRAGMA foreign_keys = ON; PRAGMA journal_size_limit = 8388608");
+
+    int result = migrate(db, schema, err);
+    if (result < 0)
+        db_close(db);
+    else
+        *opened = db;
+    return result;
+}
+
+void db_close(struct db *db)
+{
+    if (!db)
+        return;
+    for (size_t i = 0; i < db->prepared_count; i++)
+        sqlite3_finalize(db->prepared[i].statement);
+    sqlite3_close(db->handle);
+    free(db->prepared);
+    free(db->path);
+    free(db);
+}

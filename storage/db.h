@@ -1,0 +1,66 @@
+/*
+ * A thin layer over SQLite. A connection belongs to one thread at a time, and every call may block.
+ *
+ * Parameters are described by a string, one letter each:
+ *     i  int      l  int64_t      d  double      t  const char *, or NULL
+ *     b  const void * and size_t; a NULL pointer is SQL's NULL
+ *
+ *     sqlite3_stmt *row = db_query(db, "SELECT name FROM users WHERE role = ?", "t", role);
+ *     while (db_next(db, row))
+ *         puts(db_text(row, 0));
+ *     return db_check(db, err);
+ *
+ * Failures are sticky: after one, statements do nothing and yield no rows until db_check() or
+ * db_commit() reports it. So a series of statements needs one check, at its end.
+ */
+#pragma once
+
+#include "common/error.h"
+
+#include <sqlite3.h>
+
+struct db_schema {
+    /* Script N takes the database from version N to N + 1. Released scripts never change. */
+    const char *const *migrations;
+    int count;
+    bool durable; /* every commit survives a power cut, at the price of a sync */
+};
+
+struct db;
+
+/*
+ * Opens or creates path (mode 0600) in WAL mode with foreign keys on, and migrates it. Other
+ * connections and processes may have it open. -EPROTO if a newer dvrd wrote it.
+ */
+int db_open(struct db **opened, const char *path, const struct db_schema *schema,
+            struct error *err);
+/* Takes NULL. */
+void db_close(struct db *db);
+
+/*
+ * Starts a statement, which is kept prepared: sql must be a string constant. Text and blobs are
+ * copied. Read rows with db_next() and sqlite3_column_*(); db_check() ends it if you stop early.
+ */
+sqlite3_stmt *db_query(struct db *db, const char *sql, const char *types, ...);
+bool db_next(struct db *db, sqlite3_stmt *row);
+/* Runs a statement to its end. Returns how many rows it changed. */
+int db_run(struct db *db, const char *sql, const char *types, ...);
+/* The first column of the first row, or fallback if there is no row or the value is NULL. */
+int64_t db_integer(struct db *db, int64_t fallback, const char *sql, const char *types, ...);
+int64_t db_last_id(struct db *db);
+
+/* Never NULL. Valid until the next row. */
+const char *db_text(sqlite3_stmt *row, int column);
+
+/*
+ * Ends every statement, and reports and forgets the first failure since the last check: -EEXIST
+ * for a broken constraint, -EBADMSG for a corrupt file, -ENOSPC, -EROFS, -EBUSY or -EIO.
+ */
+int db_check(struct db *db, struct error *err);
+
+/* Takes the write lock, waiting up to 10 s for it. */
+void db_begin(struct db *db);
+/* Commits, or rolls back if anything failed. Returns as db_check(). */
+int db_commit(struct db *db, struct error *err);
+/* Also forgets any failure. */
+void db_rollback(struct db *db);

@@ -1,0 +1,28 @@
+/*
+ * A hold keeps every segment that touches a range from deletion, also footage not yet recorded.
+ * Holds are kept apart from the index, so they survive its rebuilding. Every call may block.
+ */
+#pragma once
+
+#include "storage/storage.h"
+
+#define HOLDS_MOST     10000
+#define HOLD_NOTE_SIZE 513
+#define HOLD_USER_SIZE 129
+
+struct hold {
+    int64_t id;
+    char channel[ID_SIZE];
+    int64_t start, end;
+    int64_t created;
+    char user[HOLD_USER_SIZE];
+    char note[HOLD_NOTE_SIZE];
+};
+
+/* Fills in id and created. -EINVAL for an empty range, -E2BIG when there are too many. */
+int holds_add(struct storage *storage, struct hold *hold, struct error *err);
+/* -ENOENT if there is none. */
+int holds_remove(struct storage *storage, int64_t id, struct error *err);
+/* Of one channel, or of all (NULL), by start. Returns the count; free *holds. */
+int holds_list(struct storage *storage, const char *channel, struct hold **holds,
+               struct error *err);

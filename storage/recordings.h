@@ -1,0 +1,24 @@
+/* What footage there is: the timeline. */
+#pragma once
+
+#include "storage/storage.h"
+
+#define RECORDINGS_MOST 100000
+
+/*
+ * An unbroken span. Spans overlap if the clock was set back; id then tells them apart, and selects
+ * one in segments_open(). The pieces that retention leaves of one recording share its id.
+ */
+struct recording {
+    int64_t id; /* uses 63 bits, so give it to JSON as text */
+    int64_t start, end;
+    bool growing; /* still being recorded */
+};
+
+/*
+ * The spans that touch the range (INT64_MIN and INT64_MAX are open), whole, in order of start, with
+ * the open segment and archived footage. May block. Returns the count, or -E2BIG above
+ * RECORDINGS_MOST; free *recordings.
+ */
+int recordings_list(struct storage *storage, const char *channel, int64_t start, int64_t end,
+                    struct recording **recordings, struct error *err);

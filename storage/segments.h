@@ -1,0 +1,76 @@
+/*
+ * Reading footage. A list is a snapshot: its segments do not grow, and nothing deletes them until
+ * it is closed. One thread at a time uses a list; every call but segments_close() may block.
+ */
+#pragma once
+
+#include "media/packet.h"
+#include "storage/storage.h"
+
+#define SEGMENTS_MOST 100000
+
+/* Starts with a keyframe, and has one format for each track. */
+struct segment {
+    int64_t id;        /* never reused; 63 bits */
+    int64_t recording; /* the id of its struct recording */
+    /* UTC. It runs on into the next one, with no break, if that one starts at exactly this end. */
+    int64_t start, end;
+    int64_t duration; /* media time from start to end; differs from end - start by clock drift */
+    int64_t size;     /* of the file */
+    bool growing;     /* a later list will have more of it */
+    struct track_format *video, *audio; /* lent; audio is NULL where there is no sound */
+};
+
+struct sample {
+    /*
+     * Microseconds of media time from the segment's start, so the first picture's pts is 0, and its
+     * dts is negative if there are B-frames. A picture lasts until the next, and the last one until
+     * the segment's duration. Sound may have gaps, and may run a little past the end.
+     */
+    int64_t pts, dts;
+    uint32_t offset, size; /* in the file */
+    bool key;
+};
+
+/* Each track in decoding order. */
+struct sample_table {
+    struct sample *video, *audio;
+    size_t video_count, audio_count;
+};
+
+void sample_table_free(struct sample_table *table);
+
+/* The UTC of a sample's pts, with drift spread evenly, and the reverse. */
+int64_t segment_date(const struct segment *segment, int64_t pts);
+int64_t segment_pts(const struct segment *segment, int64_t utc);
+
+struct segment_query {
+    const char *channel;
+    int64_t start, end;
+    int64_t recording; /* only this one; 0 is all */
+};
+
+struct segment_list;
+
+/*
+ * The segments that touch the range, perhaps none, in the order in which they were recorded. That
+ * is the order of start unless the clock was set back. -E2BIG above SEGMENTS_MOST.
+ */
+int segments_open(struct segment_list **opened, struct storage *storage,
+                  const struct segment_query *query, struct error *err);
+/* Takes NULL. */
+void segments_close(struct segment_list *list);
+
+size_t segments_count(const struct segment_list *list);
+const struct segment *segments_at(const struct segment_list *list, size_t index);
+
+/* From the index, not the file; the same each time. The caller frees table. */
+int segments_load_samples(struct segment_list *list, size_t index, struct sample_table *table,
+                          struct error *err);
+
+/*
+ * Reads exactly size bytes of a segment's file, from its volume or else from the archive (which is
+ * read ahead, so small reads in order are cheap). -ENODEV while neither can be reached.
+ */
+int segments_read(struct segment_list *list, size_t index, int64_t offset, void *buffer,
+                  size_t size, struct error *err);

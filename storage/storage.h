@@ -1,0 +1,100 @@
+/*
+ * Everything that is recorded: the volumes, the index, and the threads that keep them.
+ * docs/storage.md states the invariants.
+ *
+ * One thread opens, configures and closes. Everything else in storage/ may be called from any
+ * thread in between. Nothing in this header waits for a volume, except as stated.
+ */
+#pragma once
+
+#include "common/error.h"
+#include "storage/config.h"
+
+struct storage;
+
+struct storage_listener {
+    void *context;
+    /*
+     * A fault has begun, or has ended (message is NULL); the calls for one source alternate. source
+     * is a volume's id, "(index)" or "(archive)". Called on a thread of storage's, from the moment
+     * of opening until storage_close() returns; must not block. May be NULL.
+     */
+    void (*fault)(void *context, const char *source, const char *message);
+};
+
+/*
+ * Creates and locks state_dir (-EBUSY if another dvrd has it) and opens the databases there.
+ * Volumes are opened and repaired in the background; writers can be used at once. config and
+ * listener are copied.
+ */
+int storage_open(struct storage **opened, const struct storage_config *config, struct clock *clock,
+                 const struct storage_listener *listener, struct error *err);
+
+/* Applies everything but state_dir, with no gap in any recording. */
+void storage_configure(struct storage *storage, const struct storage_config *config);
+
+/*
+ * Waits until every packet, event and grid handed over so far can be queried, and every ended
+ * segment is in the index. Returns false if timeout passes first.
+ */
+bool storage_flush(struct storage *storage, int64_t timeout);
+
+/* Makes reads from the archive fail at once, so that the threads that wait on them can be joined.
+ */
+void storage_interrupt(struct storage *storage);
+
+/*
+ * Finishes the open segments. Gives up on a stalled disk after a few seconds, leaving its threads
+ * and their memory behind. Close every writer and segment list first. Takes NULL.
+ */
+void storage_close(struct storage *storage);
+
+enum volume_state {
+    VOLUME_STARTING,
+    VOLUME_OK,
+    VOLUME_CROWDED, /* a fault, but still written to: its limits cannot be met */
+    VOLUME_FULL,
+    VOLUME_READ_ONLY,
+    VOLUME_FAILING,
+    VOLUME_STALLED,
+    VOLUME_MISSING, /* unmounted, or another disk is in its place */
+};
+
+/* "starting", "ok", "crowded", "full", "read_only", "failing", "stalled" or "missing". */
+const char *volume_state_name(enum volume_state state);
+
+struct volume_status {
+    char id[ID_SIZE];
+    char path[STORAGE_PATH_SIZE];
+    enum volume_state state;
+    char fault[ERROR_SIZE]; /* empty when there is none */
+    bool scanning;          /* its files are still being compared with the index */
+    int64_t used;           /* bytes of footage */
+    int64_t free, size;     /* of the filesystem */
+    int64_t capacity;       /* how much footage its limits leave room for, used included */
+};
+
+struct archive_status {
+    bool enabled;
+    char fault[ERROR_SIZE];
+    int64_t used;             /* bytes in the bucket */
+    int64_t pending_segments; /* not yet uploaded or passed over */
+    uint64_t bytes_uploaded;
+};
+
+struct storage_status {
+    bool losing_footage;    /* no volume can be written, or packets were dropped just now */
+    char fault[ERROR_SIZE]; /* why, or else the index's fault; empty when all is well */
+    /* At the recent rate; negative until that is known. */
+    double days_left;     /* until the oldest footage has to make room */
+    double days_capacity; /* how far back the volumes will reach when full, ages aside */
+    int64_t bytes_queued;
+    uint64_t bytes_written;
+    uint64_t packets_dropped;
+    uint64_t notes_dropped; /* events and activity grids that the index could not take */
+    int volume_count;
+    struct volume_status volumes[STORAGE_MAX_VOLUMES];
+    struct archive_status archive;
+};
+
+void storage_read_status(struct storage *storage, struct storage_status *status);
