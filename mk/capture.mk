@@ -1,12 +1,22 @@
 # Sources that need no chip driver of ours: files, network cameras, V4L2 and ALSA. Also the probe.
 
 libdvrd_a_SOURCES += \
-	hw/alsa/capture.h \
+	hw/alsa/capture.c hw/alsa/capture.h \
 	hw/probe/probe.h \
+	hw/probe/sysfs.c hw/probe/sysfs.h \
 	hw/stream/decoder.c hw/stream/decoder.h \
 	hw/stream/demuxer.c hw/stream/demuxer.h \
 	hw/stream/file.c \
 	hw/stream/reader.c hw/stream/reader.h \
 	hw/stream/stream.h \
-	hw/v4l2/capture.h \
+	hw/stream/timeline.c hw/stream/timeline.h \
+	hw/v4l2/buffers.c hw/v4l2/buffers.h \
+	hw/v4l2/capture.c hw/v4l2/capture.h \
+	hw/v4l2/controls.c hw/v4l2/controls.h \
+	hw/v4l2/driver.c \
+	hw/v4l2/format.c hw/v4l2/format.h \
+	hw/v4l2/layout.c hw/v4l2/layout.h \
+	hw/v4l2/node.c hw/v4l2/node.h \
+	hw/v4l2/sysfs.c hw/v4l2/sysfs.h \
+	hw/v4l2/tuning.c hw/v4l2/tuning.h \
 	hw/v4l2/v4l2.h

@@ -1,0 +1,59 @@
+#include "hw/stream/timeline.h"
+
+#include "common/clock.h"
+#include "common/util.h"
+
+/* Beyond these, the source's clock has jumped. */
+#define MOST_AHEAD   (500 * MILLISECOND)
+#define MOST_BEHIND  (10 * SECOND)
+#define MOST_REORDER SECOND
+
+#define WINDOW (2 * SECOND)
+/* A step may be stretched or shrunk by one part in this many. */
+#define SLEW 20
+/* A steady delay longer than this is made up in one step. */
+#define MOST_SLEWED SECOND
+
+static void start_window(struct timeline *timeline, int64_t correction)
+{
+    timeline->correction = correction;
+    timeline->least_delay = INT64_MAX;
+    timeline->watched = 0;
+}
+
+static void watch_delay(struct timeline *timeline, int64_t mapped, int64_t arrival)
+{
+    /* A stall and the burst that follows say nothing about the clock, and count for little. */
+    timeline->watched += MAX(MIN(mapped - timeline->newest, arrival - timeline->last_arrival), 0);
+    timeline->least_delay = MIN(timeline->least_delay, arrival - mapped);
+    if (timeline->watched < WINDOW)
+        return;
+    bool at_once = timeline->least_delay > MOST_SLEWED;
+    if (at_once)
+        timeline->offset += timeline->least_delay;
+    start_window(timeline, at_once ? 0 : timeline->least_delay);
+}
+
+int64_t timeline_map(struct timeline *timeline, int64_t time, int64_t arrival, bool may_reorder)
+{
+    time = CLAMP(time, INT64_MIN / 4, INT64_MAX / 4);
+    int64_t mapped = time + timeline->offset;
+    int64_t earliest = may_reorder ? timeline->newest - MOST_REORDER : timeline->newest + 1;
+    if (!timeline->anchored || mapped < MAX(earliest, arrival - MOST_BEHIND) ||
+        mapped > arrival + MOST_AHEAD) {
+        mapped = MAX(arrival, timeline->newest + MILLISECOND);
+        timeline->offset = mapped - time;
+        timeline->anchored = true;
+        start_window(timeline, 0);
+    } else if (mapped > timeline->newest) {
+        int64_t most = (mapped - timeline->newest) / SLEW;
+        int64_t step = CLAMP(timeline->correction, -most, most);
+        timeline->correction -= step;
+        timeline->offset += step;
+        mapped += step;
+        watch_delay(timeline, mapped, arrival);
+    }
+    timeline->newest = MAX(timeline->newest, mapped);
+    timeline->last_arrival = arrival;
+    return mapped;
+}

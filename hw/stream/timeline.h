@@ -1,0 +1,30 @@
+/*
+ * Puts the times of a source that has its own clock onto ours. Its steps are kept, so jitter on the
+ * way here does not show; its drift is taken out gently, and its jumps at once.
+ */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+/* Zero it to start. */
+struct timeline {
+    bool anchored;
+    int64_t offset;
+    int64_t newest, last_arrival;
+    /* What arrives soonest after its time has been held up least, and shows the true offset. */
+    int64_t least_delay, watched;
+    int64_t correction; /* still to be added to offset */
+};
+
+/*
+ * Our time for something that the source stamped `time` and that reached us at `arrival`. It is
+ * later than every time so far, unless may_reorder, which is for B-frames.
+ */
+int64_t timeline_map(struct timeline *timeline, int64_t time, int64_t arrival, bool may_reorder);
+
+/* The source's times start afresh. Ours carry on rising. */
+static inline void timeline_restart(struct timeline *timeline)
+{
+    timeline->anchored = false;
+}
