@@ -17,13 +17,13 @@ struct event_base;
 struct recorder;
 struct state;
 struct storage;
-struct event;
+struct event_record;
 
 /* Any callback may be NULL. Arguments are lent for the call. */
 struct recorder_listener {
     void *context;
     /* An event has started or, if it has an end, ended. One with no length is heard of twice. */
-    void (*event)(void *context, const struct event *event);
+    void (*event)(void *context, const struct event_record *event);
     /* For watched channels, in order. After a gap, the stream goes on from a keyframe. */
     void (*packet)(void *context, struct channel *channel, struct packet *packet);
     /* The channel is new, or its settings have changed. */
@@ -83,6 +83,6 @@ bool recorder_is_progressing(struct recorder *recorder);
  * Copies the event to *started. Fails with -EINVAL, or -ENOBUFS if too many are under way.
  */
 int recorder_start_external(struct recorder *recorder, struct channel *channel, const char *label,
-                            int64_t duration, struct event *started, struct error *err);
+                            int64_t duration, struct event_record *started, struct error *err);
 /* Ends one early, and copies it to *ended. -ENOENT if no such external event is under way. */
-int recorder_end_external(struct recorder *recorder, int64_t id, struct event *ended);
+int recorder_end_external(struct recorder *recorder, int64_t id, struct event_record *ended);

@@ -27,7 +27,7 @@ int event_type_parse(const char *name);
 #define EVENT_THUMBNAIL_MOST (256 * 1024)
 #define EVENTS_PAGE_MOST     1000
 
-struct event {
+struct event_record {
     int64_t id;
     int64_t end_sequence;  /* 0 while it lasts */
     char channel[ID_SIZE]; /* empty for an event of the whole system */
@@ -39,7 +39,7 @@ struct event {
 
 /* Free items with free(). */
 struct event_list {
-    struct event *items;
+    struct event_record *items;
     size_t count;
 };
 
@@ -51,7 +51,7 @@ int64_t events_draw_sequence(struct storage *storage);
  * Stores a new event, or its new state. Everything is copied. With a NULL jpeg any earlier
  * thumbnail stays. A query that starts after this call sees the result.
  */
-void events_save(struct storage *storage, const struct event *event, const void *jpeg, size_t size);
+void events_save(struct storage *storage, const struct event_record *event, const void *jpeg, size_t size);
 
 /*
  * The events that a crash left open and that storage_open() ended, at the last time that the
@@ -79,7 +79,7 @@ int events_query(struct storage *storage, const struct event_filter *filter,
                  struct event_list *list, struct event_cursor *next, struct error *err);
 
 /* -ENOENT if there is none. */
-int events_get(struct storage *storage, int64_t id, struct event *event, struct error *err);
+int events_get(struct storage *storage, int64_t id, struct event_record *event, struct error *err);
 /* The caller frees *jpeg. -ENOENT if there is none. */
 int events_thumbnail(struct storage *storage, int64_t id, void **jpeg, size_t *size,
                      struct error *err);

@@ -8,7 +8,7 @@ variant_dir() {
 variant_cflags() {
     case $1 in
     release) echo -O2 -g ;;
-    asan) echo -O2 -g1 -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all ;;
+    asan) echo -O1 -g1 -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all ;;
     tsan) echo -O1 -g1 -fsanitize=thread ;;
     esac
 }
