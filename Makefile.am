@@ -36,6 +36,7 @@ include mk/decoders.mk
 include mk/capture.mk
 include mk/storage.mk
 include mk/playback.mk
+include mk/web.mk
 include mk/api.mk
 include mk/notify.mk
 include mk/install.mk
