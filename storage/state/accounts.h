@@ -29,15 +29,21 @@ struct grant {
 };
 
 bool grant_covers(const struct grant *grant, const char *channel);
+/* Takes the next id off *rest, which starts as a grant's channels. False at the end. */
+bool grant_next_channel(const char **rest, char id[ID_SIZE]);
 
+/* The values are stored. */
 enum account_kind {
     ACCOUNT_USER,
     ACCOUNT_TOKEN,
 };
 
+/* "user" or "token". */
+const char *account_kind_name(enum account_kind kind);
+
 struct account {
     enum account_kind kind;
-    int64_t id; /* never reused */
+    int64_t id; /* never reused, and unique across both kinds */
     char name[ACCOUNT_NAME_SIZE];
     struct grant grant;
     int64_t created;
@@ -49,8 +55,7 @@ int account_list(struct state *state, enum account_kind kind, struct account **a
                  struct error *err);
 int account_find(struct state *state, enum account_kind kind, const char *name,
                  struct account *account, struct error *err);
-int account_find_id(struct state *state, enum account_kind kind, int64_t id,
-                    struct account *account, struct error *err);
+int account_find_id(struct state *state, int64_t id, struct account *account, struct error *err);
 int account_set_grant(struct state *state, enum account_kind kind, const char *name,
                       const struct grant *grant, struct error *err);
 /* A user's sessions go too. */
@@ -67,6 +72,9 @@ int user_set_password(struct state *state, const char *name, const char *passwor
 /* -EACCES for a wrong name and for a wrong password alike, after the same time. */
 int user_check_password(struct state *state, const char *name, const char *password,
                         struct account *user, struct error *err);
+
+/* A short prefix, then random text that cannot be guessed and is safe in a URL. */
+void credential_invent(const char *prefix, char secret[CREDENTIAL_SIZE]);
 
 /* secret is the token's text, which cannot be had again. */
 int token_add(struct state *state, const char *name, const struct grant *grant,

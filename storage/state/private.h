@@ -1,0 +1,32 @@
+/* What the files of this folder share. */
+#pragma once
+
+#include "storage/db.h"
+#include "storage/state/accounts.h"
+
+#include <pthread.h>
+
+struct state {
+    struct clock *clock;
+    pthread_mutex_t lock; /* guards db */
+    struct db *db;
+};
+
+/* Borrows the connection, until state_release() reports how its statements went. */
+struct db *state_borrow(struct state *state);
+int state_release(struct state *state, struct error *err);
+
+/* The same, as one transaction. */
+struct db *state_begin(struct state *state);
+int state_commit(struct state *state, struct error *err);
+void state_rollback(struct state *state);
+
+/* The columns that account_read() expects, in its order. */
+#define ACCOUNT_COLUMNS "kind, id, name, role, channels, created, last_used"
+
+/* Reads the next row, if there is one. */
+bool account_read(struct db *db, sqlite3_stmt *row, struct account *account);
+int account_unknown(enum account_kind kind, const char *name, struct error *err);
+/* hash is that of the password, or of the token. */
+int account_add(struct state *state, enum account_kind kind, const char *name, const char *hash,
+                const struct grant *grant, struct error *err);
