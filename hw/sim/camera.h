@@ -95,6 +95,9 @@ void sim_camera_sound(struct sim_camera *camera, const struct sim_sound *sound);
  */
 void sim_camera_caption(int64_t frame_number, uint8_t pair[2]);
 
+/* Paints it black. */
+void sim_field_blank(const struct sim_field *field);
+
 /* When a field is taken, in microseconds from the origin, and which one is under way at a time. */
 int64_t sim_field_time(enum video_standard standard, int64_t number);
 int64_t sim_field_at(enum video_standard standard, int64_t time);
