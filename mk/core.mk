@@ -18,6 +18,32 @@ libdvrd_a_SOURCES += \
 	hw/device.c hw/device.h hw/device_private.h \
 	hw/feed.c hw/feed_controls.c
 
+libdvrd_a_SOURCES += \
+	recorder/channel.c recorder/channel.h \
+	recorder/channel_events.c \
+	recorder/channel_private.h \
+	recorder/channel_settings.c \
+	recorder/channel_simulation.c \
+	recorder/config.h \
+	recorder/configure.c \
+	recorder/detection_event.c recorder/detection_event.h \
+	recorder/external.c \
+	recorder/gate.c recorder/gate.h \
+	recorder/health.c \
+	recorder/intake.c recorder/intake.h \
+	recorder/journal.c recorder/journal.h \
+	recorder/overload.c \
+	recorder/polygons.c recorder/polygons.h \
+	recorder/recorder.c recorder/recorder.h \
+	recorder/recorder_private.h \
+	recorder/reel.c recorder/reel.h \
+	recorder/schedule.c recorder/schedule.h \
+	recorder/settings.c recorder/settings.h \
+	recorder/settings_store.c recorder/settings_store.h \
+	recorder/worker.c recorder/worker.h \
+	recorder/worker_private.h \
+	recorder/worker_thread.c
+
 libtestsupport_a_SOURCES += \
 	tests/support/sim_clock.c tests/support/sim_clock.h \
 	tests/support/unit.h

@@ -7,6 +7,7 @@
 #include "common/wallclock.h"
 #include "recorder/channel.h"
 #include "recorder/config.h"
+#include "storage/config.h"
 
 #include <sys/queue.h>
 
@@ -41,14 +42,29 @@ struct recorder_fault {
     int64_t since;       /* UTC */
 };
 
-/* The arguments must outlive the recorder. It has no channels until it is configured. */
-struct recorder *recorder_new(struct event_base *base, struct storage *storage, struct state *state,
-                              struct clock *clock);
-/* Finishes every recording and ends every event. Takes NULL. */
-void recorder_free(struct recorder *recorder);
+/*
+ * Opens storage and state.db, which it owns. base and clock must outlive it. It has no channels
+ * until it is configured.
+ */
+int recorder_open(struct recorder **opened, struct event_base *base,
+                  const struct storage_config *storage, struct clock *clock, struct error *err);
+/* Finishes every recording and ends every event, while the listeners can still hear of it. */
+void recorder_stop(struct recorder *recorder);
+/* Stops first. Takes NULL. */
+void recorder_close(struct recorder *recorder);
 
 /* Starts, stops and restarts what differs from the last config, and nothing else. Copies config. */
 void recorder_configure(struct recorder *recorder, const struct recorder_config *config);
+
+struct storage *recorder_storage(const struct recorder *recorder);
+struct state *recorder_state(const struct recorder *recorder);
+const struct wallclock *recorder_wallclock(const struct recorder *recorder);
+
+/*
+ * Patched settings are saved in the background. This waits until all so far are on disk, so it is
+ * for any thread but the main one. After a failure they still apply, and saving is tried again.
+ */
+int recorder_save_settings(struct recorder *recorder, struct error *err);
 
 void recorder_listen(struct recorder *recorder, struct recorder_listener *listener);
 void recorder_unlisten(struct recorder_listener *listener);

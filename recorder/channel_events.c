@@ -1,0 +1,95 @@
+/* The events that a channel raises: from its source's state, and from its detectors. */
+#include "recorder/channel_private.h"
+
+#include "recorder/detection_event.h"
+
+#include <string.h>
+
+#define NO_SIGNAL "there is no signal: check the camera, its power and its cable"
+
+static struct event_news news_now(const struct channel *channel, enum event_type type,
+                                  json_t *details)
+{
+    return (struct event_news){type, channel_id(channel), wallclock_now(&channel->services->wall),
+                               details, NULL};
+}
+
+/* Keeps the event open for as long as there is a cause, and up to date with what that is. */
+static void follow_cause(struct channel *channel, struct event_record *event, enum event_type type,
+                         const char *before, const char *cause)
+{
+    struct journal *journal = &channel->services->journal;
+    if (!cause[0]) {
+        journal_end(journal, event, wallclock_now(&channel->services->wall));
+    } else if (!event_is_open(event)) {
+        struct event_news news = news_now(channel, type, json_pack("{s:s}", "cause", cause));
+        journal_start(journal, event, &news);
+    } else if (strcmp(before, cause) != 0) {
+        journal_revise(journal, event, json_pack("{s:s}", "cause", cause), NULL);
+    }
+}
+
+static void follow_standard(struct channel *channel, enum video_standard from,
+                            enum video_standard to)
+{
+    if (from == to || from == STANDARD_AUTO || to == STANDARD_AUTO)
+        return;
+    json_t *details =
+        json_pack("{s:s, s:s}", "from", standard_names[from], "to", standard_names[to]);
+    struct event_news news = news_now(channel, EVENT_STANDARD_CHANGE, details);
+    journal_note(&channel->services->journal, &news);
+}
+
+void channel_follow_source(struct channel *channel)
+{
+    struct feed_status before = channel->source, *source = &channel->source;
+    feed_read_status(channel->feed, source);
+    if (source->signal != SIGNAL_LOST)
+        source->loss_cause[0] = '\0';
+    else if (!source->loss_cause[0])
+        TEXT_COPY(source->loss_cause, NO_SIGNAL);
+    if (source->standard == STANDARD_AUTO)
+        source->standard = before.standard;
+    if (before.signal == SIGNAL_PRESENT && source->signal != SIGNAL_PRESENT)
+        worker_request(channel->worker, WORKER_SOURCE_STOPPED);
+
+    char fault[ERROR_SIZE];
+    if (source->fault[0])
+        TEXT_COPY(fault, source->fault);
+    else
+        worker_read_fault(channel->worker, fault);
+    follow_cause(channel, &channel->failure, EVENT_DEVICE_FAULT, channel->fault, fault);
+    TEXT_COPY(channel->fault, fault);
+
+    follow_cause(channel, &channel->loss, EVENT_VIDEO_LOSS, before.loss_cause, source->loss_cause);
+    follow_standard(channel, before.standard, source->standard);
+}
+
+void channel_follow_detection(struct channel *channel, const struct worker_note *note)
+{
+    const struct detection *detection = &note->detection;
+    const struct wallclock *wall = &channel->services->wall;
+    struct journal *journal = &channel->services->journal;
+    struct event_record *event = &channel->detections[detection->kind];
+    json_t *details = detection_details(detection, &channel->settings.pipeline.detect.zones);
+
+    if (detection->phase == DETECTION_STARTED || !event_is_open(event)) {
+        struct event_news news = {detection_event_type(detection), channel_id(channel),
+                                  wallclock_date(wall, detection->start), details, note->thumbnail};
+        journal_start(journal, event, &news);
+    } else {
+        journal_revise(journal, event, details, note->thumbnail);
+    }
+    if (detection->phase == DETECTION_ENDED)
+        journal_end(journal, event, wallclock_date(wall, detection->end));
+}
+
+void channel_end_events(struct channel *channel)
+{
+    struct journal *journal = &channel->services->journal;
+    int64_t now = wallclock_now(&channel->services->wall);
+    for (int kind = 0; kind < DETECTION_KIND_COUNT; kind++)
+        journal_end(journal, &channel->detections[kind], now);
+    journal_end(journal, &channel->loss, now);
+    journal_end(journal, &channel->failure, now);
+}

@@ -1,0 +1,80 @@
+/* What the files that make up a channel share, and what the recorder does with one. */
+#pragma once
+
+#include "recorder/journal.h"
+#include "recorder/settings_store.h"
+#include "recorder/worker.h"
+
+/* What every channel leans on. */
+struct channel_services {
+    struct event_base *base;
+    struct wallclock wall;
+    struct journal journal;
+    struct settings_store *settings;
+};
+
+struct snapshot_request {
+    void (*done)(void *context, AVFrame *picture);
+    void *context;
+    struct snapshot_request *next;
+};
+
+struct channel {
+    struct channel_services *services;
+    struct channel_config config; /* holds a reference to its settings */
+    json_t *stored;               /* the settings that were set through the API */
+    struct channel_settings settings;
+
+    struct device *device;
+    struct feed *feed; /* NULL once it is closing */
+    struct feed_config feed_config;
+    struct intake *intake;
+    struct worker *worker;
+    struct event *wake;
+
+    struct worker_orders orders;
+    int watchers;
+    int externals; /* events under way that trigger it */
+    struct snapshot_request *snapshots;
+
+    struct feed_status source;
+    char fault[ERROR_SIZE]; /* the source's, or else the encoder's */
+    struct event_record loss, failure, detections[DETECTION_KIND_COUNT];
+
+    int share; /* of the intake's; below the full one under overload */
+    struct {
+        int64_t at;
+        uint64_t frames, bytes;
+        double frame_rate, bit_rate;
+    } rates;
+};
+
+/* channel.c */
+
+/* config is copied. The device stays the caller's, and must outlive the channel. */
+struct channel *channel_open(struct channel_services *services, const struct channel_config *config,
+                             struct device *device);
+/* Lets go of the device, so that many channels can wind down side by side. */
+void channel_detach(struct channel *channel);
+void channel_close(struct channel *channel);
+/* A few times a second: follows the schedule and measures the rates. */
+void channel_tick(struct channel *channel);
+/* Works out the worker's orders anew, and sends them if they have changed. */
+void channel_send_orders(struct channel *channel);
+/* An external event that concerns it has begun (+1) or ended (-1). */
+void channel_count_external(struct channel *channel, int change);
+bool channel_is_progressing(struct channel *channel);
+
+/* channel_events.c */
+
+/* Turns what the source and the worker say of themselves into events. */
+void channel_follow_source(struct channel *channel);
+void channel_follow_detection(struct channel *channel, const struct worker_note *note);
+void channel_end_events(struct channel *channel);
+
+/* channel_settings.c */
+
+/* Hands the source the controls that are set. earlier holds those to take back, and may be NULL. */
+void channel_apply_controls(struct channel *channel, json_t *earlier);
+/* The config file's settings have changed. Takes its own reference. */
+void channel_set_file_settings(struct channel *channel, json_t *settings);

@@ -1,0 +1,172 @@
+/* Brings the running devices and channels in line with a config, disturbing only what differs. */
+#include "recorder/recorder_private.h"
+
+#include <string.h>
+
+/* Configs are plain values with zeroed padding: see hw/config.h. */
+static bool same_bytes(const void *a, const void *b, size_t size)
+{
+    return memcmp(a, b, size) == 0;
+}
+
+static const struct device_config *wanted_device(const struct recorder_config *config,
+                                                 const char *id)
+{
+    for (size_t i = 0; i < config->device_count; i++)
+        if (strcmp(config->devices[i].id, id) == 0)
+            return &config->devices[i];
+    return NULL;
+}
+
+static struct device *running_device(const struct recorder *recorder, const char *id)
+{
+    for (size_t i = 0; i < recorder->device_count; i++)
+        if (strcmp(device_config(recorder->devices[i])->id, id) == 0)
+            return recorder->devices[i];
+    return NULL;
+}
+
+static bool section_is_unchanged(const struct device *device, const struct recorder_config *config)
+{
+    const struct device_config *wanted = wanted_device(config, device_config(device)->id);
+    return wanted && same_bytes(wanted, device_config(device), sizeof(*wanted));
+}
+
+static struct device *master_of(const struct recorder *recorder, const struct device_config *config)
+{
+    return strcmp(config->i2c, SIMULATED) == 0 ? NULL : running_device(recorder, config->i2c);
+}
+
+static bool device_stays(const struct recorder *recorder, const struct device *device,
+                         const struct recorder_config *config)
+{
+    const struct device *master = master_of(recorder, device_config(device));
+    return section_is_unchanged(device, config) &&
+           (!master || section_is_unchanged(master, config));
+}
+
+static bool owns_device(const struct channel *channel)
+{
+    return device_driver(channel->device)->bus == DRIVER_LOCATION;
+}
+
+static bool channel_stays(const struct recorder *recorder, const struct channel *channel,
+                          const struct recorder_config *config)
+{
+    if (!owns_device(channel) && !device_stays(recorder, channel->device, config))
+        return false;
+    for (size_t i = 0; i < config->channel_count; i++) {
+        const struct channel_config *wanted = &config->channels[i];
+        if (same_bytes(&wanted->feed, &channel->config.feed, sizeof(wanted->feed)) &&
+            same_bytes(&wanted->device, &channel->config.device, sizeof(wanted->device)))
+            return true;
+    }
+    return false;
+}
+
+/* Everything is told to stop before anything is waited for, so that the waits overlap. */
+static void remove_outdated(struct recorder *recorder, const struct recorder_config *config)
+{
+    struct channel *channels[CHANNELS_MAX];
+    struct device *devices[CHANNELS_MAX + DEVICES_MAX], *kept_devices[DEVICES_MAX];
+    size_t channel_count = 0, device_count = 0, kept = 0;
+
+    for (size_t i = 0; i < recorder->channel_count; i++) {
+        struct channel *channel = recorder->channels[i];
+        if (channel_stays(recorder, channel, config)) {
+            recorder->channels[kept++] = channel;
+            continue;
+        }
+        channels[channel_count++] = channel;
+        if (owns_device(channel))
+            devices[device_count++] = channel->device;
+    }
+    recorder->channel_count = kept;
+
+    kept = 0;
+    for (size_t i = 0; i < recorder->device_count; i++) {
+        if (device_stays(recorder, recorder->devices[i], config))
+            kept_devices[kept++] = recorder->devices[i];
+        else
+            devices[device_count++] = recorder->devices[i];
+    }
+    memcpy(recorder->devices, kept_devices, kept * sizeof(struct device *));
+    recorder->device_count = kept;
+
+    for (size_t i = 0; i < channel_count; i++)
+        channel_detach(channels[i]);
+    for (size_t i = 0; i < device_count; i++)
+        if (device_driver(devices[i])->bus != DRIVER_PCI)
+            device_stop(devices[i]);
+    for (size_t i = 0; i < channel_count; i++)
+        channel_close(channels[i]);
+    /* Cards go last: one may be the I2C master of a chip that is still shutting down. */
+    for (size_t i = 0; i < device_count; i++) {
+        if (device_driver(devices[i])->bus != DRIVER_PCI) {
+            device_free(devices[i]);
+            devices[i] = NULL;
+        }
+    }
+    for (size_t i = 0; i < device_count; i++)
+        device_free(devices[i]);
+}
+
+static struct device *make_device(struct recorder *recorder, const struct device_config *config)
+{
+    return device_new(driver_find(config->chip), config, master_of(recorder, config),
+                      recorder->services.wall.clock);
+}
+
+static void add_devices(struct recorder *recorder, const struct recorder_config *config,
+                        enum driver_bus bus)
+{
+    for (size_t i = 0; i < config->device_count; i++) {
+        const struct device_config *wanted = &config->devices[i];
+        if (driver_find(wanted->chip)->bus == bus && !running_device(recorder, wanted->id)) {
+            struct device *device = make_device(recorder, wanted);
+            recorder->devices[recorder->device_count++] = device;
+        }
+    }
+}
+
+static void add_channels(struct recorder *recorder, const struct recorder_config *config)
+{
+    struct channel *ordered[CHANNELS_MAX];
+    bool added[CHANNELS_MAX];
+    for (size_t i = 0; i < config->channel_count; i++) {
+        const struct channel_config *wanted = &config->channels[i];
+        ordered[i] = recorder_find_channel(recorder, wanted->feed.id);
+        added[i] = !ordered[i];
+        if (!added[i])
+            continue;
+        struct device *device = driver_find(wanted->device.chip)->bus == DRIVER_LOCATION
+                                    ? make_device(recorder, &wanted->device)
+                                    : running_device(recorder, wanted->device.id);
+        ordered[i] = channel_open(&recorder->services, wanted, device);
+        externals_brief(recorder, ordered[i]);
+    }
+    memcpy(recorder->channels, ordered, config->channel_count * sizeof(struct channel *));
+    recorder->channel_count = config->channel_count;
+
+    for (size_t i = 0; i < config->channel_count; i++) {
+        if (added[i]) {
+            JOURNAL_TELL(&recorder->services.journal, channel_changed, ordered[i])
+        } else {
+            channel_set_file_settings(ordered[i], config->channels[i].settings);
+        }
+    }
+}
+
+void recorder_configure(struct recorder *recorder, const struct recorder_config *config)
+{
+    TEXT_COPY(recorder->time_zone, config->time_zone);
+    remove_outdated(recorder, config);
+    add_devices(recorder, config, DRIVER_PCI);
+    add_devices(recorder, config, DRIVER_I2C);
+    add_channels(recorder, config);
+
+    for (size_t i = 0; i < recorder->device_count; i++)
+        device_start(recorder->devices[i]);
+    for (size_t i = 0; i < recorder->channel_count; i++)
+        device_start(recorder->channels[i]->device);
+}

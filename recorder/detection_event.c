@@ -1,0 +1,39 @@
+#include "recorder/detection_event.h"
+
+#include <math.h>
+
+enum event_type detection_event_type(const struct detection *detection)
+{
+    static const enum event_type types[DETECTION_KIND_COUNT] = {
+        [DETECTION_MOTION] = EVENT_MOTION,
+        [DETECTION_TAMPER] = EVENT_TAMPER,
+        [DETECTION_AUDIO] = EVENT_AUDIO,
+    };
+    return types[detection->kind];
+}
+
+static double rounded(double fraction)
+{
+    return round(fraction * 1000) / 1000;
+}
+
+json_t *detection_details(const struct detection *detection, const struct polygons *zones)
+{
+    if (detection->kind == DETECTION_TAMPER)
+        return json_pack("{s:s?}", "cause", detection->cause);
+    json_t *details = json_pack("{s:f}", "score", rounded(detection->score));
+    if (detection->kind != DETECTION_MOTION)
+        return details;
+
+    json_t *names = json_array();
+    for (int i = 0; i < zones->count; i++)
+        if (detection->zones >> i & 1)
+            json_array_append_new(names, json_string(zones->items[i].name));
+    json_object_set_new(details, "zones", names);
+    const struct box *box = &detection->box;
+    json_object_set_new(details, "box",
+                        json_pack("{s:f, s:f, s:f, s:f}", "x", rounded(box->x), "y",
+                                  rounded(box->y), "width", rounded(box->width), "height",
+                                  rounded(box->height)));
+    return details;
+}

@@ -1,0 +1,12 @@
+/* What a detector found, in the terms of an event. */
+#pragma once
+
+#include "media/detect/detection.h"
+#include "storage/events.h"
+
+#include <jansson.h>
+
+enum event_type detection_event_type(const struct detection *detection);
+
+/* A new object. zones are those that the detector was given. */
+json_t *detection_details(const struct detection *detection, const struct polygons *zones);

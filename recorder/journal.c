@@ -1,0 +1,94 @@
+#include "recorder/journal.h"
+
+#include "common/log.h"
+
+#include <stdio.h>
+
+static enum log_level level_of(const struct event_record *event)
+{
+    switch (event->type) {
+    case EVENT_MOTION:
+    case EVENT_AUDIO:
+    case EVENT_EXTERNAL:
+        return LOG_LEVEL_DEBUG;
+    case EVENT_DEVICE_FAULT:
+    case EVENT_STORAGE_FAULT:
+        return event_is_open(event) ? LOG_LEVEL_ERROR : LOG_LEVEL_INFO;
+    default:
+        return event_is_open(event) ? LOG_LEVEL_WARNING : LOG_LEVEL_INFO;
+    }
+}
+
+static void log_event(const struct event_record *event)
+{
+    bool open = event_is_open(event);
+    if (!open && event->end == event->start)
+        return;
+    char subject[ID_SIZE + 16] = "";
+    if (event->channel[0])
+        snprintf(subject, sizeof(subject), "channel %s: ", event->channel);
+    log_write(level_of(event), "%s%s %s", subject, event_type_name(event->type),
+              open ? event->details : "is over");
+}
+
+static void set_details(struct event_record *event, json_t *details)
+{
+    size_t room = sizeof(event->details) - 1;
+    size_t size = json_dumpb(details, event->details, room, JSON_COMPACT | JSON_REAL_PRECISION(9));
+    event->details[size <= room ? size : 0] = '\0';
+    json_decref(details);
+}
+
+static void save(struct journal *journal, struct event_record *event, const AVPacket *thumbnail)
+{
+    if (thumbnail && thumbnail->size > EVENT_THUMBNAIL_MOST)
+        thumbnail = NULL;
+    event->has_thumbnail |= thumbnail != NULL;
+    events_save(journal->storage, event, thumbnail ? thumbnail->data : NULL,
+                thumbnail ? thumbnail->size : 0);
+}
+
+static void announce(struct journal *journal, struct event_record *event, const AVPacket *thumbnail)
+{
+    save(journal, event, thumbnail);
+    log_event(event);
+    JOURNAL_TELL(journal, event, event)
+}
+
+void journal_start(struct journal *journal, struct event_record *event,
+                   const struct event_news *news)
+{
+    journal_end(journal, event, news->start);
+    *event = (struct event_record){
+        .id = events_draw_sequence(journal->storage),
+        .type = news->type,
+        .start = news->start,
+    };
+    TEXT_COPY(event->channel, news->channel ? news->channel : "");
+    if (news->details)
+        set_details(event, news->details);
+    announce(journal, event, news->thumbnail);
+}
+
+void journal_revise(struct journal *journal, struct event_record *event, json_t *details,
+                    const AVPacket *thumbnail)
+{
+    set_details(event, details);
+    save(journal, event, thumbnail);
+}
+
+void journal_end(struct journal *journal, struct event_record *event, int64_t end)
+{
+    if (!event_is_open(event))
+        return;
+    event->end = MAX(end, event->start); /* the clock may have been set back */
+    event->end_sequence = events_draw_sequence(journal->storage);
+    announce(journal, event, NULL);
+}
+
+void journal_note(struct journal *journal, const struct event_news *news)
+{
+    struct event_record event = {0};
+    journal_start(journal, &event, news);
+    journal_end(journal, &event, news->start);
+}

@@ -1,0 +1,48 @@
+/* The life of an event: numbered, stored, logged, and told to the listeners. Main thread only. */
+#pragma once
+
+#include "recorder/recorder.h"
+#include "storage/events.h"
+
+#include <libavcodec/packet.h>
+
+struct journal {
+    struct storage *storage;
+    LIST_HEAD(, recorder_listener) listeners;
+};
+
+/* Calls every listener that has the callback. One may unlisten itself meanwhile. */
+#define JOURNAL_TELL(journal, callback, ...)                                                       \
+    for (struct recorder_listener * next_, *each_ = LIST_FIRST(&(journal)->listeners); each_;      \
+         each_ = next_) {                                                                          \
+        next_ = LIST_NEXT(each_, link);                                                            \
+        if (each_->callback)                                                                       \
+            each_->callback(each_->context, __VA_ARGS__);                                          \
+    }
+
+/* What an event says at its start. channel may be NULL, and so may the rest after start. */
+struct event_news {
+    enum event_type type;
+    const char *channel;
+    int64_t start;
+    json_t *details; /* the journal takes the reference */
+    const AVPacket *thumbnail;
+};
+
+/* Zero a record to start. It can be used again once it has ended. */
+static inline bool event_is_open(const struct event_record *event)
+{
+    return event->id != 0 && event->end_sequence == 0;
+}
+
+/* Ends the record's earlier event first, if that is still open. */
+void journal_start(struct journal *journal, struct event_record *event,
+                   const struct event_news *news);
+/* Replaces the details, whose reference it takes, and the thumbnail unless that is NULL. */
+void journal_revise(struct journal *journal, struct event_record *event, json_t *details,
+                    const AVPacket *thumbnail);
+/* Does nothing unless the event is open. */
+void journal_end(struct journal *journal, struct event_record *event, int64_t end);
+
+/* An event with no length. */
+void journal_note(struct journal *journal, const struct event_news *news);

@@ -1,0 +1,62 @@
+/*
+ * When channels cannot keep up, lowers their frame rates step by step until they can, and raises
+ * them again afterwards. If several are behind, the machine is too slow and all give way alike;
+ * one that is behind alone (a slow encoder, a huge picture) gives way alone.
+ */
+#include "recorder/recorder_private.h"
+
+#include "common/log.h"
+
+#define PERIOD (500 * MILLISECOND)
+/* A single hiccup loses a few pictures and passes; it takes this many in a row to be overload. */
+#define STRIKES 3
+#define STEP_UP 2
+
+static void set_share(struct channel *channel, int share)
+{
+    channel->share = CLAMP(share, 1, INTAKE_FULL_SHARE);
+    intake_set_share(channel->intake, channel->share);
+}
+
+static void announce(struct recorder *recorder)
+{
+    bool shedding = false;
+    for (size_t i = 0; i < recorder->channel_count; i++)
+        shedding |= recorder->channels[i]->share < INTAKE_FULL_SHARE;
+    if (shedding == (recorder->overload.since != 0))
+        return;
+    recorder->overload.since = shedding ? recorder_now(recorder) : 0;
+    if (shedding)
+        log_warning("the processor is overloaded: lowering frame rates evenly; to avoid it, set a "
+                    "lower frame_rate or size, or use fewer channels");
+    else
+        log_info("the overload is over: every picture is taken again");
+}
+
+void overload_judge(struct recorder *recorder)
+{
+    struct overload *overload = &recorder->overload;
+    int64_t now = clock_now(recorder->services.wall.clock);
+    if (now - overload->judged_at < PERIOD)
+        return;
+    overload->judged_at = now;
+
+    enum intake_pressure pressures[CHANNELS_MAX];
+    size_t overflowing = 0, busy = 0, count = recorder->channel_count;
+    for (size_t i = 0; i < count; i++) {
+        pressures[i] = intake_take_pressure(recorder->channels[i]->intake);
+        overflowing += pressures[i] == INTAKE_OVERFLOWING;
+        busy += pressures[i] != INTAKE_EASY;
+    }
+    overload->strikes = overflowing ? overload->strikes + 1 : 0;
+    bool step_down = overflowing && (overload->since || overload->strikes >= STRIKES);
+
+    for (size_t i = 0; i < count; i++) {
+        struct channel *channel = recorder->channels[i];
+        if (step_down && (busy > 1 || pressures[i] == INTAKE_OVERFLOWING))
+            set_share(channel, channel->share * 7 / 8);
+        else if (busy <= 1 && pressures[i] == INTAKE_EASY)
+            set_share(channel, channel->share + STEP_UP);
+    }
+    announce(recorder);
+}

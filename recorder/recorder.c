@@ -1,0 +1,140 @@
+/* Opening and closing the recorder, and its steady beat. */
+#include "recorder/recorder_private.h"
+
+#include "common/queue.h"
+
+#include <event2/event.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define TICK             (100 * MILLISECOND)
+#define MAX_STORAGE_NEWS 256
+
+static void follow_clock(struct recorder *recorder)
+{
+    int64_t step = wallclock_poll(&recorder->services.wall);
+    if (step == 0)
+        return;
+    struct event_news news = {
+        .type = EVENT_CLOCK_STEP,
+        .start = recorder_now(recorder),
+        .details = json_pack("{s:f}", "seconds", (double)step / SECOND),
+    };
+    journal_note(&recorder->services.journal, &news);
+}
+
+static void on_tick(evutil_socket_t fd UNUSED, short what UNUSED, void *context)
+{
+    struct recorder *recorder = context;
+    follow_clock(recorder);
+    health_follow_storage(recorder);
+    externals_expire(recorder, clock_now(recorder->services.wall.clock));
+    overload_judge(recorder);
+    for (size_t i = 0; i < recorder->channel_count; i++)
+        channel_tick(recorder->channels[i]);
+}
+
+int recorder_open(struct recorder **opened, struct event_base *base,
+                  const struct storage_config *storage, struct clock *clock, struct error *err)
+{
+    struct recorder *recorder = xcalloc(1, sizeof(*recorder));
+    struct channel_services *services = &recorder->services;
+    services->base = base;
+    wallclock_init(&services->wall, clock);
+    recorder->storage_news = queue_new(MAX_STORAGE_NEWS, sizeof(struct storage_trouble));
+    recorder->timer = must(event_new(base, -1, EV_PERSIST, on_tick, recorder));
+
+    struct storage_listener listener = {recorder, health_report_storage};
+    int status = storage_open(&recorder->storage, storage, clock, &listener, err);
+    if (status == 0)
+        status = state_open(&recorder->state, storage->state_dir, clock, err);
+    if (status < 0) {
+        recorder_close(recorder);
+        return status;
+    }
+    services->journal.storage = recorder->storage;
+    services->settings = settings_store_new(recorder->state);
+    event_add(recorder->timer, &(struct timeval){.tv_usec = TICK});
+    *opened = recorder;
+    return 0;
+}
+
+void recorder_stop(struct recorder *recorder)
+{
+    event_del(recorder->timer);
+    externals_expire(recorder, INT64_MAX);
+    recorder_configure(recorder, &(struct recorder_config){0});
+    health_end_storage_faults(recorder);
+}
+
+void recorder_close(struct recorder *recorder)
+{
+    if (!recorder)
+        return;
+    recorder_stop(recorder);
+    storage_close(recorder->storage);
+    if (recorder->services.settings)
+        settings_store_free(recorder->services.settings);
+    state_close(recorder->state);
+    queue_free(recorder->storage_news);
+    event_free(recorder->timer);
+    free(recorder);
+}
+
+struct storage *recorder_storage(const struct recorder *recorder)
+{
+    return recorder->storage;
+}
+
+struct state *recorder_state(const struct recorder *recorder)
+{
+    return recorder->state;
+}
+
+const struct wallclock *recorder_wallclock(const struct recorder *recorder)
+{
+    return &recorder->services.wall;
+}
+
+int recorder_save_settings(struct recorder *recorder, struct error *err)
+{
+    return settings_store_flush(recorder->services.settings, err);
+}
+
+void recorder_listen(struct recorder *recorder, struct recorder_listener *listener)
+{
+    LIST_INSERT_HEAD(&recorder->services.journal.listeners, listener, link);
+}
+
+void recorder_unlisten(struct recorder_listener *listener)
+{
+    LIST_REMOVE(listener, link);
+}
+
+struct channel *recorder_channel_at(const struct recorder *recorder, size_t index)
+{
+    return index < recorder->channel_count ? recorder->channels[index] : NULL;
+}
+
+struct channel *recorder_find_channel(const struct recorder *recorder, const char *id)
+{
+    for (size_t i = 0; i < recorder->channel_count; i++)
+        if (strcmp(channel_id(recorder->channels[i]), id) == 0)
+            return recorder->channels[i];
+    return NULL;
+}
+
+struct device *recorder_device_at(const struct recorder *recorder, size_t index)
+{
+    return index < recorder->device_count ? recorder->devices[index] : NULL;
+}
+
+int64_t recorder_now(const struct recorder *recorder)
+{
+    return wallclock_now(&recorder->services.wall);
+}
+
+const char *recorder_time_zone(const struct recorder *recorder)
+{
+    return recorder->time_zone;
+}

@@ -1,0 +1,65 @@
+/* What the files that make up the recorder share. */
+#pragma once
+
+#include "recorder/channel_private.h"
+
+#define EXTERNALS_MAX 256
+/* The volumes, the index and the archive. */
+#define STORAGE_SOURCES_MAX (STORAGE_MAX_VOLUMES + 2)
+
+struct external {
+    struct event_record event;
+    int64_t ends_at; /* monotonic */
+    LIST_ENTRY(external) link;
+};
+
+struct storage_trouble {
+    char source[ID_SIZE];
+    char cause[ERROR_SIZE]; /* empty once it is over */
+};
+
+struct recorder {
+    struct channel_services services;
+    struct storage *storage;
+    struct state *state;
+    struct event *timer;
+    char time_zone[TIME_ZONE_SIZE];
+
+    struct device *devices[DEVICES_MAX]; /* the [device] sections */
+    size_t device_count;
+    struct channel *channels[CHANNELS_MAX];
+    size_t channel_count;
+
+    LIST_HEAD(, external) externals;
+    size_t external_count;
+
+    struct queue *storage_news; /* of struct storage_trouble */
+    struct storage_fault {
+        struct storage_trouble trouble;
+        struct event_record event;
+    } storage_faults[STORAGE_SOURCES_MAX];
+
+    struct overload {
+        int64_t judged_at;
+        int strikes;   /* periods in a row in which some channel could not keep up */
+        int64_t since; /* UTC; 0 while every picture is taken */
+    } overload;
+};
+
+/* health.c */
+
+/* The storage listener's callback. */
+void health_report_storage(void *recorder, const char *source, const char *message);
+void health_follow_storage(struct recorder *recorder);
+void health_end_storage_faults(struct recorder *recorder);
+
+/* external.c */
+
+/* Ends those whose time is up by then. */
+void externals_expire(struct recorder *recorder, int64_t now);
+/* Tells a channel that has just opened of those that concern it. */
+void externals_brief(struct recorder *recorder, struct channel *channel);
+
+/* overload.c */
+
+void overload_judge(struct recorder *recorder);
