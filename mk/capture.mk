@@ -20,3 +20,14 @@ libdvrd_a_SOURCES += \
 	hw/v4l2/sysfs.c hw/v4l2/sysfs.h \
 	hw/v4l2/tuning.c hw/v4l2/tuning.h \
 	hw/v4l2/v4l2.h
+
+# The VM rig. Automake knows no shared objects without libtool, so this one passes for a program.
+TEST_TOOLS += tests/vm/rig/qemu.so
+tests_vm_rig_qemu_so_SOURCES = $(MODEL_SOURCES) \
+	tests/vm/rig/qemu.c \
+	tests/vm/rig/studio.c tests/vm/rig/studio.h
+tests_vm_rig_qemu_so_CFLAGS = $(AM_CFLAGS) -fPIC
+tests_vm_rig_qemu_so_LDFLAGS = -shared
+tests_vm_rig_qemu_so_LDADD = -lm
+
+EXTRA_DIST += tests/vm/rig/agent.sh tests/vm/rig/init.sh $(wildcard $(srcdir)/tests/vm/*.py)
