@@ -1,14 +1,11 @@
 #include "storage/export/minisign.h"
 
-#include <fcntl.h>
 #include <inttypes.h>
 #include <libavutil/intreadwrite.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
-#define KEY_FILE       "signing.key"
 #define COMMENT_PREFIX "trusted comment: "
 #define TIME_PREFIX    "timestamp:"
 #define BASE64_SIZE    128
@@ -31,60 +28,12 @@ struct commented {
     char comment[64];
 };
 
-/* The file appears whole or not at all, and the first of two makers wins. */
-static int create_key(const char *path, const char *state_dir, struct error *err)
+void signing_key_derive(struct signing_key *key, const uint8_t seed[crypto_sign_SEEDBYTES])
 {
-    uint8_t seed[crypto_sign_SEEDBYTES];
-    randombytes_buf(seed, sizeof(seed));
-    char *draft = xasprintf("%s.XXXXXX", path);
-    int fd = mkostemp(draft, O_CLOEXEC); /* with mode 0600 */
-    int directory = fd < 0 ? -1 : open(state_dir, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    int status = 0;
-    if (directory < 0 || write(fd, seed, sizeof(seed)) != sizeof(seed) || fsync(fd) < 0 ||
-        (link(draft, path) < 0 && errno != EEXIST) || fsync(directory) < 0)
-        status = error_errno(err, "cannot create the signing key %s", path);
-    if (directory >= 0)
-        close(directory);
-    if (fd >= 0) {
-        close(fd);
-        unlink(draft);
-    }
-    free(draft);
-    sodium_memzero(seed, sizeof(seed));
-    return status;
-}
-
-static int read_key(struct signing_key *key, const char *path, struct error *err)
-{
-    int fd = open(path, O_RDONLY | O_CLOEXEC);
-    if (fd < 0)
-        return error_errno(err, "cannot open the signing key %s", path);
-    uint8_t seed[crypto_sign_SEEDBYTES + 1];
-    ssize_t size = read(fd, seed, sizeof(seed));
-    close(fd);
-    if (size != crypto_sign_SEEDBYTES)
-        return error_set(err, -EBADMSG,
-                         "the signing key %s is damaged: restore it, or remove it to get a new one",
-                         path);
-
     crypto_sign_seed_keypair(key->public.bytes, key->secret, seed);
-    sodium_memzero(seed, sizeof(seed));
     uint8_t hash[crypto_hash_sha256_BYTES];
     crypto_hash_sha256(hash, key->public.bytes, sizeof(key->public.bytes));
     memcpy(key->public.id, hash, sizeof(key->public.id));
-    return 0;
-}
-
-int signing_key_load(struct signing_key *key, const char *state_dir, struct error *err)
-{
-    if (sodium_init() < 0)
-        return error_set(err, -EIO, "cannot start libsodium");
-    char *path = xasprintf("%s/" KEY_FILE, state_dir);
-    int status = read_key(key, path, err);
-    if (status == -ENOENT && (status = create_key(path, state_dir, err)) == 0)
-        status = read_key(key, path, err);
-    free(path);
-    return status < 0 ? -EIO : 0;
 }
 
 void signing_key_wipe(struct signing_key *key)

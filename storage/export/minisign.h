@@ -19,8 +19,7 @@ struct minisign_text {
     char text[512];
 };
 
-/* Reads signing.key in the directory, making it first if there is none. Any thread or process. */
-int signing_key_load(struct signing_key *key, const char *state_dir, struct error *err);
+void signing_key_derive(struct signing_key *key, const uint8_t seed[crypto_sign_SEEDBYTES]);
 void signing_key_wipe(struct signing_key *key);
 
 /* Sixteen hexadecimal digits, as minisign shows them. */

@@ -1,0 +1,38 @@
+#include "api/footage/common.h"
+
+#include <stdio.h>
+#include <time.h>
+
+bool query_recording(struct request *request, struct segment_query *query)
+{
+    *query = (struct segment_query){.channel = request_channel(request)};
+    return query_integer(request, "recording", 1, INT64_MAX, &query->recording);
+}
+
+bool open_asked_footage(struct request *request, int64_t longest, struct footage *footage)
+{
+    struct segment_query query;
+    if (!query_recording(request, &query) ||
+        !query_range(request, longest, &query.start, &query.end))
+        return false;
+
+    struct error err;
+    int status = footage_open(footage, request_services(request)->storage, &query, &err);
+    if (status < 0) {
+        segments_close(footage->list);
+        footage->list = NULL;
+        reply_error(request, status, &err);
+    }
+    return status == 0;
+}
+
+struct file_name name_download(const char *stem, int64_t utc, const char *ending)
+{
+    time_t second = utc / SECOND;
+    struct tm local;
+    char date[32];
+    strftime(date, sizeof(date), "%F-%H%M%S", localtime_r(&second, &local));
+    struct file_name name;
+    snprintf(name.text, sizeof(name.text), "%s-%s%s", stem, date, ending);
+    return name;
+}

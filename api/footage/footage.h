@@ -1,0 +1,15 @@
+/* The routes that hand recorded footage over. docs/footage.md describes them. */
+#pragma once
+
+#include "api/handler.h"
+
+/* Under /channels/{id}/, on LANE_FOOTAGE. */
+handler_fn handle_clip;              /* clip.mp4 */
+handler_fn handle_clip_info;         /* clip.json */
+handler_fn handle_timelapse;         /* timelapse.mp4 */
+handler_fn handle_playlist;          /* clip.m3u8 */
+handler_fn handle_playlist_file;     /* clip.m4s */
+handler_fn handle_recorded_snapshot; /* snapshot.jpg, when it has `at` */
+
+handler_fn handle_evidence;     /* /evidence.tar, on LANE_MAIN */
+handler_fn handle_evidence_key; /* /evidence/key, on LANE_DATABASE */

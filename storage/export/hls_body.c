@@ -1,0 +1,133 @@
+#include "storage/export/hls.h"
+#include "storage/export/layout.h"
+#include "storage/export/splice.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+struct hls_body {
+    struct segment_list *list;
+    struct mp4_tracks tracks; /* the sound's format is owned */
+    struct mp4_buffer head;
+    struct splice data;
+};
+
+/* Returns its index in *list, which is to be closed in any case. */
+static int find_segment(struct segment_list **list, struct storage *storage, const char *channel,
+                        const struct hls_segment *wanted, struct error *err)
+{
+    struct segment_query query = {channel, wanted->start, wanted->start + 1, 0};
+    int status = segments_open(list, storage, &query, err);
+    if (status < 0)
+        return status;
+    for (size_t i = 0; i < segments_count(*list); i++) {
+        if (segments_at(*list, i)->id == wanted->id)
+            return (int)i;
+    }
+    return error_set(err, -ENOENT, "that footage is no longer there: load the playlist again");
+}
+
+static int find_sound(struct hls_body *body, struct storage *storage, const char *channel,
+                      const struct hls_segment *wanted, struct error *err)
+{
+    struct segment_list *list = NULL;
+    int index = find_segment(&list, storage, channel, wanted, err);
+    if (index >= 0 && segments_at(list, index)->audio)
+        body->tracks.audio = track_format_ref(segments_at(list, index)->audio);
+    segments_close(list);
+    return MIN(index, 0);
+}
+
+static void write_fragment(struct hls_body *body, const struct sample_table *table,
+                           const struct hls_file *file)
+{
+    const struct segment *segment = segments_at(body->list, body->data.segment);
+    size_t stop = file->first + file->count;
+    struct piece piece = piece_between(segment, table, file->first, stop);
+    int64_t delay = table->video[piece.first].pts - table->video[piece.first].dts;
+
+    struct layout layout = {0};
+    layout_add_pictures(&layout, table, &piece, file->time, delay);
+    if (body->tracks.audio) {
+        struct sound_plan plan = {body->tracks.audio, file->time + delay, LAYOUT_ANY_START,
+                                  stop == table->video_count && segment->audio};
+        layout_add_sound(&layout, table, &piece, &plan);
+    }
+    for (size_t i = 0; i < layout.count; i++)
+        layout.samples[i].size = splice_add(&body->data, &layout.samples[i]);
+    uint32_t sequence = file->time / (10 * MILLISECOND) + 1;
+    mp4_write_fragment_head(&body->head, &body->tracks, sequence, layout.samples, layout.count);
+    layout_close(&layout);
+}
+
+static int make(struct hls_body *body, struct storage *storage, const char *channel,
+                const struct hls_file *file, struct error *err)
+{
+    int index = find_segment(&body->list, storage, channel, &file->video, err);
+    if (index < 0)
+        return index;
+    const struct segment *segment = segments_at(body->list, index);
+    body->tracks.video = segment->video;
+    int status = 0;
+    if (file->sound.id && segment->audio)
+        body->tracks.audio = track_format_ref(segment->audio);
+    else if (file->sound.id)
+        status = find_sound(body, storage, channel, &file->sound, err);
+    if (status < 0)
+        return status;
+    if (!file->count) {
+        mp4_write_init(&body->head, &body->tracks, NULL);
+        return 0;
+    }
+
+    body->data = (struct splice){.list = body->list,
+                                 .segment = index,
+                                 .sound = body->tracks.audio,
+                                 .repeat_format = file->repeat_format};
+    struct sample_table table = {0};
+    status = segments_load_samples(body->list, index, &table, err);
+    if (status == 0 &&
+        (file->first + file->count > (int64_t)table.video_count || !table.video[file->first].key))
+        status = error_set(err, -EINVAL, "that is no fragment of this segment");
+    if (status == 0)
+        write_fragment(body, &table, file);
+    sample_table_free(&table);
+    return status;
+}
+
+int hls_body_open(struct hls_body **opened, struct storage *storage, const char *channel,
+                  const struct hls_file *file, struct error *err)
+{
+    struct hls_body *body = xcalloc(1, sizeof(*body));
+    int status = make(body, storage, channel, file, err);
+    if (status < 0)
+        hls_body_close(body);
+    *opened = status < 0 ? NULL : body;
+    return status;
+}
+
+void hls_body_close(struct hls_body *body)
+{
+    if (!body)
+        return;
+    splice_close(&body->data);
+    mp4_buffer_close(&body->head);
+    track_format_unref(&body->tracks.audio);
+    segments_close(body->list);
+    free(body);
+}
+
+int64_t hls_body_size(const struct hls_body *body)
+{
+    return body->head.size + body->data.size;
+}
+
+ssize_t hls_body_read(struct hls_body *body, int64_t offset, void *buffer, size_t size,
+                      struct error *err)
+{
+    if (offset >= (int64_t)body->head.size)
+        return splice_read(&body->data, offset - body->head.size, buffer, size, err);
+    size = MIN(size, body->head.size - offset);
+    memcpy(buffer, body->head.data + offset, size);
+    return size;
+}

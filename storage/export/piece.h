@@ -1,0 +1,25 @@
+/* The pictures that are taken from one segment. Times are the segment's media time. */
+#pragma once
+
+#include "storage/segments.h"
+
+struct piece {
+    size_t first, count; /* in the table of pictures; the first is a keyframe */
+    size_t shown;        /* the first to be shown; any that come before it are only decoded */
+    int64_t from, until;
+};
+
+/* The picture that is on the screen at pts, and the keyframe that its decoding starts from. */
+size_t piece_picture_at(const struct sample_table *table, int64_t pts);
+size_t piece_keyframe_for(const struct sample_table *table, size_t picture);
+
+/* Pictures first to stop, half-open. Each is a keyframe, or else stop is the end of the table. */
+struct piece piece_between(const struct segment *segment, const struct sample_table *table,
+                           size_t first, size_t stop);
+
+/*
+ * The pictures that are on the screen from start to end (UTC), perhaps none. Unless exact, it
+ * shows all from the keyframe on.
+ */
+struct piece piece_choose(const struct segment *segment, const struct sample_table *table,
+                          int64_t start, int64_t end, bool exact);
