@@ -44,6 +44,12 @@ struct packet *packet_ref(struct packet *packet);
 /* Drops a reference, if there is one, and clears the pointer. */
 void packet_unref(struct packet **packet);
 
+/* Where an encoder's packets go. The callee owns the reference. */
+struct packet_sink {
+    void *context;
+    void (*take)(void *context, struct packet *packet);
+};
+
 static inline bool packet_is_video(const struct packet *packet)
 {
     return packet->format->codec->codec_type == AVMEDIA_TYPE_VIDEO;

@@ -1,5 +1,23 @@
+# From raw frames to packets: analysis, filter, overlay and encoders.
 
 libdvrd_a_SOURCES += \
+	media/encode/annexb.c media/encode/annexb.h \
+	media/encode/cadence.c media/encode/cadence.h \
+	media/encode/captions.c media/encode/captions.h \
+	media/encode/codecs.c media/encode/codecs.h \
 	media/encode/jpeg.c media/encode/jpeg.h \
-	media/filter/analysis.h \
-	media/pipeline.h
+	media/encode/sound.c media/encode/sound.h \
+	media/encode/video.c media/encode/video.h \
+	media/filter/analysis.c media/filter/analysis.h \
+	media/filter/deinterlace.c media/filter/deinterlace.h \
+	media/filter/filter.c media/filter/filter.h \
+	media/filter/font.c media/filter/font.h \
+	media/filter/kernels.c media/filter/kernels.h \
+	media/filter/kernels_avx2.c media/filter/kernels_neon.c \
+	media/filter/noise.c media/filter/noise.h \
+	media/filter/nv12.c media/filter/nv12.h \
+	media/filter/overlay.c media/filter/overlay.h \
+	media/filter/privacy.c media/filter/privacy.h \
+	media/pipeline.c media/pipeline.h
+
+EXTRA_DIST += tests/bench/clips.py

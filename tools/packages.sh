@@ -5,7 +5,8 @@ BUILD_PACKAGES=(
     build-essential autoconf automake pkg-config libevent-dev libmicrohttpd-dev libgnutls28-dev
     libjansson-dev libsqlite3-dev libavcodec-dev libavformat-dev libavutil-dev libswscale-dev
     libswresample-dev libwslay-dev libcurl4-openssl-dev libmosquitto-dev libsodium-dev libinih-dev
-    libasound2-dev libsystemd-dev zlib1g-dev tzdata
+    libasound2-dev libsystemd-dev zlib1g-dev tzdata libfreetype-dev libfontconfig-dev
+    fonts-dejavu-core
 )
 UNIT_PACKAGES=(libcmocka-dev)
 PYTHON_PACKAGES=(python3-pytest python3-numpy python3-websocket ffmpeg)

@@ -1,0 +1,91 @@
+#include "media/encode/annexb.h"
+
+#include "media/frame.h"
+
+#include <libavformat/avformat.h>
+#include <libavutil/intreadwrite.h>
+#include <string.h>
+
+#define START_CODE      "\0\0\1"
+#define START_CODE_SIZE 3
+#define LENGTH_SIZE     4
+#define BOX_HEADER_SIZE 8
+
+/* libavformat makes these records only while muxing, so have it write the header of a file. */
+static int write_mp4_header(const AVCodecParameters *codec, uint8_t **header)
+{
+    AVFormatContext *muxer = NULL;
+    int status = avformat_alloc_output_context2(&muxer, NULL, "mp4", NULL);
+    if (status < 0)
+        return status;
+    AVStream *stream = must(avformat_new_stream(muxer, NULL));
+    must(avcodec_parameters_copy(stream->codecpar, codec) < 0 ? NULL : stream);
+    stream->codecpar->codec_tag = 0;
+    must(avio_open_dyn_buf(&muxer->pb) < 0 ? NULL : muxer);
+
+    AVDictionary *options = NULL;
+    av_dict_set(&options, "movflags", "empty_moov+frag_custom", 0);
+    status = avformat_write_header(muxer, &options);
+    av_dict_free(&options);
+    int size = avio_close_dyn_buf(muxer->pb, header);
+    avformat_free_context(muxer);
+    return status < 0 ? status : size;
+}
+
+static bool take_record(AVCodecParameters *codec, const uint8_t *header, int size)
+{
+    const uint8_t *type =
+        memmem(header, size, codec->codec_id == AV_CODEC_ID_HEVC ? "hvcC" : "avcC", 4);
+    if (!type || AV_RB32(type - LENGTH_SIZE) <= BOX_HEADER_SIZE)
+        return false;
+    codec->extradata_size = AV_RB32(type - LENGTH_SIZE) - BOX_HEADER_SIZE;
+    av_free(codec->extradata);
+    codec->extradata = must(av_mallocz(codec->extradata_size + AV_INPUT_BUFFER_PADDING_SIZE));
+    memcpy(codec->extradata, type + 4, codec->extradata_size);
+    return true;
+}
+
+int annexb_convert_extradata(AVCodecParameters *codec, struct error *err)
+{
+    if (codec->extradata_size > 0 && codec->extradata[0] == 1)
+        return 0;
+    uint8_t *header = NULL;
+    int size = write_mp4_header(codec, &header);
+    bool converted = size > 0 && take_record(codec, header, size);
+    av_free(header);
+    return converted ? 0 : error_set(err, -EINVAL, "the video has no usable parameter sets");
+}
+
+/* Moves *unit to the start of the next NAL unit and returns its size, or 0 if there is none. */
+static size_t find_unit(const uint8_t **unit, const uint8_t *end)
+{
+    const uint8_t *code = memmem(*unit, end - *unit, START_CODE, START_CODE_SIZE);
+    while (code) {
+        *unit = code + START_CODE_SIZE;
+        code = memmem(*unit, end - *unit, START_CODE, START_CODE_SIZE);
+        const uint8_t *last = code ? code : end;
+        while (last > *unit && last[-1] == 0)
+            last--;
+        if (last > *unit)
+            return last - *unit;
+    }
+    return 0;
+}
+
+struct packet *annexb_packet_new(struct track_format *format, const uint8_t *data, size_t size)
+{
+    size_t total = 0, length;
+    for (const uint8_t *unit = data; (length = find_unit(&unit, data + size)); unit += length)
+        total += LENGTH_SIZE + length;
+    if (total == 0)
+        return NULL;
+
+    struct packet *packet = packet_new(format, NULL, total);
+    uint8_t *out = packet->data;
+    for (const uint8_t *unit = data; (length = find_unit(&unit, data + size)); unit += length) {
+        AV_WB32(out, length);
+        memcpy(out + LENGTH_SIZE, unit, length);
+        out += LENGTH_SIZE + length;
+    }
+    return packet;
+}

@@ -1,0 +1,17 @@
+/* Opens libavcodec's video encoders, each with the options that suit a recorder. */
+#pragma once
+
+#include "media/encode/video.h"
+
+#include <libavcodec/avcodec.h>
+
+/*
+ * An encoder for pictures with the size and tags of model, at a constant quantiser, making
+ * keyframes only on request. Its pix_fmt may be NV12, YUV420P or that of a graphics card.
+ * On failure *context is NULL.
+ */
+int codec_open(AVCodecContext **context, const struct video_settings *settings,
+               const AVFrame *model, struct error *err);
+
+/* Sends an NV12 picture, in whatever form the encoder takes. Returns an FFmpeg status. */
+int codec_send(AVCodecContext *context, const AVFrame *picture);

@@ -1,0 +1,169 @@
+#include "media/encode/video.h"
+
+#include "common/log.h"
+#include "media/encode/annexb.h"
+#include "media/encode/codecs.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+struct video_encoder {
+    const char *name;
+    struct packet_sink sink;
+    struct video_settings wanted; /* as configured */
+    struct video_settings in_use; /* after any fallback */
+    bool reconfigured;
+    AVCodecContext *context;
+    struct track_format *format;
+    AVPacket *encoded;
+    int64_t duration;
+};
+
+struct video_encoder *video_encoder_new(const char *name, struct packet_sink sink)
+{
+    struct video_encoder *encoder = xcalloc(1, sizeof(*encoder));
+    encoder->name = name;
+    encoder->sink = sink;
+    encoder->encoded = must(av_packet_alloc());
+    return encoder;
+}
+
+static void close_stream(struct video_encoder *encoder)
+{
+    avcodec_free_context(&encoder->context);
+    track_format_unref(&encoder->format);
+}
+
+void video_encoder_free(struct video_encoder *encoder)
+{
+    if (!encoder)
+        return;
+    close_stream(encoder);
+    av_packet_free(&encoder->encoded);
+    free(encoder);
+}
+
+void video_encoder_configure(struct video_encoder *encoder, const struct video_settings *settings)
+{
+    struct video_settings wanted = *settings;
+    if (!wanted.encoder[0])
+        TEXT_COPY(wanted.encoder, DEFAULT_ENCODER);
+    if (strcmp(wanted.encoder, encoder->wanted.encoder) == 0 &&
+        strcmp(wanted.preset, encoder->wanted.preset) == 0 &&
+        wanted.quality == encoder->wanted.quality)
+        return;
+    encoder->wanted = encoder->in_use = wanted;
+    encoder->reconfigured = true;
+}
+
+bool video_encoder_restarts_at(const struct video_encoder *encoder, const AVFrame *picture)
+{
+    const AVCodecContext *context = encoder->context;
+    return !context || encoder->reconfigured || picture->width != context->width ||
+           picture->height != context->height ||
+           picture->sample_aspect_ratio.num != context->sample_aspect_ratio.num ||
+           picture->sample_aspect_ratio.den != context->sample_aspect_ratio.den ||
+           picture->color_range != context->color_range ||
+           picture->color_primaries != context->color_primaries ||
+           picture->color_trc != context->color_trc || picture->colorspace != context->colorspace;
+}
+
+static int open_stream(struct video_encoder *encoder, const AVFrame *model, struct error *err)
+{
+    int status = codec_open(&encoder->context, &encoder->in_use, model, err);
+    if (status < 0)
+        return status;
+    AVCodecParameters *codec = must(avcodec_parameters_alloc());
+    must(avcodec_parameters_from_context(codec, encoder->context) < 0 ? NULL : codec);
+    codec->format = AV_PIX_FMT_YUV420P;
+    codec->field_order = AV_FIELD_PROGRESSIVE;
+    status = annexb_convert_extradata(codec, err);
+    if (status == 0)
+        encoder->format = track_format_new(codec);
+    avcodec_parameters_free(&codec);
+    return status;
+}
+
+static int emit_packets(struct video_encoder *encoder)
+{
+    AVPacket *encoded = encoder->encoded;
+    int status;
+    while ((status = avcodec_receive_packet(encoder->context, encoded)) >= 0) {
+        struct packet *packet = annexb_packet_new(encoder->format, encoded->data, encoded->size);
+        if (packet) {
+            packet->pts = packet->dts = encoded->pts;
+            packet->duration = encoder->duration;
+            packet->key = encoded->flags & AV_PKT_FLAG_KEY;
+            encoder->sink.take(encoder->sink.context, packet);
+        }
+        av_packet_unref(encoded);
+    }
+    return status == AVERROR(EAGAIN) || status == AVERROR_EOF ? 0 : status;
+}
+
+void video_encoder_flush(struct video_encoder *encoder)
+{
+    if (encoder->context && avcodec_send_frame(encoder->context, NULL) >= 0)
+        emit_packets(encoder);
+    close_stream(encoder);
+}
+
+static int try_encoding(struct video_encoder *encoder, AVFrame *picture, bool keyframe,
+                        struct error *err)
+{
+    int status = 0;
+    if (video_encoder_restarts_at(encoder, picture)) {
+        video_encoder_flush(encoder);
+        encoder->reconfigured = false;
+        keyframe = true;
+        status = open_stream(encoder, picture, err);
+    }
+    if (status == 0) {
+        picture->pict_type = keyframe ? AV_PICTURE_TYPE_I : AV_PICTURE_TYPE_NONE;
+        encoder->duration = picture->pkt_duration;
+        status = codec_send(encoder->context, picture);
+        if (status >= 0)
+            status = emit_packets(encoder);
+        if (status < 0)
+            status = error_av(err, status, "it failed on a picture");
+    }
+    if (status < 0)
+        close_stream(encoder);
+    return status;
+}
+
+/* Gives up the preset, or else the encoder. Returns false if only the defaults are left. */
+static bool fall_back(struct video_encoder *encoder, const char *cause)
+{
+    struct video_settings *settings = &encoder->in_use;
+    if (settings->preset[0]) {
+        log_warning("%s: cannot use the encoder %s with the preset %s (%s); trying without it",
+                    encoder->name, settings->encoder, settings->preset, cause);
+        settings->preset[0] = '\0';
+        return true;
+    }
+    if (strcmp(settings->encoder, DEFAULT_ENCODER) == 0)
+        return false;
+    log_warning("%s: cannot use the encoder %s (%s); falling back to " DEFAULT_ENCODER,
+                encoder->name, settings->encoder, cause);
+    TEXT_COPY(settings->encoder, DEFAULT_ENCODER);
+    return true;
+}
+
+int video_encoder_encode(struct video_encoder *encoder, AVFrame *picture, bool keyframe,
+                         struct error *err)
+{
+    struct error cause;
+    int status;
+    while ((status = try_encoding(encoder, picture, keyframe, &cause)) < 0)
+        if (!fall_back(encoder, cause.message))
+            return error_set(err, status, "cannot encode %dx%d pictures with %s: %s",
+                             picture->width, picture->height, encoder->in_use.encoder,
+                             cause.message);
+    return 0;
+}
+
+const char *video_encoder_name(const struct video_encoder *encoder)
+{
+    return encoder->in_use.encoder;
+}

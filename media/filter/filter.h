@@ -1,0 +1,42 @@
+/*
+ * Turns noisy, interlaced pictures into progressive ones that change only where the scene does.
+ * A block that moves is deinterlaced and shown as it is. A still one is averaged over time and
+ * held, and shown anew whenever its average departs from what is being held.
+ * docs/picture.md has the reasoning. One thread makes every call.
+ */
+#pragma once
+
+#include "media/frame.h"
+
+struct filter_verdict {
+    bool changed; /* the picture differs from the one that was last taken */
+    bool moving;  /* and not merely by drifting, or by losing noise */
+};
+
+struct filter;
+
+struct filter *filter_new(void);
+/* Takes NULL. */
+void filter_free(struct filter *filter);
+
+/* Forgets every picture so far. */
+void filter_reset(struct filter *filter);
+
+/*
+ * Takes over a picture from analyser_prepare(). Unless hold is set, still blocks too are shown as
+ * they are, and every picture counts as changed.
+ */
+struct filter_verdict filter_run(struct filter *filter, AVFrame *picture, bool hold);
+
+/*
+ * The result, for the encoder: a new reference, which the caller owns. Blocks that have become
+ * cleaner are brought up to date first; for a keyframe, where that costs nothing, all are.
+ * There must have been a picture since the last reset.
+ */
+AVFrame *filter_take(struct filter *filter, bool keyframe);
+
+/* The result as it stands, lent until the next call; or NULL. */
+const AVFrame *filter_peek(const struct filter *filter);
+
+/* The standard deviation of the luma's noise, in levels. */
+double filter_noise(const struct filter *filter);

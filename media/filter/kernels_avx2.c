@@ -1,0 +1,180 @@
+#include "media/filter/kernels.h"
+
+#ifdef __x86_64__
+
+#include <immintrin.h>
+
+#define AVX2        __attribute__((target("avx2")))
+#define AVX2_INLINE __attribute__((target("avx2"), always_inline)) inline
+
+static AVX2_INLINE __m256i load(const void *from)
+{
+    return _mm256_loadu_si256(from);
+}
+
+/* Sixteen pixels as words. */
+static AVX2_INLINE __m256i load_widened(const uint8_t *pixels)
+{
+    return _mm256_cvtepu8_epi16(_mm_loadu_si128((const __m128i *)pixels));
+}
+
+static AVX2_INLINE void store_narrowed(uint8_t *pixels, __m256i words)
+{
+    __m128i bytes =
+        _mm_packus_epi16(_mm256_castsi256_si128(words), _mm256_extracti128_si256(words, 1));
+    _mm_storeu_si128((__m128i *)pixels, bytes);
+}
+
+static AVX2 void unpack(uint8_t *luma, uint8_t *chroma, const uint8_t *packed, int width,
+                        bool chroma_first)
+{
+    __m256i order = _mm256_broadcastsi128_si256(
+        _mm_setr_epi8(0, 2, 4, 6, 8, 10, 12, 14, 1, 3, 5, 7, 9, 11, 13, 15));
+    order = _mm256_xor_si256(order, _mm256_set1_epi8(chroma_first));
+    for (int x = 0; x < width; x += BLOCK_SIDE) {
+        __m256i halves = _mm256_shuffle_epi8(load(packed + 2 * x), order);
+        __m256i planes = _mm256_permute4x64_epi64(halves, _MM_SHUFFLE(3, 1, 2, 0));
+        _mm_storeu_si128((__m128i *)(luma + x), _mm256_castsi256_si128(planes));
+        if (chroma)
+            _mm_storeu_si128((__m128i *)(chroma + x), _mm256_extracti128_si256(planes, 1));
+    }
+}
+
+static AVX2 void sum_cells(uint16_t *sums, const uint8_t *luma, ptrdiff_t stride, int width)
+{
+    for (int x = 0; x < width; x += BLOCK_SIDE) {
+        __m128i pairs = _mm_setzero_si128();
+#pragma GCC unroll 4
+        for (int y = 0; y < CELL_SIDE; y++) {
+            __m128i row = _mm_loadu_si128((const __m128i *)(luma + y * stride + x));
+            pairs = _mm_add_epi16(pairs, _mm_maddubs_epi16(row, _mm_set1_epi8(1)));
+        }
+        _mm_storel_epi64((__m128i *)(sums + x / CELL_SIDE), _mm_hadd_epi16(pairs, pairs));
+    }
+}
+
+/* Tracks one row of cells. Adds to squares, and returns the sum of each column's differences. */
+static AVX2_INLINE __m256i track_cells(int16_t (*mean)[BLOCK_SIDE], const uint8_t *pixels,
+                                       ptrdiff_t stride, __m256i gain, __m256i *squares)
+{
+    __m256i columns = _mm256_setzero_si256();
+#pragma GCC unroll 4
+    for (int y = 0; y < CELL_SIDE; y++) {
+        __m256i old = load(mean[y]);
+        __m256i row = _mm256_slli_epi16(load_widened(pixels + y * stride), MEAN_SHIFT);
+        __m256i difference = _mm256_sub_epi16(row, old);
+        _mm256_storeu_si256((__m256i *)mean[y],
+                            _mm256_add_epi16(old, _mm256_mulhrs_epi16(difference, gain)));
+        *squares = _mm256_add_epi32(*squares, _mm256_madd_epi16(difference, difference));
+        columns = _mm256_add_epi16(columns, difference);
+    }
+    return columns;
+}
+
+/* From the sums of columns to the scaled sums of cells, as doublewords, for two rows of cells. */
+static AVX2_INLINE __m256i join_columns(__m256i upper, __m256i lower)
+{
+    __m256i cells = _mm256_madd_epi16(_mm256_hadd_epi16(upper, lower), _mm256_set1_epi16(1));
+    return _mm256_srai_epi32(cells, CELL_SHIFT);
+}
+
+static AVX2 void track(struct block_mean *mean, const struct block_pixels *pixels, int gain,
+                       struct block_energy *energy)
+{
+    const uint8_t *luma = pixels->luma, *chroma = pixels->chroma;
+    ptrdiff_t stride = pixels->stride;
+    __m256i gains = _mm256_set1_epi16(gain);
+    __m256i luma_squares = _mm256_setzero_si256(), chroma_squares = luma_squares;
+    __m256i columns[BLOCK_SIDE / CELL_SIDE];
+
+#pragma GCC unroll 4
+    for (int y = 0; y < BLOCK_SIDE; y += CELL_SIDE)
+        columns[y / CELL_SIDE] =
+            track_cells(mean->luma + y, luma + y * stride, stride, gains, &luma_squares);
+    __m256i luma_cells = _mm256_packs_epi32(join_columns(columns[0], columns[1]),
+                                            join_columns(columns[2], columns[3]));
+
+    __m256i u_then_v = _mm256_broadcastsi128_si256(
+        _mm_setr_epi8(0, 1, 4, 5, 8, 9, 12, 13, 2, 3, 6, 7, 10, 11, 14, 15));
+#pragma GCC unroll 2
+    for (int y = 0; y < BLOCK_CHROMA_ROWS; y += CELL_SIDE)
+        columns[y / CELL_SIDE] = _mm256_shuffle_epi8(
+            track_cells(mean->chroma + y, chroma + y * stride, stride, gains, &chroma_squares),
+            u_then_v);
+    __m256i chroma_cells = join_columns(columns[0], columns[1]);
+
+    __m256i totals = _mm256_hadd_epi32(
+        _mm256_hadd_epi32(luma_squares, _mm256_madd_epi16(luma_cells, luma_cells)),
+        _mm256_hadd_epi32(chroma_squares, _mm256_mullo_epi32(chroma_cells, chroma_cells)));
+    _mm_storeu_si128((__m128i *)energy->of, _mm_add_epi32(_mm256_castsi256_si128(totals),
+                                                          _mm256_extracti128_si256(totals, 1)));
+}
+
+static AVX2_INLINE void render_row(uint8_t *pixels, const int16_t *mean)
+{
+    __m256i scale = _mm256_set1_epi16(1 << (15 - MEAN_SHIFT));
+    store_narrowed(pixels, _mm256_mulhrs_epi16(load(mean), scale));
+}
+
+static AVX2 void render(const struct block_mean *mean, const struct block_pixels *pixels)
+{
+    struct block_pixels to = *pixels;
+    for (int y = 0; y < BLOCK_SIDE; y++)
+        render_row(to.luma + y * to.stride, mean->luma[y]);
+    for (int y = 0; y < BLOCK_CHROMA_ROWS; y++)
+        render_row(to.chroma + y * to.stride, mean->chroma[y]);
+}
+
+static AVX2_INLINE __m256i add_rows(const uint8_t *a, const uint8_t *b, int x)
+{
+    return _mm256_add_epi16(load_widened(a + x), load_widened(b + x));
+}
+
+static AVX2_INLINE __m256i distance(const uint8_t *a, const uint8_t *b, int x)
+{
+    return _mm256_abs_epi16(_mm256_sub_epi16(load_widened(a + x), load_widened(b + x)));
+}
+
+static AVX2 void deinterlace(uint8_t *out, const struct field_rows *rows, int width)
+{
+    const uint8_t *const *now = rows->now + FIELD_REACH, *const *before =
+                                                             rows->before + FIELD_REACH;
+    __m256i zero = _mm256_setzero_si256();
+    __m256i detail = _mm256_set1_epi16(rows->detail);
+    __m256i tolerance = _mm256_set1_epi16(rows->tolerance);
+    for (int x = 0; x < width; x += BLOCK_SIDE) {
+        __m256i both = add_rows(now[0], before[0], x);
+        __m256i around =
+            _mm256_add_epi16(add_rows(now[-2], before[-2], x), add_rows(now[2], before[2], x));
+        __m256i curvature = _mm256_sub_epi16(_mm256_add_epi16(both, both), around);
+        __m256i cubic =
+            _mm256_sub_epi16(_mm256_mullo_epi16(add_rows(now[-1], now[1], x), _mm256_set1_epi16(9)),
+                             add_rows(now[-3], now[3], x));
+        __m256i weighted =
+            _mm256_add_epi16(_mm256_add_epi16(cubic, cubic), _mm256_mullo_epi16(curvature, detail));
+        __m256i interpolated = _mm256_mulhrs_epi16(weighted, _mm256_set1_epi16(1 << (15 - 5)));
+
+        __m256i first_moved =
+            _mm256_add_epi16(distance(now[-1], before[-1], x), distance(now[1], before[1], x));
+        __m256i movement = _mm256_max_epi16(first_moved, distance(now[0], before[0], x));
+        __m256i slack = _mm256_max_epi16(_mm256_sub_epi16(movement, tolerance), zero);
+        __m256i still = _mm256_avg_epu16(both, zero);
+        interpolated = _mm256_max_epi16(interpolated, _mm256_sub_epi16(still, slack));
+        store_narrowed(out + x, _mm256_min_epi16(interpolated, _mm256_add_epi16(still, slack)));
+    }
+}
+
+const struct kernels *kernels_avx2(void)
+{
+    static const struct kernels avx2 = {"AVX2", unpack, sum_cells, track, render, deinterlace};
+    return __builtin_cpu_supports("avx2") ? &avx2 : NULL;
+}
+
+#else
+
+const struct kernels *kernels_avx2(void)
+{
+    return NULL;
+}
+
+#endif

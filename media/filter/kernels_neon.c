@@ -1,0 +1,140 @@
+#include "media/filter/kernels.h"
+
+#ifdef __aarch64__
+
+#include <arm_neon.h>
+
+#define LANES 8 /* words in a vector */
+
+static void unpack(uint8_t *luma, uint8_t *chroma, const uint8_t *packed, int width,
+                   bool chroma_first)
+{
+    for (int x = 0; x < width; x += BLOCK_SIDE) {
+        uint8x16x2_t planes = vld2q_u8(packed + 2 * x);
+        vst1q_u8(luma + x, chroma_first ? planes.val[1] : planes.val[0]);
+        if (chroma)
+            vst1q_u8(chroma + x, chroma_first ? planes.val[0] : planes.val[1]);
+    }
+}
+
+static void sum_cells(uint16_t *sums, const uint8_t *luma, ptrdiff_t stride, int width)
+{
+    for (int x = 0; x < width; x += BLOCK_SIDE) {
+        uint16x8_t pairs = vdupq_n_u16(0);
+#pragma GCC unroll 4
+        for (int y = 0; y < CELL_SIDE; y++)
+            pairs = vpadalq_u8(pairs, vld1q_u8(luma + y * stride + x));
+        vst1_u16(sums + x / CELL_SIDE, vget_low_u16(vpaddq_u16(pairs, pairs)));
+    }
+}
+
+/* Tracks half a row of cells. Adds to squares, and returns the sum of each column's differences. */
+static inline int16x8_t track_half(int16_t *mean, const uint8_t *pixels, ptrdiff_t stride,
+                                   int16_t gain, int32x4_t *squares)
+{
+    int16x8_t columns = vdupq_n_s16(0);
+#pragma GCC unroll 4
+    for (int y = 0; y < CELL_SIDE; y++) {
+        int16x8_t old = vld1q_s16(mean + y * BLOCK_SIDE);
+        int16x8_t row = vreinterpretq_s16_u16(vshll_n_u8(vld1_u8(pixels + y * stride), MEAN_SHIFT));
+        int16x8_t difference = vsubq_s16(row, old);
+        vst1q_s16(mean + y * BLOCK_SIDE, vaddq_s16(old, vqrdmulhq_n_s16(difference, gain)));
+        *squares = vmlal_s16(*squares, vget_low_s16(difference), vget_low_s16(difference));
+        *squares = vmlal_high_s16(*squares, difference, difference);
+        columns = vaddq_s16(columns, difference);
+    }
+    return columns;
+}
+
+static inline void track_plane(int16_t *mean, const uint8_t *pixels, ptrdiff_t stride, int16_t gain,
+                               bool interleaved, uint32_t energies[2])
+{
+    int32x4_t pixel_squares = vdupq_n_s32(0), cell_squares = pixel_squares;
+    for (int y = 0; y < (interleaved ? BLOCK_CHROMA_ROWS : BLOCK_SIDE); y += CELL_SIDE) {
+        int16_t *means = mean + y * BLOCK_SIDE;
+        const uint8_t *row = pixels + y * stride;
+        int16x8_t left = track_half(means, row, stride, gain, &pixel_squares);
+        int16x8_t right = track_half(means + LANES, row + LANES, stride, gain, &pixel_squares);
+        int16x8_t pairs = interleaved ? vpaddq_s16(vuzp1q_s16(left, right), vuzp2q_s16(left, right))
+                                      : vpaddq_s16(left, right);
+        int32x4_t cells = vshrq_n_s32(vpaddlq_s16(pairs), CELL_SHIFT);
+        cell_squares = vmlaq_s32(cell_squares, cells, cells);
+    }
+    energies[0] = vaddvq_u32(vreinterpretq_u32_s32(pixel_squares));
+    energies[1] = vaddvq_u32(vreinterpretq_u32_s32(cell_squares));
+}
+
+static void track(struct block_mean *mean, const struct block_pixels *pixels, int gain,
+                  struct block_energy *energy)
+{
+    track_plane((int16_t *)mean->luma, pixels->luma, pixels->stride, gain, false,
+                &energy->of[ENERGY_LUMA_PIXELS]);
+    track_plane((int16_t *)mean->chroma, pixels->chroma, pixels->stride, gain, true,
+                &energy->of[ENERGY_CHROMA_PIXELS]);
+}
+
+static inline void render_row(uint8_t *pixels, const int16_t *mean)
+{
+    uint8x8_t left = vqrshrun_n_s16(vld1q_s16(mean), MEAN_SHIFT);
+    vst1q_u8(pixels, vqrshrun_high_n_s16(left, vld1q_s16(mean + LANES), MEAN_SHIFT));
+}
+
+static void render(const struct block_mean *mean, const struct block_pixels *pixels)
+{
+    struct block_pixels to = *pixels;
+    for (int y = 0; y < BLOCK_SIDE; y++)
+        render_row(to.luma + y * to.stride, mean->luma[y]);
+    for (int y = 0; y < BLOCK_CHROMA_ROWS; y++)
+        render_row(to.chroma + y * to.stride, mean->chroma[y]);
+}
+
+static inline int16x8_t add_rows(const uint8_t *a, const uint8_t *b, int x)
+{
+    return vreinterpretq_s16_u16(vaddl_u8(vld1_u8(a + x), vld1_u8(b + x)));
+}
+
+static inline int16x8_t distance(const uint8_t *a, const uint8_t *b, int x)
+{
+    return vreinterpretq_s16_u16(vabdl_u8(vld1_u8(a + x), vld1_u8(b + x)));
+}
+
+static void deinterlace(uint8_t *out, const struct field_rows *rows, int width)
+{
+    const uint8_t *const *now = rows->now + FIELD_REACH, *const *before =
+                                                             rows->before + FIELD_REACH;
+    int16x8_t tolerance = vdupq_n_s16(rows->tolerance);
+    int16_t detail = rows->detail;
+    for (int x = 0; x < width; x += LANES) {
+        int16x8_t both = add_rows(now[0], before[0], x);
+        int16x8_t around =
+            vaddq_s16(add_rows(now[-2], before[-2], x), add_rows(now[2], before[2], x));
+        int16x8_t curvature = vsubq_s16(vaddq_s16(both, both), around);
+        int16x8_t cubic =
+            vsubq_s16(vmulq_n_s16(add_rows(now[-1], now[1], x), 9), add_rows(now[-3], now[3], x));
+        int16x8_t weighted = vmlaq_n_s16(vaddq_s16(cubic, cubic), curvature, detail);
+        int16x8_t interpolated = vrshrq_n_s16(weighted, 5);
+
+        int16x8_t first_moved =
+            vaddq_s16(distance(now[-1], before[-1], x), distance(now[1], before[1], x));
+        int16x8_t movement = vmaxq_s16(first_moved, distance(now[0], before[0], x));
+        int16x8_t slack = vmaxq_s16(vsubq_s16(movement, tolerance), vdupq_n_s16(0));
+        int16x8_t still = vrshrq_n_s16(both, 1);
+        interpolated = vmaxq_s16(interpolated, vsubq_s16(still, slack));
+        vst1_u8(out + x, vqmovun_s16(vminq_s16(interpolated, vaddq_s16(still, slack))));
+    }
+}
+
+const struct kernels *kernels_neon(void)
+{
+    static const struct kernels neon = {"NEON", unpack, sum_cells, track, render, deinterlace};
+    return &neon;
+}
+
+#else
+
+const struct kernels *kernels_neon(void)
+{
+    return NULL;
+}
+
+#endif

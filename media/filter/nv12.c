@@ -1,0 +1,61 @@
+#include "media/filter/nv12.h"
+
+#include <string.h>
+
+AVFrame *nv12_new(struct picture_pool *pool, const AVFrame *model)
+{
+    int width = model->width & ~1, height = model->height & ~1;
+    AVFrame *picture = picture_pool_get(pool, AV_PIX_FMT_NV12, nv12_blocks(width) * BLOCK_SIDE,
+                                        nv12_blocks(height) * BLOCK_SIDE);
+    picture->width = width;
+    picture->height = height;
+    nv12_copy_tags(picture, model);
+    return picture;
+}
+
+AVFrame *nv12_copy(struct picture_pool *pool, const AVFrame *picture)
+{
+    AVFrame *copy = nv12_new(pool, picture);
+    for (int row = 0; row < nv12_blocks(picture->height); row++)
+        nv12_copy_blocks(copy, picture, 0, row, nv12_blocks(picture->width));
+    return copy;
+}
+
+void nv12_copy_tags(AVFrame *to, const AVFrame *from)
+{
+    to->pts = from->pts;
+    to->pkt_duration = from->pkt_duration;
+    to->interlaced_frame = from->interlaced_frame;
+    to->top_field_first = from->top_field_first;
+    to->sample_aspect_ratio = from->sample_aspect_ratio;
+    to->color_range = from->color_range;
+    to->color_primaries = from->color_primaries;
+    to->color_trc = from->color_trc;
+    to->colorspace = from->colorspace;
+}
+
+void nv12_copy_blocks(AVFrame *to, const AVFrame *from, int column, int row, int count)
+{
+    struct block_pixels out = nv12_block(to, column, row), in = nv12_block(from, column, row);
+    size_t width = (size_t)count * BLOCK_SIDE;
+    for (int y = 0; y < BLOCK_SIDE; y++)
+        memcpy(out.luma + y * out.stride, in.luma + y * in.stride, width);
+    for (int y = 0; y < BLOCK_CHROMA_ROWS; y++)
+        memcpy(out.chroma + y * out.stride, in.chroma + y * in.stride, width);
+}
+
+/* Pairs are repeated, so that U stays U and each field keeps to its own rows. */
+void nv12_extend_edges(AVFrame *picture)
+{
+    int width = nv12_blocks(picture->width) * BLOCK_SIDE;
+    for (int plane = 0; plane < 2; plane++) {
+        int rows = picture->height >> plane;
+        for (int y = 0; y < rows && width > picture->width; y++) {
+            uint8_t *row = nv12_row(picture, plane, y);
+            for (int x = picture->width; x < width; x++)
+                row[x] = row[x - 2];
+        }
+        for (int y = rows; y < (nv12_blocks(picture->height) * BLOCK_SIDE) >> plane; y++)
+            memcpy(nv12_row(picture, plane, y), nv12_row(picture, plane, MAX(y - 2, 0)), width);
+    }
+}

@@ -1,0 +1,43 @@
+/* The one layout that the filters work in: NV12, with room for whole blocks. */
+#pragma once
+
+#include "media/filter/kernels.h"
+#include "media/frame.h"
+
+#define LUMA_BLACK     16
+#define LUMA_WHITE     235
+#define CHROMA_NEUTRAL 128
+
+static inline int nv12_blocks(int pixels)
+{
+    return (pixels + BLOCK_SIDE - 1) / BLOCK_SIDE;
+}
+
+static inline uint8_t *nv12_row(const AVFrame *picture, int plane, int y)
+{
+    return picture->data[plane] + (ptrdiff_t)y * picture->linesize[plane];
+}
+
+static inline struct block_pixels nv12_block(const AVFrame *picture, int column, int row)
+{
+    return (struct block_pixels){
+        .luma = nv12_row(picture, 0, row * BLOCK_SIDE) + column * BLOCK_SIDE,
+        .chroma = nv12_row(picture, 1, row * BLOCK_CHROMA_ROWS) + column * BLOCK_SIDE,
+        .stride = picture->linesize[0],
+    };
+}
+
+/* A new picture with undefined pixels, and the size (made even), time and tags of model. */
+AVFrame *nv12_new(struct picture_pool *pool, const AVFrame *model);
+
+/* A new picture with the same pixels and tags. */
+AVFrame *nv12_copy(struct picture_pool *pool, const AVFrame *picture);
+
+/* Copies the time, duration, field order, pixel aspect and colour tags. */
+void nv12_copy_tags(AVFrame *to, const AVFrame *from);
+
+/* Copies a run of count blocks in one row of blocks. */
+void nv12_copy_blocks(AVFrame *to, const AVFrame *from, int column, int row, int count);
+
+/* Repeats the right and bottom edges out to whole blocks. */
+void nv12_extend_edges(AVFrame *picture);
