@@ -2,14 +2,19 @@
 
 libdvrd_a_SOURCES += \
 	hw/alsa/capture.c hw/alsa/capture.h \
-	hw/probe/probe.h \
+	hw/probe/cards.c \
+	hw/probe/findings.c hw/probe/findings.h \
+	hw/probe/nodes.c \
+	hw/probe/probe.c hw/probe/probe.h \
 	hw/probe/sysfs.c hw/probe/sysfs.h \
+	hw/probe/vfio.c \
 	hw/stream/decoder.c hw/stream/decoder.h \
 	hw/stream/demuxer.c hw/stream/demuxer.h \
 	hw/stream/file.c \
 	hw/stream/reader.c hw/stream/reader.h \
 	hw/stream/stream.h \
 	hw/stream/timeline.c hw/stream/timeline.h \
+	hw/stream/url.c hw/stream/url.h \
 	hw/v4l2/buffers.c hw/v4l2/buffers.h \
 	hw/v4l2/capture.c hw/v4l2/capture.h \
 	hw/v4l2/controls.c hw/v4l2/controls.h \

@@ -16,17 +16,34 @@
         va_end(arguments);                                                                         \
     } while (0)
 
+static bool find_in_file(char text[SYSFS_TEXT_SIZE], const char *key, const char *path)
+{
+    FILE *file = fopen(path, "re");
+    char *line = NULL, *found = NULL;
+    size_t size = 0;
+    while (file && !found && getline(&line, &size, file) >= 0)
+        found = strstr(line, key);
+    text_copy(text, SYSFS_TEXT_SIZE, found ? text_trim(found + strlen(key)) : "");
+    text_sanitize(text);
+    bool any = found;
+    free(line);
+    if (file)
+        fclose(file);
+    return any;
+}
+
 bool sysfs_read(char text[SYSFS_TEXT_SIZE], const char *path, ...)
 {
     char full[PATH_MAX];
     FORMAT_PATH(full, path);
-    FILE *file = fopen(full, "re");
-    bool read = file && fgets(text, SYSFS_TEXT_SIZE, file);
-    if (file)
-        fclose(file);
-    text[read ? strcspn(text, "\n") : 0] = '\0';
-    text_sanitize(text);
-    return read;
+    return find_in_file(text, "", full);
+}
+
+bool sysfs_find(char text[SYSFS_TEXT_SIZE], const char *key, const char *path, ...)
+{
+    char full[PATH_MAX];
+    FORMAT_PATH(full, path);
+    return find_in_file(text, key, full);
 }
 
 bool sysfs_link(char text[SYSFS_TEXT_SIZE], const char *path, ...)
@@ -70,4 +87,9 @@ void sysfs_names_free(struct sysfs_names *names)
         free(names->items[--names->count]);
     free(names->items);
     names->items = NULL;
+}
+
+bool sysfs_same_slot(const char *a, const char *b)
+{
+    return strncmp(a, b, strcspn(a, ".") + 1) == 0;
 }

@@ -4,9 +4,14 @@
 #include "common/util.h"
 
 #define SYSFS_TEXT_SIZE 256
+#define SYSFS_PCI       "/sys/bus/pci/devices"
+#define SYSFS_TECHWELL  "0x1797"
 
 /* The first line of a file, safe to print. Empty, and false, if it cannot be read. */
 bool sysfs_read(char text[SYSFS_TEXT_SIZE], const char *path, ...) PRINTF_LIKE(2, 3);
+/* What follows key, on the first line that has it. Empty, and false, if none does. */
+bool sysfs_find(char text[SYSFS_TEXT_SIZE], const char *key, const char *path, ...)
+    PRINTF_LIKE(3, 4);
 /* The last part of where a link points. Empty, and false, if there is no such link. */
 bool sysfs_link(char text[SYSFS_TEXT_SIZE], const char *path, ...) PRINTF_LIKE(2, 3);
 
@@ -18,3 +23,6 @@ struct sysfs_names {
 /* What a folder holds, with video2 before video10. Nothing if it cannot be read. */
 struct sysfs_names sysfs_list(const char *path, ...) PRINTF_LIKE(1, 2);
 void sysfs_names_free(struct sysfs_names *names);
+
+/* Whether two PCI addresses, such as 0000:03:00.1, are functions of one chip. */
+bool sysfs_same_slot(const char *a, const char *b);

@@ -1,0 +1,14 @@
+/* A camera's URL. Its password may be anywhere: before the host, in the path, or in the query. */
+#pragma once
+
+#include "common/error.h"
+
+struct url_description {
+    char text[128];
+};
+
+/* The part that is safe to show: "rtsp://192.0.2.7:554". */
+struct url_description url_describe(const char *url);
+
+/* Whether it can be a camera's. The error quotes none of it. */
+int url_check(const char *url, struct error *err);
