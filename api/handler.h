@@ -29,6 +29,7 @@ typedef void handler_fn(struct request *request);
 
 enum lane {
     LANE_MAIN,     /* the event loop: may call the recorder, must not block */
+    LANE_ACCESS,   /* one worker for credentials, which no slow query can hold up */
     LANE_DATABASE, /* workers for queries and small writes */
     LANE_MEDIA,    /* workers for decoding and encoding */
     LANE_FOOTAGE,  /* workers that read segments, and so may meet a stalled disk */
@@ -84,10 +85,32 @@ bool query_integer(struct request *request, const char *name, int64_t min, int64
                    int64_t *value);
 bool query_number(struct request *request, const char *name, double min, double max, double *value);
 bool query_boolean(struct request *request, const char *name, bool *value);
+/* start and end, in order. One that is absent is INT64_MIN or INT64_MAX. */
+bool query_open_range(struct request *request, int64_t *start, int64_t *end);
 /* start and end, both required, in order, and at most longest apart. */
 bool query_range(struct request *request, int64_t longest, int64_t *start, int64_t *end);
 
+/* Members of the body, likewise. One that is null counts as absent. */
+
+/* Refuses any member that is not among names, which end with NULL. */
+bool body_allow(struct request *request, const char *const *names);
+/* Refuses a body that lacks one of names. */
+bool body_require(struct request *request, const char *const *names);
+/* Of at most longest bytes. */
+bool body_text(struct request *request, const char *name, size_t longest, const char **value);
+bool body_time(struct request *request, const char *name, int64_t *value);
+/* A number of seconds, as a duration. */
+bool body_seconds(struct request *request, const char *name, int64_t shortest, int64_t longest,
+                  int64_t *value);
+
+#define NAMES(...) ((const char *const[]){__VA_ARGS__, NULL})
+
+/* The {id} of a route whose things are numbered. Replies 404 if it is no number. */
+bool request_number(struct request *request, int64_t *id);
+
 /* Replies. */
+
+#define JSON_FORMAT (JSON_COMPACT | JSON_REAL_PRECISION(15))
 
 /* Takes the reference to body. */
 void reply_json(struct request *request, int status, json_t *body);
@@ -99,8 +122,8 @@ void reply_bytes(struct request *request, const char *content_type, const void *
 void reply_problem(struct request *request, int status, const char *format, ...) PRINTF_LIKE(3, 4);
 /*
  * The problem that a negative errno stands for: EINVAL, ERANGE and E2BIG 400; EACCES and EPERM 403;
- * ENOENT and ENODATA 404; EEXIST and EBUSY 409; ENOTSUP 422; EAGAIN, ENODEV and ETIMEDOUT 503;
- * anything else 500.
+ * ENOENT and ENODATA 404; EEXIST and EBUSY 409; ENOTSUP 422; ENOBUFS 429; EAGAIN, ENODEV and
+ * ETIMEDOUT 503; anything else 500.
  */
 void reply_error(struct request *request, int code, const struct error *err);
 /* Adds a member to the problem document just made, taking the reference to value. */
@@ -117,7 +140,7 @@ struct download {
     const char *filename; /* what to save it as, or NULL */
     bool attachment;      /* a browser should save it rather than show it */
     const char *etag;     /* letters, digits and '-' that change when the bytes do; or NULL */
-    int64_t size;         /* with DOWNLOAD_UNKNOWN_SIZE there are no byte ranges */
+    int64_t size;         /* byte ranges need both an etag and a known size */
     void *context;
     /*
      * Fills in 1 to size bytes from offset and returns how many; 0 ends a body of unknown size.
@@ -134,3 +157,7 @@ void reply_download(struct request *request, const struct download *download);
 
 /* A new JSON string: RFC 3339 in UTC. */
 json_t *json_time(int64_t utc);
+/* A new JSON string, whatever bytes text has; or null if it is NULL or empty. */
+json_t *json_text(const char *text);
+/* A new JSON number with three decimals, for a measurement; or null if it is not finite. */
+json_t *json_rounded(double value);

@@ -48,7 +48,7 @@ bool grant_covers(const struct grant *grant, const char *channel)
     return !grant->channels[0];
 }
 
-static int check_grant(const struct grant *grant, struct error *err)
+int grant_check(const struct grant *grant, struct error *err)
 {
     if (grant->role == ROLE_ADMIN && grant->channels[0])
         return error_set(err, -EINVAL, "only a viewer can be limited to some channels");
@@ -97,15 +97,26 @@ int account_unknown(enum account_kind kind, const char *name, struct error *err)
     return error_set(err, -ENOENT, "there is no %s named '%s'", account_kind_name(kind), name);
 }
 
+static int count_accounts(struct db *db, enum account_kind kind)
+{
+    return (int)db_integer(db, 0, "SELECT count(*) FROM accounts WHERE kind = ?", "i", kind);
+}
+
+int account_count(struct state *state, enum account_kind kind, struct error *err)
+{
+    int count = count_accounts(state_borrow(state), kind);
+    int result = state_release(state, err);
+    return result < 0 ? result : count;
+}
+
 int account_add(struct state *state, enum account_kind kind, const char *name, const char *hash,
                 const struct grant *grant, struct error *err)
 {
-    if (check_name(name, err) < 0 || check_grant(grant, err) < 0)
+    if (check_name(name, err) < 0 || grant_check(grant, err) < 0)
         return -EINVAL;
 
     struct db *db = state_begin(state);
-    if (db_integer(db, 0, "SELECT count(*) FROM accounts WHERE kind = ?", "i", kind) >=
-        ACCOUNTS_MAX) {
+    if (count_accounts(db, kind) >= ACCOUNTS_MAX) {
         state_rollback(state);
         return error_set(err, -E2BIG, "there are %d %ss already, which is the limit", ACCOUNTS_MAX,
                          account_kind_name(kind));
@@ -165,7 +176,7 @@ int account_find_id(struct state *state, int64_t id, struct account *account, st
 int account_set_grant(struct state *state, enum account_kind kind, const char *name,
                       const struct grant *grant, struct error *err)
 {
-    if (check_grant(grant, err) < 0)
+    if (grant_check(grant, err) < 0)
         return -EINVAL;
     int changed = db_run(state_borrow(state),
                          "UPDATE accounts SET role = ?, channels = ? WHERE kind = ? AND name = ?",

@@ -28,6 +28,7 @@ struct grant {
     char channels[4096]; /* a viewer's channel ids, with commas between; empty for all channels */
 };
 
+int grant_check(const struct grant *grant, struct error *err);
 bool grant_covers(const struct grant *grant, const char *channel);
 /* Takes the next id off *rest, which starts as a grant's channels. False at the end. */
 bool grant_next_channel(const char **rest, char id[ID_SIZE]);
@@ -50,6 +51,7 @@ struct account {
     int64_t last_used; /* to within an hour; 0 if never */
 };
 
+int account_count(struct state *state, enum account_kind kind, struct error *err);
 /* In order of name. The caller frees *accounts. Returns how many there are. */
 int account_list(struct state *state, enum account_kind kind, struct account **accounts,
                  struct error *err);

@@ -1,0 +1,89 @@
+#include "api/access/credential.h"
+
+#include "api/http/request.h"
+#include "api/http/server.h"
+#include "api/private.h"
+#include "common/timestamp.h"
+
+#include <sodium.h>
+#include <string.h>
+
+bool credential_matches(const char *secret, const char *given)
+{
+    return secret[0] && strlen(given) == strlen(secret) &&
+           sodium_memcmp(secret, given, strlen(secret)) == 0;
+}
+
+static int read_link(struct request *request, struct error *err)
+{
+    struct credential *credential = &request->credential;
+    const char *query = strchr(request->target, '?');
+    if (!query || !text_starts_with(request->path, API_PREFIX) ||
+        !link_verify(request->api->link_key, request->path + strlen(API_PREFIX), query + 1,
+                     &credential->link))
+        return error_set(err, -EACCES, "the link has been changed or cut short");
+    if (request_now(request) >= credential->link.expires)
+        return error_set(err, -EACCES, "the link expired at %s",
+                         timestamp_format(credential->link.expires).text);
+    credential->kind = CREDENTIAL_LINK;
+    return 0;
+}
+
+/* For players that take only a URL: http://any:TOKEN@host/. */
+static bool read_basic_password(struct request *request)
+{
+    char *password = NULL;
+    char *name = MHD_basic_auth_get_username_password(request->connection->handle, &password);
+    bool found = password && TEXT_COPY(request->credential.secret, password);
+    MHD_free(name);
+    MHD_free(password);
+    return found;
+}
+
+int credential_read(struct request *request, struct error *err)
+{
+    if (query_text(request, "signature"))
+        return read_link(request, err);
+
+    static const char bearer[] = "Bearer ";
+    struct credential *credential = &request->credential;
+    const char *header = request_header(request, "Authorization");
+    const char *cookie =
+        MHD_lookup_connection_value(request->connection->handle, MHD_COOKIE_KIND, SESSION_COOKIE);
+    if (header && strncasecmp(header, bearer, strlen(bearer)) == 0) {
+        credential->kind = CREDENTIAL_TOKEN;
+        header += strlen(bearer);
+        TEXT_COPY(credential->secret, header + strspn(header, " "));
+    } else if (cookie && cookie[0]) { /* before Basic, which may be meant for a proxy */
+        credential->kind = CREDENTIAL_SESSION;
+        TEXT_COPY(credential->secret, cookie);
+    } else if (read_basic_password(request)) {
+        credential->kind = CREDENTIAL_TOKEN;
+    }
+    return 0;
+}
+
+static int check_signer(struct state *state, int64_t signer, struct account *account,
+                        struct error *err)
+{
+    *account = (struct account){.name = "dvrd"};
+    int result = signer ? account_find_id(state, signer, account, err) : 0;
+    if (result == -ENOENT)
+        return error_set(err, -EACCES, "the account that made this link has been removed");
+    account->grant.role = ROLE_VIEWER;
+    return result;
+}
+
+int credential_check(const struct api *api, const struct credential *credential,
+                     struct account *account, struct error *err)
+{
+    struct state *state = api->services.state;
+    if (credential->kind == CREDENTIAL_LINK)
+        return check_signer(state, credential->link.signer, account, err);
+    if (credential->kind == CREDENTIAL_SESSION)
+        return session_check(state, credential->secret, account, err);
+    if (credential_matches(api->demo_secret, credential->secret) &&
+        account_find(state, ACCOUNT_USER, DEMO_USER, account, NULL) == 0)
+        return 0;
+    return token_check(state, credential->secret, account, err);
+}

@@ -1,0 +1,35 @@
+/* Network addresses: where to listen, who is calling, and which proxies to believe. */
+#pragma once
+
+#include "common/error.h"
+
+#include <netinet/in.h>
+
+#define NETWORKS_MAX 32
+
+struct address_text {
+    char text[64];
+};
+
+/* Returns a listening socket that does not block, for the text of the listen key. */
+int address_listen(const char *text, struct error *err);
+/* ADDRESS:PORT for a URL. Loopback stands in for "every address". */
+struct address_text address_of_listener(int listener);
+
+/* From here on an IPv4 address is held as the IPv6 address that it maps to. */
+
+struct in6_addr address_from_socket(const struct sockaddr *address);
+bool address_parse(const char *text, struct in6_addr *address);
+struct address_text address_format(const struct in6_addr *address);
+
+struct networks {
+    int count;
+    struct network {
+        struct in6_addr address;
+        int prefix; /* bits */
+    } items[NETWORKS_MAX];
+};
+
+/* Addresses and networks with commas between, or "none". */
+int networks_parse(const char *text, struct networks *networks, struct error *err);
+bool networks_contain(const struct networks *networks, const struct in6_addr *address);

@@ -1,0 +1,117 @@
+#include "api/http/stream.h"
+
+#include "api/http/server.h"
+#include "api/private.h"
+
+#include <event2/buffer.h>
+#include <netinet/tcp.h>
+#include <poll.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define BLOCK_SIZE    (32 * 1024)
+#define KERNEL_UNSENT (64 * 1024)
+
+struct chunked {
+    struct stream stream;
+    struct evbuffer *unsent;
+    bool ending;
+};
+
+void stream_attach(struct stream *stream, struct request *request)
+{
+    stream->request = request;
+    stream->transfer.endless = true;
+    request->transfer = &stream->transfer;
+
+    /* The kernel would hide minutes of a slow viewer's backlog from us, and a dead one for long. */
+    int socket = request->connection->socket;
+    int patience = (int)(request->api->config.idle_timeout / MILLISECOND);
+    setsockopt(socket, IPPROTO_TCP, TCP_NOTSENT_LOWAT, &(int){KERNEL_UNSENT}, sizeof(int));
+    setsockopt(socket, IPPROTO_TCP, TCP_USER_TIMEOUT, &patience, sizeof(patience));
+    setsockopt(socket, SOL_SOCKET, SO_KEEPALIVE, &(int){1}, sizeof(int));
+}
+
+void stream_send_json(struct stream *stream, json_t *message)
+{
+    char *text = must(json_dumps(message, JSON_FORMAT));
+    stream->send(stream, MESSAGE_TEXT, text, strlen(text));
+    free(text);
+    json_decref(message);
+}
+
+static void wake(struct stream *stream)
+{
+    if (stream->request->connection && stream->request->answered)
+        connection_resume(stream->request->connection);
+}
+
+static void send_chunk(struct stream *stream, enum message_kind kind UNUSED, const void *data,
+                       size_t size)
+{
+    struct chunked *chunked = (struct chunked *)stream;
+    if (chunked->ending)
+        return;
+    evbuffer_add(chunked->unsent, data, size);
+    wake(stream);
+}
+
+static size_t count_unsent(struct stream *stream)
+{
+    return evbuffer_get_length(((struct chunked *)stream)->unsent);
+}
+
+static void end_chunks(struct stream *stream)
+{
+    ((struct chunked *)stream)->ending = true;
+    wake(stream);
+}
+
+static ssize_t give_bytes(void *context, uint64_t position UNUSED, char *out, size_t room)
+{
+    struct chunked *chunked = context;
+    struct stream *stream = &chunked->stream;
+    if (stream->request->connection->cut)
+        return MHD_CONTENT_READER_END_WITH_ERROR;
+    int size = evbuffer_remove(chunked->unsent, out, room);
+    if (size == 0 && chunked->ending)
+        return MHD_CONTENT_READER_END_OF_STREAM;
+    if (size == 0)
+        connection_suspend(stream->request->connection);
+    else if (stream->drained && !count_unsent(stream))
+        stream->drained(stream->request);
+    return size;
+}
+
+/* libmicrohttpd does not watch a suspended connection, as one is while a camera has no signal. */
+static void notice_hangup(struct transfer *transfer, int64_t now UNUSED)
+{
+    struct connection *connection = ((struct stream *)transfer)->request->connection;
+    if (poll(&(struct pollfd){.fd = connection->socket, .events = POLLRDHUP}, 1, 0) > 0)
+        connection_cut(connection);
+}
+
+static void free_chunked(struct transfer *transfer)
+{
+    evbuffer_free(((struct chunked *)transfer)->unsent);
+    free(transfer);
+}
+
+struct stream *reply_stream(struct request *request, const char *content_type)
+{
+    struct chunked *chunked = xcalloc(1, sizeof(*chunked));
+    chunked->unsent = must(evbuffer_new());
+    chunked->stream = (struct stream){
+        .transfer = {.tick = notice_hangup, .free = free_chunked},
+        .send = send_chunk,
+        .backlog = count_unsent,
+        .end = end_chunks,
+    };
+    stream_attach(&chunked->stream, request);
+    reply_header(request, "Content-Type", "%s", content_type);
+    reply_header(request, "X-Accel-Buffering", "no"); /* nginx would hold it back */
+    reply_response(
+        request, 200,
+        MHD_create_response_from_callback(MHD_SIZE_UNKNOWN, BLOCK_SIZE, give_bytes, chunked, NULL));
+    return &chunked->stream;
+}

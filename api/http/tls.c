@@ -1,0 +1,78 @@
+#include "api/http/tls.h"
+
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#define LARGEST_PEM (1 << 20)
+
+static int read_pem(const char *key, const char *path, gnutls_datum_t *text, struct error *err)
+{
+    struct stat file;
+    if (access(path, R_OK) < 0 || stat(path, &file) < 0)
+        return error_errno(err, "cannot read the %s %s", key, path);
+    if (!S_ISREG(file.st_mode) || file.st_size > LARGEST_PEM || gnutls_load_file(path, text) < 0)
+        return error_set(err, -EINVAL, "the %s %s is not a PEM file", key, path);
+    return 0;
+}
+
+static int read_pair(struct tls *tls, const struct api_config *config, struct error *err)
+{
+    int result = read_pem("tls_certificate", config->tls_certificate, &tls->certificate, err);
+    if (result == 0)
+        result = read_pem("tls_key", config->tls_key, &tls->key, err);
+    if (result < 0)
+        return result;
+
+    int status = gnutls_certificate_allocate_credentials(&tls->credentials);
+    if (status >= 0)
+        status = gnutls_certificate_set_x509_key_mem(tls->credentials, &tls->certificate, &tls->key,
+                                                     GNUTLS_X509_FMT_PEM);
+    if (status < 0)
+        return error_set(err, -EINVAL, "cannot use the certificate %s with the key %s: %s",
+                         config->tls_certificate, config->tls_key, gnutls_strerror(status));
+    return 0;
+}
+
+int tls_load(struct tls **tls, const struct api_config *config, struct error *err)
+{
+    *tls = NULL;
+    if (!config->tls_certificate[0] != !config->tls_key[0])
+        return error_set(err, -EINVAL, "tls_certificate and tls_key go together: set both");
+    if (!config->tls_certificate[0])
+        return 0;
+
+    *tls = tls_ref(xcalloc(1, sizeof(**tls)));
+    int result = read_pair(*tls, config, err);
+    if (result < 0)
+        tls_unref(tls);
+    return result;
+}
+
+int api_check_tls(const struct api_config *config, struct error *err)
+{
+    struct tls *tls;
+    int result = tls_load(&tls, config, err);
+    tls_unref(&tls);
+    return result;
+}
+
+struct tls *tls_ref(struct tls *tls)
+{
+    if (tls)
+        tls->references++;
+    return tls;
+}
+
+void tls_unref(struct tls **pointer)
+{
+    struct tls *tls = *pointer;
+    *pointer = NULL;
+    if (!tls || --tls->references)
+        return;
+    if (tls->credentials)
+        gnutls_certificate_free_credentials(tls->credentials);
+    gnutls_free(tls->certificate.data);
+    gnutls_free(tls->key.data);
+    free(tls);
+}

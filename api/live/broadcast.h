@@ -1,0 +1,59 @@
+/* Shares a channel's packets among its viewers, starting each at a keyframe. */
+#pragma once
+
+#include "api/live/live.h"
+#include "media/mp4/mp4.h"
+#include "recorder/recorder.h"
+
+/* A longer silence, when a keyframe ends it, is left out of a live stream's time. */
+#define LIVE_LONGEST_PAUSE (2 * SECOND)
+
+struct live {
+    const struct api_services *services;
+    struct workers *workers;
+    struct recorder_listener listener;
+    LIST_HEAD(, broadcast) broadcasts;
+    LIST_HEAD(, mjpeg_feed) mjpeg_feeds;
+};
+
+struct viewer;
+
+struct viewer_ops {
+    /* viewer->tracks are new, and a keyframe follows. */
+    void (*start)(struct viewer *viewer);
+    /* The packet is lent. This may pause the viewer, but not make it leave. */
+    void (*take)(struct viewer *viewer, struct packet *packet);
+    /* The channel is closing, and the viewer has left. */
+    void (*end)(struct viewer *viewer);
+};
+
+/* Set the first two, and zero the rest. */
+struct viewer {
+    const struct viewer_ops *ops;
+    bool wants_sound;
+
+    struct broadcast *broadcast; /* NULL unless it has joined */
+    struct mp4_tracks tracks;
+    enum {
+        VIEWER_WAITING,
+        VIEWER_PLAYING,
+        VIEWER_PAUSED,
+    } state;
+    uint64_t awaited_keyframe; /* the number of the earliest that will do */
+    LIST_ENTRY(viewer) link;
+};
+
+/* Takes references to the new formats, and drops those to the old. */
+void tracks_set(struct mp4_tracks *tracks, struct mp4_tracks to);
+
+void viewer_join(struct viewer *viewer, struct live *live, struct channel *channel);
+/* Does nothing if it has left already. */
+void viewer_leave(struct viewer *viewer);
+/* The channel's viewer of that kind, or NULL. */
+struct viewer *viewer_find(const struct live *live, const struct channel *channel,
+                           const struct viewer_ops *ops);
+
+/* It gets nothing until it resumes, and then goes on from a new keyframe. */
+void viewer_pause(struct viewer *viewer);
+void viewer_resume(struct viewer *viewer);
+void viewer_request_keyframe(struct viewer *viewer);

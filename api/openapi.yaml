@@ -1,0 +1,1578 @@
+openapi: 3.1.0
+info:
+  title: dvrd
+  version: "1"
+  license: {name: MIT, identifier: MIT}
+  description: |
+    Times out are RFC 3339 in UTC with milliseconds. Times in are RFC 3339 with any offset, or Unix
+    seconds. Ranges are half-open. Every error is an RFC 9457 problem document. HEAD works wherever
+    GET does. Later versions may add routes and members, but remove none.
+
+    `x-access` says who may use an operation: `open`, `viewer` (of the channel that it names) or
+    `admin`. One with `x-linkable` can also be reached by a signed link; see `POST /api/v1/links`.
+servers:
+  - url: ../..
+security:
+  - token: []
+  - session: []
+
+paths:
+  /healthz:
+    get:
+      operationId: getHealth
+      summary: Whether recording works
+      description: >-
+        503 while footage is being lost. The cause is told only to a caller who may see every
+        channel.
+      x-access: open
+      security: []
+      responses:
+        '200':
+          description: It does.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Health'}
+        default: {$ref: '#/components/responses/Problem'}
+
+  /metrics:
+    get:
+      operationId: getMetrics
+      summary: Prometheus metrics
+      description: >-
+        A viewer of some channels gets their series, and none about devices, disks or webhooks.
+      x-access: viewer
+      responses:
+        '200':
+          description: The text format.
+          content: {text/plain: {}}
+        default: {$ref: '#/components/responses/Problem'}
+
+  /:
+    get:
+      operationId: getDashboard
+      summary: The dashboard
+      x-access: open
+      security: []
+      responses:
+        '200':
+          description: Its page.
+          content: {text/html: {}}
+        '304':
+          description: Unchanged.
+        default: {$ref: '#/components/responses/Problem'}
+
+  /{file}:
+    parameters:
+      - $ref: '#/components/parameters/File'
+    get:
+      operationId: getDashboardFile
+      summary: One of the dashboard's files
+      x-access: open
+      security: []
+      responses:
+        '200':
+          description: The file.
+          content: {text/html: {}, text/javascript: {}, text/css: {}, image/svg+xml: {}}
+        '304':
+          description: Unchanged.
+        default: {$ref: '#/components/responses/Problem'}
+
+  /api/v1/openapi.yaml:
+    get:
+      operationId: getOpenApi
+      summary: This description
+      x-access: viewer
+      responses:
+        '200':
+          description: OpenAPI 3.1.
+          content: {application/yaml: {}}
+        '304':
+          description: Unchanged.
+        default: {$ref: '#/components/responses/Problem'}
+
+  /api/v1/system:
+    get:
+      operationId: getSystem
+      summary: Version, time, faults, devices and disks
+      description: >-
+        A viewer of some channels gets no devices, volumes, archive or days, and no fault of
+        another channel.
+      x-access: viewer
+      responses:
+        '200':
+          description: The recorder.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/System'}
+        default: {$ref: '#/components/responses/Problem'}
+
+  /api/v1/channels:
+    get:
+      operationId: listChannels
+      summary: The status of the caller's channels
+      x-access: viewer
+      responses:
+        '200':
+          description: In the config file's order.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Channels'}
+        default: {$ref: '#/components/responses/Problem'}
+
+  /api/v1/channels/{id}:
+    parameters:
+      - $ref: '#/components/parameters/Channel'
+    get:
+      operationId: getChannel
+      summary: Status, settings and controls
+      x-access: viewer
+      responses:
+        '200':
+          description: The channel.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Channel'}
+        default: {$ref: '#/components/responses/Problem'}
+    patch:
+      operationId: changeChannel
+      summary: Change settings
+      description: >-
+        All of the changes are made, or none. null restores a default. 409 for a setting that the
+        config file sets.
+      x-access: admin
+      requestBody:
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/ChannelPatch'}
+      responses:
+        '200':
+          description: They apply, and are on disk.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Channel'}
+        default: {$ref: '#/components/responses/Problem'}
+
+  /api/v1/channels/{id}/snapshot.jpg:
+    parameters:
+      - $ref: '#/components/parameters/Channel'
+    get:
+      operationId: getSnapshot
+      summary: The picture now, or from the recording
+      description: >-
+        503 without a signal; with `at`, 404 where there is no footage.
+      x-access: viewer
+      x-linkable: true
+      parameters:
+        - name: at
+          in: query
+          description: A recorded moment.
+          schema: {$ref: '#/components/schemas/TimeIn'}
+        - $ref: '#/components/parameters/Width'
+        - name: exact
+          in: query
+          description: With `at`, false takes a keyframe near it, which is quicker.
+          schema: {type: boolean, default: true}
+        - $ref: '#/components/parameters/Recording'
+      responses:
+        '200':
+          description: Square pixels.
+          headers:
+            Picture-Time:
+              description: With `at`, when the picture was taken.
+              schema: {$ref: '#/components/schemas/Time'}
+          content: {image/jpeg: {}}
+        default: {$ref: '#/components/responses/Problem'}
+
+  /api/v1/channels/{id}/live:
+    parameters:
+      - $ref: '#/components/parameters/Channel'
+    get:
+      operationId: watchWebSocket
+      summary: Live fragmented MP4 over a WebSocket
+      description: >-
+        Binary messages: an init segment, then one fragment for each picture or piece of sound.
+        Time starts at 0 and has no holes. Each picture's fragment starts with a prft box that
+        gives its time of capture. A new init segment comes when the size, codec or sound changes,
+        and time runs on. Nothing is sent while there is no signal. Close code 1008 means that
+        access has ended; after any other, connect again.
+      x-access: viewer
+      x-linkable: true
+      parameters:
+        - $ref: '#/components/parameters/Audio'
+        - name: describe
+          in: query
+          description: Precede each init segment with a text message, a LiveFormat.
+          schema: {type: boolean, default: false}
+      responses:
+        '101':
+          description: A WebSocket.
+        default: {$ref: '#/components/responses/Problem'}
+
+  /api/v1/channels/{id}/live.mp4:
+    parameters:
+      - $ref: '#/components/parameters/Channel'
+    get:
+      operationId: watchMp4
+      summary: Live fragmented MP4
+      x-access: viewer
+      x-linkable: true
+      parameters:
+        - $ref: '#/components/parameters/Audio'
+      responses:
+        '200':
+          description: It ends if the size, codec or sound changes.
+          content: {video/mp4: {}}
+        default: {$ref: '#/components/responses/Problem'}
+
+  /api/v1/channels/{id}/live.mjpeg:
+    parameters:
+      - $ref: '#/components/parameters/Channel'
+    get:
+      operationId: watchMjpeg
+      summary: Live motion JPEG
+      x-access: viewer
+      x-linkable: true
+      parameters:
+        - $ref: '#/components/parameters/Width'
+        - name: fps
+          in: query
+          description: Pictures a second.
+          schema: {type: number, minimum: 0.1, maximum: 30, default: 5}
+      responses:
+        '200':
+          description: One JPEG a part.
+          content: {multipart/x-mixed-replace: {}}
+        default: {$ref: '#/components/responses/Problem'}
+
+  /api/v1/channels/{id}/live.m3u8:
+    parameters:
+      - $ref: '#/components/parameters/Channel'
+    get:
+      operationId: watchHls
+      summary: Live HLS
+      description: >-
+        The first request waits for the first part, about a second. 503 if none comes.
+      x-access: viewer
+      x-linkable: true
+      responses:
+        '200':
+          description: A media playlist.
+          content: {application/vnd.apple.mpegurl: {}}
+        default: {$ref: '#/components/responses/Problem'}
+
+  /api/v1/channels/{id}/live/init.mp4:
+    parameters:
+      - $ref: '#/components/parameters/Channel'
+    get:
+      operationId: getLiveInit
+      summary: An init segment of the live playlist
+      x-access: viewer
+      x-linkable: true
+      parameters:
+        - $ref: '#/components/parameters/Part'
+      responses:
+        '200':
+          description: Fragmented MP4.
+          content: {video/mp4: {}}
+        default: {$ref: '#/components/responses/Problem'}
+
+  /api/v1/channels/{id}/live/part.m4s:
+    parameters:
+      - $ref: '#/components/parameters/Channel'
+    get:
+      operationId: getLivePart
+      summary: A part of the live playlist
+      x-access: viewer
+      x-linkable: true
+      parameters:
+        - $ref: '#/components/parameters/Part'
+      responses:
+        '200':
+          description: Fragmented MP4.
+          content: {video/mp4: {}}
+        default: {$ref: '#/components/responses/Problem'}
+
+  /api/v1/channels/{id}/recordings:
+    parameters:
+      - $ref: '#/components/parameters/Channel'
+    get:
+      operationId: listRecordings
+      summary: Unbroken spans of footage
+      x-access: viewer
+      parameters:
+        - $ref: '#/components/parameters/From'
+        - $ref: '#/components/parameters/Until'
+      responses:
+        '200':
+          description: Those that touch the range, whole and in order.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Recordings'}
+        default: {$ref: '#/components/responses/Problem'}
+
+  /api/v1/channels/{id}/activity:
+    parameters:
+      - $ref: '#/components/parameters/Channel'
+    get:
+      operationId: searchActivity
+      summary: When something moved
+      description: >-
+        The range is at most 32 days long.
+      x-access: viewer
+      parameters:
+        - $ref: '#/components/parameters/Start'
+        - $ref: '#/components/parameters/End'
+        - name: region
+          in: query
+          description: x,y,width,height in fractions of the picture.
+          schema: {type: string, examples: ["0.5,0,0.5,1"]}
+        - name: buckets
+          in: query
+          description: Sum the range up in this many equal parts, for a timeline.
+          schema: {type: integer, minimum: 1, maximum: 10000}
+      responses:
+        '200':
+          description: Has `activity`, or else `buckets` if they were asked for.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Activity'}
+        default: {$ref: '#/components/responses/Problem'}
+
+  /api/v1/channels/{id}/clip.mp4:
+    parameters:
+      - $ref: '#/components/parameters/Channel'
+    get:
+      operationId: getClip
+      summary: One ordinary MP4, not re-encoded
+      description: >-
+        The range is at most 25 hours long. 404 where there is no footage. 422 if the codec
+        changes within it; `split_at` then says where.
+      x-access: viewer
+      x-linkable: true
+      parameters:
+        - $ref: '#/components/parameters/Start'
+        - $ref: '#/components/parameters/End'
+        - $ref: '#/components/parameters/Recording'
+        - $ref: '#/components/parameters/Download'
+      responses:
+        '200':
+          description: The clip.
+          content: {video/mp4: {}}
+        '206':
+          description: A byte range of it.
+          content: {video/mp4: {}}
+        '304':
+          description: Unchanged.
+        default: {$ref: '#/components/responses/Problem'}
+
+  /api/v1/channels/{id}/clip.json:
+    parameters:
+      - $ref: '#/components/parameters/Channel'
+    get:
+      operationId: getClipInfo
+      summary: What clip.mp4 would hold
+      x-access: viewer
+      parameters:
+        - $ref: '#/components/parameters/Start'
+        - $ref: '#/components/parameters/End'
+        - $ref: '#/components/parameters/Recording'
+      responses:
+        '200':
+          description: Its size, spans and gaps.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/ClipInfo'}
+        default: {$ref: '#/components/responses/Problem'}
+
+  /api/v1/channels/{id}/clip.m3u8:
+    parameters:
+      - $ref: '#/components/parameters/Channel'
+    get:
+      operationId: getClipPlaylist
+      summary: HLS of a recorded range
+      x-access: viewer
+      x-linkable: true
+      parameters:
+        - $ref: '#/components/parameters/Start'
+        - $ref: '#/components/parameters/End'
+        - $ref: '#/components/parameters/Recording'
+      responses:
+        '200':
+          description: A media playlist.
+          content: {application/vnd.apple.mpegurl: {}}
+        default: {$ref: '#/components/responses/Problem'}
+
+  /api/v1/channels/{id}/clip.m4s:
+    parameters:
+      - $ref: '#/components/parameters/Channel'
+    get:
+      operationId: getClipPart
+      summary: A file of that playlist
+      description: >-
+        Its query is opaque; take it from the playlist.
+      x-access: viewer
+      x-linkable: true
+      responses:
+        '200':
+          description: Fragmented MP4.
+          content: {video/mp4: {}}
+        '206':
+          description: A byte range of it.
+          content: {video/mp4: {}}
+        '304':
+          description: Unchanged.
+        default: {$ref: '#/components/responses/Problem'}
+
+  /api/v1/channels/{id}/timelapse.mp4:
+    parameters:
+      - $ref: '#/components/parameters/Channel'
+    get:
+      operationId: getTimelapse
+      summary: A time-lapse from keyframes
+      description: >-
+        The range is at most 32 days long.
+      x-access: viewer
+      x-linkable: true
+      parameters:
+        - $ref: '#/components/parameters/Start'
+        - $ref: '#/components/parameters/End'
+        - name: speed
+          in: query
+          description: Seconds of footage for each second of video.
+          schema: {type: number, minimum: 1, maximum: 1000000}
+        - $ref: '#/components/parameters/Recording'
+        - $ref: '#/components/parameters/Download'
+      responses:
+        '200':
+          description: The time-lapse.
+          content: {video/mp4: {}}
+        '206':
+          description: A byte range of it.
+          content: {video/mp4: {}}
+        '304':
+          description: Unchanged.
+        default: {$ref: '#/components/responses/Problem'}
+
+  /api/v1/evidence.tar:
+    get:
+      operationId: getEvidence
+      summary: Clips, subtitles and events under a signed manifest
+      x-access: viewer
+      x-linkable: true
+      parameters:
+        - name: channel
+          in: query
+          required: true
+          description: Ids, with commas between.
+          schema: {type: string}
+        - $ref: '#/components/parameters/Start'
+        - $ref: '#/components/parameters/End'
+      responses:
+        '200':
+          description: The archive.
+          content: {application/x-tar: {}}
+        default: {$ref: '#/components/responses/Problem'}
+
+  /api/v1/evidence/key:
+    get:
+      operationId: getEvidenceKey
+      summary: The key that checks evidence
+      x-access: viewer
+      responses:
+        '200':
+          description: In the form that minisign takes.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/EvidenceKey'}
+        default: {$ref: '#/components/responses/Problem'}
+
+  /api/v1/sim/channels/{id}:
+    parameters:
+      - $ref: '#/components/parameters/Channel'
+    get:
+      operationId: getSimulation
+      summary: A simulated channel's camera
+      x-access: admin
+      responses:
+        '200':
+          description: The camera. 404 if it is real.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Simulation'}
+        default: {$ref: '#/components/responses/Problem'}
+    patch:
+      operationId: changeSimulation
+      summary: Pull a cable, change the standard or inject a fault
+      x-access: admin
+      requestBody:
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/SimulationPatch'}
+      responses:
+        '200':
+          description: The camera as it now is.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Simulation'}
+        default: {$ref: '#/components/responses/Problem'}
+
+  /api/v1/events:
+    get:
+      operationId: listEvents
+      summary: Events that touch a range, latest start first
+      description: >-
+        A viewer of some channels gets their events, and none of the whole system.
+      x-access: viewer
+      parameters:
+        - $ref: '#/components/parameters/EventChannels'
+        - $ref: '#/components/parameters/EventTypes'
+        - $ref: '#/components/parameters/From'
+        - $ref: '#/components/parameters/Until'
+        - $ref: '#/components/parameters/Limit'
+        - $ref: '#/components/parameters/Cursor'
+      responses:
+        '200':
+          description: A page.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Events'}
+        default: {$ref: '#/components/responses/Problem'}
+    post:
+      operationId: startEvent
+      summary: Raise an external event, which triggers recording
+      x-access: admin
+      requestBody:
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/NewEvent'}
+      responses:
+        '201':
+          description: The event.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Event'}
+        default: {$ref: '#/components/responses/Problem'}
+
+  /api/v1/events/stream:
+    get:
+      operationId: watchEvents
+      summary: Starts and ends of events over a WebSocket
+      description: >-
+        Each text message is an EventMessage.
+      x-access: viewer
+      parameters:
+        - $ref: '#/components/parameters/EventChannels'
+        - $ref: '#/components/parameters/EventTypes'
+        - name: after
+          in: query
+          description: First send all that came after this `sequence`, or this event's start.
+          schema: {type: integer, minimum: 0}
+      responses:
+        '101':
+          description: A WebSocket.
+        default: {$ref: '#/components/responses/Problem'}
+
+  /api/v1/events/{id}:
+    parameters:
+      - $ref: '#/components/parameters/Number'
+    get:
+      operationId: getEvent
+      summary: One event
+      x-access: viewer
+      responses:
+        '200':
+          description: The event.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Event'}
+        default: {$ref: '#/components/responses/Problem'}
+
+  /api/v1/events/{id}/thumbnail.jpg:
+    parameters:
+      - $ref: '#/components/parameters/Number'
+    get:
+      operationId: getThumbnail
+      summary: An event's best moment
+      x-access: viewer
+      x-linkable: true
+      responses:
+        '200':
+          description: 404 unless `thumbnail` is true.
+          content: {image/jpeg: {}}
+        default: {$ref: '#/components/responses/Problem'}
+
+  /api/v1/events/{id}/end:
+    parameters:
+      - $ref: '#/components/parameters/Number'
+    post:
+      operationId: endEvent
+      summary: End an external event early
+      x-access: admin
+      responses:
+        '200':
+          description: The event.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Event'}
+        default: {$ref: '#/components/responses/Problem'}
+
+  /api/v1/holds:
+    get:
+      operationId: listHolds
+      summary: Spans that are protected from deletion
+      x-access: viewer
+      parameters:
+        - name: channel
+          in: query
+          description: Only this channel's.
+          schema: {$ref: '#/components/schemas/Id'}
+      responses:
+        '200':
+          description: In order of start.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Holds'}
+        default: {$ref: '#/components/responses/Problem'}
+    post:
+      operationId: addHold
+      summary: Protect a span from deletion
+      x-access: admin
+      requestBody:
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/NewHold'}
+      responses:
+        '201':
+          description: The hold.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Hold'}
+        default: {$ref: '#/components/responses/Problem'}
+
+  /api/v1/holds/{id}:
+    parameters:
+      - $ref: '#/components/parameters/Number'
+    delete:
+      operationId: removeHold
+      summary: Lift a hold
+      x-access: admin
+      responses:
+        '204':
+          description: Lifted.
+        default: {$ref: '#/components/responses/Problem'}
+
+  /api/v1/setup:
+    post:
+      operationId: setUp
+      summary: Create the first administrator, and log in
+      description: >-
+        The secret is that of the link which the recorder prints while it has no user,
+        PUBLIC_URL#/setup?secret=SECRET. 403 if it is wrong or used.
+      x-access: open
+      security: []
+      requestBody:
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/Setup'}
+      responses:
+        '201':
+          description: Sets the session cookie.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Account'}
+        default: {$ref: '#/components/responses/Problem'}
+
+  /api/v1/login:
+    post:
+      operationId: logIn
+      summary: Log in
+      description: >-
+        401 for a wrong name or password; 429, with Retry-After, after too many.
+      x-access: open
+      security: []
+      requestBody:
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/Login'}
+      responses:
+        '200':
+          description: Sets the session cookie.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Account'}
+        default: {$ref: '#/components/responses/Problem'}
+    get:
+      operationId: logInToDemo
+      summary: The link that `dvrd demo` prints
+      x-access: open
+      security: []
+      parameters:
+        - name: token
+          in: query
+          required: true
+          description: It also serves as a bearer token while the demo runs.
+          schema: {type: string}
+      responses:
+        '303':
+          description: Sets the session cookie, and leads to the dashboard.
+          content: {text/plain: {}}
+        default: {$ref: '#/components/responses/Problem'}
+
+  /api/v1/logout:
+    post:
+      operationId: logOut
+      summary: End this session
+      x-access: viewer
+      responses:
+        '204':
+          description: Clears the cookie.
+        default: {$ref: '#/components/responses/Problem'}
+
+  /api/v1/me:
+    get:
+      operationId: getCaller
+      summary: Who is calling
+      description: >-
+        The 401 that a stranger gets has `setup_required` while there is no user yet.
+      x-access: viewer
+      responses:
+        '200':
+          description: The user or token.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Account'}
+        default: {$ref: '#/components/responses/Problem'}
+
+  /api/v1/me/password:
+    put:
+      operationId: changePassword
+      summary: Change one's own password
+      x-access: viewer
+      requestBody:
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/PasswordChange'}
+      responses:
+        '204':
+          description: Ends the user's sessions, and sets a new cookie.
+        default: {$ref: '#/components/responses/Problem'}
+
+  /api/v1/links:
+    post:
+      operationId: addLink
+      summary: Make an expiring link to one clip, stream or picture
+      description: >-
+        The link needs no login. It has the viewing rights that its maker has when it is used, and
+        nothing can be added to it or changed.
+      x-access: viewer
+      requestBody:
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/NewLink'}
+      responses:
+        '201':
+          description: The link.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Link'}
+        default: {$ref: '#/components/responses/Problem'}
+
+  /api/v1/users:
+    get:
+      operationId: listUsers
+      summary: Users
+      x-access: admin
+      responses:
+        '200':
+          description: In order of name.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Users'}
+        default: {$ref: '#/components/responses/Problem'}
+    post:
+      operationId: addUser
+      summary: Add a user
+      x-access: admin
+      requestBody:
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/NewUser'}
+      responses:
+        '201':
+          description: The user.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Account'}
+        default: {$ref: '#/components/responses/Problem'}
+
+  /api/v1/users/{name}:
+    parameters:
+      - $ref: '#/components/parameters/Name'
+    patch:
+      operationId: changeUser
+      summary: Change a user's password, role or channels
+      description: >-
+        A new password ends the user's sessions. 409 if no administrator would be left.
+      x-access: admin
+      requestBody:
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/UserPatch'}
+      responses:
+        '200':
+          description: The user.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Account'}
+        default: {$ref: '#/components/responses/Problem'}
+    delete:
+      operationId: removeUser
+      summary: Remove a user
+      x-access: admin
+      responses:
+        '204':
+          description: Removed. 409 for the last administrator.
+        default: {$ref: '#/components/responses/Problem'}
+
+  /api/v1/tokens:
+    get:
+      operationId: listTokens
+      summary: Tokens, without their secrets
+      x-access: admin
+      responses:
+        '200':
+          description: In order of name.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Tokens'}
+        default: {$ref: '#/components/responses/Problem'}
+    post:
+      operationId: addToken
+      summary: Make a token
+      x-access: admin
+      requestBody:
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/NewToken'}
+      responses:
+        '201':
+          description: With `token`, which cannot be had again.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Account'}
+        default: {$ref: '#/components/responses/Problem'}
+
+  /api/v1/tokens/{name}:
+    parameters:
+      - $ref: '#/components/parameters/Name'
+    delete:
+      operationId: removeToken
+      summary: Revoke a token, and close its streams
+      x-access: admin
+      responses:
+        '204':
+          description: Revoked.
+        default: {$ref: '#/components/responses/Problem'}
+
+  /api/v1/audit:
+    get:
+      operationId: listAudit
+      summary: Logins, exports and changes, newest first
+      x-access: admin
+      parameters:
+        - $ref: '#/components/parameters/Limit'
+        - $ref: '#/components/parameters/Cursor'
+      responses:
+        '200':
+          description: A page.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Audit'}
+        default: {$ref: '#/components/responses/Problem'}
+
+components:
+  securitySchemes:
+    token: {type: http, scheme: bearer}
+    session: {type: apiKey, in: cookie, name: dvrd_session}
+
+  responses:
+    Problem:
+      description: The request failed, and `detail` says why.
+      content:
+        application/problem+json:
+          schema: {$ref: '#/components/schemas/Problem'}
+
+  parameters:
+    Channel: {name: id, in: path, required: true, schema: {$ref: '#/components/schemas/Id'}}
+    Number: {name: id, in: path, required: true, schema: {type: integer}}
+    Name: {name: name, in: path, required: true, schema: {type: string}}
+    File: {name: file, in: path, required: true, schema: {type: string}}
+    Start: {name: start, in: query, required: true, schema: {$ref: '#/components/schemas/TimeIn'}}
+    End: {name: end, in: query, required: true, schema: {$ref: '#/components/schemas/TimeIn'}}
+    From: {name: start, in: query, schema: {$ref: '#/components/schemas/TimeIn'}}
+    Until: {name: end, in: query, schema: {$ref: '#/components/schemas/TimeIn'}}
+    Part: {name: "n", in: query, required: true, schema: {type: integer}}
+    Limit: {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 1000, default: 100}}
+    Cursor:
+      name: cursor
+      in: query
+      description: The `next` of the page before.
+      schema: {type: string}
+    Width:
+      name: width
+      in: query
+      description: Scale down to this many pixels.
+      schema: {type: integer, minimum: 16, maximum: 8192}
+    Audio:
+      name: audio
+      in: query
+      description: Whether to include the channel's sound, if it has any.
+      schema: {type: boolean, default: true}
+    Recording:
+      name: recording
+      in: query
+      description: The id of one recording, where two overlap because the clock was set back.
+      schema: {type: string}
+    Download:
+      name: download
+      in: query
+      description: Have a browser save the file rather than show it.
+      schema: {type: boolean, default: false}
+    EventChannels:
+      name: channel
+      in: query
+      description: Ids, with commas between.
+      schema: {type: string}
+    EventTypes:
+      name: type
+      in: query
+      description: Event types, with commas between.
+      schema: {type: string}
+
+  schemas:
+    Id: {type: string, pattern: '^[A-Za-z0-9_-]{1,64}$'}
+    Time: {type: string, format: date-time, pattern: '^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d{3}Z$'}
+    TimeOrNull: {oneOf: [{$ref: '#/components/schemas/Time'}, {type: 'null'}]}
+    TimeIn: {type: [string, number], description: RFC 3339 with any offset or Unix seconds.}
+    Role: {enum: [admin, viewer]}
+    Password: {type: string, minLength: 8, maxLength: 1024}
+    ChannelIds:
+      description: The only channels that a viewer may see; null for all.
+      type: [array, 'null']
+      minItems: 1
+      items: {$ref: '#/components/schemas/Id'}
+    RecordMode: {enum: [continuous, motion, 'off']}
+    Standard: {enum: [ntsc, pal, secam, ntsc-443, pal-m, pal-nc, pal-60]}
+    EventType:
+      enum: [motion, video_loss, tamper, audio, standard_change, device_fault, storage_fault,
+             clock_step, external]
+
+    Problem:
+      type: object
+      required: [type, title, status, detail]
+      properties:
+        type: {type: string}
+        title: {type: string}
+        status: {type: integer}
+        detail: {type: string}
+        setup_required: {type: boolean}
+        split_at: {$ref: '#/components/schemas/Time'}
+
+    Health:
+      type: object
+      required: [status]
+      properties:
+        status: {const: ok}
+
+    System:
+      type: object
+      required: [version, time, time_zone, healthy, faults, devices, volumes, archive, days_left,
+                 days_capacity]
+      properties:
+        version: {type: string}
+        time: {$ref: '#/components/schemas/Time'}
+        time_zone:
+          description: The site's, which schedules follow, such as Europe/Berlin.
+          type: string
+        healthy: {type: boolean}
+        faults: {type: array, items: {$ref: '#/components/schemas/Fault'}}
+        devices: {type: array, items: {$ref: '#/components/schemas/Device'}}
+        volumes: {type: array, items: {$ref: '#/components/schemas/Volume'}}
+        archive: {oneOf: [{$ref: '#/components/schemas/Archive'}, {type: 'null'}]}
+        days_left:
+          description: Until the oldest footage has to make room, at the recent rate.
+          type: [number, 'null']
+        days_capacity:
+          description: How far back the volumes will reach when they are full.
+          type: [number, 'null']
+
+    Fault:
+      description: Something that is wrong just now.
+      type: object
+      required: [type, channel, message, since]
+      properties:
+        type: {enum: [video_loss, device_fault, storage_fault, tamper, overload]}
+        channel: {type: [string, 'null']}
+        message: {type: string}
+        since: {$ref: '#/components/schemas/Time'}
+
+    Device:
+      type: object
+      required: [id, chip, location, simulated, open, fault]
+      properties:
+        id: {$ref: '#/components/schemas/Id'}
+        chip: {type: string}
+        location:
+          description: Its PCI address or I2C bus.
+          type: [string, 'null']
+        simulated: {type: boolean}
+        open: {type: boolean}
+        fault: {type: [string, 'null']}
+
+    Volume:
+      type: object
+      required: [id, path, state, fault, scanning, used, capacity, free, size]
+      properties:
+        id: {$ref: '#/components/schemas/Id'}
+        path: {type: string}
+        state: {enum: [starting, ok, crowded, full, read_only, failing, stalled, missing]}
+        fault: {type: [string, 'null']}
+        scanning:
+          description: Its files are still being compared with the index.
+          type: boolean
+        used:
+          description: Bytes of footage.
+          type: integer
+        capacity:
+          description: Bytes of footage that its limits leave room for.
+          type: integer
+        free: {type: integer}
+        size: {type: integer}
+
+    Archive:
+      type: object
+      required: [fault, used, pending_segments, bytes_uploaded]
+      properties:
+        fault: {type: [string, 'null']}
+        used: {type: integer}
+        pending_segments: {type: integer}
+        bytes_uploaded: {type: integer}
+
+    Channels:
+      type: object
+      required: [channels]
+      properties:
+        channels: {type: array, items: {$ref: '#/components/schemas/ChannelStatus'}}
+
+    ChannelStatus:
+      type: object
+      required: [id, name, kind, device, simulated, passthrough, signal, standard, width, height,
+                 aspect, sound, problem, mode, recording, detecting, activity, stats]
+      properties:
+        id: {$ref: '#/components/schemas/Id'}
+        name: {type: string}
+        kind:
+          description: Its driver, such as tw6869, v4l2, stream or file.
+          type: string
+        device: {type: [string, 'null']}
+        simulated: {type: boolean}
+        passthrough:
+          description: The camera's own packets are stored.
+          type: boolean
+        signal: {type: boolean}
+        standard: {oneOf: [{$ref: '#/components/schemas/Standard'}, {type: 'null'}]}
+        width: {type: integer}
+        height: {type: integer}
+        aspect:
+          description: Width over height, as displayed.
+          type: [number, 'null']
+        sound: {type: boolean}
+        problem:
+          description: Why there is no picture, or what else is wrong.
+          type: [string, 'null']
+        mode:
+          description: What applies just now, the schedule included.
+          $ref: '#/components/schemas/RecordMode'
+        recording: {type: boolean}
+        detecting: {$ref: '#/components/schemas/Detecting'}
+        activity:
+          description: Where something moves now. Each row has 32 cells, the leftmost in bit 0.
+          type: array
+          minItems: 24
+          maxItems: 24
+          items: {type: integer}
+        stats: {$ref: '#/components/schemas/ChannelStats'}
+
+    Detecting:
+      type: object
+      required: [motion, tamper, audio]
+      properties:
+        motion: {type: boolean}
+        tamper: {type: boolean}
+        audio: {type: boolean}
+
+    ChannelStats:
+      type: object
+      required: [frames_captured, frames_dropped, frames_encoded, frames_skipped, bytes_encoded,
+                 restarts, encode_time, frame_rate, bit_rate, noise, encoder]
+      properties:
+        frames_captured: {type: integer}
+        frames_dropped:
+          description: Missed by the source, or shed under overload.
+          type: integer
+        frames_encoded: {type: integer}
+        frames_skipped:
+          description: Unchanged, or above the frame_rate setting.
+          type: integer
+        bytes_encoded: {type: integer}
+        restarts: {type: integer}
+        encode_time:
+          description: Seconds of processor time.
+          type: number
+        frame_rate: {type: number}
+        bit_rate: {type: number}
+        noise:
+          description: Standard deviation, in luma levels.
+          type: number
+        encoder:
+          description: The one in use, which differs from the setting after a fallback.
+          type: [string, 'null']
+
+    Settings:
+      description: Only a PATCH has nulls, which restore defaults. Times are in seconds.
+      type: object
+      properties:
+        name: {type: [string, 'null']}
+        record: {enum: [continuous, motion, 'off', null]}
+        pre_roll: {type: [number, 'null'], minimum: 0, maximum: 60}
+        post_roll: {type: [number, 'null'], minimum: 0, maximum: 3600}
+        schedule:
+          description: The first rule that matches overrides `record`.
+          type: [array, 'null']
+          items: {$ref: '#/components/schemas/ScheduleRule'}
+        audio: {type: [boolean, 'null']}
+        picture: {enum: [smart, faithful, null]}
+        quality: {type: [integer, 'null'], minimum: 1, maximum: 100}
+        frame_rate:
+          description: 0 is the source's.
+          type: [number, 'null']
+          minimum: 0
+          maximum: 120
+        encoder: {type: [string, 'null']}
+        preset: {type: [string, 'null']}
+        overlay_name: {type: [boolean, 'null']}
+        overlay_time: {type: [boolean, 'null']}
+        privacy_masks: {$ref: '#/components/schemas/Polygons'}
+        motion: {enum: [software, hardware, 'off', null]}
+        sensitivity: {type: [integer, 'null'], minimum: 1, maximum: 100}
+        min_size:
+          description: As a fraction of the picture's area.
+          type: [number, 'null']
+          minimum: 0
+          maximum: 1
+        zones: {$ref: '#/components/schemas/Polygons'}
+        masks: {$ref: '#/components/schemas/Polygons'}
+        tamper: {type: [boolean, 'null']}
+        audio_threshold:
+          description: In dBFS; 0 is never.
+          type: [integer, 'null']
+          minimum: -90
+          maximum: 0
+
+    ScheduleRule:
+      type: object
+      required: [record]
+      properties:
+        days: {type: array, items: {enum: [mon, tue, wed, thu, fri, sat, sun]}}
+        start: {type: string, examples: ['08:00']}
+        end:
+          description: It may be 24:00, or earlier than start.
+          type: string
+        record: {$ref: '#/components/schemas/RecordMode'}
+
+    Polygons: {type: [array, 'null'], maxItems: 16, items: {$ref: '#/components/schemas/Polygon'}}
+
+    Polygon:
+      type: object
+      required: [points]
+      properties:
+        name: {type: string}
+        points:
+          description: Each is [x, y] in fractions of the picture, from the top left.
+          type: array
+          minItems: 3
+          maxItems: 32
+          items: {type: array, minItems: 2, maxItems: 2, items: {type: number}}
+
+    Channel:
+      allOf:
+        - $ref: '#/components/schemas/ChannelStatus'
+        - $ref: '#/components/schemas/Settings'
+      type: object
+      required: [controls, locked]
+      properties:
+        controls: {type: array, items: {$ref: '#/components/schemas/Control'}}
+        locked:
+          description: The settings that the config file sets. A control is `controls.NAME`.
+          type: array
+          items: {type: string}
+
+    ChannelPatch:
+      allOf:
+        - $ref: '#/components/schemas/Settings'
+      type: object
+      properties:
+        controls:
+          description: Values by name.
+          type: [object, 'null']
+          additionalProperties: {type: [integer, boolean, string, 'null']}
+
+    Control:
+      type: object
+      required: [name, label, type, read_only, value]
+      properties:
+        name: {type: string}
+        label: {type: string}
+        type: {enum: [integer, boolean, menu]}
+        read_only: {type: boolean}
+        value: {type: [integer, boolean, string, 'null']}
+        default: {type: [integer, boolean, string, 'null']}
+        min: {type: integer}
+        max: {type: integer}
+        choices: {type: array, items: {type: string}}
+
+    LiveFormat:
+      type: object
+      required: [type, mime_type]
+      properties:
+        type: {const: format}
+        mime_type:
+          description: For MediaSource.addSourceBuffer().
+          type: string
+
+    Recordings:
+      type: object
+      required: [recordings]
+      properties:
+        recordings: {type: array, items: {$ref: '#/components/schemas/Recording'}}
+
+    Recording:
+      type: object
+      required: [id, start, end, growing]
+      properties:
+        id: {type: string}
+        start: {$ref: '#/components/schemas/Time'}
+        end: {$ref: '#/components/schemas/Time'}
+        growing: {type: boolean}
+
+    Activity:
+      type: object
+      properties:
+        activity: {type: array, items: {$ref: '#/components/schemas/ActivitySpan'}}
+        buckets: {type: array, items: {$ref: '#/components/schemas/ActivityBucket'}}
+
+    ActivitySpan:
+      type: object
+      required: [start, end, peak]
+      properties:
+        start: {$ref: '#/components/schemas/Time'}
+        end: {$ref: '#/components/schemas/Time'}
+        peak:
+          description: The largest share of the region that moved in one second.
+          type: number
+
+    ActivityBucket:
+      type: object
+      required: [seconds, peak]
+      properties:
+        seconds:
+          description: How many had movement.
+          type: integer
+        peak: {type: number}
+
+    ClipInfo:
+      type: object
+      required: [size, duration, spans, gaps]
+      properties:
+        size: {type: integer}
+        duration: {type: number}
+        spans: {type: array, items: {$ref: '#/components/schemas/Span'}}
+        gaps: {type: array, items: {$ref: '#/components/schemas/Span'}}
+
+    Span:
+      type: object
+      required: [start, end]
+      properties:
+        start: {$ref: '#/components/schemas/Time'}
+        end: {$ref: '#/components/schemas/Time'}
+        position:
+          description: Seconds into the clip.
+          type: number
+
+    EvidenceKey:
+      type: object
+      required: [id, public_key]
+      properties:
+        id: {type: string}
+        public_key: {type: string}
+
+    Simulation:
+      type: object
+      required: [signal, standard, monochrome, copy_protected, wide, captions, faults]
+      properties:
+        signal: {type: boolean}
+        standard: {$ref: '#/components/schemas/Standard'}
+        monochrome: {type: boolean}
+        copy_protected: {type: boolean}
+        wide: {type: boolean}
+        captions: {type: boolean}
+        faults:
+          description: What `fault` may be.
+          type: array
+          items: {type: string}
+
+    SimulationPatch:
+      type: object
+      properties:
+        signal: {type: boolean}
+        standard: {$ref: '#/components/schemas/Standard'}
+        monochrome: {type: boolean}
+        copy_protected: {type: boolean}
+        wide: {type: boolean}
+        captions: {type: boolean}
+        fault: {type: string}
+
+    Events:
+      type: object
+      required: [events, next]
+      properties:
+        events: {type: array, items: {$ref: '#/components/schemas/Event'}}
+        next:
+          description: The cursor of the next page, if there is one.
+          type: [string, 'null']
+
+    Event:
+      type: object
+      required: [id, channel, type, start, end, thumbnail]
+      properties:
+        id: {type: integer}
+        channel:
+          description: null for the whole system.
+          type: [string, 'null']
+        type: {$ref: '#/components/schemas/EventType'}
+        start: {$ref: '#/components/schemas/Time'}
+        end:
+          description: null while it lasts.
+          $ref: '#/components/schemas/TimeOrNull'
+        thumbnail: {type: boolean}
+        zones:
+          description: Of motion.
+          type: array
+          items: {type: string}
+        box:
+          description: Of motion.
+          $ref: '#/components/schemas/Box'
+        score:
+          description: Of motion and audio, from 0 to 1.
+          type: number
+        cause:
+          description: Of tamper, video_loss, device_fault and storage_fault.
+          type: string
+        volume:
+          description: Of storage_fault.
+          type: string
+        from:
+          description: Of standard_change.
+          type: string
+        to:
+          description: Of standard_change.
+          type: string
+        seconds:
+          description: Of clock_step.
+          type: number
+        label:
+          description: Of external.
+          type: string
+
+    Box:
+      type: object
+      required: [x, "y", width, height]
+      properties:
+        x: {type: number}
+        "y": {type: number}
+        width: {type: number}
+        height: {type: number}
+
+    EventMessage:
+      type: object
+      required: [type, sequence, timestamp, data]
+      properties:
+        type: {type: string, examples: [motion.started, video_loss.ended]}
+        sequence:
+          description: It only rises. Resume with the last one received.
+          type: integer
+        timestamp: {$ref: '#/components/schemas/Time'}
+        data: {$ref: '#/components/schemas/Event'}
+
+    NewEvent:
+      type: object
+      properties:
+        type: {const: external}
+        channel:
+          description: Without one, every channel is triggered.
+          type: [string, 'null']
+        label: {type: string, maxLength: 128}
+        duration:
+          description: Seconds until it ends by itself.
+          type: number
+          minimum: 0
+          maximum: 86400
+          default: 0
+
+    Holds:
+      type: object
+      required: [holds]
+      properties:
+        holds: {type: array, items: {$ref: '#/components/schemas/Hold'}}
+
+    Hold:
+      type: object
+      required: [id, channel, start, end, created, user, note]
+      properties:
+        id: {type: integer}
+        channel: {$ref: '#/components/schemas/Id'}
+        start: {$ref: '#/components/schemas/Time'}
+        end: {$ref: '#/components/schemas/Time'}
+        created: {$ref: '#/components/schemas/Time'}
+        user: {type: string}
+        note: {type: string}
+
+    NewHold:
+      type: object
+      required: [channel, start, end]
+      properties:
+        channel: {$ref: '#/components/schemas/Id'}
+        start: {$ref: '#/components/schemas/TimeIn'}
+        end: {$ref: '#/components/schemas/TimeIn'}
+        note: {type: string, maxLength: 512}
+
+    Account:
+      type: object
+      required: [kind, name, role, channels, created, last_used]
+      properties:
+        kind: {enum: [user, token]}
+        name: {type: string}
+        role: {$ref: '#/components/schemas/Role'}
+        channels: {$ref: '#/components/schemas/ChannelIds'}
+        created: {$ref: '#/components/schemas/Time'}
+        last_used:
+          description: To within an hour.
+          $ref: '#/components/schemas/TimeOrNull'
+        token:
+          description: Only when it is made.
+          type: string
+
+    Users:
+      type: object
+      required: [users]
+      properties:
+        users: {type: array, items: {$ref: '#/components/schemas/Account'}}
+
+    Tokens:
+      type: object
+      required: [tokens]
+      properties:
+        tokens: {type: array, items: {$ref: '#/components/schemas/Account'}}
+
+    Setup:
+      type: object
+      required: [secret, name, password]
+      properties:
+        secret: {type: string}
+        name: {type: string}
+        password: {$ref: '#/components/schemas/Password'}
+
+    Login:
+      type: object
+      required: [name, password]
+      properties:
+        name: {type: string}
+        password: {type: string}
+
+    PasswordChange:
+      type: object
+      required: [current_password, password]
+      properties:
+        current_password: {type: string}
+        password: {$ref: '#/components/schemas/Password'}
+
+    NewUser:
+      type: object
+      required: [name, password, role]
+      properties:
+        name: {type: string, maxLength: 64}
+        password: {$ref: '#/components/schemas/Password'}
+        role: {$ref: '#/components/schemas/Role'}
+        channels: {$ref: '#/components/schemas/ChannelIds'}
+
+    UserPatch:
+      type: object
+      properties:
+        password: {$ref: '#/components/schemas/Password'}
+        role: {$ref: '#/components/schemas/Role'}
+        channels: {$ref: '#/components/schemas/ChannelIds'}
+
+    NewToken:
+      type: object
+      required: [name, role]
+      properties:
+        name: {type: string, maxLength: 64}
+        role: {$ref: '#/components/schemas/Role'}
+        channels: {$ref: '#/components/schemas/ChannelIds'}
+
+    NewLink:
+      type: object
+      required: [path]
+      properties:
+        path:
+          description: Under /api/v1/, with its query percent-encoded.
+          type: string
+          examples: ['channels/gate/clip.mp4?start=1769860800&end=1769860860']
+        expires_in:
+          description: Seconds.
+          type: number
+          minimum: 1
+          maximum: 31622400
+          default: 86400
+
+    Link:
+      type: object
+      required: [path, url, expires]
+      properties:
+        path:
+          description: Signed, and relative to /api/v1/.
+          type: string
+        url:
+          description: The same in full, as far as the recorder knows its own address.
+          type: string
+        expires: {$ref: '#/components/schemas/Time'}
+
+    Audit:
+      type: object
+      required: [entries, next]
+      properties:
+        entries: {type: array, items: {$ref: '#/components/schemas/AuditEntry'}}
+        next: {type: [string, 'null']}
+
+    AuditEntry:
+      type: object
+      required: [id, time, actor, address, action, detail]
+      properties:
+        id: {type: integer}
+        time: {$ref: '#/components/schemas/Time'}
+        actor:
+          description: user:NAME, token:NAME, link:NAME (its maker), console or stranger.
+          type: string
+        address: {type: [string, 'null']}
+        action: {type: string, examples: [login, login.fail, export.clip, channel.change]}
+        detail: {type: string}

@@ -1,0 +1,37 @@
+/*
+ * The API's parts. Any thread may read services, link_key and the secrets. The throttle belongs to
+ * LANE_PASSWORD, the trail to LANE_ACCESS, and the rest to the main thread.
+ */
+#pragma once
+
+#include "api/access/trail.h"
+#include "api/api.h"
+#include "api/http/address.h"
+#include "storage/state/accounts.h"
+
+#include <sys/queue.h>
+
+#define API_PREFIX "/api/v1/"
+#define DEMO_USER  "demo"
+
+struct api {
+    struct api_services services;
+    struct api_config config; /* with the defaults filled in */
+    struct networks proxies;
+    char local_url[API_URL_SIZE];
+
+    int listener;
+    struct server *server;
+    struct workers *workers;
+    struct throttle *throttle;
+    struct revocation *revocation;
+    struct live *live;
+    struct trail trail;
+
+    LIST_HEAD(, request) requests; /* those whose client is still there */
+    uint64_t requests_begun;
+
+    unsigned char link_key[32];
+    char setup_secret[CREDENTIAL_SIZE]; /* each is empty unless its link was asked for */
+    char demo_secret[CREDENTIAL_SIZE];
+};

@@ -1,0 +1,17 @@
+/* Which events a caller asks for, by ?channel= and ?type=, and may have. */
+#pragma once
+
+#include "api/handler.h"
+#include "storage/events.h"
+
+struct event_selection {
+    char **channels; /* NULL is all, and the system's too */
+    size_t channel_count;
+    uint32_t types; /* as in struct event_filter */
+};
+
+/* Replies and returns false for a mistake. Either way, close the selection. */
+bool event_selection_read(struct request *request, struct event_selection *selection);
+void event_selection_close(struct event_selection *selection);
+
+bool event_selection_has(const struct event_selection *selection, const struct event_record *event);

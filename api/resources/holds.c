@@ -1,0 +1,81 @@
+/* Spans of footage that are protected from deletion. */
+#include "api/resources/resources.h"
+
+#include "api/http/request.h"
+#include "common/timestamp.h"
+#include "storage/holds.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+static json_t *hold_json(const struct hold *hold)
+{
+    return json_pack("{s:I, s:s, s:o, s:o, s:o, s:s, s:s}", "id", (json_int_t)hold->id, "channel",
+                     hold->channel, "start", json_time(hold->start), "end", json_time(hold->end),
+                     "created", json_time(hold->created), "user", hold->user, "note", hold->note);
+}
+
+void handle_holds(struct request *request)
+{
+    const char *channel = query_text(request, "channel");
+    if (channel && !request_check_channel(request, channel))
+        return;
+    struct error err;
+    struct hold *holds;
+    int count = holds_list(request_services(request)->storage, channel, &holds, &err);
+    if (count < 0) {
+        reply_error(request, count, &err);
+        return;
+    }
+    json_t *list = json_array();
+    for (int i = 0; i < count; i++)
+        if (request_may_see(request, holds[i].channel))
+            json_array_append_new(list, hold_json(&holds[i]));
+    free(holds);
+    reply_json(request, 200, json_pack("{s:o}", "holds", list));
+}
+
+static void store_hold(struct request *request)
+{
+    struct error err;
+    struct hold *hold = request_scratch(request, sizeof(*hold), NULL);
+    int result = holds_add(request_services(request)->storage, hold, &err);
+    if (result < 0) {
+        reply_error(request, result, &err);
+        return;
+    }
+    request_audit(request, "hold.add", "%" PRId64 ": %s from %s to %s", hold->id, hold->channel,
+                  timestamp_format(hold->start).text, timestamp_format(hold->end).text);
+    reply_json(request, 201, hold_json(hold));
+}
+
+void handle_hold_add(struct request *request)
+{
+    struct hold *hold = request_scratch(request, sizeof(*hold), NULL);
+    const char *channel = "", *note = "";
+    if (!body_allow(request, NAMES("channel", "start", "end", "note")) ||
+        !body_require(request, NAMES("channel", "start", "end")) ||
+        !body_text(request, "channel", ID_SIZE - 1, &channel) ||
+        !body_text(request, "note", HOLD_NOTE_SIZE - 1, &note) ||
+        !body_time(request, "start", &hold->start) || !body_time(request, "end", &hold->end) ||
+        !request_find_channel(request, channel))
+        return;
+    TEXT_COPY(hold->channel, channel);
+    TEXT_COPY(hold->note, note);
+    TEXT_COPY(hold->user, request_caller(request));
+    request_continue(request, LANE_DATABASE, store_hold);
+}
+
+void handle_hold_remove(struct request *request)
+{
+    int64_t id;
+    if (!request_number(request, &id))
+        return;
+    struct error err;
+    request_audit(request, "hold.remove", "%" PRId64, id);
+    int result = holds_remove(request_services(request)->storage, id, &err);
+    if (result < 0)
+        reply_error(request, result, &err);
+    else
+        reply_empty(request);
+}

@@ -1,0 +1,22 @@
+/* The handlers of this folder, for the route table. openapi.yaml says what each does. */
+#pragma once
+
+#include "api/handler.h"
+
+handler_fn handle_dashboard, handle_openapi;
+handler_fn handle_health, handle_system;
+handler_fn handle_metrics;
+handler_fn handle_channels, handle_channel, handle_channel_patch;
+handler_fn handle_simulation, handle_simulation_patch;
+handler_fn handle_snapshot;
+handler_fn handle_recordings, handle_activity;
+handler_fn handle_events, handle_event, handle_event_thumbnail;
+handler_fn handle_event_start, handle_event_end;
+handler_fn handle_event_stream;
+handler_fn handle_holds, handle_hold_add, handle_hold_remove;
+handler_fn handle_setup, handle_login, handle_demo_login, handle_logout;
+handler_fn handle_me, handle_own_password;
+handler_fn handle_link_add;
+handler_fn handle_users, handle_user_add, handle_user_patch, handle_user_remove;
+handler_fn handle_tokens, handle_token_add, handle_token_remove;
+handler_fn handle_audit;

@@ -1,0 +1,104 @@
+/* What a timeline is drawn from: when there is footage, and when something moved. */
+#include "api/resources/resources.h"
+
+#include "common/parse.h"
+#include "storage/activity.h"
+#include "storage/recordings.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+void handle_recordings(struct request *request)
+{
+    int64_t start, end;
+    if (!query_open_range(request, &start, &end))
+        return;
+    struct error err;
+    struct recording *spans;
+    int count = recordings_list(request_services(request)->storage, request_channel(request), start,
+                                end, &spans, &err);
+    if (count < 0) {
+        reply_error(request, count, &err);
+        return;
+    }
+    json_t *list = json_array();
+    for (int i = 0; i < count; i++)
+        json_array_append_new(
+            list, json_pack("{s:o, s:o, s:o, s:b}", "id", json_sprintf("%" PRId64, spans[i].id),
+                            "start", json_time(spans[i].start), "end", json_time(spans[i].end),
+                            "growing", spans[i].growing));
+    free(spans);
+    reply_json(request, 200, json_pack("{s:o}", "recordings", list));
+}
+
+static bool parse_region(const char *text, struct box *box)
+{
+    const double rounding = 1e-3; /* of a client that drags a box to the edge */
+    double *const values[] = {&box->x, &box->y, &box->width, &box->height};
+    char *copy = xstrdup(text), *rest = copy;
+    bool good = true;
+    for (size_t i = 0; good && i < ARRAY_LEN(values); i++)
+        good = rest && parse_number(text_trim(strsep(&rest, ",")), 0, 1, values[i], NULL) == 0;
+    good = good && !rest;
+    free(copy);
+    return good && box->width > 0 && box->height > 0 && box->x + box->width <= 1 + rounding &&
+           box->y + box->height <= 1 + rounding;
+}
+
+static void reply_spans(struct request *request, const struct activity_query *query)
+{
+    struct error err;
+    struct activity_span *spans;
+    int count = activity_search(request_services(request)->storage, query, &spans, &err);
+    if (count < 0) {
+        reply_error(request, count, &err);
+        return;
+    }
+    json_t *list = json_array();
+    for (int i = 0; i < count; i++)
+        json_array_append_new(list, json_pack("{s:o, s:o, s:o}", "start", json_time(spans[i].start),
+                                              "end", json_time(spans[i].end), "peak",
+                                              json_rounded(spans[i].peak)));
+    free(spans);
+    reply_json(request, 200, json_pack("{s:o}", "activity", list));
+}
+
+static void reply_buckets(struct request *request, const struct activity_query *query, int count)
+{
+    struct error err;
+    struct activity_bucket *buckets = xcalloc(count, sizeof(*buckets));
+    int result =
+        activity_summarise(request_services(request)->storage, query, buckets, count, &err);
+    if (result < 0) {
+        reply_error(request, result, &err);
+    } else {
+        json_t *list = json_array();
+        for (int i = 0; i < count; i++)
+            json_array_append_new(list, json_pack("{s:i, s:o}", "seconds", buckets[i].seconds,
+                                                  "peak", json_rounded(buckets[i].peak)));
+        reply_json(request, 200, json_pack("{s:o}", "buckets", list));
+    }
+    free(buckets);
+}
+
+void handle_activity(struct request *request)
+{
+    struct box region;
+    const char *region_text = query_text(request, "region");
+    struct activity_query query = {.channel = request_channel(request),
+                                   .region = region_text ? &region : NULL};
+    int64_t buckets = 0;
+    if (!query_range(request, ACTIVITY_LONGEST_RANGE, &query.start, &query.end) ||
+        !query_integer(request, "buckets", 1, ACTIVITY_MOST_BUCKETS, &buckets))
+        return;
+    if (region_text && !parse_region(region_text, &region))
+        reply_problem(request, 400,
+                      "region: '%.64s' is not x,y,width,height in fractions of the picture and "
+                      "inside it, such as 0.5,0,0.5,1 for its right half",
+                      region_text);
+    else if (buckets)
+        reply_buckets(request, &query, (int)buckets);
+    else
+        reply_spans(request, &query);
+}

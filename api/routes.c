@@ -1,0 +1,165 @@
+#include "api/routes.h"
+
+#include "api/footage/footage.h"
+#include "api/http/request.h"
+#include "api/live/live.h"
+#include "api/private.h"
+#include "api/resources/resources.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define OPEN     ACCESS_OPEN
+#define VIEWER   ACCESS_VIEWER
+#define ADMIN    ACCESS_ADMIN
+#define MAIN     LANE_MAIN
+#define DATABASE LANE_DATABASE
+#define FOOTAGE  LANE_FOOTAGE
+#define PASSWORD LANE_PASSWORD
+#define LINK     ROUTE_LINKABLE
+#define SOCKET   ROUTE_WEBSOCKET
+
+/* The first that matches wins. Each is described in openapi.yaml, and a test compares the two. */
+static const struct route routes[] = {
+    {"GET", "/healthz", OPEN, MAIN, handle_health, ROUTE_KNOWS_CALLER},
+    {"GET", "/metrics", VIEWER, MAIN, handle_metrics, 0},
+    {"GET", "/", OPEN, MAIN, handle_dashboard, 0},
+    {"GET", "/{file}", OPEN, MAIN, handle_dashboard, 0},
+    {"GET", "openapi.yaml", VIEWER, MAIN, handle_openapi, 0},
+    {"GET", "system", VIEWER, MAIN, handle_system, 0},
+
+    {"GET", "channels", VIEWER, MAIN, handle_channels, 0},
+    {"GET", "channels/{id}", VIEWER, MAIN, handle_channel, 0},
+    {"PATCH", "channels/{id}", ADMIN, MAIN, handle_channel_patch, 0},
+    {"GET", "channels/{id}/snapshot.jpg", VIEWER, MAIN, handle_snapshot, LINK},
+    {"GET", "channels/{id}/live", VIEWER, MAIN, handle_live_websocket, LINK | SOCKET},
+    {"GET", "channels/{id}/live.mp4", VIEWER, MAIN, handle_live_mp4, LINK},
+    {"GET", "channels/{id}/live.mjpeg", VIEWER, MAIN, handle_live_mjpeg, LINK},
+    {"GET", "channels/{id}/live.m3u8", VIEWER, MAIN, handle_live_playlist, LINK},
+    {"GET", "channels/{id}/live/init.mp4", VIEWER, MAIN, handle_live_init, LINK},
+    {"GET", "channels/{id}/live/part.m4s", VIEWER, MAIN, handle_live_part, LINK},
+    {"GET", "channels/{id}/recordings", VIEWER, DATABASE, handle_recordings, 0},
+    {"GET", "channels/{id}/activity", VIEWER, DATABASE, handle_activity, 0},
+    {"GET", "channels/{id}/clip.mp4", VIEWER, FOOTAGE, handle_clip, LINK},
+    {"GET", "channels/{id}/clip.json", VIEWER, FOOTAGE, handle_clip_info, 0},
+    {"GET", "channels/{id}/clip.m3u8", VIEWER, FOOTAGE, handle_playlist, LINK},
+    {"GET", "channels/{id}/clip.m4s", VIEWER, FOOTAGE, handle_playlist_file, LINK},
+    {"GET", "channels/{id}/timelapse.mp4", VIEWER, FOOTAGE, handle_timelapse, LINK},
+    {"GET", "evidence.tar", VIEWER, MAIN, handle_evidence, LINK},
+    {"GET", "evidence/key", VIEWER, DATABASE, handle_evidence_key, 0},
+    {"GET", "sim/channels/{id}", ADMIN, MAIN, handle_simulation, 0},
+    {"PATCH", "sim/channels/{id}", ADMIN, MAIN, handle_simulation_patch, 0},
+
+    {"GET", "events", VIEWER, DATABASE, handle_events, 0},
+    {"POST", "events", ADMIN, MAIN, handle_event_start, 0},
+    {"GET", "events/stream", VIEWER, MAIN, handle_event_stream, SOCKET},
+    {"GET", "events/{id}", VIEWER, DATABASE, handle_event, 0},
+    {"GET", "events/{id}/thumbnail.jpg", VIEWER, DATABASE, handle_event_thumbnail, LINK},
+    {"POST", "events/{id}/end", ADMIN, MAIN, handle_event_end, 0},
+
+    {"GET", "holds", VIEWER, DATABASE, handle_holds, 0},
+    {"POST", "holds", ADMIN, MAIN, handle_hold_add, 0},
+    {"DELETE", "holds/{id}", ADMIN, DATABASE, handle_hold_remove, 0},
+
+    {"POST", "setup", OPEN, PASSWORD, handle_setup, 0},
+    {"POST", "login", OPEN, PASSWORD, handle_login, 0},
+    {"GET", "login", OPEN, DATABASE, handle_demo_login, 0},
+    {"POST", "logout", VIEWER, DATABASE, handle_logout, 0},
+    {"GET", "me", VIEWER, MAIN, handle_me, 0},
+    {"PUT", "me/password", VIEWER, PASSWORD, handle_own_password, 0},
+    {"POST", "links", VIEWER, MAIN, handle_link_add, 0},
+
+    {"GET", "users", ADMIN, DATABASE, handle_users, 0},
+    {"POST", "users", ADMIN, PASSWORD, handle_user_add, 0},
+    {"PATCH", "users/{name}", ADMIN, PASSWORD, handle_user_patch, 0},
+    {"DELETE", "users/{name}", ADMIN, PASSWORD, handle_user_remove, 0},
+    {"GET", "tokens", ADMIN, DATABASE, handle_tokens, 0},
+    {"POST", "tokens", ADMIN, DATABASE, handle_token_add, 0},
+    {"DELETE", "tokens/{name}", ADMIN, DATABASE, handle_token_remove, 0},
+    {"GET", "audit", ADMIN, DATABASE, handle_audit, 0},
+};
+
+/* Adds what stands for each {name} to parameters, unless that is NULL. */
+static bool matches(const struct route *route, const char *path, struct fields *parameters)
+{
+    const char *pattern = route->path;
+    if (pattern[0] != '/') {
+        if (!text_starts_with(path, API_PREFIX))
+            return false;
+        path += strlen(API_PREFIX);
+    }
+    while (*pattern) {
+        if (*pattern != '{') {
+            if (*pattern++ != *path++)
+                return false;
+            continue;
+        }
+        size_t name_length = strcspn(++pattern, "}"), length = strcspn(path, "/");
+        if (!length)
+            return false;
+        if (parameters) {
+            char *name = must(strndup(pattern, name_length)), *value = must(strndup(path, length));
+            fields_add(parameters, name, value);
+            free(name);
+            free(value);
+        }
+        pattern += name_length + 1;
+        path += length;
+    }
+    return !*path;
+}
+
+static const struct route *find(const char *method, const char *path)
+{
+    if (strcmp(method, "HEAD") == 0)
+        method = "GET";
+    for (const struct route *route = routes; route < routes + ARRAY_LEN(routes); route++)
+        if (strcmp(route->method, method) == 0 && matches(route, path, NULL))
+            return route;
+    return NULL;
+}
+
+static void refuse(struct request *request)
+{
+    char allowed[64] = "";
+    size_t used = 0;
+    const char *const *methods = NAMES("GET", "HEAD", "POST", "PUT", "PATCH", "DELETE");
+    for (; *methods; methods++)
+        if (find(*methods, request->path))
+            used += snprintf(allowed + used, sizeof(allowed) - used, "%s%s", used ? ", " : "",
+                             *methods);
+    if (!used) {
+        reply_problem(request, 404,
+                      "there is no route %.200s; " API_PREFIX "openapi.yaml lists them all",
+                      request->path);
+        return;
+    }
+    reply_header(request, "Allow", "%s", allowed);
+    reply_problem(request, 405, "%.200s takes only %s", request->path, allowed);
+}
+
+bool route_request(struct request *request)
+{
+    request->route = find(request->method, request->path);
+    if (!request->route) {
+        refuse(request);
+        return false;
+    }
+    return matches(request->route, request->path, &request->parameters);
+}
+
+const struct route *route_find(const char *path, char channel[ID_SIZE])
+{
+    const struct route *route = find("GET", path);
+    struct fields parameters = {0};
+    if (route && route_names_channel(route) && matches(route, path, &parameters))
+        text_copy(channel, ID_SIZE, fields_find(&parameters, "id"));
+    fields_free(&parameters);
+    return route;
+}
+
+bool route_names_channel(const struct route *route)
+{
+    return strstr(route->path, "channels/{id}") != NULL;
+}
