@@ -8,10 +8,15 @@ libdvrd_a_SOURCES += \
 	hw/probe/probe.c hw/probe/probe.h \
 	hw/probe/sysfs.c hw/probe/sysfs.h \
 	hw/probe/vfio.c \
+	hw/stream/camera.c \
+	hw/stream/connection.c hw/stream/connection.h \
 	hw/stream/decoder.c hw/stream/decoder.h \
 	hw/stream/demuxer.c hw/stream/demuxer.h \
 	hw/stream/file.c \
+	hw/stream/passthrough.c hw/stream/passthrough.h \
 	hw/stream/reader.c hw/stream/reader.h \
+	hw/stream/session.c hw/stream/session.h \
+	hw/stream/stamper.c hw/stream/stamper.h \
 	hw/stream/stream.h \
 	hw/stream/timeline.c hw/stream/timeline.h \
 	hw/stream/url.c hw/stream/url.h \

@@ -142,7 +142,7 @@ int alsa_capture_read(struct alsa_capture *capture, AVFrame *sounds[], struct er
 
     int64_t time = av_rescale(capture->position, SECOND, capture->rate);
     int64_t began = now - waiting * SECOND / capture->rate;
-    int64_t pts = timeline_map(&capture->timeline, time, began, false);
+    int64_t pts = timeline_map(&capture->timeline, time, began);
     for (unsigned channel = 0; channel < capture->channels; channel++)
         sounds[channel] = extract(capture, channel, (int)count, pts);
     capture->position += count;

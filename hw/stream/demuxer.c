@@ -2,6 +2,8 @@
 
 #include "common/clock.h"
 
+#include <string.h>
+
 #define USUAL_FRAME_DURATION    (40 * MILLISECOND)
 #define SHORTEST_FRAME_DURATION (4 * MILLISECOND)
 
@@ -14,6 +16,12 @@ static AVStream *best_stream(AVFormatContext *context, enum AVMediaType type)
     return context->streams[index];
 }
 
+static bool is_described(const AVFormatContext *context)
+{
+    return strcmp(context->iformat->name, "rtsp") == 0 ||
+           strcmp(context->iformat->name, "mpjpeg") == 0;
+}
+
 int demuxer_open(struct demuxer *demuxer, const char *url, AVDictionary **options, bool sound,
                  AVIOInterruptCB interrupt)
 {
@@ -21,7 +29,8 @@ int demuxer_open(struct demuxer *demuxer, const char *url, AVDictionary **option
     demuxer->context->interrupt_callback = interrupt;
     int status = avformat_open_input(&demuxer->context, url, NULL, options);
     av_dict_free(options);
-    if (status >= 0)
+    /* RTSP says what its streams are. Studying them too would hold up the first seconds. */
+    if (status >= 0 && !is_described(demuxer->context))
         status = avformat_find_stream_info(demuxer->context, NULL);
     if (status < 0)
         return status;

@@ -4,9 +4,8 @@
 #include "common/util.h"
 
 /* Beyond these, the source's clock has jumped. */
-#define MOST_AHEAD   (500 * MILLISECOND)
-#define MOST_BEHIND  (10 * SECOND)
-#define MOST_REORDER SECOND
+#define MOST_AHEAD  (500 * MILLISECOND)
+#define MOST_BEHIND (10 * SECOND)
 
 #define WINDOW (2 * SECOND)
 /* A step may be stretched or shrunk by one part in this many. */
@@ -34,18 +33,17 @@ static void watch_delay(struct timeline *timeline, int64_t mapped, int64_t arriv
     start_window(timeline, at_once ? 0 : timeline->least_delay);
 }
 
-int64_t timeline_map(struct timeline *timeline, int64_t time, int64_t arrival, bool may_reorder)
+int64_t timeline_map(struct timeline *timeline, int64_t time, int64_t arrival)
 {
     time = CLAMP(time, INT64_MIN / 4, INT64_MAX / 4);
     int64_t mapped = time + timeline->offset;
-    int64_t earliest = may_reorder ? timeline->newest - MOST_REORDER : timeline->newest + 1;
-    if (!timeline->anchored || mapped < MAX(earliest, arrival - MOST_BEHIND) ||
+    if (!timeline->anchored || mapped < MAX(timeline->newest + 1, arrival - MOST_BEHIND) ||
         mapped > arrival + MOST_AHEAD) {
         mapped = MAX(arrival, timeline->newest + MILLISECOND);
         timeline->offset = mapped - time;
         timeline->anchored = true;
         start_window(timeline, 0);
-    } else if (mapped > timeline->newest) {
+    } else {
         int64_t most = (mapped - timeline->newest) / SLEW;
         int64_t step = CLAMP(timeline->correction, -most, most);
         timeline->correction -= step;
@@ -53,7 +51,7 @@ int64_t timeline_map(struct timeline *timeline, int64_t time, int64_t arrival, b
         mapped += step;
         watch_delay(timeline, mapped, arrival);
     }
-    timeline->newest = MAX(timeline->newest, mapped);
+    timeline->newest = mapped;
     timeline->last_arrival = arrival;
     return mapped;
 }

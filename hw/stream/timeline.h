@@ -19,9 +19,9 @@ struct timeline {
 
 /*
  * Our time for something that the source stamped `time` and that reached us at `arrival`. It is
- * later than every time so far, unless may_reorder, which is for B-frames.
+ * later than every time so far.
  */
-int64_t timeline_map(struct timeline *timeline, int64_t time, int64_t arrival, bool may_reorder);
+int64_t timeline_map(struct timeline *timeline, int64_t time, int64_t arrival);
 
 /* The source's times start afresh. Ours carry on rising. */
 static inline void timeline_restart(struct timeline *timeline)

@@ -1,0 +1,203 @@
+/*
+ * A network camera. libavformat blocks while it reads, so the recorded stream and the one for
+ * detection each have a thread, which connects again and again until the device is closed.
+ */
+#include "hw/stream/stream.h"
+
+#include "common/log.h"
+#include "common/thread.h"
+#include "hw/stream/session.h"
+#include "hw/stream/url.h"
+
+#include <stdlib.h>
+
+#define TURN          (100 * MILLISECOND)
+#define FIRST_RETRY   (500 * MILLISECOND)
+#define LONGEST_RETRY (5 * SECOND)
+/* Cameras lock out whoever tries a wrong password too often. */
+#define LONGEST_PASSWORD_RETRY MINUTE
+#define HEALTHY_AFTER          (10 * SECOND)
+
+struct link {
+    struct camera *camera;
+    bool started;
+    pthread_t thread;
+    struct connection_options options;
+    struct session_sink sink;
+    void (*failed)(struct camera *camera, const char *cause);
+};
+
+struct camera {
+    struct device *device;
+    struct feed *feed;
+    struct link main, detect;
+    atomic_bool stop;
+    atomic_bool storing;   /* the main stream's packets are flowing */
+    atomic_bool detecting; /* and so are the other's pictures */
+    _Atomic int64_t last_preview;
+    struct log_repeat detect_trouble;
+};
+
+static void deliver_packet(void *context, struct packet *packet)
+{
+    struct camera *camera = context;
+    camera->storing = true;
+    feed_deliver_packet(camera->feed, packet);
+}
+
+/* While the stream for detection is down, the main one stands in. */
+static bool wants_previews(void *context)
+{
+    const struct camera *camera = context;
+    return !camera->detecting;
+}
+
+static void deliver_picture(void *context, AVFrame *picture, bool preview)
+{
+    struct camera *camera = context;
+    if (!preview) {
+        feed_deliver_picture(camera->feed, picture);
+    } else if (camera->storing && picture->pts > camera->last_preview) {
+        camera->last_preview = picture->pts;
+        feed_deliver_preview(camera->feed, picture);
+    } else {
+        av_frame_free(&picture);
+    }
+}
+
+static void deliver_for_detection(void *context, AVFrame *picture, bool preview UNUSED)
+{
+    struct camera *camera = context;
+    camera->detecting = true;
+    camera->detect_trouble = (struct log_repeat){0};
+    deliver_picture(camera, picture, true);
+}
+
+static void deliver_sound(void *context, AVFrame *sound)
+{
+    feed_deliver_sound(((struct camera *)context)->feed, sound);
+}
+
+static void count_missed(void *context)
+{
+    feed_count_missed(((struct camera *)context)->feed, 1);
+}
+
+static void main_failed(struct camera *camera, const char *cause)
+{
+    camera->storing = false;
+    feed_report_loss(camera->feed, cause);
+}
+
+static void detect_failed(struct camera *camera, const char *cause)
+{
+    camera->detecting = false;
+    log_once(&camera->detect_trouble, LOG_LEVEL_WARNING,
+             "channel %s is analysed from its main stream, for want of its detect_source: %s",
+             feed_config(camera->feed)->id, cause);
+}
+
+static void *link_main(void *argument)
+{
+    struct link *link = argument;
+    struct camera *camera = link->camera;
+    struct clock *clock = link->options.clock;
+    for (int64_t delay = 0; !camera->stop;) {
+        struct error err;
+        int64_t began = clock_now(clock);
+        int status = session_run(&link->options, &link->sink, &err);
+        if (!camera->stop)
+            link->failed(camera, err.message);
+
+        int64_t ended = clock_now(clock);
+        delay = backoff_next(ended - began > HEALTHY_AFTER ? 0 : delay, FIRST_RETRY,
+                             status == -EACCES ? LONGEST_PASSWORD_RETRY : LONGEST_RETRY);
+        while (!camera->stop && clock_now(clock) < ended + delay)
+            clock_sleep(clock, TURN);
+    }
+    return NULL;
+}
+
+static void start_link(struct link *link, struct camera *camera, const char *url)
+{
+    link->camera = link->sink.context = camera;
+    link->options = (struct connection_options){.url = url,
+                                                .udp = feed_config(camera->feed)->rtsp_udp,
+                                                .sound = link->sink.sound,
+                                                .clock = device_clock(camera->device),
+                                                .stop = &camera->stop};
+    char name[ID_SIZE + 4];
+    snprintf(name, sizeof(name), "net:%s", feed_config(camera->feed)->id);
+    link->thread = thread_start(name, link_main, link);
+    link->started = true;
+}
+
+static int camera_validate(const struct device_config *device,
+                           const struct feed_config *const *feeds, size_t count, struct error *err)
+{
+    if (count == 0)
+        return url_check(device->location, err);
+    const struct feed_config *feed = feeds[count - 1];
+    if (feed->width || feed->crop.width > 0)
+        return error_set(err, -EINVAL,
+                         "a network camera is stored as it sends: set size and crop in the camera");
+    if (feed->detect_source[0] && url_check(feed->detect_source, err) < 0)
+        return error_prefix(err, -EINVAL, "detect_source");
+    return url_check(device->location, err);
+}
+
+static int camera_open(struct device *device, void **state, struct error *err UNUSED)
+{
+    struct camera *camera = *state = xcalloc(1, sizeof(*camera));
+    camera->device = device;
+    return 0;
+}
+
+static void camera_close(void *state)
+{
+    struct camera *camera = state;
+    camera->stop = true;
+    if (camera->main.started)
+        pthread_join(camera->main.thread, NULL);
+    if (camera->detect.started)
+        pthread_join(camera->detect.thread, NULL);
+    free(camera);
+}
+
+static int camera_attach(void *state, struct feed *feed, struct error *err UNUSED)
+{
+    struct camera *camera = state;
+    const struct feed_config *config = feed_config(feed);
+    camera->feed = feed;
+    camera->main.failed = main_failed;
+    camera->main.sink = (struct session_sink){.packet = config->reencode ? NULL : deliver_packet,
+                                              .wants_previews = wants_previews,
+                                              .picture = deliver_picture,
+                                              .missed = count_missed,
+                                              .sound = config->audio ? deliver_sound : NULL};
+    start_link(&camera->main, camera, device_config(camera->device)->location);
+    if (config->detect_source[0] && !config->reencode) {
+        camera->detect.failed = detect_failed;
+        camera->detect.sink.picture = deliver_for_detection;
+        start_link(&camera->detect, camera, config->detect_source);
+    }
+    return 0;
+}
+
+static int camera_run(void *state, struct error *err UNUSED)
+{
+    struct camera *camera = state;
+    clock_sleep(device_clock(camera->device), TURN);
+    return 0;
+}
+
+const struct driver stream_driver = {
+    .name = "stream",
+    .bus = DRIVER_LOCATION,
+    .patience = MINUTE, /* its own timeouts come first, and know the cause */
+    .validate = camera_validate,
+    .open = camera_open,
+    .close = camera_close,
+    .attach = camera_attach,
+    .run = camera_run,
+};

@@ -1,0 +1,180 @@
+#include "hw/stream/session.h"
+
+#include "common/log.h"
+#include "hw/stream/passthrough.h"
+#include "hw/stream/stamper.h"
+#include "hw/stream/url.h"
+#include "media/encode/annexb.h"
+
+/* Cameras that save bandwidth may go a quarter of a minute without a keyframe. */
+#define LONGEST_WAIT_FOR_PICTURE (30 * SECOND)
+/* Further behind than this, decoding rests until a keyframe, so that no packet is lost to it. */
+#define LONGEST_LAG (800 * MILLISECOND)
+
+struct session {
+    const struct session_sink *sink;
+    struct connection connection;
+    int64_t arrival; /* of the packet in hand */
+    int64_t used_at; /* when one last came to something */
+    struct passthrough passthrough;
+    bool storing; /* packets go to the sink as they are */
+    struct stamper stamper;
+    int64_t source_time, first_pts, last_picture;
+    struct stream_decoder video, sound;
+    bool decoding; /* the decoder has seen every packet since a keyframe */
+    struct timeline sound_timeline;
+    int64_t sound_end;
+};
+
+static int open_decoders(struct session *session, struct error *err)
+{
+    const struct demuxer *demuxer = &session->connection.demuxer;
+    const AVCodecParameters *codec = demuxer->video->codecpar;
+    if (passthrough_suits(codec)) {
+        int status = passthrough_open(&session->passthrough, codec, err);
+        if (status < 0)
+            return status;
+        codec = session->passthrough.source;
+        session->storing = session->sink->packet;
+    }
+    if (demuxer->sound && demuxer_open_decoder(demuxer->sound, &session->sound, err) < 0) {
+        log_warning("camera %s is recorded without sound: %s",
+                    url_describe(session->connection.options.url).text, err->message);
+        stream_decoder_close(&session->sound);
+    }
+    return stream_decoder_open(&session->video, codec, demuxer->video->sample_aspect_ratio, err);
+}
+
+static void take_sound(struct session *session, const AVPacket *packet)
+{
+    if (!session->sound.context)
+        return;
+    stream_decoder_send(&session->sound, packet);
+    for (AVFrame *sound; (sound = stream_decoder_receive(&session->sound));) {
+        int64_t time = sound->pts == AV_NOPTS_VALUE ? session->sound_end : sound->pts;
+        session->sound_end = av_sat_add64(time, sound->pkt_duration);
+        sound->pts =
+            timeline_map(&session->sound_timeline, time, session->arrival - sound->pkt_duration);
+        session->sink->sound(session->sink->context, sound);
+    }
+}
+
+static void stamp_packet(struct session *session, AVPacket *packet)
+{
+    /* MJPEG over HTTP has no times but those that libavformat makes up. */
+    if (session->connection.demuxer.context->iformat->flags & AVFMT_NOTIMESTAMPS)
+        session->source_time = session->arrival;
+    else if (packet->pts != AV_NOPTS_VALUE)
+        session->source_time = packet->pts;
+    else
+        session->source_time = av_sat_add64(session->source_time, session->stamper.duration);
+
+    struct stamp stamp =
+        stamper_stamp(&session->stamper, session->source_time, session->arrival,
+                      session->passthrough.b_frame, session->passthrough.reorder_depth);
+    packet->pts = stamp.pts;
+    packet->dts = stamp.dts;
+    packet->duration = stamp.duration;
+}
+
+static void store(struct session *session, const AVPacket *packet)
+{
+    struct packet *stored =
+        annexb_packet_new(session->passthrough.format, packet->data, packet->size);
+    if (!stored)
+        return;
+    stored->pts = packet->pts;
+    stored->dts = packet->dts;
+    stored->duration = packet->duration;
+    stored->key = packet->flags & AV_PKT_FLAG_KEY;
+    session->sink->packet(session->sink->context, stored);
+    session->used_at = session->arrival;
+}
+
+static bool should_decode(struct session *session, const AVPacket *packet)
+{
+    const struct session_sink *sink = session->sink;
+    if (session->storing && !sink->wants_previews(sink->context))
+        return session->decoding = false;
+    int64_t delay = session->stamper.depth * packet->duration;
+    if (!(packet->flags & AV_PKT_FLAG_KEY))
+        return session->decoding &= session->arrival - delay - packet->dts < LONGEST_LAG;
+    if (!session->decoding)
+        avcodec_flush_buffers(session->video.context);
+    return session->decoding = true;
+}
+
+static void decode(struct session *session, const AVPacket *packet)
+{
+    const struct session_sink *sink = session->sink;
+    bool decoded = should_decode(session, packet) && stream_decoder_send(&session->video, packet);
+    if (!decoded && !session->storing && sink->missed)
+        sink->missed(sink->context);
+    for (AVFrame *picture; (picture = stream_decoder_receive(&session->video));) {
+        session->last_picture = picture->pts = MAX(picture->pts, session->last_picture + 1);
+        picture->pkt_duration = packet->duration;
+        sink->picture(sink->context, picture, session->storing);
+        session->used_at = session->arrival;
+    }
+}
+
+/* Pictures that are shown before the first keyframe refer to ones that we never got. */
+static bool is_orphan(struct session *session, const AVPacket *packet)
+{
+    if (!session->stamper.started) {
+        session->first_pts = packet->pts;
+        return false;
+    }
+    bool orphan = session->passthrough.b_frame && packet->pts != AV_NOPTS_VALUE &&
+                  packet->pts < session->first_pts;
+    if (!orphan)
+        session->first_pts = AV_NOPTS_VALUE;
+    return orphan;
+}
+
+static void take_video(struct session *session, AVPacket *packet)
+{
+    if (session->passthrough.filter && !passthrough_study(&session->passthrough, packet))
+        return;
+    if (is_orphan(session, packet))
+        return;
+    stamp_packet(session, packet);
+    if (session->storing)
+        store(session, packet);
+    decode(session, packet);
+}
+
+static int take_packet(struct session *session, AVPacket *packet, struct error *err)
+{
+    int status = connection_read(&session->connection, packet, err);
+    if (status < 0)
+        return status;
+    session->arrival = clock_now(session->connection.options.clock);
+    if (packet->stream_index == session->connection.demuxer.video->index)
+        take_video(session, packet);
+    else
+        take_sound(session, packet);
+    if (session->arrival - session->used_at > LONGEST_WAIT_FOR_PICTURE)
+        return error_set(err, -EPROTO, "it sends no keyframe that can be decoded");
+    return 0;
+}
+
+int session_run(const struct connection_options *options, const struct session_sink *sink,
+                struct error *err)
+{
+    struct session session = {.sink = sink, .used_at = clock_now(options->clock)};
+    AVPacket *packet = must(av_packet_alloc());
+    int status = connection_open(&session.connection, options, err);
+    if (status == 0)
+        status = open_decoders(&session, err);
+    while (status == 0)
+        status = *options->stop ? error_set(err, -ECANCELED, "it is no longer wanted")
+                                : take_packet(&session, packet, err);
+
+    av_packet_free(&packet);
+    stream_decoder_close(&session.video);
+    stream_decoder_close(&session.sound);
+    passthrough_close(&session.passthrough);
+    connection_close(&session.connection);
+    return error_prefix(err, status, "camera %s", url_describe(options->url).text);
+}
