@@ -1,13 +1,42 @@
 # Storage: the index, the volumes, writing, retention, recovery and the archive.
 
 libdvrd_a_SOURCES += \
-	storage/activity.h \
+	storage/activity.c storage/activity.h \
 	storage/config.h \
+	storage/core.c storage/core.h \
 	storage/db.c storage/db.h \
-	storage/events.h \
+	storage/draft.c storage/draft.h \
+	storage/event_json.c storage/event_json.h \
+	storage/events.c storage/events.h \
+	storage/files.c storage/files.h \
 	storage/fsck.h \
-	storage/holds.h \
-	storage/recordings.h \
-	storage/segments.h \
-	storage/storage.h \
-	storage/writer.h
+	storage/holds.c storage/holds.h \
+	storage/ledger.c storage/ledger.h \
+	storage/monitor.c \
+	storage/odometer.c storage/odometer.h \
+	storage/recordings.c storage/recordings.h \
+	storage/segments.c storage/segments.h \
+	storage/storage.c storage/storage.h \
+	storage/worker.c storage/worker.h \
+	storage/writer.c storage/writer.h \
+	storage/index/activity_store.c storage/index/activity_store.h \
+	storage/index/catalog.c storage/index/catalog.h \
+	storage/index/event_store.c storage/index/event_store.h \
+	storage/index/index.c storage/index/index.h \
+	storage/index/keeper.c \
+	storage/index/schema.c storage/index/schema.h \
+	storage/index/spans.c storage/index/spans.h \
+	storage/segment/info.c storage/segment/info.h \
+	storage/segment/sample_log.c storage/segment/sample_log.h \
+	storage/volume/health.c storage/volume/health.h \
+	storage/volume/janitor.c \
+	storage/volume/marker.c storage/volume/marker.h \
+	storage/volume/scribe.c \
+	storage/volume/syncer.c \
+	storage/volume/volume.c storage/volume/volume.h
+
+libtestsupport_a_SOURCES += \
+	tests/support/recording.c tests/support/recording.h
+
+THREADED_TESTS += \
+	tests/unit/storage/test_writing

@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <stdarg.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -31,6 +32,8 @@ static int errno_of(int code)
     case SQLITE_CORRUPT:
     case SQLITE_NOTADB:
         return -EBADMSG;
+    case SQLITE_ERROR:
+        return -ENOEXEC;
     case SQLITE_FULL:
         return -ENOSPC;
     case SQLITE_READONLY:
@@ -145,6 +148,16 @@ int64_t db_integer(struct db *db, int64_t fallback, const char *sql, const char 
 int64_t db_last_id(struct db *db)
 {
     return sqlite3_last_insert_rowid(db->handle);
+}
+
+int64_t db_fact(struct db *db, const char *name, int64_t fallback)
+{
+    return db_integer(db, fallback, "SELECT value FROM facts WHERE name = ?", "t", name);
+}
+
+void db_set_fact(struct db *db, const char *name, int64_t value)
+{
+    db_run(db, "REPLACE INTO facts VALUES (?, ?)", "tl", name, value);
 }
 
 const char *db_text(sqlite3_stmt *row, int column)
@@ -263,4 +276,18 @@ void db_close(struct db *db)
     free(db->prepared);
     free(db->path);
     free(db);
+}
+
+void db_set_aside(const char *path)
+{
+    static const char *const suffixes[] = {"-wal", "-shm", ""};
+    for (size_t i = 0; i < ARRAY_LEN(suffixes); i++) {
+        char *from = xasprintf("%s%s", path, suffixes[i]);
+        char *to = xasprintf("%s.corrupt%s", path, suffixes[i]);
+        unlink(to);
+        if (rename(from, to) < 0)
+            unlink(from);
+        free(from);
+        free(to);
+    }
 }

@@ -36,6 +36,8 @@ int db_open(struct db **opened, const char *path, const struct db_schema *schema
             struct error *err);
 /* Takes NULL. */
 void db_close(struct db *db);
+/* Renames a database that nobody has open to PATH.corrupt, in place of any earlier one. */
+void db_set_aside(const char *path);
 
 /*
  * Starts a statement, which is kept prepared: sql must be a string constant. Text and blobs are
@@ -49,12 +51,17 @@ int db_run(struct db *db, const char *sql, const char *types, ...);
 int64_t db_integer(struct db *db, int64_t fallback, const char *sql, const char *types, ...);
 int64_t db_last_id(struct db *db);
 
+/* Named numbers, for a database that has the table facts (name PRIMARY KEY, value). */
+int64_t db_fact(struct db *db, const char *name, int64_t fallback);
+void db_set_fact(struct db *db, const char *name, int64_t value);
+
 /* Never NULL. Valid until the next row. */
 const char *db_text(sqlite3_stmt *row, int column);
 
 /*
  * Ends every statement, and reports and forgets the first failure since the last check: -EEXIST
- * for a broken constraint, -EBADMSG for a corrupt file, -ENOSPC, -EROFS, -EBUSY or -EIO.
+ * for a broken constraint, -EBADMSG for a corrupt file, -ENOEXEC for SQL that does not fit the
+ * schema, -ENOSPC, -EROFS, -EBUSY or -EIO.
  */
 int db_check(struct db *db, struct error *err);
 

@@ -1,0 +1,91 @@
+/*
+ * What the parts of storage share. Nothing outside storage/ includes this.
+ *
+ * Locks are taken in this order: deleting, the stores' committing, the index's write lock, the
+ * ledger's, and lock. Only the last is ever taken by a thread that must not wait, so no disk is
+ * touched under it.
+ */
+#pragma once
+
+#include "storage/draft.h"
+#include "storage/index/activity_store.h"
+#include "storage/index/event_store.h"
+#include "storage/index/index.h"
+#include "storage/ledger.h"
+#include "storage/storage.h"
+#include "storage/worker.h"
+
+/* Keeps what an open segment list shows from deletion. */
+struct pin {
+    LIST_ENTRY(pin) link;
+    char channel[ID_SIZE];
+    int64_t start, end, last_id;
+};
+
+struct storage {
+    struct clock *clock;
+    struct storage_listener listener;
+    int state_folder; /* locked */
+    int64_t opened_at;
+    struct ledger ledger;
+    struct index index;
+    struct event_store events;
+    struct activity_store activity;
+    struct worker monitor, keeper;
+    atomic_int writer_count;
+    atomic_bool interrupted;
+    _Atomic uint64_t notes_dropped;
+
+    /* Held from the decision to delete until the rows are gone, and to add a pin or a hold. */
+    pthread_mutex_t deleting;
+    _Atomic uint64_t holds_lifted;
+
+    pthread_mutex_t lock; /* for all below */
+    struct storage_config config;
+    TAILQ_HEAD(, volume) volumes;
+    struct draft_list drafts; /* in order of id */
+    LIST_HEAD(, pin) pins;
+    struct error index_fault;
+    struct archive_status archive_status;
+    int flushing; /* how many threads wait for it */
+    int64_t bytes_queued, dropped_at;
+    uint64_t bytes_written, packets_dropped;
+    double write_rate; /* bytes a second; 0 until known */
+};
+
+static inline void storage_lock(struct storage *storage)
+{
+    pthread_mutex_lock(&storage->lock);
+}
+
+static inline void storage_unlock(struct storage *storage)
+{
+    pthread_mutex_unlock(&storage->lock);
+}
+
+/* Locks state_dir and opens the ledger. There is no index yet, no volume and no thread. */
+int storage_create(struct storage **created, const struct storage_config *config,
+                   struct clock *clock, struct error *err);
+void storage_destroy(struct storage *storage);
+
+/* Just after opening, waits a moment for what a crash left to be back on the timeline. */
+void storage_await_recovery(struct storage *storage);
+
+/* These need the lock. */
+
+/* Takes a config, filling in its defaults. */
+void storage_adopt_config(struct storage *storage, const struct storage_config *config);
+/* Never NULL. */
+const struct channel_storage_config *storage_channel_config(const struct storage *storage,
+                                                            const char *channel);
+
+struct segment_limits {
+    int64_t duration, size;
+};
+
+/* Where to cut, so that retention, which deletes whole segments, can keep close to its limits. */
+struct segment_limits storage_segment_limits(const struct storage *storage, const char *channel);
+
+/* The threads' bodies. Their argument is the storage. */
+void monitor_run(void *argument);
+void keeper_run(void *argument);

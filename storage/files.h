@@ -1,0 +1,17 @@
+/* File operations that finish what they start. Each returns -1 and sets errno on failure. */
+#pragma once
+
+#include <stddef.h>
+#include <stdint.h>
+
+int file_write(int fd, const void *data, size_t size, int64_t offset);
+/* Fails with ENODATA if the file ends first. */
+int file_read(int fd, void *buffer, size_t size, int64_t offset);
+/* Creates or replaces a file in a folder, and syncs it. */
+int file_save(int folder, const char *name, const void *data, size_t size);
+/* Like mkdir -p. A relative path starts at parent, which may be AT_FDCWD. */
+int folder_create(int parent, const char *path);
+/* Returns a descriptor. */
+int folder_open(int parent, const char *path);
+/* Closes it unless it is negative, keeps errno, and sets *fd to -1. */
+void file_close(int *fd);

@@ -1,0 +1,158 @@
+#include "storage/index/catalog.h"
+
+#include "media/mp4/parse.h"
+#include "storage/index/event_store.h"
+#include "storage/index/schema.h"
+#include "storage/index/spans.h"
+
+#define LARGEST_JOIN (1100 * MILLISECOND)
+
+struct segment_info catalog_read(sqlite3_stmt *row)
+{
+    struct segment_info info = {
+        .id = sqlite3_column_int64(row, 0),
+        .recording = sqlite3_column_int64(row, 1),
+        .start = sqlite3_column_int64(row, 3),
+        .end = sqlite3_column_int64(row, 4),
+        .duration = sqlite3_column_int64(row, 5),
+        .size = sqlite3_column_int64(row, 6),
+        .stamp = sqlite3_column_int64(row, 7),
+        .disk = sqlite3_column_int(row, 8),
+        .archived = sqlite3_column_int(row, 9),
+    };
+    TEXT_COPY(info.channel, db_text(row, 2));
+    return info;
+}
+
+static bool read_one(struct db *db, sqlite3_stmt *row, struct segment_info *info)
+{
+    bool found = db_next(db, row);
+    if (found)
+        *info = catalog_read(row);
+    sqlite3_reset(row);
+    return found;
+}
+
+bool catalog_find(struct db *db, int64_t id, struct segment_info *info)
+{
+    return read_one(
+        db, db_query(db, "SELECT " SEGMENT_COLUMNS " FROM segments WHERE id = ?", "l", id), info);
+}
+
+static int64_t add_format(struct db *db, const struct mp4_tracks *tracks)
+{
+    struct mp4_buffer init = {0};
+    mp4_write_init(&init, tracks, NULL);
+    db_run(db, "INSERT OR IGNORE INTO formats (init) VALUES (?)", "b", init.data, init.size);
+    int64_t id =
+        db_integer(db, 0, "SELECT id FROM formats WHERE init = ?", "b", init.data, init.size);
+    mp4_buffer_close(&init);
+    return id;
+}
+
+void catalog_add(struct db *db, const struct catalog_entry *entry)
+{
+    const struct segment_info *info = &entry->info;
+    struct segment_info old;
+    if (catalog_find(db, info->id, &old))
+        catalog_remove(db, &old);
+
+    int eventful = event_store_touches(db, info) ? EVENTFUL_YES
+                   : entry->events_lost          ? EVENTFUL_UNKNOWN
+                                                 : EVENTFUL_NO;
+    db_run(db, "INSERT INTO segments VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, 0)",
+           "lltllllliili", info->id, info->recording, info->channel, info->start, info->end,
+           info->duration, info->size, info->stamp, info->disk, info->archived,
+           add_format(db, entry->tracks), eventful);
+    db_run(db, "INSERT INTO samples VALUES (?, ?)", "lb", info->id, entry->samples->data,
+           entry->samples->size);
+    spans_add(db, info);
+}
+
+void catalog_remove(struct db *db, const struct segment_info *info)
+{
+    if (db_run(db, "DELETE FROM segments WHERE id = ?", "l", info->id))
+        spans_remove(db, info);
+}
+
+bool catalog_remove_local(struct db *db, const struct segment_info *info)
+{
+    struct segment_info now;
+    if (!catalog_find(db, info->id, &now) || now.disk != info->disk)
+        return false;
+    if (now.archived)
+        db_run(db, "UPDATE segments SET disk = 0 WHERE id = ?", "l", now.id);
+    else
+        catalog_remove(db, &now);
+    return !now.archived;
+}
+
+static void join(struct db *db, struct segment_info first, const struct segment_info *second)
+{
+    int64_t gap = second->start - first.end;
+    if (gap == 0 || gap < -LARGEST_JOIN || gap > LARGEST_JOIN || first.duration + gap <= 0)
+        return;
+    first.end += gap;
+    db_run(db, "UPDATE segments SET stop = ?, duration = duration + ? WHERE id = ?", "lll",
+           first.end, gap, first.id);
+    spans_add(db, &first);
+}
+
+void catalog_join_neighbours(struct db *db, const struct segment_info *info)
+{
+    struct segment_info other;
+    if (read_one(db,
+                 db_query(db,
+                          "SELECT " SEGMENT_COLUMNS " FROM segments WHERE" SEGMENT_TOUCHES
+                          " AND recording = ?4 ORDER BY start DESC",
+                          "tlll", info->channel, info->start - LARGEST_JOIN, info->start,
+                          info->recording),
+                 &other))
+        join(db, other, info);
+    if (read_one(db,
+                 db_query(db,
+                          "SELECT " SEGMENT_COLUMNS " FROM segments WHERE channel = ? AND start > ?"
+                          " AND start <= ? AND recording = ? ORDER BY start",
+                          "tlll", info->channel, info->start, info->end + LARGEST_JOIN,
+                          info->recording),
+                 &other))
+        join(db, *info, &other);
+}
+
+bool catalog_covers(struct db *db, const char *channel, int64_t start, int64_t end)
+{
+    return db_integer(db, 0, "SELECT 1 FROM segments WHERE" SEGMENT_TOUCHES, "tll", channel, start,
+                      end);
+}
+
+void catalog_load_tracks(struct db *db, int64_t format, struct mp4_tracks *tracks)
+{
+    *tracks = (struct mp4_tracks){0};
+    sqlite3_stmt *row = db_query(db, "SELECT init FROM formats WHERE id = ?", "l", format);
+    while (db_next(db, row)) {
+        const void *init = sqlite3_column_blob(row, 0);
+        struct mp4_file file = {0};
+        if (init &&
+            mp4_parse_memory(init, sqlite3_column_bytes(row, 0), MP4_INIT_ONLY, &file, NULL) == 0) {
+            *tracks = file.tracks;
+            file.tracks = (struct mp4_tracks){0};
+        }
+        mp4_file_close(&file);
+    }
+}
+
+void catalog_load_samples(struct db *db, int64_t id, struct mp4_buffer *samples)
+{
+    sqlite3_stmt *row = db_query(db, "SELECT log FROM samples WHERE id = ?", "l", id);
+    while (db_next(db, row)) {
+        const void *log = sqlite3_column_blob(row, 0);
+        if (log)
+            mp4_put(samples, log, sqlite3_column_bytes(row, 0));
+    }
+}
+
+void catalog_unload_tracks(struct mp4_tracks *tracks)
+{
+    track_format_unref(&tracks->video);
+    track_format_unref(&tracks->audio);
+}

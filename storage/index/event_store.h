@@ -1,0 +1,50 @@
+/* Events on their way into the index, and what the rest of storage asks about them. */
+#pragma once
+
+#include "storage/db.h"
+#include "storage/events.h"
+#include "storage/segment/info.h"
+
+#include <pthread.h>
+#include <sys/queue.h>
+
+/* What event_store_read() expects first in a row, from the table events. */
+#define EVENT_COLUMNS                                                                              \
+    "id, end_sequence, channel, type, start, stop, details,"                                       \
+    " EXISTS (SELECT 1 FROM thumbnails WHERE thumbnails.id = events.id)"
+
+/* Takes ?1 channel, ?2 start, ?3 end; also finds those that only meet the range at an end. */
+#define EVENTS_AROUND(types)                                                                       \
+    " FROM reaches CROSS JOIN events USING (reach) WHERE channel = ?1 AND type IN (" types ")"     \
+    " AND start BETWEEN ?2 - reaches.reach AND ?3 AND stop >= ?2"
+#define EVERY_EVENT_TYPE "0, 1, 2, 3, 4, 5, 6, 7, 8"
+_Static_assert(EVENT_TYPE_COUNT == 9, "EVERY_EVENT_TYPE lists them");
+
+struct event_store {
+    struct event_list interrupted;
+    pthread_mutex_t committing;
+    pthread_mutex_t lock; /* for all below */
+    STAILQ_HEAD(, pending_event) pending;
+    size_t pending_count, pending_bytes;
+};
+
+void event_store_init(struct event_store *store);
+void event_store_close(struct event_store *store);
+bool event_store_is_empty(struct event_store *store);
+/* Oldest first. visit must not block. */
+void event_store_visit_pending(struct event_store *store,
+                               void (*visit)(void *context, const struct event_record *event),
+                               void *context);
+
+/* Writes what is pending, or keeps it for the next try. Any thread that may block. */
+int event_store_commit(struct storage *storage, struct error *err);
+/* Notes the time at which the events under way are to end, should we crash. */
+void event_store_note_alive(struct storage *storage);
+void event_store_end_interrupted(struct storage *storage);
+
+void event_store_read(sqlite3_stmt *row, struct event_record *event);
+/* Inside the caller's transaction. jpeg may be NULL. */
+void event_store_put(struct db *db, const struct event_record *event, int64_t stamp,
+                     const void *jpeg, size_t size);
+/* Whether a segment shows an event that makes it worth keeping longer. */
+bool event_store_touches(struct db *db, const struct segment_info *segment);

@@ -1,0 +1,132 @@
+/* The thread that puts finished segments, events and activity into the index, and keeps it open. */
+#include "common/log.h"
+#include "storage/core.h"
+#include "storage/index/catalog.h"
+#include "storage/volume/volume.h"
+
+#define ROUND           (500 * MILLISECOND)
+#define ACTIVITY_PERIOD (5 * SECOND)
+#define LEDGER_PERIOD   (30 * SECOND)
+#define FAULT_MEMORY    (3 * SECOND)
+#define BATCH           256
+#define MOST_UNINDEXED  1024
+
+struct keeper {
+    struct storage *storage;
+    int64_t check_at, activity_at, sync_at, ledger_at, failed_at;
+    struct log_repeat ledger_fault;
+};
+
+static int reopen_if_needed(struct storage *storage, struct error *err)
+{
+    if (index_is_sound(&storage->index))
+        return 0;
+    int result = index_open(&storage->index, &storage->ledger, err);
+    if (result < 0)
+        return result;
+    struct volume *volume;
+    storage_lock(storage);
+    TAILQ_FOREACH (volume, &storage->volumes, link) {
+        volume->scan_wanted = true;
+        worker_kick(&volume->janitor);
+    }
+    storage_unlock(storage);
+    return 0;
+}
+
+/* Nobody else changes or frees a durable draft, so these can be read without the lock. */
+static size_t collect_durable(struct storage *storage, struct draft **batch)
+{
+    size_t count = 0, waiting = 0;
+    storage_lock(storage);
+    for (struct draft *draft = TAILQ_FIRST(&storage->drafts), *next; draft; draft = next) {
+        next = TAILQ_NEXT(draft, link);
+        if (draft->stage != DRAFT_DURABLE)
+            continue;
+        if (count < BATCH) {
+            batch[count++] = draft;
+        } else if (++waiting > MOST_UNINDEXED) {
+            /* Its file is safe, and a scan will find it. */
+            struct volume *volume = volumes_find(storage, draft->info.disk);
+            if (volume)
+                volume->scan_wanted = true;
+            draft_free(storage, draft);
+        }
+    }
+    storage_unlock(storage);
+    return count;
+}
+
+static int index_drafts(struct storage *storage, struct error *err)
+{
+    struct draft *batch[BATCH];
+    size_t count = collect_durable(storage, batch);
+    struct db *db;
+    int result = count ? index_begin(&storage->index, &db, err) : 0;
+    if (count == 0 || result < 0)
+        return result;
+    for (size_t i = 0; i < count; i++)
+        catalog_add(db, &(struct catalog_entry){.info = batch[i]->info,
+                                                .tracks = &batch[i]->tracks,
+                                                .samples = &batch[i]->log.bytes});
+    result = index_commit(&storage->index, db, err);
+    if (result < 0)
+        return result;
+
+    storage_lock(storage);
+    for (size_t i = 0; i < count; i++) {
+        struct volume *volume = volumes_find(storage, batch[i]->info.disk);
+        if (volume)
+            volume->indexed_bytes += batch[i]->info.size;
+        draft_free(storage, batch[i]);
+    }
+    storage_unlock(storage);
+    return 0;
+}
+
+static int keep_index(struct keeper *keeper, bool everything, struct error *err)
+{
+    struct storage *storage = keeper->storage;
+    int opened = period_due(&keeper->check_at, ROUND) ? reopen_if_needed(storage, err) : 0;
+    if (opened < 0)
+        err = NULL;
+    int events = event_store_commit(storage, err);
+    int drafts = index_drafts(storage, err);
+    bool activity_due = period_due(&keeper->activity_at, ACTIVITY_PERIOD) || everything;
+    int activity = activity_due ? activity_store_commit(storage, err) : 0;
+    return MIN(MIN(opened, events), MIN(drafts, activity));
+}
+
+static void run_round(struct keeper *keeper)
+{
+    struct storage *storage = keeper->storage;
+    storage_lock(storage);
+    bool everything = storage->flushing || storage->keeper.stopping;
+    int64_t sync_interval = storage->config.sync_interval;
+    storage_unlock(storage);
+
+    struct error why = {""};
+    if (keep_index(keeper, everything, &why) < 0)
+        keeper->failed_at = real_now();
+    storage_lock(storage);
+    if (why.message[0] ? !storage->index_fault.message[0]
+                       : real_now() - keeper->failed_at > FAULT_MEMORY)
+        storage->index_fault = why;
+    storage_unlock(storage);
+
+    if (period_due(&keeper->sync_at, sync_interval)) {
+        event_store_note_alive(storage);
+        index_sync(&storage->index);
+    }
+    if (period_due(&keeper->ledger_at, LEDGER_PERIOD) && ledger_save(&storage->ledger, &why) < 0)
+        log_once(&keeper->ledger_fault, LOG_LEVEL_WARNING, "%s", why.message);
+}
+
+void keeper_run(void *argument)
+{
+    struct keeper keeper = {.storage = argument, .ledger_at = real_now() + LEDGER_PERIOD};
+    do
+        run_round(&keeper);
+    while (worker_rest(&keeper.storage->keeper, ROUND));
+    run_round(&keeper);
+}

@@ -1,0 +1,63 @@
+/*
+ * No query may grow with the archive. Segments have a longest length, so those that touch a range
+ * start just before it or in it. Spans and events have none, so each is filed under its reach, the
+ * least of a few lengths that it does not exceed, and each reach is searched on its own.
+ */
+#include "storage/index/schema.h"
+
+#define ADD_USAGE(row, sign)                                                                       \
+    "INSERT INTO usage VALUES (" row ".disk, " row ".channel, " sign row ".size,"                  \
+    "    " sign row ".size * " row ".archived, " sign "(NOT " row ".archived),"                    \
+    "    " sign "(NOT " row ".archived AND " row ".eventful = 1))"                                 \
+    " ON CONFLICT DO UPDATE SET bytes = bytes + excluded.bytes,"                                   \
+    "    archived_bytes = archived_bytes + excluded.archived_bytes,"                               \
+    "    unarchived = unarchived + excluded.unarchived,"                                           \
+    "    unarchived_eventful = unarchived_eventful + excluded.unarchived_eventful;"
+
+/* clang-format off */
+static const char *const migrations[] = {
+    "CREATE TABLE facts (name TEXT PRIMARY KEY, value INTEGER NOT NULL) WITHOUT ROWID;"
+    "CREATE TABLE reaches (reach INTEGER PRIMARY KEY);"
+    "INSERT INTO reaches VALUES (1 << 26), (1 << 30), (1 << 34), (1 << 38), (1 << 42), (1 << 62);"
+
+    "CREATE TABLE formats (id INTEGER PRIMARY KEY, init BLOB NOT NULL UNIQUE);"
+    "CREATE TABLE segments (id INTEGER PRIMARY KEY, recording INTEGER NOT NULL,"
+    "    channel TEXT NOT NULL, start INTEGER NOT NULL, stop INTEGER NOT NULL,"
+    "    duration INTEGER NOT NULL, size INTEGER NOT NULL, stamp INTEGER NOT NULL,"
+    "    disk INTEGER NOT NULL, archived INTEGER NOT NULL, format INTEGER NOT NULL,"
+    "    eventful INTEGER NOT NULL, held INTEGER NOT NULL);"
+    "CREATE INDEX segments_by_time ON segments (channel, start);"
+    "CREATE INDEX segments_by_age ON segments (disk, channel, held, eventful);"
+    "CREATE INDEX segments_unarchived ON segments (disk, eventful) WHERE NOT archived;"
+    "CREATE TABLE samples (id INTEGER PRIMARY KEY REFERENCES segments ON DELETE CASCADE,"
+    "    log BLOB NOT NULL);"
+
+    "CREATE TABLE usage (disk INTEGER, channel TEXT, bytes INTEGER, archived_bytes INTEGER,"
+    "    unarchived INTEGER, unarchived_eventful INTEGER,"
+    "    PRIMARY KEY (disk, channel)) WITHOUT ROWID;"
+    "CREATE TRIGGER segment_added AFTER INSERT ON segments BEGIN "
+        ADD_USAGE("new", "+") " END;"
+    "CREATE TRIGGER segment_removed AFTER DELETE ON segments BEGIN "
+        ADD_USAGE("old", "-") " END;"
+    "CREATE TRIGGER segment_changed AFTER UPDATE OF disk, archived, eventful ON segments BEGIN "
+        ADD_USAGE("old", "-") ADD_USAGE("new", "+") " END;"
+
+    "CREATE TABLE spans (channel TEXT, reach INTEGER, start INTEGER, recording INTEGER,"
+    "    stop INTEGER NOT NULL, PRIMARY KEY (channel, reach, start, recording)) WITHOUT ROWID;"
+
+    "CREATE TABLE events (id INTEGER PRIMARY KEY, end_sequence INTEGER NOT NULL,"
+    "    channel TEXT NOT NULL, type INTEGER NOT NULL, start INTEGER NOT NULL,"
+    "    stop INTEGER NOT NULL, reach INTEGER NOT NULL, stamp INTEGER NOT NULL,"
+    "    details TEXT NOT NULL);"
+    "CREATE INDEX events_by_time ON events (channel, type, reach, start, id, stop);"
+    "CREATE INDEX events_by_end ON events (end_sequence);"
+    "CREATE TABLE thumbnails (id INTEGER PRIMARY KEY REFERENCES events ON DELETE CASCADE,"
+    "    jpeg BLOB NOT NULL);"
+
+    "CREATE TABLE activity (id INTEGER PRIMARY KEY AUTOINCREMENT, channel TEXT NOT NULL,"
+    "    minute INTEGER NOT NULL, stamp INTEGER NOT NULL, grids BLOB NOT NULL,"
+    "    UNIQUE (channel, minute));",
+};
+/* clang-format on */
+
+const struct db_schema index_schema = {migrations, ARRAY_LEN(migrations), .durable = false};

@@ -1,0 +1,163 @@
+#include "storage/ledger.h"
+
+#include "common/log.h"
+
+#include <sodium.h>
+#include <stdlib.h>
+
+/* More numbers than events could use between two saves. A crash skips them. */
+#define SEQUENCE_RESERVE 100000
+#define LATEST_DATED_RUN (1 << 30)
+
+static const char *const migrations[] = {
+    "CREATE TABLE facts (name TEXT PRIMARY KEY, value INTEGER NOT NULL) WITHOUT ROWID;"
+    "CREATE TABLE disks (number INTEGER PRIMARY KEY, label TEXT NOT NULL UNIQUE,"
+    "    volume TEXT NOT NULL, path TEXT NOT NULL, latest INTEGER NOT NULL);"
+    "CREATE TABLE holds (id INTEGER PRIMARY KEY AUTOINCREMENT, channel TEXT NOT NULL,"
+    "    start INTEGER NOT NULL, stop INTEGER NOT NULL, created INTEGER NOT NULL,"
+    "    user TEXT NOT NULL, note TEXT NOT NULL);"
+    "CREATE INDEX holds_by_time ON holds (channel, start, stop);",
+};
+
+static const struct db_schema schema = {migrations, ARRAY_LEN(migrations), .durable = true};
+
+struct db *ledger_borrow(struct ledger *ledger)
+{
+    pthread_mutex_lock(&ledger->lock);
+    return ledger->db;
+}
+
+int ledger_return(struct ledger *ledger, struct error *err)
+{
+    int result = db_check(ledger->db, err);
+    pthread_mutex_unlock(&ledger->lock);
+    return result;
+}
+
+void ledger_advance(_Atomic int64_t *counter, int64_t least)
+{
+    int64_t seen = *counter;
+    while (seen < least && !atomic_compare_exchange_weak(counter, &seen, least))
+        continue;
+}
+
+static int save(struct ledger *ledger, int64_t sequence_reserve, struct error *err)
+{
+    struct db *db = ledger_borrow(ledger);
+    struct odometer_state odometer = odometer_read(&ledger->odometer);
+    db_begin(db);
+    db_set_fact(db, "recorder", ledger->recorder);
+    db_set_fact(db, "run", ledger->last_id >> 32);
+    db_set_fact(db, "sequence", ledger->last_sequence + sequence_reserve);
+    db_set_fact(db, "odometer", odometer.reading);
+    db_set_fact(db, "odometer_owed", odometer.owed);
+    db_set_fact(db, "odometer_utc", odometer.utc);
+    int result = db_commit(db, err);
+    ledger_return(ledger, NULL);
+    return result;
+}
+
+int ledger_save(struct ledger *ledger, struct error *err)
+{
+    return save(ledger, SEQUENCE_RESERVE, err);
+}
+
+/*
+ * An id is the number of this run of the program and a count within it, so ids rise in the order
+ * of recording whatever the clock does. The date and the chance are for when this file is lost.
+ */
+static int64_t first_id(int64_t last_run, int64_t utc)
+{
+    int64_t dated_run = MIN((utc - EARLIEST_PLAUSIBLE_UTC) / SECOND, LATEST_DATED_RUN);
+    return MAX(last_run + 1, dated_run) << 32 | randombytes_uniform(1 << 30);
+}
+
+static int load(struct ledger *ledger, const char *path, struct clock *clock, struct error *err)
+{
+    int result = db_open(&ledger->db, path, &schema, err);
+    if (result < 0)
+        return result;
+    struct db *db = ledger->db;
+    int64_t chance = (int64_t)randombytes_uniform(INT32_MAX) << 32 | randombytes_random();
+    ledger->recorder = db_fact(db, "recorder", chance);
+    ledger->last_id = first_id(db_fact(db, "run", 0), clock_utc(clock));
+    ledger->last_sequence = db_fact(db, "sequence", 0);
+    odometer_init(&ledger->odometer, clock,
+                  (struct odometer_state){.reading = db_fact(db, "odometer", 0),
+                                          .owed = db_fact(db, "odometer_owed", 0),
+                                          .utc = db_fact(db, "odometer_utc", 0)});
+    result = db_check(db, err);
+    if (result < 0) {
+        db_close(db);
+        ledger->db = NULL;
+    }
+    return result;
+}
+
+int ledger_open(struct ledger *ledger, const char *state_dir, struct clock *clock,
+                struct error *err)
+{
+    pthread_mutex_init(&ledger->lock, NULL);
+    if (sodium_init() < 0)
+        return error_set(err, -EIO, "cannot start libsodium");
+    char *path = xasprintf("%s/storage.db", state_dir);
+    struct error why;
+    int result = load(ledger, path, clock, &why);
+    if (result == -EBADMSG) {
+        log_error("%s; starting a new one, so any holds must be placed again", why.message);
+        db_set_aside(path);
+        result = load(ledger, path, clock, &why);
+    }
+    free(path);
+    return result < 0 ? error_set(err, result, "%s", why.message) : 0;
+}
+
+void ledger_close(struct ledger *ledger)
+{
+    if (ledger->db)
+        save(ledger, 0, NULL);
+    db_close(ledger->db);
+    ledger->db = NULL;
+}
+
+static int register_disk(struct db *db, const struct disk_claim *claim)
+{
+    const struct volume_config *volume = claim->volume;
+    int64_t number = db_integer(
+        db, 0, "SELECT number FROM disks WHERE label = ? AND volume = ? AND path = ? AND latest",
+        "ttt", claim->label, volume->id, volume->path);
+    if (number)
+        return (int)number;
+    /* Numbered by chance, so that an index that outlives this file mistakes no disk for another. */
+    db_run(db,
+           "INSERT INTO disks VALUES (1 + abs(random() % 8000000), ?1, ?2, ?3, 1)"
+           " ON CONFLICT (label) DO UPDATE SET volume = ?2, path = ?3, latest = 1",
+           "ttt", claim->label, volume->id, volume->path);
+    db_run(db, "UPDATE disks SET latest = 0 WHERE path = ? AND label != ?", "tt", volume->path,
+           claim->label);
+    return (int)db_integer(db, 0, "SELECT number FROM disks WHERE label = ?", "t", claim->label);
+}
+
+int ledger_claim_disk(struct ledger *ledger, const struct disk_claim *claim, struct error *err)
+{
+    const struct volume_config *volume = claim->volume;
+    struct db *db = ledger_borrow(ledger);
+    bool belongs =
+        claim->invited ||
+        !db_integer(db, 0, "SELECT 1 FROM disks WHERE path = ?", "t", volume->path) ||
+        db_integer(db, 0, "SELECT 1 FROM disks WHERE label = ? AND (path = ? OR volume = ?)", "ttt",
+                   claim->label, volume->path, volume->id);
+    int number = belongs && claim->label ? register_disk(db, claim) : 0;
+    int result = ledger_return(ledger, err);
+    return result < 0 ? result : belongs ? number : -ENODEV;
+}
+
+bool ledger_expects_disk(struct ledger *ledger, int disk, const struct storage_config *config)
+{
+    struct db *db = ledger_borrow(ledger);
+    bool expected = false;
+    for (int i = 0; i < config->volume_count && !expected; i++)
+        expected = db_integer(db, 0, "SELECT 1 FROM disks WHERE number = ? AND path = ? AND latest",
+                              "it", disk, config->volumes[i].path);
+    return ledger_return(ledger, NULL) < 0 || expected;
+}

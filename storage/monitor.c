@@ -1,0 +1,206 @@
+/* Watches the other threads and reports faults. It touches no disk, so no disk can silence it. */
+#include "common/log.h"
+#include "storage/core.h"
+#include "storage/volume/volume.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define ROUND               (100 * MILLISECOND)
+#define LONGEST_WRITE       (5 * SECOND)
+#define LONGEST_SYNC        (10 * SECOND)
+#define LONGEST_INDEX_ROUND (20 * SECOND)
+#define LONGEST_WAIT        (30 * SECOND) /* of footage for a volume */
+#define LONGEST_SILENCE     (10 * SECOND) /* of a writer */
+#define LOSS_MEMORY         (2 * SECOND)
+#define RATE_PERIOD         (5 * SECOND)
+#define RATE_MEMORY         DAY
+
+struct monitor {
+    struct storage *storage;
+    bool index_reported, archive_reported;
+    int64_t rate_at, rate_span;
+    uint64_t rate_bytes;
+};
+
+/* Lets go of the lock meanwhile, since the listener may ask for the status. */
+static void report(struct storage *storage, const char *source, const char *message)
+{
+    char source_copy[ID_SIZE], message_copy[ERROR_SIZE];
+    TEXT_COPY(source_copy, source);
+    TEXT_COPY(message_copy, message ? message : "");
+    storage_unlock(storage);
+    if (message)
+        log_error("storage %s: %s", source_copy, message_copy);
+    else
+        log_info("storage %s: the fault is over", source_copy);
+    if (storage->listener.fault)
+        storage->listener.fault(storage->listener.context, source_copy,
+                                message ? message_copy : NULL);
+    storage_lock(storage);
+}
+
+static void follow(struct storage *storage, const char *source, const char *fault, bool *reported)
+{
+    if (*reported == (fault[0] != '\0'))
+        return;
+    *reported = !*reported;
+    report(storage, source, *reported ? fault : NULL);
+}
+
+static bool is_reported(struct storage *storage, const char *id)
+{
+    struct volume *volume;
+    TAILQ_FOREACH (volume, &storage->volumes, link)
+        if (strcmp(volume->reported_id, id) == 0)
+            return true;
+    return false;
+}
+
+static void watch_volume(struct storage *storage, struct volume *volume)
+{
+    volume->stalled = worker_delay(&volume->scribe) > LONGEST_WRITE ||
+                      worker_delay(&volume->syncer) > LONGEST_SYNC;
+    if (volume->stalled)
+        volume_note_trouble(volume, VOLUME_STALLED, "the disk has stopped answering");
+
+    enum volume_state state = volume->retiring ? VOLUME_OK : volume_shown_state(volume);
+    bool faulty = state != VOLUME_OK && state != VOLUME_STARTING;
+    bool worse = volume->reported_state == VOLUME_CROWDED && state != VOLUME_CROWDED;
+    if (volume->reported_id[0] &&
+        (!faulty || worse || strcmp(volume->reported_id, volume->config.id) != 0)) {
+        report(storage, volume->reported_id, NULL);
+        volume->reported_id[0] = '\0';
+    }
+    if (faulty && !volume->reported_id[0] && !is_reported(storage, volume->config.id)) {
+        TEXT_COPY(volume->reported_id, volume->config.id);
+        volume->reported_state = state;
+        report(storage, volume->reported_id, volume_fault(volume));
+    }
+}
+
+static void watch_volumes(struct storage *storage)
+{
+    for (struct volume *volume = TAILQ_FIRST(&storage->volumes), *next; volume; volume = next) {
+        watch_volume(storage, volume);
+        next = TAILQ_NEXT(volume, link);
+        if (!volume->retiring || volume->reported_id[0] || volume_has_drafts(volume))
+            continue;
+        volume_stop(volume);
+        if (volume_join(volume, 0))
+            volume_free(volume);
+    }
+}
+
+static void watch_drafts(struct storage *storage)
+{
+    int64_t now = clock_now(storage->clock);
+    for (struct draft *draft = TAILQ_FIRST(&storage->drafts), *next; draft; draft = next) {
+        next = TAILQ_NEXT(draft, link);
+        if (draft->stage == DRAFT_WAITING && real_now() - draft->begun_at > LONGEST_WAIT)
+            draft_free(storage, draft);
+        else if (now - draft->fed_at > LONGEST_SILENCE)
+            draft_release(draft);
+    }
+}
+
+/* The mean since starting, and after a day, over about the last day. */
+static void measure_rate(struct monitor *monitor)
+{
+    struct storage *storage = monitor->storage;
+    int64_t now = clock_now(storage->clock), elapsed = now - monitor->rate_at;
+    if (elapsed < RATE_PERIOD)
+        return;
+    double rate = (double)(storage->bytes_written - monitor->rate_bytes) * SECOND / elapsed;
+    monitor->rate_span = MAX(MIN(monitor->rate_span + elapsed, RATE_MEMORY), elapsed);
+    storage->write_rate += (rate - storage->write_rate) * elapsed / monitor->rate_span;
+    monitor->rate_at = now;
+    monitor->rate_bytes = storage->bytes_written;
+}
+
+static const char *index_fault(struct storage *storage)
+{
+    if (worker_delay(&storage->keeper) > LONGEST_INDEX_ROUND)
+        return "the disk that holds the index has stopped answering";
+    return storage->index_fault.message;
+}
+
+void monitor_run(void *argument)
+{
+    struct storage *storage = argument;
+    struct monitor monitor = {.storage = storage, .rate_at = clock_now(storage->clock)};
+    while (worker_rest(&storage->monitor, ROUND)) {
+        odometer_read(&storage->ledger.odometer);
+        storage_lock(storage);
+        watch_volumes(storage);
+        watch_drafts(storage);
+        measure_rate(&monitor);
+        follow(storage, "(index)", index_fault(storage), &monitor.index_reported);
+        follow(storage, "(archive)", storage->archive_status.fault, &monitor.archive_reported);
+        storage_unlock(storage);
+    }
+}
+
+static void describe_volume(const struct volume *volume, struct volume_status *status)
+{
+    *status = (struct volume_status){
+        .state = volume_shown_state(volume),
+        .scanning = volume->scanning || (volume->scan_wanted && volume->disk),
+        .used = volume_used(volume),
+        .free = volume->free,
+        .size = volume->size,
+        .capacity = volume_capacity(volume),
+    };
+    TEXT_COPY(status->id, volume->config.id);
+    TEXT_COPY(status->path, volume->path);
+    TEXT_COPY(status->fault, volume_fault(volume));
+}
+
+static void judge(struct storage *storage, struct storage_status *status)
+{
+    const struct volume_status *broken = NULL;
+    bool writable = false;
+    int64_t capacity = 0, room = 0;
+    for (int i = status->volume_count - 1; i >= 0; i--) {
+        const struct volume_status *volume = &status->volumes[i];
+        if (volume->state > VOLUME_CROWDED) {
+            broken = volume;
+            continue;
+        }
+        writable = true;
+        capacity += volume->capacity;
+        room += MAX(volume->capacity - volume->used, 0);
+    }
+    double daily = storage->write_rate * (DAY / SECOND);
+    status->days_left = daily > 0 ? room / daily : -1;
+    status->days_capacity = daily > 0 ? capacity / daily : -1;
+
+    bool dropping = storage->dropped_at && real_now() - storage->dropped_at < LOSS_MEMORY;
+    status->losing_footage = !writable || dropping;
+    if (status->losing_footage && broken)
+        snprintf(status->fault, sizeof(status->fault), "volume %s: %s", broken->id, broken->fault);
+    else
+        TEXT_COPY(status->fault, dropping ? "footage is arriving faster than it can be written"
+                                          : index_fault(storage));
+    text_sanitize(status->fault);
+}
+
+void storage_read_status(struct storage *storage, struct storage_status *status)
+{
+    storage_lock(storage);
+    *status = (struct storage_status){
+        .bytes_queued = storage->bytes_queued,
+        .bytes_written = storage->bytes_written,
+        .packets_dropped = storage->packets_dropped,
+        .notes_dropped = storage->notes_dropped,
+        .archive = storage->archive_status,
+    };
+    status->archive.enabled = storage->config.archive.endpoint[0];
+    const struct volume *volume;
+    TAILQ_FOREACH (volume, &storage->volumes, link)
+        if (!volume->retiring)
+            describe_volume(volume, &status->volumes[status->volume_count++]);
+    judge(storage, status);
+    storage_unlock(storage);
+}

@@ -1,0 +1,39 @@
+/* What is known of a segment, what its file is called, and how the file says so itself. */
+#pragma once
+
+#include "common/error.h"
+#include "storage/config.h"
+
+/* However long a keyframe takes. Searches by time rely on it, so it can never be lowered. */
+#define SEGMENT_LONGEST (20 * MINUTE)
+#define NO_DISK         0
+
+struct segment_info {
+    int64_t id, recording;
+    char channel[ID_SIZE];
+    int64_t start, end, duration, size; /* as in struct segment */
+    int64_t stamp;                      /* the odometer at its start */
+    int disk;                           /* NO_DISK if it is only in the archive */
+    bool archived;
+};
+
+/* From the root of a volume, or the archive's prefix. */
+struct segment_path {
+    char folder[ID_SIZE + 16]; /* CHANNEL/2026-01-31 */
+    char file[ID_SIZE + 64];   /* CHANNEL/2026-01-31/120000Z-ID.mp4, with 16 hex digits of id */
+};
+
+struct segment_path segment_path(const struct segment_info *info);
+
+/* The id in a file's name, or 0 if no segment is called so. *suffix is what follows ".mp4". */
+int64_t segment_name_parse(const char *name, const char **suffix);
+
+/* The JSON in the file's header. The caller frees it. */
+char *segment_note_format(const struct segment_info *info, int64_t recorder);
+
+/*
+ * Fills in id, recording, channel, start and stamp. -EBADMSG if the note is not ours, or -EPROTO
+ * if it is from a newer dvrd.
+ */
+int segment_note_parse(const char *note, struct segment_info *info, int64_t *recorder,
+                       struct error *err);

@@ -1,0 +1,155 @@
+#include "storage/storage.h"
+
+#include "common/log.h"
+#include "storage/core.h"
+#include "storage/volume/volume.h"
+
+#include <string.h>
+
+#define LONGEST_CLOSE (4 * SECOND)
+
+/* A volume is its path: a change of its name or limits does not disturb it. */
+static struct volume *find_volume(struct storage *storage, const char *path)
+{
+    struct volume *volume;
+    TAILQ_FOREACH (volume, &storage->volumes, link)
+        if (!volume->retiring && strcmp(volume->path, path) == 0)
+            return volume;
+    return NULL;
+}
+
+static bool is_configured(const struct storage_config *config, const struct volume *volume)
+{
+    for (int i = 0; i < config->volume_count; i++)
+        if (strcmp(config->volumes[i].path, volume->path) == 0)
+            return true;
+    return false;
+}
+
+void storage_configure(struct storage *storage, const struct storage_config *config)
+{
+    storage_lock(storage);
+    storage_adopt_config(storage, config);
+    config = &storage->config;
+
+    struct volume *volume;
+    TAILQ_FOREACH (volume, &storage->volumes, link)
+        volume->retiring |= !is_configured(config, volume);
+    for (int i = 0; i < config->volume_count; i++) {
+        volume = find_volume(storage, config->volumes[i].path);
+        if (volume)
+            volume->config = config->volumes[i];
+        else
+            volume_start(volume_new(storage, &config->volumes[i]));
+    }
+    storage_unlock(storage);
+}
+
+int storage_open(struct storage **opened, const struct storage_config *config, struct clock *clock,
+                 const struct storage_listener *listener, struct error *err)
+{
+    struct storage *storage;
+    int result = storage_create(&storage, config, clock, err);
+    if (result < 0)
+        return result;
+
+    /* Recording does not need the index, and the keeper goes on trying. */
+    struct error why;
+    result = index_open(&storage->index, &storage->ledger, &why);
+    if (result == -EPROTO) {
+        storage_destroy(storage);
+        return error_set(err, result, "%s", why.message);
+    }
+    event_store_end_interrupted(storage);
+    if (ledger_save(&storage->ledger, &why) < 0)
+        log_warning("%s", why.message);
+
+    if (listener)
+        storage->listener = *listener;
+    storage_configure(storage, config);
+    worker_start(&storage->keeper, "index", keeper_run, storage);
+    worker_start(&storage->monitor, "storage", monitor_run, storage);
+    *opened = storage;
+    return 0;
+}
+
+/* Hurries whoever has work left on drafts up to last_id. Returns whether nobody has. */
+static bool hurry(struct storage *storage, int64_t last_id, int64_t since)
+{
+    bool done = true;
+    struct draft *draft;
+    TAILQ_FOREACH (draft, &storage->drafts, link) {
+        bool unwritten = draft->in_hand || (draft->queue.count && draft->queued_at <= since);
+        if (draft->info.id <= last_id && (!draft->owner || unwritten))
+            done = false;
+    }
+    struct volume *volume;
+    TAILQ_FOREACH (volume, &storage->volumes, link) {
+        done &= volume_state(volume) != VOLUME_STARTING;
+        if (!done)
+            worker_kick(&volume->scribe);
+    }
+    worker_kick(&storage->keeper);
+    return done && event_store_is_empty(&storage->events) &&
+           activity_store_is_empty(&storage->activity);
+}
+
+static bool has_hope(struct storage *storage)
+{
+    struct draft *draft;
+    TAILQ_FOREACH (draft, &storage->drafts, link)
+        if (draft->stage == DRAFT_WRITING || draft->stage == DRAFT_WRITTEN)
+            return true;
+    return !storage->index_fault.message[0] && volumes_can_record(storage);
+}
+
+static bool flush(struct storage *storage, int64_t deadline, bool closing)
+{
+    int64_t last_id = storage->ledger.last_id, since = real_now();
+    storage_lock(storage);
+    storage->flushing++;
+    bool done;
+    while (!(done = hurry(storage, last_id, since)) && real_now() < deadline &&
+           (!closing || has_hope(storage))) {
+        storage_unlock(storage);
+        clock_sleep(&system_clock, MILLISECOND);
+        storage_lock(storage);
+    }
+    storage->flushing--;
+    storage_unlock(storage);
+    return done;
+}
+
+bool storage_flush(struct storage *storage, int64_t timeout)
+{
+    return flush(storage, real_now() + timeout, false);
+}
+
+void storage_interrupt(struct storage *storage)
+{
+    storage->interrupted = true;
+}
+
+void storage_close(struct storage *storage)
+{
+    if (!storage)
+        return;
+    storage_interrupt(storage);
+    flush(storage, real_now() + LONGEST_CLOSE - SECOND, true);
+    /* It never touches a disk. With it gone, the list of volumes stands still. */
+    worker_join(&storage->monitor, real_now() + HOUR);
+
+    int64_t deadline = real_now() + SECOND;
+    bool stopped = true;
+    struct volume *volume;
+    TAILQ_FOREACH (volume, &storage->volumes, link)
+        volume_stop(volume);
+    TAILQ_FOREACH (volume, &storage->volumes, link)
+        stopped &= volume_join(volume, deadline);
+    stopped &= worker_join(&storage->keeper, MAX(deadline, real_now() + SECOND / 2));
+
+    if (stopped)
+        storage_destroy(storage);
+    else
+        log_warning("not waiting for a disk that does not answer; the next start will repair it");
+}

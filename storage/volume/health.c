@@ -1,0 +1,91 @@
+#include "storage/volume/health.h"
+
+#include "storage/files.h"
+#include "storage/volume/marker.h"
+
+#include <fcntl.h>
+#include <stdlib.h>
+#include <sys/statvfs.h>
+#include <unistd.h>
+
+#define CHECK_PERIOD        (500 * MILLISECOND)
+#define LONGEST_TRIAL_DELAY (4 * SECOND)
+#define PROBATION           (30 * SECOND)
+#define TRIAL_FILE          ".dvrd-trial"
+#define TRIAL_SIZE          (64 << 10)
+
+int health_measure(struct volume *volume, int root, struct error *err)
+{
+    struct statvfs space;
+    if (fstatvfs(root, &space) < 0)
+        return error_errno(err, "cannot learn its free space");
+    storage_lock(volume->storage);
+    volume->size = (int64_t)(space.f_blocks * space.f_frsize);
+    volume->free = (int64_t)(space.f_bavail * space.f_frsize);
+    storage_unlock(volume->storage);
+    return 0;
+}
+
+static int try_writing(int root, struct error *err)
+{
+    void *zeros = xcalloc(1, TRIAL_SIZE);
+    int result = 0;
+    if (file_save(root, TRIAL_FILE, zeros, TRIAL_SIZE) < 0)
+        result = error_errno(err, "cannot write");
+    unlinkat(root, TRIAL_FILE, 0);
+    free(zeros);
+    return result;
+}
+
+static int inspect(struct volume *volume, struct error *err)
+{
+    int result = volume->root < 0 ? marker_attach(volume, true, err) : marker_verify(volume, err);
+    if (result < 0) {
+        marker_detach(volume);
+        return result;
+    }
+    if (faccessat(volume->root, ".", W_OK, AT_EACCESS) < 0)
+        return error_errno(err, "cannot write");
+    return health_measure(volume, volume->root, err);
+}
+
+static void readmit(struct volume *volume, struct volume_health *health, enum volume_state was)
+{
+    int64_t now = real_now();
+    if (was != VOLUME_STARTING) {
+        bool relapsed = health->passed_at && now - health->passed_at < PROBATION;
+        health->trial_delay =
+            backoff_next(relapsed ? health->trial_delay : 0, CHECK_PERIOD, LONGEST_TRIAL_DELAY);
+        health->trial_at = now + health->trial_delay;
+        health->passed_at = now;
+        volume->trouble_at = now;
+    }
+    volume->condition = VOLUME_OK;
+}
+
+void health_check(struct volume *volume, struct volume_health *health)
+{
+    struct storage *storage = volume->storage;
+    if (!period_due(&health->check_at, CHECK_PERIOD))
+        return;
+    storage_lock(storage);
+    enum volume_state was = volume->condition;
+    bool had_disk = volume->disk != NO_DISK;
+    storage_unlock(storage);
+
+    struct error why;
+    int result = inspect(volume, &why);
+    bool on_trial = was != VOLUME_OK && real_now() >= health->trial_at;
+    if (result == 0 && on_trial && was != VOLUME_STARTING)
+        result = try_writing(volume->root, &why);
+
+    storage_lock(storage);
+    if (result < 0)
+        volume_fail(volume, result, &why);
+    else if (on_trial)
+        readmit(volume, health, was);
+    bool has_disk = volume->disk != NO_DISK;
+    storage_unlock(storage);
+    if (has_disk && !had_disk)
+        worker_kick(&volume->janitor);
+}

@@ -1,0 +1,76 @@
+/*
+ * A folder that footage is written to, and its three threads. The scribe only writes, so that
+ * neither the syncer's waits nor the janitor's scanning and deleting keep footage in memory.
+ *
+ * Fields and functions are under the storage's lock, except as stated.
+ */
+#pragma once
+
+#include "storage/core.h"
+
+struct volume {
+    TAILQ_ENTRY(volume) link;
+    struct storage *storage;      /* constant */
+    char path[STORAGE_PATH_SIZE]; /* constant */
+    struct volume_config config;
+    bool retiring; /* no longer configured: it finishes its segments and goes */
+    struct worker scribe, syncer, janitor;
+    atomic_bool sync_due;
+
+    /* Only the scribe changes these. Files are reached through root, never through the path. */
+    int root, marker; /* -1 while the disk is away */
+    int disk;         /* its number; NO_DISK while it is away */
+
+    enum volume_state condition; /* as the last operation found it */
+    bool stalled;
+    struct error crowding; /* empty unless its limits cannot be met */
+    enum volume_state trouble;
+    struct error trouble_cause;
+    int64_t trouble_at;
+    char reported_id[ID_SIZE]; /* the name under which the listener knows of a fault */
+    enum volume_state reported_state;
+
+    int64_t size, free;    /* of the filesystem */
+    int64_t indexed_bytes; /* as of the janitor's last round */
+    bool scan_wanted, scanning;
+    bool recovered; /* its latest files have been scanned since it was opened */
+};
+
+struct volume *volume_new(struct storage *storage, const struct volume_config *config);
+void volume_start(struct volume *volume);
+/* These two need no lock. */
+void volume_stop(struct volume *volume);
+bool volume_join(struct volume *volume, int64_t deadline);
+void volume_free(struct volume *volume);
+
+enum volume_state volume_state(const struct volume *volume);
+/* The same, but a fault lingers a moment, so that a disk which keeps failing has a single one. */
+enum volume_state volume_shown_state(const struct volume *volume);
+/* Why it is in that state; empty if all is well. */
+const char *volume_fault(const struct volume *volume);
+bool volume_is_writable(const struct volume *volume);
+bool volume_is_recovering(const struct volume *volume);
+bool volume_has_drafts(const struct volume *volume);
+
+void volume_note_trouble(struct volume *volume, enum volume_state state, const char *cause);
+/* Takes it out of use, in the state that suits the negative errno, until a trial write succeeds. */
+void volume_fail(struct volume *volume, int code, const struct error *why);
+
+int64_t volume_min_free(const struct volume *volume);
+int64_t volume_used(const struct volume *volume);
+int64_t volume_capacity(const struct volume *volume);
+
+/* Whether any volume is writable, or may be about to be. */
+bool volumes_can_record(const struct storage *storage);
+/* Where a segment should go just now; NULL if it has to wait. */
+struct volume *volumes_choose(const struct storage *storage, const struct segment_info *info);
+/* The one that holds a disk and answers, or NULL. */
+struct volume *volumes_find(const struct storage *storage, int disk);
+/* Opens a segment's file for reading. Returns the descriptor. Takes the lock itself. */
+int volumes_open_segment(struct storage *storage, const struct segment_info *info,
+                         struct error *err);
+
+/* The threads' bodies. Their argument is the volume. */
+void scribe_run(void *argument);
+void syncer_run(void *argument);
+void janitor_run(void *argument);

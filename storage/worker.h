@@ -1,0 +1,45 @@
+/* A thread that works in rounds, and that others can hurry, stop and watch. */
+#pragma once
+
+#include "common/clock.h"
+
+#include <pthread.h>
+#include <stdatomic.h>
+#include <stdbool.h>
+
+/* Zero it to start. Until it is started, kicks do nothing and it counts as finished. */
+struct worker {
+    atomic_bool started, stopping, finished;
+    _Atomic int64_t busy_since; /* by system_clock; 0 while it rests */
+    pthread_t thread;
+    pthread_mutex_t lock;
+    pthread_cond_t wake;
+    bool kicked;
+    void (*run)(void *argument);
+    void *argument;
+};
+
+void worker_start(struct worker *worker, const char *name, void (*run)(void *), void *argument);
+/* Cuts its present or next rest short. */
+void worker_kick(struct worker *worker);
+void worker_stop(struct worker *worker);
+/* Stops it and waits. Returns false if it is still running at the deadline (by system_clock). */
+bool worker_join(struct worker *worker, int64_t deadline);
+/* How long it has been on one step. */
+int64_t worker_delay(const struct worker *worker);
+
+/* For the worker itself. */
+
+/* Waits for a kick or the timeout. Returns false when it is time to stop. */
+bool worker_rest(struct worker *worker, int64_t timeout);
+/* Says that a step is done and another begins. */
+void worker_step(struct worker *worker);
+
+/* Threads, disks and networks keep real time, whatever clock dates the footage. */
+static inline int64_t real_now(void)
+{
+    return clock_now(&system_clock);
+}
+
+/* Returns true, and moves *next on, once in each period of real time. Zero *next to start. */
+bool period_due(int64_t *next, int64_t period);
