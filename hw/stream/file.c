@@ -5,7 +5,8 @@
 
 #include <stdlib.h>
 
-#define TURN (100 * MILLISECOND)
+#define TURN  (100 * MILLISECOND)
+#define RETRY SECOND
 /* Further behind than this, the file is held back rather than rushed through. */
 #define LONGEST_LAG SECOND
 /* A picture that lasts longer is repeated, as a camera would. */
@@ -16,6 +17,7 @@ struct player {
     struct feed *feed;
     struct reader *reader;
     int64_t origin; /* when the start of the file is, or was, due */
+    int64_t retry_at;
     AVFrame *next;
     AVFrame *shown; /* the last picture delivered */
 };
@@ -36,17 +38,34 @@ static void file_close(void *state)
     free(player);
 }
 
-static int file_attach(void *state, struct feed *feed, struct error *err)
+static int file_attach(void *state, struct feed *feed, struct error *err UNUSED)
 {
     struct player *player = state;
-    struct reader_options options = {.sound = feed_config(feed)->audio, .loop = true};
-    int status =
-        reader_open(&player->reader, device_config(player->device)->location, options, err);
-    if (status < 0)
-        return status;
     player->feed = feed;
-    player->origin = clock_now(device_clock(player->device));
     return 0;
+}
+
+/* A file that is missing or unreadable is like a camera that is unplugged. */
+static bool read_next(struct player *player)
+{
+    struct error err;
+    int64_t now = clock_now(device_clock(player->device));
+    if (!player->reader && now < player->retry_at)
+        return false;
+    if (!player->reader) {
+        struct reader_options options = {.sound = feed_config(player->feed)->audio, .loop = true};
+        reader_open(&player->reader, device_config(player->device)->location, options, &err);
+        player->origin = clock_now(device_clock(player->device));
+    }
+    if (player->reader && reader_read(player->reader, &player->next, &err) > 0)
+        return true;
+
+    feed_report_loss(player->feed, err.message);
+    reader_close(player->reader);
+    player->reader = NULL;
+    av_frame_free(&player->shown);
+    player->retry_at = now + RETRY;
+    return false;
 }
 
 static void show(struct player *player, AVFrame *picture)
@@ -80,18 +99,13 @@ static void repeat_if_stale(struct player *player, int64_t now)
     }
 }
 
-static int file_run(void *state, struct error *err)
+static int file_run(void *state, struct error *err UNUSED)
 {
     struct player *player = state;
     struct clock *clock = device_clock(player->device);
-    if (!player->feed) {
+    if (!player->feed || (!player->next && !read_next(player))) {
         clock_sleep(clock, TURN);
         return 0;
-    }
-    if (!player->next) {
-        int status = reader_read(player->reader, &player->next, err);
-        if (status < 0)
-            return status;
     }
 
     int64_t now = clock_now(clock);

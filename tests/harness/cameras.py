@@ -1,0 +1,118 @@
+"""Network cameras on loopback.
+
+    with RtspCamera(tmp_path, {"main": stream(make_clip(tmp_path / "a"))}) as camera:
+        start_daemon(f"[channel a]\\nsource = {camera.url('main')}")
+"""
+
+import http.server
+import json
+import pathlib
+import signal
+import subprocess
+import sys
+import threading
+import urllib.parse
+
+from harness.daemon import free_port
+from harness.media import ffmpeg
+
+USER = "admin"
+
+
+def make_clip(path, picture="testsrc2=size=160x120:rate=10", codec="h264", b_frames=0, seconds=2,
+              rate=10):
+    """Encodes a lavfi graph, with a keyframe every second. The codec may also be "h265"."""
+    options = f"keyint={rate}:bframes={b_frames}:b-adapt=0:scenecut=0"
+    encoder = (["libx264", "-x264-params", options] if codec == "h264" else
+               ["libx265", "-x265-params", f"{options}:log-level=none:pools=none"])
+    ffmpeg("-f", "lavfi", "-i", picture, "-t", seconds, "-r", rate, "-pix_fmt", "yuv420p",
+           "-preset", "ultrafast", "-c:v", *encoder, "-map", "0",
+           "-f", "tee", f"[f=data]{path}|[f=framecrc]{path}.index")
+    index = pathlib.Path(f"{path}.index").read_text().splitlines()
+    rows = [line.split(",") for line in index if not line.startswith("#")]
+    return {"path": str(path), "codec": codec, "rate": rate, "jump": 0,
+            "packets": [(int(row[2]), int(row[4])) for row in rows]}
+
+
+def stream(*clips, sound=False):
+    """Plays clips in turn, for ever. `sound` adds a 440 Hz tone in G.711.
+
+    The camera's clock jumps by a clip's "jump" seconds as that starts: `clip | {"jump": 3600}`.
+    """
+    return {"clips": clips, "sound": sound}
+
+
+class RtspCamera:
+    """`streams` maps each path to a stream(). With a password it asks for digest authentication."""
+
+    def __init__(self, directory, streams, password=None):
+        self.port, self.password = free_port(), password
+        self.config = pathlib.Path(directory) / f"camera{self.port}.json"
+        self.config.write_text(json.dumps(
+            {"port": self.port, "user": USER, "password": password, "streams": streams}))
+        self.process = None
+
+    def url(self, path, password=None):
+        password = password or self.password
+        login = f"{USER}:{urllib.parse.quote(password, safe='')}@" if password else ""
+        return f"rtsp://{login}127.0.0.1:{self.port}/{path}"
+
+    def start(self):
+        server = pathlib.Path(__file__).with_name("rtsp_server.py")
+        self.process = subprocess.Popen([sys.executable, server, self.config],
+                                        stdout=subprocess.PIPE)
+        assert self.process.stdout.readline() == b"ready\n"
+        return self
+
+    def stop(self):
+        """Like pulling its power. start() brings it back at the same address."""
+        if self.process:
+            self.process.kill()
+            self.process.communicate()
+            self.process = None
+
+    def freeze(self):
+        """It falls silent, with its connections still open."""
+        self.process.send_signal(signal.SIGSTOP)
+
+    def thaw(self):
+        self.process.send_signal(signal.SIGCONT)
+
+    __enter__ = start
+
+    def __exit__(self, *_):
+        self.stop()
+
+
+class MjpegCamera(http.server.ThreadingHTTPServer):
+    """Serves multipart JPEG at `url`, five pictures a second."""
+
+    def __init__(self, picture="testsrc2=size=160x120:rate=5"):
+        super().__init__(("127.0.0.1", 0), MjpegHandler)
+        self.url = f"http://127.0.0.1:{self.server_port}/video"
+        stills = ffmpeg("-f", "lavfi", "-i", picture, "-t", 2, "-pix_fmt", "yuvj420p",
+                        "-f", "mjpeg", "-")
+        self.pictures = [b"\xff\xd8" + rest for rest in stills.split(b"\xff\xd8")[1:]]
+        self.closed = threading.Event()
+        threading.Thread(target=self.serve_forever, daemon=True).start()
+
+    def __exit__(self, *_):
+        self.closed.set()
+        self.shutdown()
+        self.server_close()
+
+
+class MjpegHandler(http.server.BaseHTTPRequestHandler):
+    def do_GET(self):
+        self.send_response(200)
+        self.send_header("Content-Type", "multipart/x-mixed-replace; boundary=frame")
+        self.end_headers()
+        try:
+            while True:
+                for picture in self.server.pictures:
+                    self.wfile.write(b"--frame\r\nContent-Type: image/jpeg\r\nContent-Length: %d"
+                                     b"\r\n\r\n%b\r\n" % (len(picture), picture))
+                    if self.server.closed.wait(0.2):
+                        return
+        except ConnectionError:
+            pass
