@@ -52,6 +52,10 @@ struct model_inputs {
                   size_t count);
     /* Optional. One I2C message, from start to stop. Returns whether it was acknowledged. */
     bool (*i2c)(void *context, unsigned address, bool read, uint8_t *bytes, size_t count);
+    /* Optional. Whether the camera sends no colour burst. */
+    bool (*monochrome)(void *context, unsigned decoder, unsigned input);
+    /* Optional. Like field, but into the caller's rows, which saves a copy. */
+    bool (*paint)(void *context, const struct model_field *field, uint8_t *rows, size_t stride);
 };
 
 /* The computer that the card sits in. */
@@ -65,6 +69,8 @@ struct model_host {
     void (*set_interrupt)(void *context, unsigned function, bool level);
     /* The driver did something that the chip forbids, or is known not to survive. */
     void (*rule_broken)(void *context, const char *rule);
+    /* Optional. Where a DMA write of that size would land, or NULL if it would be refused. */
+    uint8_t *(*dma_target)(void *context, unsigned function, uint32_t address, size_t size);
 };
 
 struct model_function {
@@ -108,7 +114,13 @@ struct model_type {
     void (*inject)(struct model *model, unsigned decoder, size_t fault);
 };
 
-/* hw/sim/tw6869*.c and hw/sim/techwell*.c */
+/* docs/pci-cards.md says what each fault does. */
+#define TW6869_MODEL_FAULTS                                                                        \
+    "stall", "stubborn_stall", "engine_hang", "lost_completions", "pb_slip", "fifo_overflow",      \
+        "fifo_pointer", "start_overflow", "bad_format", "dma_timeout", "audio_stall"
+#define TW6816_MODEL_FAULTS                                                                        \
+    "stall", "stubborn_stall", "fifo_overflow", "fifo_sync", "bad_instruction", "bus_abort",       \
+        "stuck_status", "audio_stall"
+
 extern const struct model_type tw6869_model, tw6868_model, tw6865_model, tw6864_model;
-/* hw/sim/tw6816*.c and hw/sim/techwell*.c */
 extern const struct model_type tw6816_model;

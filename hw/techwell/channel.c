@@ -1,0 +1,208 @@
+/* One decoder's round: switch to an input, wait for lock, find the standard, capture. */
+#include "hw/techwell/techwell.h"
+
+/* Just after a switch, the status may still be the last input's. */
+#define SETTLE_TIME (60 * MILLISECOND)
+#define STEP_TIME   (20 * MILLISECOND)
+#define WATCH_TIME  (100 * MILLISECOND)
+/* How long an input gets to show any video, and then to lock, before it counts as lost. */
+#define VIDEO_TIMEOUT  (150 * MILLISECOND)
+#define LOCK_TIMEOUT   (600 * MILLISECOND)
+#define DETECT_TIMEOUT (500 * MILLISECOND)
+#define LONGEST_RETRY  (2 * SECOND)
+/* A camera's colour may come and go at dusk, and each look at its standard costs some frames. */
+#define COLOR_HOLD_OFF MINUTE
+
+static void enter(struct techwell_channel *channel, enum techwell_state state, int64_t wait)
+{
+    channel->state = state;
+    channel->since = techwell_now(channel->card);
+    channel->due = channel->since + wait;
+}
+
+static uint8_t read_register(struct techwell_channel *channel, enum techwell_register name)
+{
+    return channel->card->chip->read(channel, name);
+}
+
+static void force_standard(struct techwell_channel *channel)
+{
+    enum video_standard known = channel->input->standard;
+    channel->standard = known == STANDARD_AUTO ? STANDARD_PAL : known;
+    channel->card->chip->write(channel, TECHWELL_STANDARD, channel->standard - STANDARD_NTSC);
+}
+
+void techwell_tune(struct techwell_channel *channel, struct techwell_input *input)
+{
+    if (channel->state == CHANNEL_CAPTURING)
+        channel->card->chip->stop(channel);
+    channel->input = input;
+    enter(channel, input ? CHANNEL_LOCKING : CHANNEL_IDLE, SETTLE_TIME);
+    if (!input)
+        return;
+    channel->card->chip->select(channel, input - channel->inputs);
+    force_standard(channel);
+}
+
+struct techwell_input *techwell_next_input(struct techwell_channel *channel)
+{
+    size_t present = channel->input ? channel->input - channel->inputs : TECHWELL_INPUTS - 1;
+    for (size_t i = 1; i <= TECHWELL_INPUTS; i++) {
+        struct techwell_input *input = &channel->inputs[(present + i) % TECHWELL_INPUTS];
+        if (input->feed)
+            return input;
+    }
+    return NULL;
+}
+
+void techwell_recover(struct techwell_channel *channel)
+{
+    techwell_tune(channel, techwell_next_input(channel));
+    channel->due += channel->retry_delay;
+    channel->retry_delay = backoff_next(channel->retry_delay, STEP_TIME, LONGEST_RETRY);
+}
+
+static bool is_automatic(const struct techwell_input *input)
+{
+    return feed_config(input->feed)->standard == STANDARD_AUTO;
+}
+
+static bool has_lines(uint8_t status)
+{
+    return (status & (STATUS_VIDEO_LOSS | STATUS_H_LOCK)) == STATUS_H_LOCK;
+}
+
+static bool has_rate_of(uint8_t status, enum video_standard standard)
+{
+    return !(status & STATUS_50HZ) == !standard_is_50hz(standard);
+}
+
+static bool is_locked(const struct techwell_channel *channel, uint8_t status)
+{
+    return has_lines(status) && status & STATUS_V_LOCK && has_rate_of(status, channel->standard);
+}
+
+static void lose_signal(struct techwell_channel *channel, uint8_t status)
+{
+    struct techwell_input *input = channel->input;
+    char cause[128] = "";
+    if (has_lines(status) && !has_rate_of(status, channel->standard) && !is_automatic(input))
+        snprintf(cause, sizeof(cause), "the camera sends %d Hz video, but standard is set to %s",
+                 status & STATUS_50HZ ? 50 : 60, standard_names[channel->standard]);
+    else if (!(status & STATUS_VIDEO_LOSS))
+        TEXT_COPY(cause, "the decoder cannot lock to the signal");
+    feed_report_loss(input->feed, cause);
+    input->doubted = true;
+    input->pace.count = input->delivered = 0;
+
+    if (techwell_inputs_in_use(channel) > 1)
+        techwell_tune(channel, techwell_next_input(channel));
+    else if (status & STATUS_VIDEO_LOSS)
+        enter(channel, CHANNEL_LOCKING, WATCH_TIME);
+    else
+        channel->due = techwell_now(channel->card) + WATCH_TIME;
+}
+
+static void begin_capture(struct techwell_channel *channel)
+{
+    struct techwell_input *input = channel->input;
+    int64_t period = standard_frame_duration(channel->standard);
+    if (input->pace.period != period || techwell_inputs_in_use(channel) > 1) {
+        input->pace = (struct pace){.period = period};
+        input->delivered = 0;
+    }
+    input->pace.restarted = true;
+    feed_report_signal(input->feed, channel->standard);
+    channel->window = techwell_plan_window(feed_config(input->feed), channel->standard);
+    techwell_write_settings(channel);
+    channel->card->chip->start(channel);
+    enter(channel, CHANNEL_CAPTURING, WATCH_TIME);
+}
+
+static void begin_detection(struct techwell_channel *channel)
+{
+    channel->card->chip->write(channel, TECHWELL_STANDARD, SDT_CODE_AUTO);
+    channel->card->chip->write(channel, TECHWELL_DETECT, DETECT_START | DETECT_ANY);
+    enter(channel, CHANNEL_DETECTING, STEP_TIME);
+}
+
+static void await_lock(struct techwell_channel *channel, int64_t now)
+{
+    const struct techwell_input *input = channel->input;
+    uint8_t status = read_register(channel, TECHWELL_STATUS);
+    int64_t timeout = status & STATUS_VIDEO_LOSS ? VIDEO_TIMEOUT : LOCK_TIMEOUT;
+    if (has_lines(status) && is_automatic(input) &&
+        (input->doubted || !has_rate_of(status, channel->standard)))
+        begin_detection(channel);
+    else if (is_locked(channel, status) || input->settings[SETTING_TEST_PATTERN])
+        begin_capture(channel);
+    else if (now - channel->since >= timeout)
+        lose_signal(channel, status);
+    else
+        channel->due = now + STEP_TIME;
+}
+
+static void await_detection(struct techwell_channel *channel, int64_t now)
+{
+    struct techwell_input *input = channel->input;
+    uint8_t result = read_register(channel, TECHWELL_STANDARD);
+    if (result & SDT_DETECTING && now - channel->since < DETECT_TIMEOUT) {
+        channel->due = now + STEP_TIME;
+        return;
+    }
+    uint8_t status = read_register(channel, TECHWELL_STATUS);
+    if (has_lines(status)) {
+        unsigned code = result >> SDT_IN_USE_SHIFT & SDT_CODE_MASK;
+        enum video_standard found = STANDARD_NTSC + code;
+        /* A noisy burst may leave it undecided, and a picture without colour beats none. */
+        if (result & SDT_DETECTING || code == SDT_CODE_AUTO || !has_rate_of(status, found))
+            found = status & STATUS_50HZ ? STANDARD_PAL : STANDARD_NTSC;
+        if (found != input->standard)
+            input->trust_color_at = 0;
+        input->standard = found;
+        input->doubted = input->had_color = false;
+    }
+    /* DMA does not follow the decoder, so the decoder must not follow the camera. */
+    force_standard(channel);
+    enter(channel, CHANNEL_LOCKING, STEP_TIME);
+}
+
+/* Between standards of one field rate, losing colour is the only sign of a change. */
+static bool color_casts_doubt(struct techwell_input *input, uint8_t status, int64_t now)
+{
+    bool color = status & STATUS_COLOR_LOCK;
+    feed_report_control(input->feed, "color_lock", color);
+    input->had_color |= color;
+    if (color || !input->had_color || !is_automatic(input) || now < input->trust_color_at)
+        return false;
+    input->trust_color_at = now + COLOR_HOLD_OFF;
+    return true;
+}
+
+bool techwell_check_signal(struct techwell_channel *channel)
+{
+    struct techwell_input *input = channel->input;
+    int64_t now = techwell_now(channel->card);
+    channel->due = now + WATCH_TIME;
+    if (input->settings[SETTING_TEST_PATTERN])
+        return true;
+    uint8_t status = read_register(channel, TECHWELL_STATUS);
+    if (is_locked(channel, status) && !color_casts_doubt(input, status, now))
+        return true;
+    input->doubted = true;
+    techwell_tune(channel, input);
+    return false;
+}
+
+void techwell_step(struct techwell_channel *channel)
+{
+    int64_t now = techwell_now(channel->card);
+    if (now < channel->due)
+        return;
+    if (channel->state == CHANNEL_LOCKING)
+        await_lock(channel, now);
+    else if (channel->state == CHANNEL_DETECTING)
+        await_detection(channel, now);
+    else if (channel->state == CHANNEL_CAPTURING)
+        techwell_check_signal(channel);
+}

@@ -1,0 +1,174 @@
+/*
+ * What the TW6869 and TW6816 drivers share: everything about a channel but its DMA. A channel
+ * goes round its inputs, and for each waits for lock, finds the standard, and has the chip capture.
+ * DMA is stopped before the input is switched and started after lock, so that no buffer can hold
+ * two cameras.
+ */
+#pragma once
+
+#include "hw/bus/pci.h"
+#include "hw/techwell/pace.h"
+#include "hw/techwell/registers.h"
+
+#define TECHWELL_MAX_CHANNELS 8
+#define TECHWELL_FRAME_BYTES  (2 * TECHWELL_WIDTH * 576)
+
+/* The keys of the controls. */
+enum techwell_setting {
+    SETTING_BRIGHTNESS,
+    SETTING_CONTRAST,
+    SETTING_SATURATION,
+    SETTING_HUE,
+    SETTING_SHARPNESS,
+    SETTING_AUDIO_GAIN,
+    SETTING_FIELD_ORDER,
+    SETTING_MOTION_THRESHOLD,
+    /* Changing these restarts the capture. */
+    SETTING_HORIZONTAL_OFFSET,
+    SETTING_VERTICAL_OFFSET,
+    SETTING_TEST_PATTERN,
+    SETTING_COUNT,
+};
+
+/* The part of each field that is kept, and what it is scaled to. */
+struct techwell_window {
+    int left, top, source_width, source_lines;
+    int width, lines;
+    bool one_field; /* a picture of half the height or less needs only the top field */
+};
+
+struct techwell_input {
+    struct feed *feed; /* NULL while unused */
+    int32_t settings[SETTING_COUNT];
+    enum video_standard standard; /* auto until it is known */
+    bool doubted;                 /* the standard has to be found again */
+    bool had_color;
+    int64_t trust_color_at; /* before this, losing colour casts no doubt on the standard */
+    struct pace pace;
+    int64_t delivered; /* what pace.count was for the last picture, or 0 */
+    int64_t last_pts;
+    struct picture_pool pool;
+};
+
+enum techwell_state {
+    CHANNEL_IDLE,
+    CHANNEL_LOCKING,
+    CHANNEL_DETECTING,
+    CHANNEL_CAPTURING,
+};
+
+struct techwell_channel {
+    struct techwell_card *card;
+    unsigned index;
+    struct techwell_input inputs[TECHWELL_INPUTS];
+    struct techwell_input *input; /* the one that the decoder is switched to */
+    enum techwell_state state;
+    int64_t since, due;
+    int64_t retry_delay; /* grows with each restart that brings no picture */
+    enum video_standard standard;
+    struct techwell_window window;
+    struct dma_memory video, sound;
+
+    bool listening;
+    struct pace sound_pace;
+    int64_t heard_at;
+};
+
+struct techwell_chip {
+    struct techwell_origin origin;
+    size_t video_memory, sound_memory; /* for one channel */
+    int block_samples;
+    bool top_field_first; /* even at 60 Hz */
+    int64_t visit_time;   /* about how long each input takes, when several share a decoder */
+    const struct control *controls;
+    size_t control_count;
+
+    uint8_t (*read)(struct techwell_channel *channel, enum techwell_register name);
+    void (*write)(struct techwell_channel *channel, enum techwell_register name, uint8_t value);
+    /* Switches a stopped channel's decoder. */
+    void (*select)(struct techwell_channel *channel, unsigned input);
+    /* Applies the present input's settings that are the chip's own, and may change at any time. */
+    void (*adjust)(struct techwell_channel *channel);
+    /* Calls techwell_write_window(), and captures into channel->video. */
+    void (*start)(struct techwell_channel *channel);
+    void (*stop)(struct techwell_channel *channel);
+    void (*start_sound)(struct techwell_channel *channel);
+    void (*stop_sound)(struct techwell_channel *channel);
+    void (*set_sound_gain)(struct techwell_channel *channel, uint8_t gain);
+};
+
+/* The first member of a driver's state. */
+struct techwell_card {
+    const struct techwell_chip *chip;
+    struct pci_bus *bus;
+    struct clock *clock;
+    int sample_rate;
+    unsigned channel_count;
+    struct techwell_channel channels[TECHWELL_MAX_CHANNELS];
+    int64_t delivered_at; /* on any channel */
+};
+
+/* card.c: the operations of struct driver, or their common part. */
+
+int techwell_validate(const struct device_config *device, const struct feed_config *const *feeds,
+                      size_t count, unsigned channel_count, struct error *err);
+/* Opens the bus. The caller sets channel_count. */
+int techwell_open(struct techwell_card *card, const struct techwell_chip *chip,
+                  struct device *device, const struct pci_identity *identity, struct error *err);
+/* Closes the bus, once the caller has stopped all DMA. */
+void techwell_close(struct techwell_card *card);
+int techwell_attach(void *state, struct feed *feed, struct error *err);
+void techwell_detach(void *state, struct feed *feed);
+int techwell_restart(void *state, struct feed *feed, struct error *err);
+int techwell_set_control(void *state, struct feed *feed, const struct control *control,
+                         int32_t value, struct error *err);
+void techwell_simulate(void *state, struct feed *feed, size_t fault);
+/* Moves every channel on. Returns when it should next be called, 100 ms from now at the latest. */
+int64_t techwell_poll(struct techwell_card *card);
+/* For a card whose registers read as PCI_GONE. */
+int techwell_gone(struct error *err);
+
+/* channel.c */
+
+/* Stops what the channel is doing, and turns to an input; or to none, if that is NULL. */
+void techwell_tune(struct techwell_channel *channel, struct techwell_input *input);
+/* The next input in use after the present one, which may be that one again; or NULL. */
+struct techwell_input *techwell_next_input(struct techwell_channel *channel);
+void techwell_step(struct techwell_channel *channel);
+/* DMA has gone wrong: starts it again, later each time that this has not helped. */
+void techwell_recover(struct techwell_channel *channel);
+/* Whether the signal is still the one that capture began with. If not, capture has stopped. */
+bool techwell_check_signal(struct techwell_channel *channel);
+
+/* deliver.c */
+
+/* Copies a frame out of DMA memory, where its lines are packed and its fields woven. */
+AVFrame *techwell_copy_picture(struct techwell_channel *channel, const uint8_t *frame,
+                               size_t stride);
+/* Hands over a picture that is age frames older than the pace's newest. Capture may then stop. */
+void techwell_deliver_picture(struct techwell_channel *channel, AVFrame *picture, int age);
+/* Copies a block of sound that is age blocks older than the sound pace's newest. */
+AVFrame *techwell_copy_sound(struct techwell_channel *channel, const uint8_t *block, int age);
+void techwell_deliver_sound(struct techwell_channel *channel, AVFrame *sound);
+
+/* decoder.c */
+
+/* Checks the size and the crop. */
+int techwell_check_window(const struct feed_config *config, struct error *err);
+struct techwell_window techwell_plan_window(const struct feed_config *config,
+                                            enum video_standard standard);
+void techwell_write_window(struct techwell_channel *channel);
+void techwell_write_settings(struct techwell_channel *channel);
+
+static inline int64_t techwell_now(const struct techwell_card *card)
+{
+    return card->bus->now(card->bus);
+}
+
+static inline unsigned techwell_inputs_in_use(const struct techwell_channel *channel)
+{
+    unsigned count = 0;
+    for (unsigned i = 0; i < TECHWELL_INPUTS; i++)
+        count += channel->inputs[i].feed != NULL;
+    return count;
+}

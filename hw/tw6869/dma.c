@@ -1,0 +1,212 @@
+/*
+ * The TW6869's DMA at work. Each channel has two fixed buffers, P and B, that the chip fills in
+ * turn whether or not we have read them. So a copy counts only if the chip is still on the other
+ * buffer afterwards.
+ */
+#include "hw/tw6869/dma.h"
+
+#include "common/log.h"
+
+/* Starting channels in quicker succession freezes some hosts. */
+#define BATCH_GAP (100 * MILLISECOND)
+/* The FIFO may overflow while a channel gets under way, to no lasting harm. */
+#define FORGIVEN_FRAMES 2
+
+/* The chip's status, read once for each turn. */
+struct events {
+    int64_t time;
+    uint32_t interrupts, fifo;
+};
+
+void tw6869_stop_dma(struct tw6869 *chip, uint32_t channels)
+{
+    chip->waiting &= ~channels;
+    if (!(chip->running & channels))
+        return;
+    chip->running &= ~channels;
+    tw6869_write(chip, CHANNEL_ENABLE, chip->running);
+    tw6869_write(chip, DMA_CMD, chip->running ? chip->running | DMA_ENGINE_ON : 0);
+}
+
+static void start_batch(struct tw6869 *chip)
+{
+    int64_t now = techwell_now(&chip->card);
+    for (unsigned n = 0; n < chip->card.channel_count; n++) {
+        if (chip->waiting & VIDEO_BIT(n))
+            chip->video[n] = (struct video_run){.started_at = now};
+    }
+    chip->running |= chip->waiting;
+    chip->waiting = 0;
+    tw6869_write(chip, CHANNEL_ENABLE, chip->running);
+    tw6869_write(chip, DMA_CMD, chip->running | DMA_ENGINE_ON);
+    chip->next_batch_at = techwell_now(&chip->card) + BATCH_GAP;
+}
+
+/* Which buffer a DMA channel completed last, and when we asked. */
+struct glance {
+    unsigned side;
+    int64_t time;
+};
+
+static struct glance glance_at(struct tw6869 *chip, uint32_t channel)
+{
+    int64_t time = techwell_now(&chip->card);
+    return (struct glance){(tw6869_read(chip, PB_STATUS) & channel) != 0, time};
+}
+
+/* In less than two periods the chip cannot have gone to the other buffer and come back. */
+static bool still_whole(struct tw6869 *chip, uint32_t channel, struct glance before, int64_t period)
+{
+    return glance_at(chip, channel).side == before.side &&
+           techwell_now(&chip->card) - before.time < period;
+}
+
+bool tw6869_detects_motion(const struct techwell_channel *channel)
+{
+    /* The detector compares each frame with the last, which must be the same camera's. */
+    return feed_config(channel->input->feed)->motion_map && techwell_inputs_in_use(channel) == 1;
+}
+
+static void attach_motion_map(struct tw6869 *chip, unsigned n, AVFrame *picture)
+{
+    struct motion_map map = {.columns = MOTION_COLUMNS, .rows = MOTION_ROWS};
+    tw6869_write(chip, MOTION_REWIND(n), 0);
+    tw6869_read(chip, MOTION_ROW(n)); /* the first read only primes the pointer */
+    for (int row = 0; row < MOTION_ROWS; row++)
+        map.moving[row] = tw6869_read(chip, MOTION_ROW(n)) & (BIT(MOTION_COLUMNS) - 1);
+    /* A first frame is compared with whatever went before the start. */
+    if (chip->video[n].frames == 1)
+        map = (struct motion_map){.columns = MOTION_COLUMNS, .rows = MOTION_ROWS};
+    picture_set_motion_map(picture, &map);
+}
+
+static void restart_video(struct techwell_channel *channel, const char *cause)
+{
+    log_debug("channel %s: %s; restarting its DMA", feed_config(channel->input->feed)->id, cause);
+    feed_count_restart(channel->input->feed);
+    techwell_recover(channel);
+}
+
+static void take_frame(struct tw6869 *chip, struct techwell_channel *channel,
+                       const struct events *events)
+{
+    unsigned n = channel->index;
+    struct pace *pace = &channel->input->pace;
+    struct glance glance = glance_at(chip, VIDEO_BIT(n));
+    int64_t now = techwell_now(&chip->card);
+    /* If we were held up last time, we may have taken this frame before hearing of it. */
+    bool may_have_it = chip->video[n].looked_late;
+    chip->video[n].looked_late = now - events->time > pace->period / 4;
+    if (may_have_it && glance.side == pace->position &&
+        now - pace->completed_at < 3 * pace->period / 2)
+        return;
+
+    bool b_came_first =
+        pace->restarted && glance.side && now - chip->video[n].started_at < 3 * pace->period / 2;
+    if (b_came_first || !pace_advance(pace, now, glance.side, 2)) {
+        restart_video(channel, "its buffers are out of step");
+        return;
+    }
+    chip->video[n].frames = MIN(chip->video[n].frames + 1, FORGIVEN_FRAMES);
+    if (chip->video[n].damaged)
+        return;
+
+    size_t pitch = (size_t)2 * channel->window.width;
+    AVFrame *picture =
+        techwell_copy_picture(channel, channel->video.data + glance.side * TECHWELL_FRAME_BYTES,
+                              channel->window.one_field ? 2 * pitch : pitch);
+    if (tw6869_detects_motion(channel))
+        attach_motion_map(chip, n, picture);
+    if (still_whole(chip, VIDEO_BIT(n), glance, pace->period))
+        techwell_deliver_picture(channel, picture, 0);
+    else
+        av_frame_free(&picture);
+}
+
+static void serve_video(struct tw6869 *chip, unsigned n, const struct events *events)
+{
+    struct techwell_channel *channel = &chip->card.channels[n];
+    bool complete = events->interrupts & VIDEO_BIT(n);
+    bool fifo_fault = events->fifo & (FIFO_OVERFLOW(n) | FIFO_POINTER(n));
+    /* A bad format is no completion, but a hint that the standard has changed. */
+    if (!complete && !fifo_fault && !(events->interrupts & INT_BAD_FORMAT(n)))
+        return;
+    if (!techwell_check_signal(channel))
+        return;
+    if (fifo_fault &&
+        (chip->video[n].frames >= FORGIVEN_FRAMES || events->fifo & FIFO_POINTER(n))) {
+        restart_video(channel, "its FIFO has failed");
+        return;
+    }
+    chip->video[n].damaged |= fifo_fault;
+    if (complete) {
+        take_frame(chip, channel, events);
+        chip->video[n].damaged = false;
+    }
+}
+
+static void serve_audio(struct tw6869 *chip, unsigned n)
+{
+    struct techwell_channel *channel = &chip->card.channels[n];
+    struct pace *pace = &channel->sound_pace;
+    struct glance glance = glance_at(chip, AUDIO_BIT(n));
+    if (!pace_advance(pace, techwell_now(&chip->card), glance.side, 2))
+        return;
+    AVFrame *sound =
+        techwell_copy_sound(channel, channel->sound.data + glance.side * AUDIO_MAX_BLOCK, 0);
+    if (still_whole(chip, AUDIO_BIT(n), glance, pace->period))
+        techwell_deliver_sound(channel, sound);
+    else
+        av_frame_free(&sound);
+}
+
+/* A timeout does not say which channel has stalled. */
+static void restart_all(struct tw6869 *chip)
+{
+    uint32_t running = chip->running;
+    tw6869_stop_dma(chip, running);
+    for (unsigned n = 0; n < chip->card.channel_count; n++) {
+        if (running & VIDEO_BIT(n))
+            restart_video(&chip->card.channels[n], "the chip's DMA has timed out");
+        chip->card.channels[n].sound_pace.restarted = true;
+        chip->waiting |= running & AUDIO_BIT(n);
+    }
+}
+
+static int serve_interrupt(struct tw6869 *chip, struct error *err)
+{
+    struct events events = {.time = techwell_now(&chip->card)};
+    events.interrupts = tw6869_read(chip, INT_STATUS);
+    events.fifo = tw6869_read(chip, FIFO_STATUS);
+    if (events.interrupts == PCI_GONE)
+        return techwell_gone(err);
+    if (events.interrupts >> 24)
+        tw6869_read(chip, PARSER_STATUS);
+    if (events.interrupts & INT_DMA_TIMEOUT)
+        restart_all(chip);
+    for (unsigned n = 0; n < chip->card.channel_count; n++) {
+        if (chip->running & VIDEO_BIT(n))
+            serve_video(chip, n, &events);
+        if (chip->running & events.interrupts & AUDIO_BIT(n))
+            serve_audio(chip, n);
+    }
+    return 0;
+}
+
+int tw6869_run(void *state, struct error *err)
+{
+    struct tw6869 *chip = state;
+    int status = chip->card.bus->wait(chip->card.bus, chip->deadline, err);
+    /* This comes before any start, which thus never inherits a completion from an earlier run. */
+    if (status == 0)
+        status = serve_interrupt(chip, err);
+    if (status < 0)
+        return status;
+
+    chip->deadline = techwell_poll(&chip->card);
+    if (chip->waiting && techwell_now(&chip->card) >= chip->next_batch_at)
+        start_batch(chip);
+    if (chip->waiting)
+        chip->deadline = MIN(chip->deadline, chip->next_batch_at);
+    return 0;
+}
