@@ -1,6 +1,7 @@
 /* Brings a TW6869 up, and programs its channels. */
 #include "hw/tw6869/tw6869.h"
 
+#include "common/log.h"
 #include "hw/sim/model.h"
 #include "hw/tw6869/dma.h"
 
