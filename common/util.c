@@ -164,3 +164,14 @@ const char *text_nearest(const char *const *words, const char *text)
     }
     return nearest;
 }
+
+bool text_list_has(const char *list, const char *word)
+{
+    for (size_t length;; list += length + 1) {
+        length = strcspn(list, ",");
+        if (length == strlen(word) && strncmp(list, word, length) == 0)
+            return true;
+        if (!list[length])
+            return false;
+    }
+}

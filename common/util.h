@@ -57,3 +57,6 @@ struct joined_text text_join(const char *const *words);
 
 /* The word that text is most likely a misspelling of, or NULL if none is close. */
 const char *text_nearest(const char *const *words, const char *text);
+
+/* Whether word is one of those in list, which has commas between them. */
+bool text_list_has(const char *list, const char *word);

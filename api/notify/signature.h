@@ -1,0 +1,12 @@
+/* Standard Webhooks signatures. */
+#pragma once
+
+#include <stdint.h>
+
+struct signature {
+    char text[64]; /* "v1," and the HMAC in base64 */
+};
+
+/* secret has passed webhook_check_secret(). timestamp is in Unix seconds. */
+struct signature signature_make(const char *secret, const char *message_id, int64_t timestamp,
+                                const char *body);
