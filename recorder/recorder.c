@@ -101,6 +101,11 @@ int recorder_save_settings(struct recorder *recorder, struct error *err)
     return settings_store_flush(recorder->services.settings, err);
 }
 
+void recorder_audit(struct recorder *recorder, const struct audit_entry *entry)
+{
+    settings_store_audit(recorder->services.settings, entry);
+}
+
 void recorder_listen(struct recorder *recorder, struct recorder_listener *listener)
 {
     LIST_INSERT_HEAD(&recorder->services.journal.listeners, listener, link);

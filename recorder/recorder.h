@@ -14,6 +14,7 @@
 #define EXTERNAL_LABEL_SIZE 129
 #define EXTERNAL_LONGEST    DAY
 
+struct audit_entry;
 struct event_base;
 struct recorder;
 struct state;
@@ -65,6 +66,9 @@ const struct wallclock *recorder_wallclock(const struct recorder *recorder);
  * for any thread but the main one. After a failure they still apply, and saving is tried again.
  */
 int recorder_save_settings(struct recorder *recorder, struct error *err);
+
+/* Notes who changed a setting, for callers that cannot wait for the disk. entry is copied. */
+void recorder_audit(struct recorder *recorder, const struct audit_entry *entry);
 
 void recorder_listen(struct recorder *recorder, struct recorder_listener *listener);
 void recorder_unlisten(struct recorder_listener *listener);

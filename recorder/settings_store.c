@@ -7,11 +7,12 @@
 #include <stdlib.h>
 
 #define RETRY_INTERVAL (5 * SECOND)
+#define MAX_AUDITS     256
 
 struct settings_store {
     struct state *state;
     pthread_t thread;
-    struct queue *bell;
+    struct queue *bell, *audits;
     pthread_mutex_t saving; /* held for a whole flush, so that saves keep their order */
     pthread_mutex_t lock;
     json_t *unsaved; /* channel: its settings as text */
@@ -50,6 +51,13 @@ void settings_store_put(struct settings_store *store, const char *channel, json_
     queue_push(store->bell, &(char){0});
 }
 
+void settings_store_audit(struct settings_store *store, const struct audit_entry *entry)
+{
+    if (queue_push(store->audits, entry) < 0)
+        log_error("the audit log is behind, and misses: %s %s", entry->action, entry->detail);
+    queue_push(store->bell, &(char){0});
+}
+
 int settings_store_flush(struct settings_store *store, struct error *err)
 {
     pthread_mutex_lock(&store->saving);
@@ -81,6 +89,8 @@ static void *save_in_background(void *argument)
         rung = queue_pop(store->bell, &(char){0}, status < 0 ? RETRY_INTERVAL : QUEUE_FOREVER);
         struct error err;
         status = settings_store_flush(store, &err);
+        for (struct audit_entry entry; status == 0 && queue_pop(store->audits, &entry, 0) == 0;)
+            status = audit_add(store->state, &entry, &err);
         if (status < 0)
             log_once(&trouble, LOG_LEVEL_ERROR, "%s", err.message);
         else
@@ -94,6 +104,7 @@ struct settings_store *settings_store_new(struct state *state)
     struct settings_store *store = xcalloc(1, sizeof(*store));
     store->state = state;
     store->bell = queue_new(1, 1);
+    store->audits = queue_new(MAX_AUDITS, sizeof(struct audit_entry));
     store->unsaved = json_object();
     pthread_mutex_init(&store->saving, NULL);
     pthread_mutex_init(&store->lock, NULL);
@@ -106,6 +117,7 @@ void settings_store_free(struct settings_store *store)
     queue_close(store->bell);
     pthread_join(store->thread, NULL);
     queue_free(store->bell);
+    queue_free(store->audits);
     json_decref(store->unsaved);
     pthread_mutex_destroy(&store->saving);
     pthread_mutex_destroy(&store->lock);

@@ -1,7 +1,7 @@
 /* Keeps channels' settings in state.db, without making the main thread wait for the disk. */
 #pragma once
 
-#include "storage/state/state.h"
+#include "storage/state/audit.h"
 
 #include <jansson.h>
 
@@ -15,6 +15,9 @@ void settings_store_free(struct settings_store *store);
 json_t *settings_store_get(struct settings_store *store, const char *channel);
 /* settings is lent. */
 void settings_store_put(struct settings_store *store, const char *channel, json_t *settings);
+
+/* Adds a copy of entry to the audit log, likewise in the background. */
+void settings_store_audit(struct settings_store *store, const struct audit_entry *entry);
 
 /* Waits until all that was put is on disk. Any thread. */
 int settings_store_flush(struct settings_store *store, struct error *err);

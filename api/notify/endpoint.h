@@ -1,0 +1,48 @@
+/* One webhook's queue: sends its messages one at a time, in order, until each is accepted. */
+#pragma once
+
+#include "api/notify/config.h"
+#include "api/notify/poster.h"
+#include "common/log.h"
+#include "common/wallclock.h"
+#include "storage/outbox.h"
+
+struct endpoint_services {
+    struct event_base *loop;
+    const struct wallclock *wall;
+    struct poster *poster;
+    struct outbox *outbox;
+};
+
+/* Others may read it, and change only sequence. Main thread only. */
+struct endpoint {
+    const struct endpoint_services *services;
+    struct webhook_config config;
+    int64_t sequence; /* of the last event considered */
+
+    struct message_list pending, done;
+    int pending_count, done_count;
+    int64_t last_number;
+    uint64_t delivered, failures, dropped; /* since the daemon started */
+
+    struct post *post; /* of the first pending message, or NULL */
+    struct event *timer;
+    int64_t delay; /* before the next try; 0 while the receiver works */
+    struct log_repeat trouble;
+};
+
+/* It sends nothing until it is configured. */
+struct endpoint *endpoint_new(const struct endpoint_services *services, const char *id);
+void endpoint_free(struct endpoint *endpoint);
+
+/* Takes a message that was stored before. */
+void endpoint_restore(struct endpoint *endpoint, struct message *message);
+
+/* config is copied. What is waiting is tried at once. */
+void endpoint_configure(struct endpoint *endpoint, const struct webhook_config *config);
+
+/* Takes a new message, with its id and type set. */
+void endpoint_send(struct endpoint *endpoint, struct message *message);
+
+/* Cuts the wait before the next try short. */
+void endpoint_hurry(struct endpoint *endpoint);

@@ -1,0 +1,8 @@
+/* The routes under /webhooks, all on LANE_MAIN. */
+#pragma once
+
+#include "api/handler.h"
+
+handler_fn handle_webhooks;           /* GET /webhooks */
+handler_fn handle_webhook_deliveries; /* GET /webhooks/{id}/deliveries */
+handler_fn handle_webhook_test;       /* POST /webhooks/{id}/test */

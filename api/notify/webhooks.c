@@ -1,0 +1,230 @@
+#include "api/notify/webhooks.h"
+
+#include "api/api.h"
+#include "common/timestamp.h"
+#include "recorder/recorder.h"
+#include "storage/event_json.h"
+#include "storage/state/state.h"
+
+#include <inttypes.h>
+#include <sodium.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define THUMBNAIL_LINK_LIFETIME (7 * DAY)
+#define MESSAGE_ID_BYTES        16
+
+struct webhooks {
+    struct endpoint_services services;
+    struct recorder *recorder;
+    struct recorder_listener listener;
+    const struct api *api; /* NULL until it is configured */
+    uint8_t id_key[crypto_generichash_KEYBYTES];
+    struct endpoint *endpoints[WEBHOOKS_MAX];
+    size_t count;
+};
+
+struct endpoint *webhooks_at(const struct webhooks *webhooks, size_t index)
+{
+    return index < webhooks->count ? webhooks->endpoints[index] : NULL;
+}
+
+struct endpoint *webhooks_find(const struct webhooks *webhooks, const char *id)
+{
+    for (size_t i = 0; i < webhooks->count; i++)
+        if (strcmp(webhooks->endpoints[i]->config.id, id) == 0)
+            return webhooks->endpoints[i];
+    return NULL;
+}
+
+/* Takes the reference to data. */
+static struct message *compose(const uint8_t id[MESSAGE_ID_BYTES], const char *type, int64_t time,
+                               json_t *data)
+{
+    json_t *json = json_pack("{s:s, s:s, s:o}", "type", type, "timestamp",
+                             timestamp_format(time).text, "data", data);
+    char *body = must(json_dumps(json, JSON_COMPACT | JSON_REAL_PRECISION(12)));
+    struct message *message = message_new(body);
+    char hex[2 * MESSAGE_ID_BYTES + 1];
+    snprintf(message->id, sizeof(message->id), "msg_%s",
+             sodium_bin2hex(hex, sizeof(hex), id, MESSAGE_ID_BYTES));
+    TEXT_COPY(message->type, type);
+    free(body);
+    json_decref(json);
+    return message;
+}
+
+static int64_t sequence_of(const struct event_record *event)
+{
+    return event->end_sequence ? event->end_sequence : event->id;
+}
+
+static struct message *describe(const struct webhooks *webhooks, const struct event_record *event)
+{
+    json_t *data = event_json(event);
+    char text[64];
+    if (event->has_thumbnail) {
+        snprintf(text, sizeof(text), "events/%" PRId64 "/thumbnail.jpg", event->id);
+        char *link = api_signed_link(webhooks->api, text, THUMBNAIL_LINK_LIFETIME);
+        json_object_set_new(data, "thumbnail_url", json_string(link));
+        free(link);
+    }
+    /* The same news has the same id even if it is composed again after a crash. */
+    int64_t news[] = {sequence_of(event), event->start};
+    uint8_t id[MESSAGE_ID_BYTES];
+    crypto_generichash(id, sizeof(id), (const uint8_t *)news, sizeof(news), webhooks->id_key,
+                       sizeof(webhooks->id_key));
+    snprintf(text, sizeof(text), "%s.%s", event_type_name(event->type),
+             event->end_sequence ? "ended" : "started");
+    return compose(id, text, event->end_sequence ? event->end : event->start, data);
+}
+
+/* Events of the whole system pass any filter by channel. */
+static bool wants(const struct webhook_config *config, const struct event_record *event)
+{
+    return (!config->types || config->types >> event->type & 1) &&
+           (!config->channels[0] || !event->channel[0] ||
+            text_list_has(config->channels, event->channel));
+}
+
+static void on_event(void *context, const struct event_record *event)
+{
+    struct webhooks *webhooks = context;
+    for (size_t i = 0; webhooks->api && i < webhooks->count; i++) {
+        struct endpoint *endpoint = webhooks->endpoints[i];
+        if (sequence_of(event) <= endpoint->sequence)
+            continue;
+        if (wants(&endpoint->config, event))
+            endpoint_send(endpoint, describe(webhooks, event));
+        endpoint->sequence = sequence_of(event);
+        outbox_mark(webhooks->services.outbox, endpoint->config.id, endpoint->sequence);
+    }
+}
+
+const struct message *webhooks_test(struct endpoint *endpoint)
+{
+    uint8_t id[MESSAGE_ID_BYTES];
+    randombytes_buf(id, sizeof(id));
+    struct message *message = compose(id, "webhook.test", wallclock_now(endpoint->services->wall),
+                                      json_pack("{s:s}", "webhook", endpoint->config.id));
+    endpoint_send(endpoint, message);
+    endpoint_hurry(endpoint);
+    return message;
+}
+
+/* The index has the events that came just before a crash, and the ends that it gave open ones. */
+static void catch_up(struct webhooks *webhooks)
+{
+    int64_t after = INT64_MAX;
+    for (size_t i = 0; i < webhooks->count; i++)
+        after = MIN(after, webhooks->endpoints[i]->sequence);
+    for (size_t count = webhooks->count; count > 0;) {
+        struct event_list missed;
+        struct error err;
+        if (events_replay(recorder_storage(webhooks->recorder), after, EVENTS_PAGE_MOST, &missed,
+                          &err) < 0) {
+            log_error("cannot look for events that webhooks have missed: %s", err.message);
+            return;
+        }
+        count = missed.count;
+        for (size_t i = 0; i < count; i++) {
+            on_event(webhooks, &missed.items[i]);
+            after = sequence_of(&missed.items[i]);
+        }
+        free(missed.items);
+    }
+}
+
+static bool is_configured(const struct notify_config *config, const char *id)
+{
+    for (size_t i = 0; i < config->webhook_count; i++)
+        if (strcmp(config->webhooks[i].id, id) == 0)
+            return true;
+    return false;
+}
+
+void webhooks_configure(struct webhooks *webhooks, const struct notify_config *config,
+                        const struct api *api)
+{
+    struct endpoint *wanted[WEBHOOKS_MAX];
+    for (size_t i = 0; i < config->webhook_count; i++) {
+        const char *id = config->webhooks[i].id;
+        wanted[i] = webhooks_find(webhooks, id);
+        if (!wanted[i]) {
+            wanted[i] = endpoint_new(&webhooks->services, id);
+            wanted[i]->sequence = events_draw_sequence(recorder_storage(webhooks->recorder));
+            outbox_mark(webhooks->services.outbox, id, wanted[i]->sequence);
+        }
+        endpoint_configure(wanted[i], &config->webhooks[i]);
+    }
+    for (size_t i = 0; i < webhooks->count; i++) {
+        struct endpoint *old = webhooks->endpoints[i];
+        if (is_configured(config, old->config.id))
+            continue;
+        if (old->pending_count > 0)
+            log_warning("webhook %s has left the config, and with it %d waiting messages",
+                        old->config.id, old->pending_count);
+        outbox_forget(webhooks->services.outbox, old->config.id);
+        endpoint_free(old);
+    }
+    memcpy(webhooks->endpoints, wanted, config->webhook_count * sizeof(struct endpoint *));
+    webhooks->count = config->webhook_count;
+
+    bool first = !webhooks->api;
+    webhooks->api = api;
+    if (first)
+        catch_up(webhooks);
+}
+
+static void restore_webhook(void *context, const char *id, int64_t sequence)
+{
+    struct webhooks *webhooks = context;
+    if (webhooks->count == WEBHOOKS_MAX)
+        return;
+    struct endpoint *endpoint = endpoint_new(&webhooks->services, id);
+    endpoint->sequence = sequence;
+    webhooks->endpoints[webhooks->count++] = endpoint;
+}
+
+static void restore_message(void *context, struct message *message)
+{
+    struct endpoint *endpoint = webhooks_find(context, message->webhook);
+    if (endpoint)
+        endpoint_restore(endpoint, message);
+    else
+        free(message);
+}
+
+int webhooks_open(struct webhooks **opened, struct event_base *loop, struct recorder *recorder,
+                  const char *state_dir, struct error *err)
+{
+    struct webhooks *webhooks = xcalloc(1, sizeof(*webhooks));
+    webhooks->recorder = recorder;
+    webhooks->services =
+        (struct endpoint_services){loop, recorder_wallclock(recorder), poster_new(loop), NULL};
+    webhooks->listener = (struct recorder_listener){.context = webhooks, .event = on_event};
+    recorder_listen(recorder, &webhooks->listener);
+    if (state_secret(recorder_state(recorder), "webhook_ids", webhooks->id_key,
+                     sizeof(webhooks->id_key), NULL) < 0)
+        randombytes_buf(webhooks->id_key, sizeof(webhooks->id_key));
+
+    struct outbox_reader reader = {webhooks, restore_webhook, restore_message};
+    int status = outbox_open(&webhooks->services.outbox, state_dir, &reader, err);
+    if (status < 0)
+        webhooks_close(webhooks);
+    else
+        *opened = webhooks;
+    return status;
+}
+
+void webhooks_close(struct webhooks *webhooks)
+{
+    if (!webhooks)
+        return;
+    recorder_unlisten(&webhooks->listener);
+    for (size_t i = 0; i < webhooks->count; i++)
+        endpoint_free(webhooks->endpoints[i]);
+    outbox_close(webhooks->services.outbox);
+    poster_free(webhooks->services.poster);
+    free(webhooks);
+}
