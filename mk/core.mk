@@ -14,7 +14,7 @@ libdvrd_a_SOURCES += \
 	media/packet.c media/packet.h \
 	media/shape.c media/shape.h \
 	media/standard.c media/standard.h \
-	hw/config.h hw/control.h hw/driver.h \
+	hw/config.h hw/control.h hw/driver.h hw/drivers.c \
 	hw/device.c hw/device.h hw/device_private.h \
 	hw/feed.c hw/feed_controls.c
 
@@ -43,6 +43,32 @@ libdvrd_a_SOURCES += \
 	recorder/worker.c recorder/worker.h \
 	recorder/worker_private.h \
 	recorder/worker_thread.c
+
+libdvrd_a_SOURCES += \
+	daemon/accounts.c \
+	daemon/commands.h \
+	daemon/config/channel.c \
+	daemon/config/config.c daemon/config/config.h \
+	daemon/config/device.c \
+	daemon/config/document.c daemon/config/document.h \
+	daemon/config/encoding.c daemon/config/encoding.h \
+	daemon/config/keys.c daemon/config/keys.h \
+	daemon/config/machine.c \
+	daemon/config/notify.c \
+	daemon/demo.c \
+	daemon/hardware.c \
+	daemon/inspect.c \
+	daemon/replay.c \
+	daemon/replay_output.c daemon/replay_output.h \
+	daemon/run.c \
+	daemon/server.c daemon/server.h \
+	daemon/state_dir.c daemon/state_dir.h \
+	daemon/supervisor.c daemon/supervisor.h \
+	daemon/time_zone.c daemon/time_zone.h
+
+bin_PROGRAMS += dvrd
+dvrd_SOURCES = daemon/main.c
+dvrd_LDADD = $(DVRD_LIBS)
 
 libtestsupport_a_SOURCES += \
 	tests/support/sim_clock.c tests/support/sim_clock.h \

@@ -12,9 +12,14 @@ UNIT_PACKAGES=(libcmocka-dev)
 PYTHON_PACKAGES=(python3-pytest python3-numpy python3-websocket ffmpeg)
 E2E_PACKAGES=(
     "${PYTHON_PACKAGES[@]}" python3-pytest-xdist python3-yaml python3-jsonschema python3-selenium
-    chromium chromium-driver mosquitto mosquitto-clients nginx-light sqlite3
+    chromium chromium-driver mosquitto mosquitto-clients nginx-light sqlite3 minisign firefox-esr
+    python3-gi gir1.2-gst-rtsp-server-1.0 gstreamer1.0-plugins-good gstreamer1.0-plugins-bad
 )
-VM_PACKAGES=("${PYTHON_PACKAGES[@]}" qemu-system-x86 busybox-static cpio v4l-utils alsa-utils)
+VM_PACKAGES=(
+    "${PYTHON_PACKAGES[@]}" qemu-system-x86 busybox-static cpio v4l-utils alsa-utils nbdkit kmod
+    e2fsprogs systemd udev
+)
+DEB_PACKAGES=(debhelper lintian)
 BENCH_PACKAGES=("${PYTHON_PACKAGES[@]}")
 LINT_PACKAGES=(clang-format clang-tidy shellcheck flake8 git)
 

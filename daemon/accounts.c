@@ -1,0 +1,203 @@
+/* `dvrd user` and `dvrd token`. */
+#include "daemon/commands.h"
+
+#include "common/timestamp.h"
+#include "daemon/state_dir.h"
+#include "storage/state/accounts.h"
+#include "storage/state/audit.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <termios.h>
+#include <unistd.h>
+
+/* Room to tell a password that is too long from one that just fits. */
+#define PASSWORD_SIZE (PASSWORD_MAX_LENGTH + 4)
+
+typedef int account_action(struct state *state, const struct invocation *call, struct error *err);
+
+/* audit_as is the action's name in the audit log, or NULL. */
+static int with_state(account_action *action, const char *audit_as, const struct invocation *call,
+                      struct error *err)
+{
+    const char *folder = call->config->storage.state_dir;
+    struct state *state;
+    int status = state_dir_enter(folder, err);
+    if (status < 0 || (status = state_open(&state, folder, &system_clock, err)) < 0)
+        return status;
+    status = action(state, call, err);
+    if (status == 0 && audit_as) {
+        struct audit_entry entry = {.actor = "console"};
+        TEXT_COPY(entry.action, audit_as);
+        TEXT_COPY(entry.detail, call->operands[0]);
+        status = audit_add(state, &entry, err);
+    }
+    state_close(state);
+    return status;
+}
+
+static void read_hidden_line(const char *prompt, char line[PASSWORD_SIZE])
+{
+    struct termios usual, quiet;
+    bool terminal = tcgetattr(STDIN_FILENO, &usual) == 0;
+    if (terminal) {
+        quiet = usual;
+        quiet.c_lflag = (quiet.c_lflag & ~ECHO) | ECHONL;
+        tcsetattr(STDIN_FILENO, TCSANOW, &quiet);
+        fputs(prompt, stderr);
+    }
+    if (!fgets(line, PASSWORD_SIZE, stdin))
+        line[0] = '\0';
+    line[strcspn(line, "\r\n")] = '\0';
+    if (terminal)
+        tcsetattr(STDIN_FILENO, TCSANOW, &usual);
+}
+
+static int read_password(char password[PASSWORD_SIZE], struct error *err)
+{
+    read_hidden_line("Password: ", password);
+    if (!isatty(STDIN_FILENO))
+        return 0;
+    char again[PASSWORD_SIZE];
+    read_hidden_line("Once more: ", again);
+    return strcmp(password, again) == 0 ? 0 : error_set(err, -EINVAL, "the passwords differ");
+}
+
+static int read_grant(const struct invocation *call, enum role usual, struct grant *grant,
+                      struct error *err)
+{
+    const char *role = call->options[OPTION_ROLE], *channels = call->options[OPTION_CHANNELS];
+    *grant = (struct grant){.role = channels ? ROLE_VIEWER : usual};
+    if (role && role_parse(role, &grant->role, err) < 0)
+        return -EINVAL;
+    if (!channels)
+        return 0;
+
+    char *copy = xstrdup(channels), *rest = copy;
+    size_t length = 0;
+    int status = 0;
+    for (const char *id; status == 0 && (id = strsep(&rest, ","));) {
+        const struct channel_config *channel =
+            config_find_channel(call->config, text_trim((char *)id));
+        if (!channel)
+            status = error_set(err, -EINVAL, "--channels: the config has no channel \"%s\"", id);
+        else if (length + ID_SIZE >= sizeof(grant->channels))
+            status = error_set(err, -EINVAL, "--channels: the list is too long");
+        else
+            length +=
+                sprintf(grant->channels + length, "%s%s", length ? "," : "", channel->feed.id);
+    }
+    free(copy);
+    return status;
+}
+
+static int add_user(struct state *state, const struct invocation *call, struct error *err)
+{
+    struct account *users;
+    int count = account_list(state, ACCOUNT_USER, &users, err);
+    if (count < 0)
+        return count;
+    free(users);
+
+    struct grant grant;
+    char password[PASSWORD_SIZE];
+    if (read_grant(call, count == 0 ? ROLE_ADMIN : ROLE_VIEWER, &grant, err) < 0 ||
+        read_password(password, err) < 0)
+        return -EINVAL;
+    int status = user_add(state, call->operands[0], password, &grant, err);
+    if (status == 0)
+        printf("added %s as %s\n", call->operands[0], role_name(grant.role));
+    return status;
+}
+
+static int change_password(struct state *state, const struct invocation *call, struct error *err)
+{
+    struct account user;
+    char password[PASSWORD_SIZE];
+    int status = account_find(state, ACCOUNT_USER, call->operands[0], &user, err);
+    if (status == 0)
+        status = read_password(password, err);
+    return status < 0 ? status : user_set_password(state, user.name, password, err);
+}
+
+static int add_token(struct state *state, const struct invocation *call, struct error *err)
+{
+    struct grant grant;
+    char secret[CREDENTIAL_SIZE];
+    int status = read_grant(call, ROLE_VIEWER, &grant, err);
+    if (status == 0)
+        status = token_add(state, call->operands[0], &grant, secret, err);
+    if (status == 0)
+        puts(secret);
+    return status;
+}
+
+static int remove_user(struct state *state, const struct invocation *call, struct error *err)
+{
+    return account_remove(state, ACCOUNT_USER, call->operands[0], err);
+}
+
+static int remove_token(struct state *state, const struct invocation *call, struct error *err)
+{
+    return account_remove(state, ACCOUNT_TOKEN, call->operands[0], err);
+}
+
+static int list(struct state *state, enum account_kind kind, struct error *err)
+{
+    struct account *accounts;
+    int count = account_list(state, kind, &accounts, err);
+    if (count < 0)
+        return count;
+    for (const struct account *account = accounts; account < accounts + count; account++)
+        printf("%s\t%s\t%s\tlast used %s\n", account->name, role_name(account->grant.role),
+               account->grant.channels[0] ? account->grant.channels : "all channels",
+               account->last_used ? timestamp_format(account->last_used).text : "never");
+    free(accounts);
+    return 0;
+}
+
+static int list_users(struct state *state, const struct invocation *call UNUSED, struct error *err)
+{
+    return list(state, ACCOUNT_USER, err);
+}
+
+static int list_tokens(struct state *state, const struct invocation *call UNUSED, struct error *err)
+{
+    return list(state, ACCOUNT_TOKEN, err);
+}
+
+int command_user_add(const struct invocation *call, struct error *err)
+{
+    return with_state(add_user, "user.add", call, err);
+}
+
+int command_user_passwd(const struct invocation *call, struct error *err)
+{
+    return with_state(change_password, "user.password", call, err);
+}
+
+int command_user_remove(const struct invocation *call, struct error *err)
+{
+    return with_state(remove_user, "user.remove", call, err);
+}
+
+int command_user_list(const struct invocation *call, struct error *err)
+{
+    return with_state(list_users, NULL, call, err);
+}
+
+int command_token_add(const struct invocation *call, struct error *err)
+{
+    return with_state(add_token, "token.add", call, err);
+}
+
+int command_token_remove(const struct invocation *call, struct error *err)
+{
+    return with_state(remove_token, "token.remove", call, err);
+}
+
+int command_token_list(const struct invocation *call, struct error *err)
+{
+    return with_state(list_tokens, NULL, call, err);
+}

@@ -1,0 +1,35 @@
+/* The subcommands. main.c has the table that says what each one takes. */
+#pragma once
+
+#include "daemon/config/config.h"
+
+enum option_id {
+    OPTION_CONFIG,
+    OPTION_LISTEN,
+    OPTION_JSON,
+    OPTION_ROLE,
+    OPTION_CHANNELS,
+    OPTION_OUT,
+    OPTION_CHANNEL,
+    OPTION_REPAIR,
+    OPTION_KEY,
+    OPTION_COUNT,
+};
+
+struct invocation {
+    char *const *operands;
+    int operand_count;
+    const char *options[OPTION_COUNT]; /* NULL if absent; empty for a switch that is on */
+    struct config *config;             /* loaded if the command needs one, or was given one */
+};
+
+/* Returns the exit status, or a negative errno with an error to show. */
+typedef int command_fn(const struct invocation *call, struct error *err);
+
+command_fn command_run;                                   /* run.c */
+command_fn command_demo;                                  /* demo.c */
+command_fn command_replay;                                /* replay.c */
+command_fn command_check, command_fsck, command_verify;   /* inspect.c */
+command_fn command_probe, command_regs, command_selftest; /* hardware.c */
+command_fn command_user_add, command_user_passwd, command_user_remove, command_user_list,
+    command_token_add, command_token_remove, command_token_list; /* accounts.c */

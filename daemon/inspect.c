@@ -1,0 +1,33 @@
+/* The commands that check something and report: `dvrd check`, `fsck` and `verify`. */
+#include "daemon/commands.h"
+
+#include "daemon/state_dir.h"
+#include "storage/export/verify.h"
+#include "storage/fsck.h"
+
+#include <stdlib.h>
+
+int command_check(const struct invocation *call, struct error *err UNUSED)
+{
+    /* It has been loaded, or we would not be here. */
+    const struct config *config = call->config;
+    printf("%s: good; devices: %zu, channels: %zu, volumes: %d, webhooks: %zu\n",
+           call->options[OPTION_CONFIG], config->recorder.device_count,
+           config->recorder.channel_count, MAX(config->storage.volume_count, 1),
+           config->notify.webhook_count);
+    return 0;
+}
+
+int command_fsck(const struct invocation *call, struct error *err)
+{
+    const struct storage_config *storage = &call->config->storage;
+    int problems = state_dir_enter(storage->state_dir, err);
+    if (problems == 0)
+        problems = storage_fsck(storage, call->options[OPTION_REPAIR] != NULL, stdout, err);
+    return problems > 0 ? EXIT_FAILURE : problems;
+}
+
+int command_verify(const struct invocation *call, struct error *err)
+{
+    return evidence_verify(call->operands[0], call->options[OPTION_KEY], stdout, err);
+}

@@ -1,0 +1,141 @@
+/* `dvrd replay`: a file through a channel's pipeline, as fast as it will go. */
+#include "daemon/commands.h"
+
+#include "daemon/replay_output.h"
+#include "hw/stream/reader.h"
+#include "recorder/detection_event.h"
+#include "recorder/settings.h"
+#include "recorder/settings_store.h"
+
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+struct replay {
+    struct channel_settings settings;
+    struct replay_output *output; /* NULL without --out */
+};
+
+/* What the dashboard has saved for the channel, such as its zones; NULL if it has never run. */
+static int load_stored(const char *folder, const char *channel, json_t **stored, struct error *err)
+{
+    char *path = xasprintf("%s/state.db", folder);
+    bool missing = access(path, F_OK) < 0 && errno == ENOENT;
+    free(path);
+    if (missing)
+        return 0;
+    struct state *state;
+    int status = state_open(&state, folder, &system_clock, err);
+    if (status < 0)
+        return status;
+    *stored = settings_load(state, channel);
+    state_close(state);
+    return 0;
+}
+
+static int find_settings(const struct invocation *call, struct channel_settings *settings,
+                         struct error *err)
+{
+    const char *id = call->options[OPTION_CHANNEL];
+    if (!call->config) {
+        settings_resolve(settings, "replay", NULL, NULL);
+        return 0;
+    }
+    const struct recorder_config *recorder = &call->config->recorder;
+    if (!id && recorder->channel_count != 1)
+        return error_set(err, -EINVAL, "say whose settings to use, with --channel ID");
+    const struct channel_config *channel =
+        id ? config_find_channel(call->config, id) : recorder->channels;
+    if (!channel)
+        return error_set(err, -ENOENT, "%s has no [channel %s] section",
+                         call->options[OPTION_CONFIG], id);
+
+    json_t *stored = NULL;
+    int status = load_stored(call->config->storage.state_dir, channel->feed.id, &stored, err);
+    settings_resolve(settings, channel->feed.id, stored, channel->settings);
+    json_decref(stored);
+    return status;
+}
+
+static void on_packet(void *context, struct packet *packet)
+{
+    struct replay *replay = context;
+    if (replay->output)
+        replay_output_add(replay->output, packet);
+    else
+        packet_unref(&packet);
+}
+
+static void on_detection(void *context, const struct detection *detection,
+                         const AVFrame *picture UNUSED)
+{
+    const struct replay *replay = context;
+    if (detection->phase != DETECTION_ENDED)
+        return;
+    json_t *event =
+        json_pack("{s:s, s:f, s:f}", "type", event_type_name(detection_event_type(detection)),
+                  "start", (double)(detection->start / MILLISECOND) / 1000, "end",
+                  (double)(detection->end / MILLISECOND) / 1000);
+    json_object_update_new(event,
+                           detection_details(detection, &replay->settings.pipeline.detect.zones));
+    json_dumpf(event, stdout, JSON_REAL_PRECISION(10));
+    putchar('\n');
+    fflush(stdout);
+    json_decref(event);
+}
+
+static void on_activity(void *context UNUSED, int64_t pts UNUSED,
+                        const struct activity_grid *grid UNUSED)
+{
+}
+
+static int play(struct replay *replay, struct reader *reader, struct error *err)
+{
+    struct pipeline_output output = {replay, on_packet, on_detection, on_activity};
+    struct pipeline *pipeline = pipeline_new(&replay->settings.pipeline, &output);
+    int64_t began = clock_utc(&system_clock);
+    int status;
+    AVFrame *frame;
+    while ((status = reader_read(reader, &frame, err)) > 0) {
+        if (!frame_is_picture(frame))
+            status = pipeline_encode_sound(pipeline, frame, err);
+        else if (replay->output)
+            status = pipeline_encode_picture(pipeline, frame, began + frame->pts, err);
+        else
+            status = pipeline_analyse_picture(pipeline, frame, err);
+        av_frame_free(&frame);
+        if (status < 0)
+            break;
+    }
+    pipeline_flush(pipeline);
+    pipeline_free(pipeline);
+    return status;
+}
+
+static bool is_same_file(const char *a, const char *b)
+{
+    struct stat first, second;
+    return stat(a, &first) == 0 && stat(b, &second) == 0 && first.st_dev == second.st_dev &&
+           first.st_ino == second.st_ino;
+}
+
+int command_replay(const struct invocation *call, struct error *err)
+{
+    const char *video = call->operands[0], *out = call->options[OPTION_OUT];
+    if (out && is_same_file(video, out))
+        return error_set(err, -EINVAL, "--out would overwrite %s itself", video);
+
+    struct replay replay = {0};
+    struct reader *reader = NULL;
+    int status = find_settings(call, &replay.settings, err);
+    if (status == 0)
+        status = reader_open(&reader, video,
+                             (struct reader_options){.sound = replay.settings.audio}, err);
+    if (status == 0 && out)
+        status = replay_output_open(&replay.output, out, err);
+    if (status == 0)
+        status = play(&replay, reader, err);
+    int written = replay_output_close(replay.output, status == 0 ? err : NULL);
+    reader_close(reader);
+    return status < 0 ? status : written;
+}

@@ -1,0 +1,14 @@
+/* What systemd is told. Without it, these do nothing. */
+#pragma once
+
+struct event_base;
+struct recorder;
+struct supervisor;
+
+/* Keeps the status line up to date, and feeds the watchdog while the recorder makes progress. */
+struct supervisor *supervisor_new(struct event_base *loop, struct recorder *recorder);
+/* Says that we are stopping. Takes NULL. */
+void supervisor_free(struct supervisor *supervisor);
+
+void supervisor_reloading(void);
+void supervisor_ready(void);

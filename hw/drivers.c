@@ -1,0 +1,19 @@
+/* Every source of pictures that dvrd knows. */
+#include "hw/driver.h"
+
+#include "hw/stream/stream.h"
+#include "hw/v4l2/v4l2.h"
+
+#include <strings.h>
+
+const struct driver *const drivers[] = {
+    &v4l2_driver, &stream_driver, &file_driver, NULL,
+};
+
+const struct driver *driver_find(const char *name)
+{
+    for (const struct driver *const *driver = drivers; *driver; driver++)
+        if (strcasecmp((*driver)->name, name) == 0 || text_find((*driver)->aliases, name) >= 0)
+            return *driver;
+    return NULL;
+}
