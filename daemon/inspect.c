@@ -18,15 +18,6 @@ int command_check(const struct invocation *call, struct error *err UNUSED)
     return 0;
 }
 
-int command_fsck(const struct invocation *call, struct error *err)
-{
-    const struct storage_config *storage = &call->config->storage;
-    int problems = state_dir_enter(storage->state_dir, err);
-    if (problems == 0)
-        problems = storage_fsck(storage, call->options[OPTION_REPAIR] != NULL, stdout, err);
-    return problems > 0 ? EXIT_FAILURE : problems;
-}
-
 int command_verify(const struct invocation *call, struct error *err)
 {
     return evidence_verify(call->operands[0], call->options[OPTION_KEY], stdout, err);

@@ -40,9 +40,9 @@ libdvrd_a_SOURCES += \
 	recorder/schedule.c recorder/schedule.h \
 	recorder/settings.c recorder/settings.h \
 	recorder/settings_store.c recorder/settings_store.h \
-	recorder/worker.c recorder/worker.h \
-	recorder/worker_private.h \
-	recorder/worker_thread.c
+	recorder/runner.c recorder/runner.h \
+	recorder/runner_private.h \
+	recorder/runner_thread.c
 
 libdvrd_a_SOURCES += \
 	daemon/accounts.c \

@@ -1,4 +1,4 @@
-/* A channel's life on the main thread: between its source, its worker and its listeners. */
+/* A channel's life on the main thread: between its source, its runner and its listeners. */
 #include "recorder/channel_private.h"
 
 #include <event2/event.h>
@@ -35,8 +35,8 @@ static void answer_snapshots(struct channel *channel, const AVFrame *picture)
 
 static void take_notes(struct channel *channel)
 {
-    struct worker_note note;
-    while (worker_take_note(channel->worker, &note)) {
+    struct runner_note note;
+    while (runner_take_note(channel->runner, &note)) {
         if (note.kind == NOTE_DETECTION) {
             channel_follow_detection(channel, &note);
         } else if (note.kind == NOTE_SNAPSHOT) {
@@ -45,7 +45,7 @@ static void take_notes(struct channel *channel)
         } else if (channel->watchers > 0) {
             JOURNAL_TELL(&channel->services->journal, packet, channel, note.packet)
         }
-        worker_note_release(&note);
+        runner_note_release(&note);
     }
 }
 
@@ -56,11 +56,11 @@ static void on_wake(evutil_socket_t fd UNUSED, short what UNUSED, void *context)
     take_notes(channel);
 }
 
-static struct worker_orders make_orders(const struct channel *channel)
+static struct runner_orders make_orders(const struct channel *channel)
 {
     const struct channel_settings *settings = &channel->settings;
     int64_t now = wallclock_now(&channel->services->wall);
-    return (struct worker_orders){
+    return (struct runner_orders){
         .policy.mode = schedule_mode_at(&settings->schedule, settings->record, now),
         .policy.pre_roll = llround(settings->pre_roll * SECOND),
         .policy.post_roll = llround(settings->post_roll * SECOND),
@@ -73,7 +73,7 @@ static struct worker_orders make_orders(const struct channel *channel)
 void channel_send_orders(struct channel *channel)
 {
     channel->orders = make_orders(channel);
-    worker_order(channel->worker, &channel->orders);
+    runner_order(channel->runner, &channel->orders);
 }
 
 struct channel *channel_open(struct channel_services *services, const struct channel_config *config,
@@ -94,10 +94,10 @@ struct channel *channel_open(struct channel_services *services, const struct cha
     channel->wake = must(event_new(services->base, -1, 0, on_wake, channel));
     channel->intake = intake_new();
     channel->orders = make_orders(channel);
-    struct worker_setup setup = {
+    struct runner_setup setup = {
         id, services->journal.storage, &services->wall, channel->intake, wake, channel,
     };
-    channel->worker = worker_start(&setup, &channel->settings.pipeline, &channel->orders);
+    channel->runner = runner_start(&setup, &channel->settings.pipeline, &channel->orders);
 
     channel->device = device;
     struct feed_sink sink = {channel, on_delivery, wake};
@@ -119,11 +119,11 @@ void channel_close(struct channel *channel)
     channel->watchers = 0;
     answer_snapshots(channel, NULL);
     channel_detach(channel);
-    worker_finish(channel->worker);
+    runner_finish(channel->runner);
     take_notes(channel);
     channel_end_events(channel);
 
-    worker_free(channel->worker);
+    runner_free(channel->runner);
     intake_free(channel->intake);
     event_free(channel->wake);
     json_decref(channel->stored);
@@ -157,18 +157,18 @@ void channel_count_external(struct channel *channel, int change)
 {
     channel->externals += change;
     if (change > 0)
-        worker_request(channel->worker, WORKER_PULSE);
+        runner_request(channel->runner, RUNNER_PULSE);
     channel_send_orders(channel);
 }
 
 bool channel_is_progressing(struct channel *channel)
 {
-    struct worker_status worker;
+    struct runner_status runner;
     struct device_status device;
-    worker_read_status(channel->worker, &worker);
+    runner_read_status(channel->runner, &runner);
     device_read_status(channel->device, &device);
     int64_t now = clock_now(channel->services->wall.clock);
-    return now - MIN(worker.progress_at, device.progress_at) < LONGEST_TURN;
+    return now - MIN(runner.progress_at, device.progress_at) < LONGEST_TURN;
 }
 
 const char *channel_id(const struct channel *channel)
@@ -191,33 +191,33 @@ static void describe_problem(const struct channel *channel, char problem[ERROR_S
 void channel_read_status(struct channel *channel, struct channel_status *status)
 {
     struct feed_status counts;
-    struct worker_status worker;
+    struct runner_status runner;
     feed_read_status(channel->feed, &counts);
-    worker_read_status(channel->worker, &worker);
+    runner_read_status(channel->runner, &runner);
     const struct driver *driver = device_driver(channel->device);
     *status = (struct channel_status){
         .name = channel->settings.pipeline.name,
         .kind = driver->name,
         .device = driver->bus == DRIVER_LOCATION ? NULL : channel->config.device.id,
         .simulated = device_is_simulated(channel->device),
-        .passthrough = worker.passthrough,
-        .signal = channel->source.signal == SIGNAL_PRESENT && worker.width > 0,
+        .passthrough = runner.passthrough,
+        .signal = channel->source.signal == SIGNAL_PRESENT && runner.width > 0,
         .standard = channel->source.standard,
-        .width = worker.width,
-        .height = worker.height,
-        .pixel_aspect = worker.pixel_aspect.num ? worker.pixel_aspect : (AVRational){1, 1},
-        .sound = worker.sound,
+        .width = runner.width,
+        .height = runner.height,
+        .pixel_aspect = runner.pixel_aspect.num ? runner.pixel_aspect : (AVRational){1, 1},
+        .sound = runner.sound,
         .mode = record_mode_names[channel->orders.policy.mode],
-        .recording = worker.recording,
-        .activity = worker.activity,
+        .recording = runner.recording,
+        .activity = runner.activity,
         .frames_captured = counts.frames_captured,
         .frames_dropped = counts.frames_missed + intake_dropped(channel->intake),
-        .bytes_encoded = worker.bytes_encoded,
-        .encode_time = worker.processor_time,
+        .bytes_encoded = runner.bytes_encoded,
+        .encode_time = runner.processor_time,
         .restarts = counts.restarts,
         .frame_rate = channel->rates.frame_rate,
         .bit_rate = channel->rates.bit_rate,
-        .pipeline = worker.pipeline,
+        .pipeline = runner.pipeline,
     };
     for (int kind = 0; kind < DETECTION_KIND_COUNT; kind++)
         status->detecting[kind] = event_is_open(&channel->detections[kind]);
@@ -229,7 +229,7 @@ void channel_watch(struct channel *channel)
     if (channel->watchers++ > 0)
         return;
     channel_send_orders(channel);
-    worker_request(channel->worker, WORKER_NEW_AUDIENCE);
+    runner_request(channel->runner, RUNNER_NEW_AUDIENCE);
 }
 
 void channel_unwatch(struct channel *channel)
@@ -240,7 +240,7 @@ void channel_unwatch(struct channel *channel)
 
 void channel_request_keyframe(struct channel *channel)
 {
-    worker_request(channel->worker, WORKER_KEYFRAME);
+    runner_request(channel->runner, RUNNER_KEYFRAME);
 }
 
 void channel_request_snapshot(struct channel *channel,
@@ -249,5 +249,5 @@ void channel_request_snapshot(struct channel *channel,
     struct snapshot_request *request = xcalloc(1, sizeof(*request));
     *request = (struct snapshot_request){done, context, channel->snapshots};
     channel->snapshots = request;
-    worker_request(channel->worker, WORKER_SNAPSHOT);
+    runner_request(channel->runner, RUNNER_SNAPSHOT);
 }

@@ -51,13 +51,13 @@ void channel_follow_source(struct channel *channel)
     if (source->standard == STANDARD_AUTO)
         source->standard = before.standard;
     if (before.signal == SIGNAL_PRESENT && source->signal != SIGNAL_PRESENT)
-        worker_request(channel->worker, WORKER_SOURCE_STOPPED);
+        runner_request(channel->runner, RUNNER_SOURCE_STOPPED);
 
     char fault[ERROR_SIZE];
     if (source->fault[0])
         TEXT_COPY(fault, source->fault);
     else
-        worker_read_fault(channel->worker, fault);
+        runner_read_fault(channel->runner, fault);
     follow_cause(channel, &channel->failure, EVENT_DEVICE_FAULT, channel->fault, fault);
     TEXT_COPY(channel->fault, fault);
 
@@ -65,7 +65,7 @@ void channel_follow_source(struct channel *channel)
     follow_standard(channel, before.standard, source->standard);
 }
 
-void channel_follow_detection(struct channel *channel, const struct worker_note *note)
+void channel_follow_detection(struct channel *channel, const struct runner_note *note)
 {
     const struct detection *detection = &note->detection;
     const struct wallclock *wall = &channel->services->wall;

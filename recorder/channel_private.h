@@ -2,8 +2,8 @@
 #pragma once
 
 #include "recorder/journal.h"
+#include "recorder/runner.h"
 #include "recorder/settings_store.h"
-#include "recorder/worker.h"
 
 /* What every channel leans on. */
 struct channel_services {
@@ -29,10 +29,10 @@ struct channel {
     struct feed *feed; /* NULL once it is closing */
     struct feed_config feed_config;
     struct intake *intake;
-    struct worker *worker;
+    struct runner *runner;
     struct event *wake;
 
-    struct worker_orders orders;
+    struct runner_orders orders;
     int watchers;
     int externals; /* events under way that trigger it */
     struct snapshot_request *snapshots;
@@ -59,7 +59,7 @@ void channel_detach(struct channel *channel);
 void channel_close(struct channel *channel);
 /* A few times a second: follows the schedule and measures the rates. */
 void channel_tick(struct channel *channel);
-/* Works out the worker's orders anew, and sends them if they have changed. */
+/* Works out the runner's orders anew, and sends them if they have changed. */
 void channel_send_orders(struct channel *channel);
 /* An external event that concerns it has begun (+1) or ended (-1). */
 void channel_count_external(struct channel *channel, int change);
@@ -67,9 +67,9 @@ bool channel_is_progressing(struct channel *channel);
 
 /* channel_events.c */
 
-/* Turns what the source and the worker say of themselves into events. */
+/* Turns what the source and the runner say of themselves into events. */
 void channel_follow_source(struct channel *channel);
-void channel_follow_detection(struct channel *channel, const struct worker_note *note);
+void channel_follow_detection(struct channel *channel, const struct runner_note *note);
 void channel_end_events(struct channel *channel);
 
 /* channel_settings.c */

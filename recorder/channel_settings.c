@@ -59,7 +59,7 @@ static void replace_settings(struct channel *channel, json_t *stored, json_t *fr
     channel_apply_controls(channel, earlier_controls);
     json_decref(earlier_controls);
 
-    worker_configure(channel->worker, &channel->settings.pipeline);
+    runner_configure(channel->runner, &channel->settings.pipeline);
     channel_send_orders(channel);
     JOURNAL_TELL(&channel->services->journal, channel_changed, channel)
 }

@@ -1,7 +1,7 @@
 /*
  * A channel's thread: takes what the source delivers through the pipeline and the gate to storage.
  * It touches no disk and no socket. The main thread makes every call here, and none of them waits
- * but worker_finish().
+ * but runner_finish().
  */
 #pragma once
 
@@ -12,18 +12,18 @@
 
 #include <libavcodec/packet.h>
 
-struct worker_setup {
+struct runner_setup {
     const char *channel;
     struct storage *storage;
     const struct wallclock *wall;
     struct intake *intake;
-    /* There is something for worker_take_note(), or its fault has changed. On its thread. */
+    /* There is something for runner_take_note(), or its fault has changed. On its thread. */
     void (*wake)(void *context);
     void *context;
 };
 
-/* What the worker should be doing. */
-struct worker_orders {
+/* What the runner should be doing. */
+struct runner_orders {
     struct gate_policy policy;
     bool watched;
     bool external; /* an external event is under way */
@@ -31,15 +31,15 @@ struct worker_orders {
 };
 
 /* Something that it should do once. */
-enum worker_request {
-    WORKER_KEYFRAME = 1 << 0,
-    WORKER_SNAPSHOT = 1 << 1,
-    WORKER_SOURCE_STOPPED = 1 << 2,
-    WORKER_PULSE = 1 << 3,        /* record as for an external event, however short it turns out */
-    WORKER_NEW_AUDIENCE = 1 << 4, /* start the watchers' packets from a keyframe */
+enum runner_request {
+    RUNNER_KEYFRAME = 1 << 0,
+    RUNNER_SNAPSHOT = 1 << 1,
+    RUNNER_SOURCE_STOPPED = 1 << 2,
+    RUNNER_PULSE = 1 << 3,        /* record as for an external event, however short it turns out */
+    RUNNER_NEW_AUDIENCE = 1 << 4, /* start the watchers' packets from a keyframe */
 };
 
-struct worker_note {
+struct runner_note {
     enum {
         NOTE_PACKET,
         NOTE_DETECTION,
@@ -51,7 +51,7 @@ struct worker_note {
     AVFrame *snapshot;   /* NULL if there is no picture */
 };
 
-struct worker_status {
+struct runner_status {
     int64_t progress_at; /* when it last came round, monotonic */
     bool passthrough, recording, sound;
     int width, height;
@@ -63,24 +63,24 @@ struct worker_status {
     char fault[ERROR_SIZE]; /* why pictures cannot be encoded; empty while they can */
 };
 
-struct worker;
+struct runner;
 
-/* What setup points to must outlive the worker. The other arguments are copied. */
-struct worker *worker_start(const struct worker_setup *setup,
+/* What setup points to must outlive the runner. The other arguments are copied. */
+struct runner *runner_start(const struct runner_setup *setup,
                             const struct pipeline_settings *settings,
-                            const struct worker_orders *orders);
+                            const struct runner_orders *orders);
 /* Works off the intake and ends the recording. Its last notes can be taken afterwards. */
-void worker_finish(struct worker *worker);
-void worker_free(struct worker *worker);
+void runner_finish(struct runner *runner);
+void runner_free(struct runner *runner);
 
-void worker_configure(struct worker *worker, const struct pipeline_settings *settings);
-void worker_order(struct worker *worker, const struct worker_orders *orders);
-void worker_request(struct worker *worker, enum worker_request request);
+void runner_configure(struct runner *runner, const struct pipeline_settings *settings);
+void runner_order(struct runner *runner, const struct runner_orders *orders);
+void runner_request(struct runner *runner, enum runner_request request);
 
-/* The caller owns what is in the note: see worker_note_release(). */
-bool worker_take_note(struct worker *worker, struct worker_note *note);
-void worker_note_release(struct worker_note *note);
+/* The caller owns what is in the note: see runner_note_release(). */
+bool runner_take_note(struct runner *runner, struct runner_note *note);
+void runner_note_release(struct runner_note *note);
 
-void worker_read_status(struct worker *worker, struct worker_status *status);
+void runner_read_status(struct runner *runner, struct runner_status *status);
 /* Only the fault, which is cheaper. */
-void worker_read_fault(struct worker *worker, char fault[ERROR_SIZE]);
+void runner_read_fault(struct runner *runner, char fault[ERROR_SIZE]);
