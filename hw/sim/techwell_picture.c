@@ -173,7 +173,7 @@ struct raster techwell_core_render(const struct techwell_core *core,
         return (struct raster){source, stride, raster.width, raster.lines};
 
     struct window window = read_window(core, x_divisor, y_divisor);
-    struct adjustments adjust;
+    struct adjustments adjust = {0};
     bool neutral = is_neutral(core);
     if (!neutral)
         prepare(core, &adjust);
