@@ -19,6 +19,7 @@ struct event_base;
 struct recorder;
 struct state;
 struct storage;
+struct webhooks;
 
 /* The keys of [server]. An empty text or a zero means the default. */
 struct api_config {
@@ -45,6 +46,7 @@ struct api_services {
     struct recorder *recorder;
     struct storage *storage;
     struct state *state;
+    struct webhooks *webhooks;
 };
 
 struct api;

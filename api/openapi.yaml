@@ -661,6 +661,49 @@ paths:
           description: Lifted.
         default: {$ref: '#/components/responses/Problem'}
 
+  /api/v1/webhooks:
+    get:
+      operationId: listWebhooks
+      summary: The webhooks of the config file, and how each is doing
+      x-access: admin
+      responses:
+        '200':
+          description: In the file's order.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Webhooks'}
+        default: {$ref: '#/components/responses/Problem'}
+
+  /api/v1/webhooks/{id}/deliveries:
+    parameters:
+      - $ref: '#/components/parameters/Webhook'
+    get:
+      operationId: listDeliveries
+      summary: A webhook's delivery log
+      x-access: admin
+      responses:
+        '200':
+          description: The next 100 messages that wait and the last 100 that are done, newest first.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Deliveries'}
+        default: {$ref: '#/components/responses/Problem'}
+
+  /api/v1/webhooks/{id}/test:
+    parameters:
+      - $ref: '#/components/parameters/Webhook'
+    post:
+      operationId: testWebhook
+      summary: Queue a message of type webhook.test, and try what is waiting at once
+      x-access: admin
+      responses:
+        '202':
+          description: The message, whose outcome the delivery log will show.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Delivery'}
+        default: {$ref: '#/components/responses/Problem'}
+
   /api/v1/setup:
     post:
       operationId: setUp
@@ -904,6 +947,7 @@ components:
 
   parameters:
     Channel: {name: id, in: path, required: true, schema: {$ref: '#/components/schemas/Id'}}
+    Webhook: {name: id, in: path, required: true, schema: {$ref: '#/components/schemas/Id'}}
     Number: {name: id, in: path, required: true, schema: {type: integer}}
     Name: {name: name, in: path, required: true, schema: {type: string}}
     File: {name: file, in: path, required: true, schema: {type: string}}
@@ -1530,6 +1574,46 @@ components:
         role: {$ref: '#/components/schemas/Role'}
         channels: {$ref: '#/components/schemas/ChannelIds'}
 
+    Webhooks:
+      type: object
+      required: [webhooks]
+      properties:
+        webhooks: {type: array, items: {$ref: '#/components/schemas/Webhook'}}
+
+    Webhook:
+      description: The counts begin when the daemon starts.
+      type: object
+      required: [id, host, events, channels, backlog, delivered, failures, dropped, problem]
+      properties:
+        id: {$ref: '#/components/schemas/Id'}
+        host: {type: string, description: The rest of the URL may be a secret.}
+        events: {type: array, items: {$ref: '#/components/schemas/EventType'}}
+        channels: {type: [array, 'null'], items: {$ref: '#/components/schemas/Id'}}
+        backlog: {type: integer}
+        delivered: {type: integer}
+        failures: {type: integer}
+        dropped: {type: integer}
+        problem: {type: [string, 'null'], description: Why the next message has not gone yet.}
+
+    Deliveries:
+      type: object
+      required: [deliveries]
+      properties:
+        deliveries: {type: array, items: {$ref: '#/components/schemas/Delivery'}}
+
+    Delivery:
+      type: object
+      required: [id, type, state, attempts, created, attempted, status, problem]
+      properties:
+        id: {type: string, description: Its webhook-id header.}
+        type: {type: string, examples: [motion.started, webhook.test]}
+        state: {enum: [pending, delivered, dropped]}
+        attempts: {type: integer}
+        created: {$ref: '#/components/schemas/Time'}
+        attempted: {$ref: '#/components/schemas/TimeOrNull'}
+        status: {type: [integer, 'null'], description: The receiver's last answer.}
+        problem: {type: [string, 'null']}
+
     NewLink:
       type: object
       required: [path]
@@ -1571,7 +1655,7 @@ components:
         id: {type: integer}
         time: {$ref: '#/components/schemas/Time'}
         actor:
-          description: user:NAME, token:NAME, link:NAME (its maker), console or stranger.
+          description: user:NAME, token:NAME, link:NAME (its maker), mqtt, console or stranger.
           type: string
         address: {type: [string, 'null']}
         action: {type: string, examples: [login, login.fail, export.clip, channel.change]}

@@ -3,6 +3,7 @@
 #include "api/footage/footage.h"
 #include "api/http/request.h"
 #include "api/live/live.h"
+#include "api/notify/handlers.h"
 #include "api/private.h"
 #include "api/resources/resources.h"
 
@@ -61,6 +62,10 @@ static const struct route routes[] = {
     {"GET", "holds", VIEWER, DATABASE, handle_holds, 0},
     {"POST", "holds", ADMIN, MAIN, handle_hold_add, 0},
     {"DELETE", "holds/{id}", ADMIN, DATABASE, handle_hold_remove, 0},
+
+    {"GET", "webhooks", ADMIN, MAIN, handle_webhooks, 0},
+    {"GET", "webhooks/{id}/deliveries", ADMIN, MAIN, handle_webhook_deliveries, 0},
+    {"POST", "webhooks/{id}/test", ADMIN, MAIN, handle_webhook_test, 0},
 
     {"POST", "setup", OPEN, PASSWORD, handle_setup, 0},
     {"POST", "login", OPEN, PASSWORD, handle_login, 0},

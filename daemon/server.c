@@ -108,6 +108,7 @@ static int start(struct server *server, struct error *err)
         .recorder = server->recorder,
         .storage = recorder_storage(server->recorder),
         .state = recorder_state(server->recorder),
+        .webhooks = server->webhooks,
     };
     status = api_open(&server->api, &config->api, &services, err);
     if (status < 0)

@@ -64,3 +64,7 @@ embedded_files.c: api/embed.sh $(EMBEDDED_FILES) Makefile
 	$(AM_V_GEN)$(SHELL) $(srcdir)/api/embed.sh $(srcdir) $(EMBEDDED_FILES) >$@.new && mv $@.new $@
 CLEANFILES += embedded_files.c
 EXTRA_DIST += api/embed.sh $(EMBEDDED_FILES)
+
+UNIT_TESTS += \
+	tests/unit/api/test_access \
+	tests/unit/api/test_http

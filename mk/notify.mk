@@ -4,7 +4,7 @@ libdvrd_a_SOURCES += \
 	api/notify/broker.c api/notify/broker.h \
 	api/notify/config.c api/notify/config.h \
 	api/notify/endpoint.c api/notify/endpoint.h \
-	api/notify/handlers.h \
+	api/notify/handlers.c api/notify/handlers.h \
 	api/notify/mqtt.c api/notify/mqtt.h \
 	api/notify/poster.c api/notify/poster.h \
 	api/notify/signature.c api/notify/signature.h \

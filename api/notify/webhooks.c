@@ -1,9 +1,8 @@
 #include "api/notify/webhooks.h"
 
-#include "api/api.h"
-#include "common/timestamp.h"
+#include "api/event_message.h"
+#include "api/handler.h"
 #include "recorder/recorder.h"
-#include "storage/event_json.h"
 #include "storage/state/state.h"
 
 #include <inttypes.h>
@@ -37,46 +36,36 @@ struct endpoint *webhooks_find(const struct webhooks *webhooks, const char *id)
     return NULL;
 }
 
-/* Takes the reference to data. */
-static struct message *compose(const uint8_t id[MESSAGE_ID_BYTES], const char *type, int64_t time,
-                               json_t *data)
+/* Takes the reference to json. */
+static struct message *compose(const uint8_t id[MESSAGE_ID_BYTES], json_t *json)
 {
-    json_t *json = json_pack("{s:s, s:s, s:o}", "type", type, "timestamp",
-                             timestamp_format(time).text, "data", data);
-    char *body = must(json_dumps(json, JSON_COMPACT | JSON_REAL_PRECISION(12)));
+    char *body = must(json_dumps(json, JSON_FORMAT));
     struct message *message = message_new(body);
     char hex[2 * MESSAGE_ID_BYTES + 1];
     snprintf(message->id, sizeof(message->id), "msg_%s",
              sodium_bin2hex(hex, sizeof(hex), id, MESSAGE_ID_BYTES));
-    TEXT_COPY(message->type, type);
+    TEXT_COPY(message->type, json_string_value(json_object_get(json, "type")));
     free(body);
     json_decref(json);
     return message;
 }
 
-static int64_t sequence_of(const struct event_record *event)
-{
-    return event->end_sequence ? event->end_sequence : event->id;
-}
-
 static struct message *describe(const struct webhooks *webhooks, const struct event_record *event)
 {
-    json_t *data = event_json(event);
-    char text[64];
+    json_t *json = event_message_json(event);
     if (event->has_thumbnail) {
-        snprintf(text, sizeof(text), "events/%" PRId64 "/thumbnail.jpg", event->id);
-        char *link = api_signed_link(webhooks->api, text, THUMBNAIL_LINK_LIFETIME);
-        json_object_set_new(data, "thumbnail_url", json_string(link));
+        char target[64];
+        snprintf(target, sizeof(target), "events/%" PRId64 "/thumbnail.jpg", event->id);
+        char *link = api_signed_link(webhooks->api, target, THUMBNAIL_LINK_LIFETIME);
+        json_object_set_new(json_object_get(json, "data"), "thumbnail_url", json_string(link));
         free(link);
     }
     /* The same news has the same id even if it is composed again after a crash. */
-    int64_t news[] = {sequence_of(event), event->start};
+    int64_t news[] = {event_message_sequence(event), event->start};
     uint8_t id[MESSAGE_ID_BYTES];
     crypto_generichash(id, sizeof(id), (const uint8_t *)news, sizeof(news), webhooks->id_key,
                        sizeof(webhooks->id_key));
-    snprintf(text, sizeof(text), "%s.%s", event_type_name(event->type),
-             event->end_sequence ? "ended" : "started");
-    return compose(id, text, event->end_sequence ? event->end : event->start, data);
+    return compose(id, json);
 }
 
 /* Events of the whole system pass any filter by channel. */
@@ -92,11 +81,11 @@ static void on_event(void *context, const struct event_record *event)
     struct webhooks *webhooks = context;
     for (size_t i = 0; webhooks->api && i < webhooks->count; i++) {
         struct endpoint *endpoint = webhooks->endpoints[i];
-        if (sequence_of(event) <= endpoint->sequence)
+        if (event_message_sequence(event) <= endpoint->sequence)
             continue;
         if (wants(&endpoint->config, event))
             endpoint_send(endpoint, describe(webhooks, event));
-        endpoint->sequence = sequence_of(event);
+        endpoint->sequence = event_message_sequence(event);
         outbox_mark(webhooks->services.outbox, endpoint->config.id, endpoint->sequence);
     }
 }
@@ -105,8 +94,10 @@ const struct message *webhooks_test(struct endpoint *endpoint)
 {
     uint8_t id[MESSAGE_ID_BYTES];
     randombytes_buf(id, sizeof(id));
-    struct message *message = compose(id, "webhook.test", wallclock_now(endpoint->services->wall),
-                                      json_pack("{s:s}", "webhook", endpoint->config.id));
+    struct message *message =
+        compose(id, json_pack("{s:s, s:o, s:{s:s}}", "type", "webhook.test", "timestamp",
+                              json_time(wallclock_now(endpoint->services->wall)), "data", "webhook",
+                              endpoint->config.id));
     endpoint_send(endpoint, message);
     endpoint_hurry(endpoint);
     return message;
@@ -129,7 +120,7 @@ static void catch_up(struct webhooks *webhooks)
         count = missed.count;
         for (size_t i = 0; i < count; i++) {
             on_event(webhooks, &missed.items[i]);
-            after = sequence_of(&missed.items[i]);
+            after = event_message_sequence(&missed.items[i]);
         }
         free(missed.items);
     }

@@ -45,7 +45,7 @@ static struct subscriber *subscriber_of(struct request *request)
 
 static void deliver(struct subscriber *subscriber, const struct event_record *event)
 {
-    subscriber->position = event->end_sequence ? event->end_sequence : event->id;
+    subscriber->position = event_message_sequence(event);
     if (!event_selection_has(&subscriber->selection, event))
         return;
     json_t *message = event_message_json(event);

@@ -3,6 +3,7 @@
 
 #include "api/http/request.h"
 #include "api/live/live.h"
+#include "api/notify/webhooks.h"
 #include "api/private.h"
 #include "recorder/recorder.h"
 #include "storage/storage.h"
@@ -151,6 +152,23 @@ static void write_storage(struct evbuffer *out, struct storage *storage)
     free(status);
 }
 
+static void write_webhooks(struct evbuffer *out, const struct webhooks *webhooks)
+{
+    struct subject subjects[WEBHOOKS_MAX];
+    size_t count = 0;
+    for (const struct endpoint *endpoint; (endpoint = webhooks_at(webhooks, count)); count++)
+        subjects[count] = (struct subject){
+            endpoint->config.id,
+            {
+                {"webhook_backlog", "Messages waiting to be accepted.", endpoint->pending_count},
+                {"webhook_delivered_total", "Messages accepted.", endpoint->delivered},
+                {"webhook_failures_total", "Tries that failed.", endpoint->failures},
+                {"webhook_dropped_total", "Messages dropped to make room.", endpoint->dropped},
+            },
+        };
+    write_subjects(out, "webhook", subjects, count);
+}
+
 static void write_system(struct evbuffer *out, const struct api *api)
 {
     struct error why;
@@ -173,6 +191,7 @@ void handle_metrics(struct request *request)
     if (!request_is_limited(request)) {
         write_devices(out, services->recorder);
         write_storage(out, services->storage);
+        write_webhooks(out, services->webhooks);
     }
     reply_bytes(request, "text/plain; version=0.0.4; charset=utf-8", evbuffer_pullup(out, -1),
                 evbuffer_get_length(out));
