@@ -164,6 +164,8 @@ static int filter_and_encode(struct pipeline *pipeline, AVFrame *picture, struct
         filter_run(pipeline->filter, picture, pipeline->settings.picture == PICTURE_SMART);
     if (verdict.moving || pipeline->settings.picture == PICTURE_FAITHFUL)
         cadence_note_movement(cadence);
+    if (verdict.settled)
+        cadence_note_settled(cadence);
 
     bool clock_ticked = pipeline->overlay && pipeline->settings.overlay_time &&
                         pipeline->utc / SECOND != pipeline->encoded_utc / SECOND;

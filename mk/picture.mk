@@ -6,6 +6,7 @@ libdvrd_a_SOURCES += \
 	media/encode/captions.c media/encode/captions.h \
 	media/encode/codecs.c media/encode/codecs.h \
 	media/encode/jpeg.c media/encode/jpeg.h \
+	media/encode/quantiser.c media/encode/quantiser.h \
 	media/encode/sound.c media/encode/sound.h \
 	media/encode/video.c media/encode/video.h \
 	media/filter/analysis.c media/filter/analysis.h \
@@ -14,10 +15,12 @@ libdvrd_a_SOURCES += \
 	media/filter/font.c media/filter/font.h \
 	media/filter/kernels.c media/filter/kernels.h \
 	media/filter/kernels_avx2.c media/filter/kernels_neon.c \
+	media/filter/means.c media/filter/means.h \
 	media/filter/noise.c media/filter/noise.h \
 	media/filter/nv12.c media/filter/nv12.h \
 	media/filter/overlay.c media/filter/overlay.h \
 	media/filter/privacy.c media/filter/privacy.h \
+	media/filter/smooth.c media/filter/smooth.h \
 	media/pipeline.c media/pipeline.h
 
-EXTRA_DIST += tests/bench/clips.py
+EXTRA_DIST += tests/bench/bench_encoder.py tests/bench/clips.py

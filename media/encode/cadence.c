@@ -4,6 +4,7 @@
 
 /* A keyframe follows this much movement, or else this much time. */
 #define BUSY_KEYFRAME_DISTANCE (2 * SECOND)
+#define SETTLED_KEYFRAME_DISTANCE (1 * SECOND)
 #define IDLE_KEYFRAME_DISTANCE (10 * SECOND)
 
 bool cadence_admits(struct cadence *cadence, int64_t pts, int64_t duration, bool urgent)
@@ -28,6 +29,12 @@ bool cadence_admits(struct cadence *cadence, int64_t pts, int64_t duration, bool
 void cadence_note_movement(struct cadence *cadence)
 {
     cadence->moving_for += cadence->interval;
+}
+
+void cadence_note_settled(struct cadence *cadence)
+{
+    if (cadence->admitted_at - cadence->keyframe_at >= SETTLED_KEYFRAME_DISTANCE)
+        cadence->keyframe_wanted = true;
 }
 
 bool cadence_needs_keyframe(const struct cadence *cadence)

@@ -26,6 +26,9 @@ bool cadence_admits(struct cadence *cadence, int64_t pts, int64_t duration, bool
 /* Notes that something moved in the picture just admitted. */
 void cadence_note_movement(struct cadence *cadence);
 
+/* Notes that the scene has come to rest, and differs from the last keyframe. */
+void cadence_note_settled(struct cadence *cadence);
+
 /* Whether the picture just admitted must be encoded, and be a keyframe, even if it is unchanged. */
 bool cadence_needs_picture(const struct cadence *cadence);
 bool cadence_needs_keyframe(const struct cadence *cadence);

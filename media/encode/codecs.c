@@ -7,11 +7,6 @@
 #include <libavutil/opt.h>
 #include <string.h>
 
-#define COARSEST_QUANTISER 34 /* any coarser, and a faint change could be rounded away */
-#define DEFAULT_QUANTISER  26
-#define FINEST_QUANTISER   10
-#define DEFAULT_QUALITY    50
-
 #define LONGEST_GOP   3000 /* pictures; far more than ever pass between our requests */
 #define CARD_PICTURES 8
 
@@ -24,11 +19,12 @@ struct tuning {
 /*
  * A constant quantiser needs no look-ahead, which is a quarter of x264's time, and keeps a held
  * block from being coded again at another quality. Keyframes get a finer one, since they are what
- * a still background is seen through until the next.
+ * a still background is seen through until the next. Stitchable headers do not depend on it, so it
+ * can change within a segment. CABAC would save a twentieth of the bytes for a quarter more time.
  */
 static const struct tuning tunings[] = {
-    {"libx264", "tune=zerolatency forced-idr=1 sc_threshold=0 psy=0 weightp=0 i_qfactor=0.71",
-     "preset=veryfast"},
+    {"libx264", "tune=zerolatency forced-idr=1 sc_threshold=0 psy=0 weightp=0 i_qfactor=0.56 x264opts=stitchable=1:dct-decimate=0",
+     "preset=superfast coder=cavlc"},
     {"libx265",
      "tune=zerolatency forced-idr=1 "
      "x265-params=log-level=error:pools=none:frame-threads=1:scenecut=0:open-gop=0:info=0",
@@ -38,15 +34,7 @@ static const struct tuning tunings[] = {
     {"", "", ""},
 };
 
-static int quantiser(int quality)
-{
-    int below = DEFAULT_QUALITY - CLAMP(quality, 1, 100);
-    int range =
-        below > 0 ? COARSEST_QUANTISER - DEFAULT_QUANTISER : DEFAULT_QUANTISER - FINEST_QUANTISER;
-    return DEFAULT_QUANTISER + ROUNDED_DIV(below * range, DEFAULT_QUALITY);
-}
-
-static AVDictionary *choose_options(const AVCodec *codec, const struct video_settings *settings)
+static AVDictionary *choose_options(const AVCodec *codec, const struct video_settings *settings, int quantiser)
 {
     const struct tuning *tuning = tunings;
     while (!strstr(codec->name, tuning->suffix))
@@ -57,7 +45,7 @@ static AVDictionary *choose_options(const AVCodec *codec, const struct video_set
         av_dict_set(&options, "preset", settings->preset, 0);
     else
         av_dict_parse_string(&options, tuning->default_preset, "=", " ", 0);
-    av_dict_set_int(&options, "qp", quantiser(settings->quality), 0);
+    av_dict_set_int(&options, "qp", quantiser, 0);
     return options;
 }
 
@@ -120,7 +108,7 @@ static void describe(AVCodecContext *context, const AVFrame *model)
 }
 
 int codec_open(AVCodecContext **context, const struct video_settings *settings,
-               const AVFrame *model, struct error *err)
+               int quantiser, const AVFrame *model, struct error *err)
 {
     *context = NULL;
     const AVCodec *codec = avcodec_find_encoder_by_name(settings->encoder);
@@ -133,7 +121,7 @@ int codec_open(AVCodecContext **context, const struct video_settings *settings,
     describe(*context, model);
     int status = choose_format(*context, codec, err);
     if (status == 0) {
-        AVDictionary *options = choose_options(codec, settings);
+        AVDictionary *options = choose_options(codec, settings, quantiser);
         status = avcodec_open2(*context, codec, &options);
         av_dict_free(&options);
         if (status < 0)

@@ -11,7 +11,7 @@
  * On failure *context is NULL.
  */
 int codec_open(AVCodecContext **context, const struct video_settings *settings,
-               const AVFrame *model, struct error *err);
+               int quantiser, const AVFrame *model, struct error *err);
 
 /* Sends an NV12 picture, in whatever form the encoder takes. Returns an FFmpeg status. */
 int codec_send(AVCodecContext *context, const AVFrame *picture);

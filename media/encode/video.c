@@ -3,9 +3,13 @@
 #include "common/log.h"
 #include "media/encode/annexb.h"
 #include "media/encode/codecs.h"
+#include "media/encode/quantiser.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
+
+#define QUANTISER_LEEWAY 1.2 /* steps that the scene may stray before the encoder is opened anew */
 
 struct video_encoder {
     const char *name;
@@ -13,6 +17,7 @@ struct video_encoder {
     struct video_settings wanted; /* as configured */
     struct video_settings in_use; /* after any fallback */
     bool reconfigured;
+    int quantiser;
     AVCodecContext *context;
     struct track_format *format;
     AVPacket *encoded;
@@ -70,7 +75,8 @@ bool video_encoder_restarts_at(const struct video_encoder *encoder, const AVFram
 
 static int open_stream(struct video_encoder *encoder, const AVFrame *model, struct error *err)
 {
-    int status = codec_open(&encoder->context, &encoder->in_use, model, err);
+    encoder->quantiser = (int)lround(quantiser_choose(encoder->in_use.quality, model));
+    int status = codec_open(&encoder->context, &encoder->in_use, encoder->quantiser, model, err);
     if (status < 0)
         return status;
     AVCodecParameters *codec = must(avcodec_parameters_alloc());
@@ -108,11 +114,17 @@ void video_encoder_flush(struct video_encoder *encoder)
     close_stream(encoder);
 }
 
+static bool quantiser_suits(const struct video_encoder *encoder, const AVFrame *picture)
+{
+    double best = quantiser_choose(encoder->in_use.quality, picture);
+    return fabs(best - encoder->quantiser) <= QUANTISER_LEEWAY;
+}
+
 static int try_encoding(struct video_encoder *encoder, AVFrame *picture, bool keyframe,
                         struct error *err)
 {
     int status = 0;
-    if (video_encoder_restarts_at(encoder, picture)) {
+    if (video_encoder_restarts_at(encoder, picture) || (keyframe && !quantiser_suits(encoder, picture))) {
         video_encoder_flush(encoder);
         encoder->reconfigured = false;
         keyframe = true;

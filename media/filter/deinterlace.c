@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#define NOISE_TOLERANCE 2.0 /* standard deviations */
+#define NOISE_TOLERANCE 3.0 /* standard deviations */
 #define DETAIL          2
 
 /* Beyond the top and bottom, the nearest row of the same field. */
@@ -11,11 +11,10 @@ static int row_inside(int y, int height)
     return y < 0 ? y & 1 : y >= height ? height - 2 + (y & 1) : y;
 }
 
-void deinterlace_blocks(const struct deinterlacer *deinterlacer, AVFrame *out, int column, int row,
-                        int count)
+void deinterlace_blocks(const struct deinterlacer *deinterlacer, AVFrame *out, int first, int count)
 {
     const AVFrame *picture = deinterlacer->picture, *previous = deinterlacer->previous;
-    nv12_copy_blocks(out, picture, column, row, count);
+    nv12_copy_blocks(out, picture, first, count);
     if (!picture->interlaced_frame)
         return;
 
@@ -25,7 +24,8 @@ void deinterlace_blocks(const struct deinterlacer *deinterlacer, AVFrame *out, i
         .tolerance = previous ? lround(NOISE_TOLERANCE * deinterlacer->noise) : -UINT8_MAX,
         .detail = consecutive ? DETAIL : 0,
     };
-    int x = column * BLOCK_SIDE, top = row * BLOCK_SIDE;
+    int columns = nv12_blocks(picture->width);
+    int x = first % columns * BLOCK_SIDE, top = first / columns * BLOCK_SIDE;
     for (int y = top + !!picture->top_field_first; y < top + BLOCK_SIDE; y += 2) {
         for (int i = 0; i < FIELD_ROWS; i++) {
             int from = row_inside(y + i - FIELD_REACH, picture->height);

@@ -12,5 +12,4 @@ struct deinterlacer {
 };
 
 /* Writes a run of count blocks in one row of blocks. A progressive picture is only copied. */
-void deinterlace_blocks(const struct deinterlacer *deinterlacer, AVFrame *out, int column, int row,
-                        int count);
+void deinterlace_blocks(const struct deinterlacer *deinterlacer, AVFrame *out, int first, int count);

@@ -2,54 +2,39 @@
 
 #include "common/clock.h"
 #include "media/filter/deinterlace.h"
-#include "media/filter/noise.h"
+#include "media/filter/means.h"
+#include "media/filter/smooth.h"
 
+#include <math.h>
 #include <stdlib.h>
 
-/* A mean remembers about this long, so it shows nine tenths of any change within a second. */
-#define MEMORY         (320 * MILLISECOND)
-#define SMALLEST_GAIN  0.08F
-#define LARGEST_GAIN   0.5F
 #define CHECK_INTERVAL (200 * MILLISECOND) /* between searches for drift, and measures of noise */
 
-#define CLEANER      1.9F /* a mean is worth showing when it has this many times less variance */
-#define MUCH_CLEANER 3.9F /* and worth a picture of its own, if half the blocks have this */
-#define NEIGHBOURLY  0.7F /* of the usual limits, for a block beside one that moves */
-
-/* Noise alone reaches these multiples of its mean energy in about one block in ten million. */
-static const float noise_margin[ENERGY_KINDS] = {1.6F, 4.2F, 1.9F, 6.2F};
-/* Added to that, in squared levels: changes so slight that the encoder would discard them. */
-static const float slight[ENERGY_KINDS] = {2.0F, 0.4F, 2.0F, 0.4F};
+/* Ratios of variances. */
+#define CLEANER      1.9F /* a mean is worth showing when it is this much cleaner than is shown */
+#define MUCH_CLEANER 3.9F /* and worth a picture of its own, if most blocks are this much */
+#define NEARLY_CLEAN 2.0F /* times the least that a mean can reach */
+#define NOISY        0.2F /* of the noise; a block with this much left is smoothed */
 
 struct block {
-    /* The share of the noise's variance that is left in the mean, and in what is shown. */
-    float mean_variance, shown_variance;
-    float change; /* in the latest picture; above 1 is more than noise */
+    float variance; /* of what is shown; see means.h */
     bool moving;
+    bool keyed; /* the last keyframe had it clean, and as it still is */
 };
 
 struct filter {
-    const struct kernels *kernels;
+    struct means means;
     struct picture_pool pool;
     AVFrame *previous, *shown;
-    int columns, rows;
     struct block *blocks;
-    struct block_mean *means;
-    struct noise noise;
+    uint8_t *changes;
     int64_t checked_at;
     bool holding;
 };
 
-/* The most energy that noise can give a block is per_variance * variance + least. */
-struct limits {
-    float per_variance[ENERGY_KINDS], least[ENERGY_KINDS];
-};
-
 struct filter *filter_new(void)
 {
-    struct filter *filter = xcalloc(1, sizeof(*filter));
-    filter->kernels = kernels_fastest();
-    return filter;
+    return xcalloc(1, sizeof(struct filter));
 }
 
 void filter_reset(struct filter *filter)
@@ -57,9 +42,10 @@ void filter_reset(struct filter *filter)
     av_frame_free(&filter->previous);
     av_frame_free(&filter->shown);
     picture_pool_close(&filter->pool);
+    means_close(&filter->means);
     free(filter->blocks);
-    av_free(filter->means);
-    *filter = (struct filter){.kernels = filter->kernels};
+    free(filter->changes);
+    *filter = (struct filter){0};
 }
 
 void filter_free(struct filter *filter)
@@ -69,35 +55,40 @@ void filter_free(struct filter *filter)
     free(filter);
 }
 
-static struct limits find_limits(const struct noise *noise)
+static void start(struct filter *filter, const AVFrame *picture)
 {
-    struct limits limits;
-    for (int kind = 0; kind < ENERGY_KINDS; kind++) {
-        limits.per_variance[kind] = noise_margin[kind] * noise->energy[kind];
-        limits.least[kind] = slight[kind] * energy_of_one_level[kind];
+    filter_reset(filter);
+    means_open(&filter->means, picture);
+    filter->blocks = xcalloc(filter->means.count, sizeof(*filter->blocks));
+    filter->changes = xcalloc(filter->means.count, sizeof(*filter->changes));
+    filter->shown = nv12_new(&filter->pool, picture);
+    filter->checked_at = picture->pts - CHECK_INTERVAL;
+    for (int block = 0; block < filter->means.count; block++)
+        filter->blocks[block].moving = true;
+}
+
+static bool is_near_change(const struct filter *filter, int block)
+{
+    int columns = filter->means.columns, rows = filter->means.count / columns;
+    int column = block % columns, row = block / columns;
+    for (int y = MAX(row - 1, 0); y <= MIN(row + 1, rows - 1); y++)
+        for (int x = MAX(column - 1, 0); x <= MIN(column + 1, columns - 1); x++)
+            if (filter->changes[y * columns + x] == CHANGE_CERTAIN)
+                return true;
+    return false;
+}
+
+/* The fringe of a moving thing may be too thin to stand out, but must not be left behind. */
+static bool find_movement(struct filter *filter, const AVFrame *picture)
+{
+    means_add(&filter->means, picture, picture->pts - filter->previous->pts, filter->changes);
+    bool any = false;
+    for (int block = 0; block < filter->means.count; block++) {
+        bool moving = filter->changes[block] != CHANGE_NONE && is_near_change(filter, block);
+        filter->blocks[block].moving = moving;
+        any |= moving;
     }
-    return limits;
-}
-
-/* Compares two versions of a block, whose noises add up to variance. Above 1, they differ. */
-static float rate_change(const struct limits *limits, const struct block_energy *energy,
-                         float variance)
-{
-    float ratios[ENERGY_KINDS];
-    for (int kind = 0; kind < ENERGY_KINDS; kind++)
-        ratios[kind] =
-            (float)energy->of[kind] / (limits->per_variance[kind] * variance + limits->least[kind]);
-    return MAX(MAX(ratios[0], ratios[1]), MAX(ratios[2], ratios[3]));
-}
-
-static struct block_energy track(struct filter *filter, const AVFrame *picture, int column, int row,
-                                 float gain)
-{
-    struct block_pixels pixels = nv12_block(picture, column, row);
-    struct block_energy energy;
-    filter->kernels->track(&filter->means[row * filter->columns + column], &pixels,
-                           (int)(gain * GAIN_ONE), &energy);
-    return energy;
+    return any;
 }
 
 /* A snapshot or an encoder may still hold the picture that was shown. */
@@ -110,160 +101,110 @@ static void own_shown(struct filter *filter)
     filter->shown = copy;
 }
 
-static void show_mean(struct filter *filter, int column, int row)
+static void smooth(struct filter *filter, int block)
 {
-    int index = row * filter->columns + column;
-    struct block_pixels pixels = nv12_block(filter->shown, column, row);
-    filter->kernels->render(&filter->means[index], &pixels);
-    filter->blocks[index].shown_variance = filter->blocks[index].mean_variance;
+    float variance = filter->blocks[block].variance;
+    if (variance < NOISY)
+        return;
+    const float *noise = filter->means.noise.deviation;
+    const float left[] = {sqrtf(variance) * noise[0], sqrtf(variance) * noise[1]};
+    smooth_block(filter->means.kernels, filter->shown, block, left);
 }
 
-static void start(struct filter *filter, const AVFrame *picture)
+static void show_mean(struct filter *filter, int block)
 {
-    filter_reset(filter);
-    filter->columns = nv12_blocks(picture->width);
-    filter->rows = nv12_blocks(picture->height);
-    size_t count = (size_t)filter->columns * filter->rows;
-    filter->blocks = xcalloc(count, sizeof(*filter->blocks));
-    filter->means = must(av_calloc(count, sizeof(*filter->means)));
-    filter->shown = nv12_new(&filter->pool, picture);
-    for (size_t i = 0; i < count; i++)
-        filter->blocks[i].moving = true;
-}
-
-static void measure_noise(struct filter *filter, const AVFrame *picture)
-{
-    int count = filter->columns * filter->rows;
-    for (int i = 0; i < count; i += count / NOISE_SAMPLES + 1) {
-        struct block_energy energy =
-            track(filter, picture, i % filter->columns, i / filter->columns, 0);
-        noise_add_sample(&filter->noise, &energy, filter->blocks[i].mean_variance);
-    }
-    noise_update(&filter->noise, picture);
-}
-
-/* Adds the picture to every mean: equally with those before it, until the memory is full. */
-static void average(struct filter *filter, const AVFrame *picture)
-{
-    float interval = (float)(picture->pts - filter->previous->pts);
-    float least_gain = CLAMP(interval / MEMORY, SMALLEST_GAIN, LARGEST_GAIN);
-    struct limits limits = find_limits(&filter->noise);
-    struct block *block = filter->blocks;
-    for (int row = 0; row < filter->rows; row++) {
-        for (int column = 0; column < filter->columns; column++, block++) {
-            float variance = block->mean_variance;
-            float gain = MAX(variance / (1 + variance), least_gain);
-            struct block_energy energy = track(filter, picture, column, row, gain);
-            block->change = rate_change(&limits, &energy, 1 + variance);
-            block->mean_variance = (1 - gain) * (1 - gain) * variance + gain * gain;
-        }
-    }
-}
-
-static bool is_beside_change(const struct filter *filter, int column, int row)
-{
-    for (int y = MAX(row - 1, 0); y <= MIN(row + 1, filter->rows - 1); y++)
-        for (int x = MAX(column - 1, 0); x <= MIN(column + 1, filter->columns - 1); x++)
-            if (filter->blocks[y * filter->columns + x].change > 1)
-                return true;
-    return false;
-}
-
-/* The fringe of a moving thing may be too thin to stand out, but must not be left behind. */
-static void find_movement(struct filter *filter)
-{
-    struct block *block = filter->blocks;
-    for (int row = 0; row < filter->rows; row++)
-        for (int column = 0; column < filter->columns; column++, block++)
-            block->moving = block->change > NEIGHBOURLY && is_beside_change(filter, column, row);
-}
-
-/* Shows the moving blocks and starts their means afresh. Returns whether there are any. */
-static bool show_movement(struct filter *filter, const AVFrame *picture)
-{
-    struct deinterlacer deinterlacer = {filter->kernels, picture, filter->previous,
-                                        noise_deviation(&filter->noise)};
-    bool any = false;
-    for (int row = 0; row < filter->rows; row++) {
-        struct block *blocks = filter->blocks + row * filter->columns;
-        for (int column = 0; column < filter->columns; column++) {
-            int first = column;
-            for (; column < filter->columns && blocks[column].moving; column++) {
-                track(filter, picture, column, row, 1);
-                blocks[column].mean_variance = blocks[column].shown_variance = 1;
-            }
-            if (column > first) {
-                deinterlace_blocks(&deinterlacer, filter->shown, first, row, column - first);
-                any = true;
-            }
-        }
-    }
-    return any;
-}
-
-/* Shows the still blocks whose means have left what is shown. Returns whether there are any. */
-static bool show_drift(struct filter *filter)
-{
-    struct limits limits = find_limits(&filter->noise);
-    const struct block *block = filter->blocks;
-    bool any = false;
-    for (int row = 0; row < filter->rows; row++) {
-        for (int column = 0; column < filter->columns; column++, block++) {
-            if (block->moving)
-                continue;
-            struct block_energy energy = track(filter, filter->shown, column, row, 0);
-            if (rate_change(&limits, &energy, block->mean_variance + block->shown_variance) > 1) {
-                show_mean(filter, column, row);
-                any = true;
-            }
-        }
-    }
-    return any;
-}
-
-static bool is_much_cleaner(const struct filter *filter)
-{
-    int count = filter->columns * filter->rows, cleaner = 0;
-    for (int i = 0; i < count; i++)
-        cleaner +=
-            filter->blocks[i].shown_variance > MUCH_CLEANER * filter->blocks[i].mean_variance;
-    return cleaner > count / 2;
+    means_render(&filter->means, block, filter->shown);
+    filter->blocks[block].variance = filter->means.variances[block];
+    smooth(filter, block);
 }
 
 static void show_unfiltered(struct filter *filter, const AVFrame *picture)
 {
-    for (int row = 0; row < filter->rows; row++)
-        nv12_copy_blocks(filter->shown, picture, 0, row, filter->columns);
-    for (int i = 0; i < filter->columns * filter->rows; i++)
-        filter->blocks[i].shown_variance = 1;
+    nv12_copy_pixels(filter->shown, picture);
+    for (int block = 0; block < filter->means.count; block++)
+        filter->blocks[block].variance = 1;
+}
+
+/* Shows the moving blocks, a run at a time, and starts their means afresh. */
+static void show_movement(struct filter *filter, const AVFrame *picture)
+{
+    struct means *means = &filter->means;
+    struct deinterlacer deinterlacer = {means->kernels, picture, filter->previous,
+                                        means->noise.deviation[0]};
+    for (int block = 0, run = 0; block < means->count; block++) {
+        if (!filter->blocks[block].moving)
+            continue;
+        means_restart(means, block, picture);
+        filter->blocks[block] = (struct block){.variance = 1, .moving = true};
+        run++;
+        if ((block + 1) % means->columns == 0 || !filter->blocks[block + 1].moving) {
+            deinterlace_blocks(&deinterlacer, filter->shown, block + 1 - run, run);
+            run = 0;
+        }
+    }
+    for (int block = 0; block < means->count && filter->holding; block++)
+        if (filter->blocks[block].moving)
+            smooth(filter, block);
+}
+
+static bool is_clean(const struct filter *filter, int block)
+{
+    return filter->means.variances[block] < NEARLY_CLEAN * filter->means.least_variance;
+}
+
+/* Shows the still blocks whose means have left what is shown, and judges the rest. */
+static void check_still_blocks(struct filter *filter, struct filter_verdict *verdict)
+{
+    struct means *means = &filter->means;
+    int cleaner = 0, settled = 0;
+    for (int block = 0; block < means->count; block++) {
+        struct block *state = &filter->blocks[block];
+        if (state->moving)
+            continue;
+        if (means_differ(means, block, filter->shown, state->variance)) {
+            show_mean(filter, block);
+            state->keyed = false;
+            verdict->changed = true;
+        }
+        cleaner += state->variance > MUCH_CLEANER * means->variances[block];
+        settled += !state->keyed && is_clean(filter, block);
+    }
+    verdict->changed |= cleaner > means->count / 2;
+    verdict->settled = settled > means->count / 2;
+}
+
+static bool follows(const AVFrame *picture, const AVFrame *previous)
+{
+    return previous && picture->width == previous->width && picture->height == previous->height &&
+           picture->color_range == previous->color_range && picture->pts >= previous->pts;
 }
 
 struct filter_verdict filter_run(struct filter *filter, AVFrame *picture, bool hold)
 {
-    const AVFrame *previous = filter->previous;
+    struct filter_verdict verdict = {.moving = true};
     bool check = false;
-    if (!previous || previous->width != picture->width || previous->height != picture->height ||
-        picture->pts < previous->pts) {
-        start(filter, picture);
-    } else {
-        check = !filter->noise.known || picture->pts - filter->checked_at >= CHECK_INTERVAL;
+    if (follows(picture, filter->previous)) {
+        check = picture->pts - filter->checked_at >= CHECK_INTERVAL;
         if (check) {
             filter->checked_at = picture->pts;
-            measure_noise(filter, picture);
+            means_measure_noise(&filter->means, picture);
         }
-        average(filter, picture);
-        find_movement(filter);
+        verdict.moving = find_movement(filter, picture);
+    } else {
+        start(filter, picture);
     }
+    verdict.changed = verdict.moving || !hold;
+    filter->holding = hold;
 
     own_shown(filter);
     nv12_copy_tags(filter->shown, picture);
     filter->shown->interlaced_frame = filter->shown->top_field_first = false;
-    filter->holding = hold;
     if (!hold)
         show_unfiltered(filter, picture);
-    struct filter_verdict verdict = {.moving = show_movement(filter, picture)};
-    bool drifted = hold && check && show_drift(filter);
-    verdict.changed = !hold || verdict.moving || drifted || (check && is_much_cleaner(filter));
+    if (verdict.moving)
+        show_movement(filter, picture);
+    if (hold && check)
+        check_still_blocks(filter, &verdict);
 
     av_frame_free(&filter->previous);
     filter->previous = picture;
@@ -273,12 +214,15 @@ struct filter_verdict filter_run(struct filter *filter, AVFrame *picture, bool h
 AVFrame *filter_take(struct filter *filter, bool keyframe)
 {
     own_shown(filter);
-    const struct block *block = filter->blocks;
-    for (int row = 0; row < filter->rows && filter->holding; row++)
-        for (int column = 0; column < filter->columns; column++, block++)
-            if (!block->moving &&
-                (keyframe || block->shown_variance > CLEANER * block->mean_variance))
-                show_mean(filter, column, row);
+    for (int block = 0; block < filter->means.count && filter->holding; block++) {
+        struct block *state = &filter->blocks[block];
+        if (state->moving)
+            continue;
+        if (keyframe || state->variance > CLEANER * filter->means.variances[block])
+            show_mean(filter, block);
+        if (keyframe)
+            state->keyed = is_clean(filter, block);
+    }
     return must(av_frame_clone(filter->shown));
 }
 
@@ -289,5 +233,5 @@ const AVFrame *filter_peek(const struct filter *filter)
 
 double filter_noise(const struct filter *filter)
 {
-    return noise_deviation(&filter->noise);
+    return filter->means.noise.deviation[0];
 }

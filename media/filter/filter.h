@@ -1,6 +1,6 @@
 /*
  * Turns noisy, interlaced pictures into progressive ones that change only where the scene does.
- * A block that moves is deinterlaced and shown as it is. A still one is averaged over time and
+ * A block that moves is deinterlaced, smoothed and shown. A still one is averaged over time and
  * held, and shown anew whenever its average departs from what is being held.
  * docs/picture.md has the reasoning. One thread makes every call.
  */
@@ -11,6 +11,7 @@
 struct filter_verdict {
     bool changed; /* the picture differs from the one that was last taken */
     bool moving;  /* and not merely by drifting, or by losing noise */
+    bool settled; /* most of it is clean, but not as the last keyframe had it */
 };
 
 struct filter;
@@ -23,8 +24,8 @@ void filter_free(struct filter *filter);
 void filter_reset(struct filter *filter);
 
 /*
- * Takes over a picture from analyser_prepare(). Unless hold is set, still blocks too are shown as
- * they are, and every picture counts as changed.
+ * Takes over a picture from analyser_prepare(). Unless hold is set, it is only deinterlaced where
+ * it moves, and always counts as changed.
  */
 struct filter_verdict filter_run(struct filter *filter, AVFrame *picture, bool hold);
 

@@ -92,7 +92,29 @@ static void deinterlace(uint8_t *out, const struct field_rows *rows, int width)
     }
 }
 
-const struct kernels kernels_plain = {"plain C", unpack, sum_cells, track, render, deinterlace};
+/* A neighbour pulls fully up to half the reach, and then less, so that edges are not blurred. */
+static int pull(int centre, int neighbour, int reach)
+{
+    int distance = abs(neighbour - centre);
+    int amount = MIN(distance, MAX(reach - distance, 0));
+    return neighbour < centre ? -amount : amount;
+}
+
+static void smooth(uint8_t *out, ptrdiff_t stride, const struct patch *patch, bool chroma,
+                   int reach)
+{
+    int step = 1 + chroma;
+    for (int y = 0; y < BLOCK_SIDE / step; y++) {
+        for (int x = 0; x < BLOCK_SIDE; x++) {
+            int centre = patch->rows[y + 1][PATCH_MARGIN + x], sum = 0;
+            for (int i = 0; i < 9; i++)
+                sum += pull(centre, patch->rows[y + i / 3][PATCH_MARGIN + x + (i % 3 - 1) * step], reach);
+            out[y * stride + x] = centre + ((sum * SMOOTH_GAIN + (1 << 14)) >> 15);
+        }
+    }
+}
+
+const struct kernels kernels_plain = {"plain C", unpack, sum_cells, track, render, deinterlace, smooth};
 
 const struct kernels *kernels_fastest(void)
 {

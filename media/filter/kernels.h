@@ -57,6 +57,14 @@ struct field_rows {
     int16_t detail; /* 0 to 8: how much fine vertical detail to take from the second fields */
 };
 
+#define PATCH_MARGIN 2    /* bytes: one sample of U and V */
+#define SMOOTH_GAIN  3641 /* a ninth, in the units of GAIN_ONE */
+
+/* One plane of a block, with the rows above and below it and a margin on either side. */
+struct patch {
+    uint8_t rows[BLOCK_SIDE + 2][BLOCK_SIDE + 2 * PATCH_MARGIN];
+};
+
 /* Widths are in pixels, and multiples of BLOCK_SIDE. */
 struct kernels {
     const char *name;
@@ -72,6 +80,9 @@ struct kernels {
     void (*render)(const struct block_mean *mean, const struct block_pixels *pixels);
     /* Estimates the middle row as it was at the instant of the first field. */
     void (*deinterlace)(uint8_t *out, const struct field_rows *rows, int width);
+    /* Draws each sample towards those of its eight neighbours that are within reach (0 to 127). */
+    void (*smooth)(uint8_t *out, ptrdiff_t stride, const struct patch *patch, bool chroma,
+                   int reach);
 };
 
 extern const struct kernels kernels_plain;

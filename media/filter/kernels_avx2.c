@@ -164,9 +164,51 @@ static AVX2 void deinterlace(uint8_t *out, const struct field_rows *rows, int wi
     }
 }
 
+/* Sixteen bytes of each of two rows of a patch. */
+static AVX2_INLINE __m256i load_two_rows(const struct patch *patch, int y, int x)
+{
+    return _mm256_loadu2_m128i((const __m128i *)&patch->rows[y + 1][PATCH_MARGIN + x],
+                               (const __m128i *)&patch->rows[y][PATCH_MARGIN + x]);
+}
+
+/* As signed bytes, none beyond 63, so that two can be added. */
+static AVX2_INLINE __m256i pull(__m256i centre, __m256i neighbour, __m256i reach)
+{
+    __m256i up = _mm256_subs_epu8(neighbour, centre), down = _mm256_subs_epu8(centre, neighbour);
+    __m256i most = _mm256_subs_epu8(reach, _mm256_or_si256(up, down));
+    return _mm256_sub_epi8(_mm256_min_epu8(up, most), _mm256_min_epu8(down, most));
+}
+
+static AVX2 void smooth(uint8_t *out, ptrdiff_t stride, const struct patch *patch, bool chroma,
+                        int reach)
+{
+    int step = 1 + chroma;
+    __m256i reaches = _mm256_set1_epi8((char)reach), ones = _mm256_set1_epi8(1);
+    __m256i gain = _mm256_set1_epi16(SMOOTH_GAIN);
+    for (int y = 0; y < BLOCK_SIDE / step; y += 2) {
+        __m256i centre = load_two_rows(patch, y + 1, 0), pulls[4];
+#pragma GCC unroll 4
+        for (int i = 0; i < 4; i++) { /* opposite neighbours */
+            int dy = i / 3 - 1, dx = (i % 3 - 1) * step;
+            pulls[i] = _mm256_add_epi8(pull(centre, load_two_rows(patch, y + 1 + dy, dx), reaches),
+                                       pull(centre, load_two_rows(patch, y + 1 - dy, -dx), reaches));
+        }
+        __m256i left =
+            _mm256_add_epi16(_mm256_maddubs_epi16(ones, _mm256_unpacklo_epi8(pulls[0], pulls[1])),
+                             _mm256_maddubs_epi16(ones, _mm256_unpacklo_epi8(pulls[2], pulls[3])));
+        __m256i right =
+            _mm256_add_epi16(_mm256_maddubs_epi16(ones, _mm256_unpackhi_epi8(pulls[0], pulls[1])),
+                             _mm256_maddubs_epi16(ones, _mm256_unpackhi_epi8(pulls[2], pulls[3])));
+        __m256i change =
+            _mm256_packs_epi16(_mm256_mulhrs_epi16(left, gain), _mm256_mulhrs_epi16(right, gain));
+        _mm256_storeu2_m128i((__m128i *)(out + (y + 1) * stride), (__m128i *)(out + y * stride),
+                             _mm256_add_epi8(centre, change));
+    }
+}
+
 const struct kernels *kernels_avx2(void)
 {
-    static const struct kernels avx2 = {"AVX2", unpack, sum_cells, track, render, deinterlace};
+    static const struct kernels avx2 = {"AVX2", unpack, sum_cells, track, render, deinterlace, smooth};
     return __builtin_cpu_supports("avx2") ? &avx2 : NULL;
 }
 

@@ -124,9 +124,40 @@ static void deinterlace(uint8_t *out, const struct field_rows *rows, int width)
     }
 }
 
+/* None is beyond 63, so that two can be added. */
+static inline int8x16_t pull(uint8x16_t centre, const uint8_t *neighbours, uint8x16_t reach)
+{
+    uint8x16_t neighbour = vld1q_u8(neighbours);
+    uint8x16_t up = vqsubq_u8(neighbour, centre), down = vqsubq_u8(centre, neighbour);
+    uint8x16_t most = vqsubq_u8(reach, vorrq_u8(up, down));
+    return vreinterpretq_s8_u8(vsubq_u8(vminq_u8(up, most), vminq_u8(down, most)));
+}
+
+static void smooth(uint8_t *out, ptrdiff_t stride, const struct patch *patch, bool chroma,
+                   int reach)
+{
+    int step = 1 + chroma;
+    uint8x16_t reaches = vdupq_n_u8(reach);
+    for (int y = 0; y < BLOCK_SIDE / step; y++) {
+        uint8x16_t centre = vld1q_u8(&patch->rows[y + 1][PATCH_MARGIN]);
+        int16x8_t left = vdupq_n_s16(0), right = left;
+#pragma GCC unroll 4
+        for (int i = 0; i < 4; i++) { /* opposite neighbours */
+            int dy = i / 3 - 1, dx = (i % 3 - 1) * step;
+            int8x16_t pulls = vaddq_s8(pull(centre, &patch->rows[y + 1 + dy][PATCH_MARGIN + dx], reaches),
+                                       pull(centre, &patch->rows[y + 1 - dy][PATCH_MARGIN - dx], reaches));
+            left = vaddw_s8(left, vget_low_s8(pulls));
+            right = vaddw_high_s8(right, pulls);
+        }
+        int8x16_t change = vmovn_high_s16(vmovn_s16(vqrdmulhq_n_s16(left, SMOOTH_GAIN)),
+                                          vqrdmulhq_n_s16(right, SMOOTH_GAIN));
+        vst1q_u8(out + y * stride, vaddq_u8(centre, vreinterpretq_u8_s8(change)));
+    }
+}
+
 const struct kernels *kernels_neon(void)
 {
-    static const struct kernels neon = {"NEON", unpack, sum_cells, track, render, deinterlace};
+    static const struct kernels neon = {"NEON", unpack, sum_cells, track, render, deinterlace, smooth};
     return &neon;
 }
 

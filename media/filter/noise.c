@@ -1,7 +1,5 @@
 #include "media/filter/noise.h"
 
-#include "media/filter/nv12.h"
-
 #include <math.h>
 
 #define PIXEL_UNIT (1 << (2 * MEAN_SHIFT))
@@ -12,12 +10,21 @@
 #define LUMA_CELLS    (LUMA_PIXELS / CELL_PIXELS)
 #define CHROMA_CELLS  (CHROMA_PIXELS / CELL_PIXELS)
 
-#define QUIET_SHARE    0.35F /* the quantile of blocks that is taken to hold only noise */
-#define FALL           0.5F  /* of the way to a lower measurement, at each update */
-#define RISE           0.2F
-#define LOUDEST        24.0F /* levels; beyond this there is no picture to speak of */
-#define GRAIN_MARGIN   1.5F  /* how far variance in time may exceed that within a picture */
-#define COARSEST_SHARE 0.3F  /* of a pixel's variance, in a cell's mean; white noise leaves 1/16 */
+#define QUIET_SHARE   0.35F /* the quantile of blocks that is taken to hold only noise */
+#define LIFELESS      0.06F /* a variance below this is a mask, a border or a clipped highlight */
+#define LOUDEST       24.0F /* levels; beyond this there is no picture to speak of */
+#define GRAIN_MARGIN  1.5F  /* how far variance in time may exceed that within a picture */
+#define CHROMA_MARGIN 4.0F  /* and that of chroma, that of luma */
+#define COARSEST      0.3F
+
+#define GUESSED_SHARE 0.8F /* of a picture's grain, some of which is detail */
+#define LOUDEST_GUESS 6.0F
+
+/* Shares of the way to a measurement. Passing changes of light look like coarse noise. */
+#define FALL            0.5F
+#define RISE            0.2F
+#define COARSENESS_FALL 0.2F
+#define COARSENESS_RISE 0.02F /* at most, as a share of itself */
 
 const float energy_of_one_level[ENERGY_KINDS] = {
     [ENERGY_LUMA_PIXELS] = LUMA_PIXELS * PIXEL_UNIT,
@@ -67,52 +74,65 @@ static float block_grain(struct block_pixels block)
 /* The variance within the plainer parts of one picture, which movement does not add to. */
 static float picture_grain(const AVFrame *picture)
 {
-    int columns = nv12_blocks(picture->width), blocks = columns * nv12_blocks(picture->height);
-    float grains[NOISE_SAMPLES];
+    float grains[SAMPLED_BLOCKS];
     int count = 0;
-    for (int i = 0; i < blocks; i += blocks / NOISE_SAMPLES + 1) {
-        grains[count] = block_grain(nv12_block(picture, i % columns, i / columns));
-        count += grains[count] > 0;
+    for (int block = 0; block < nv12_block_count(picture); block += nv12_sampling_step(picture)) {
+        grains[count] = block_grain(nv12_block(picture, block));
+        count += grains[count] >= LIFELESS;
     }
     return count > 0 ? quiet_quantile(grains, count) : 0;
 }
 
-void noise_add_sample(struct noise *noise, const struct block_energy *energy, float mean_variance)
+void noise_guess(struct noise *noise, const AVFrame *picture)
 {
-    /* Masks, borders and clipped highlights say nothing about the rest. */
-    bool lifeless =
-        (float)energy->of[ENERGY_LUMA_PIXELS] < energy_of_one_level[ENERGY_LUMA_PIXELS] / 16;
-    if (lifeless || noise->sample_count == NOISE_SAMPLES)
-        return;
+    noise->deviation[0] = fminf(GUESSED_SHARE * sqrtf(picture_grain(picture)), LOUDEST_GUESS);
+    noise->deviation[1] = noise->deviation[0] / 2;
+}
+
+void noise_add_sample(struct noise_samples *samples, const struct block_energy *energy, float share)
+{
     for (int kind = 0; kind < ENERGY_KINDS; kind++)
-        noise->samples[kind][noise->sample_count] = (float)energy->of[kind] / (1 + mean_variance);
-    noise->sample_count++;
+        samples->variances[kind][samples->count] =
+            (float)energy->of[kind] / (share * energy_of_one_level[kind]);
+    samples->count += samples->variances[ENERGY_LUMA_PIXELS][samples->count] >= LIFELESS;
 }
 
-void noise_update(struct noise *noise, const AVFrame *picture)
+static float measure(struct noise_samples *samples, enum energy_kind kind)
 {
-    float variance[ENERGY_KINDS] = {0};
-    for (int kind = 0; kind < ENERGY_KINDS && noise->sample_count > 0; kind++)
-        variance[kind] = quiet_quantile(noise->samples[kind], noise->sample_count) /
-                         quantile_bias[kind] / energy_of_one_level[kind];
-    noise->sample_count = 0;
+    return quiet_quantile(samples->variances[kind], samples->count) / quantile_bias[kind];
+}
 
-    /* A moving camera or a change of light raises every block, but is not noise. */
-    float luma = MIN(variance[ENERGY_LUMA_PIXELS], LOUDEST * LOUDEST);
-    luma = fminf(luma, GRAIN_MARGIN * picture_grain(picture));
-    float chroma = MIN(variance[ENERGY_CHROMA_PIXELS], 4 * luma);
-    const float limits[ENERGY_KINDS] = {luma, luma * COARSEST_SHARE, chroma,
-                                        chroma * COARSEST_SHARE};
+/* Returns the variance of a sample, as measured and limited to most. */
+static float update_plane(struct noise *noise, struct noise_samples *samples, int plane, float most)
+{
+    enum energy_kind pixels = plane ? ENERGY_CHROMA_PIXELS : ENERGY_LUMA_PIXELS;
+    enum energy_kind cells = plane ? ENERGY_CHROMA_CELLS : ENERGY_LUMA_CELLS;
+    float *variance = &noise->variance[pixels], *coarseness = &noise->coarseness[plane];
 
-    for (int kind = 0; kind < ENERGY_KINDS; kind++) {
-        float measured = MIN(variance[kind], limits[kind]) * energy_of_one_level[kind];
-        float step = !noise->known ? 1 : measured < noise->energy[kind] ? FALL : RISE;
-        noise->energy[kind] += step * (measured - noise->energy[kind]);
+    float measured = measure(samples, pixels);
+    float ratio = measure(samples, cells) / MAX(measured, LIFELESS);
+    ratio = CLAMP(ratio, 1.0F / CELL_PIXELS, COARSEST);
+    measured = MIN(measured, most);
+    if (!noise->measured) {
+        *variance = measured;
+        *coarseness = ratio;
     }
-    noise->known = true;
+    *variance += (measured < *variance ? FALL : RISE) * (measured - *variance);
+    *coarseness += MIN(COARSENESS_FALL * (ratio - *coarseness), COARSENESS_RISE * *coarseness);
+    noise->variance[cells] = *variance * *coarseness;
+    noise->deviation[plane] = sqrtf(*variance);
+    return measured;
 }
 
-double noise_deviation(const struct noise *noise)
+void noise_update(struct noise *noise, struct noise_samples *samples, const AVFrame *picture)
 {
-    return sqrtf(noise->energy[ENERGY_LUMA_PIXELS] / energy_of_one_level[ENERGY_LUMA_PIXELS]);
+    if (samples->count == 0) {
+        *noise = (struct noise){0};
+        return;
+    }
+    /* A camera that turns raises every block, but is not noise. */
+    float most = fminf(GRAIN_MARGIN * picture_grain(picture), LOUDEST * LOUDEST);
+    float luma = update_plane(noise, samples, 0, most);
+    update_plane(noise, samples, 1, CHROMA_MARGIN * luma);
+    noise->measured = true;
 }

@@ -5,27 +5,29 @@
  */
 #pragma once
 
-#include "media/filter/kernels.h"
-#include "media/frame.h"
-
-#define NOISE_SAMPLES 256
+#include "media/filter/nv12.h"
 
 /* Zero it to start. */
 struct noise {
-    bool known;
-    float energy[ENERGY_KINDS]; /* that it gives a block, against a mean with no noise of its own */
-    float samples[ENERGY_KINDS][NOISE_SAMPLES];
-    int sample_count;
+    bool measured;
+    float variance[ENERGY_KINDS]; /* of a sample, or of a cell's mean, in squared levels */
+    float deviation[2];           /* of a sample of luma, and of chroma, in levels */
+    float coarseness[2];          /* a cell's variance over a sample's; 1/16 if noise is white */
 };
 
-/* The energy that a block has when each of its pixels, or cells, is out by one level. */
+struct noise_samples {
+    float variances[ENERGY_KINDS][SAMPLED_BLOCKS];
+    int count;
+};
+
+/* The energy that a block has when each of its samples is out by one level. */
 extern const float energy_of_one_level[ENERGY_KINDS];
 
-/* mean_variance is the share of the noise's variance that was left in the block's mean. */
-void noise_add_sample(struct noise *noise, const struct block_energy *energy, float mean_variance);
+/* Sets a cautious deviation from a first picture, until there are two to compare. */
+void noise_guess(struct noise *noise, const AVFrame *picture);
 
-/* Learns from the samples added since the last call, which came from picture (NV12). */
-void noise_update(struct noise *noise, const AVFrame *picture);
+/* energy lies between two versions of a block, which together have share times the variance. */
+void noise_add_sample(struct noise_samples *samples, const struct block_energy *energy, float share);
 
-/* The standard deviation of a pixel's luma, in levels. */
-double noise_deviation(const struct noise *noise);
+/* Learns from samples that came from picture, and reorders them. Meant for a few calls a second. */
+void noise_update(struct noise *noise, struct noise_samples *samples, const AVFrame *picture);

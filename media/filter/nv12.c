@@ -1,6 +1,15 @@
 #include "media/filter/nv12.h"
 
+#include <libavutil/mathematics.h>
 #include <string.h>
+
+int nv12_sampling_step(const AVFrame *picture)
+{
+    int step = nv12_block_count(picture) / SAMPLED_BLOCKS + 1;
+    while (av_gcd(step, nv12_blocks(picture->width)) > 1)
+        step++;
+    return step;
+}
 
 AVFrame *nv12_new(struct picture_pool *pool, const AVFrame *model)
 {
@@ -16,8 +25,7 @@ AVFrame *nv12_new(struct picture_pool *pool, const AVFrame *model)
 AVFrame *nv12_copy(struct picture_pool *pool, const AVFrame *picture)
 {
     AVFrame *copy = nv12_new(pool, picture);
-    for (int row = 0; row < nv12_blocks(picture->height); row++)
-        nv12_copy_blocks(copy, picture, 0, row, nv12_blocks(picture->width));
+    nv12_copy_pixels(copy, picture);
     return copy;
 }
 
@@ -34,14 +42,21 @@ void nv12_copy_tags(AVFrame *to, const AVFrame *from)
     to->colorspace = from->colorspace;
 }
 
-void nv12_copy_blocks(AVFrame *to, const AVFrame *from, int column, int row, int count)
+void nv12_copy_blocks(AVFrame *to, const AVFrame *from, int first, int count)
 {
-    struct block_pixels out = nv12_block(to, column, row), in = nv12_block(from, column, row);
+    struct block_pixels out = nv12_block(to, first), in = nv12_block(from, first);
     size_t width = (size_t)count * BLOCK_SIDE;
     for (int y = 0; y < BLOCK_SIDE; y++)
         memcpy(out.luma + y * out.stride, in.luma + y * in.stride, width);
     for (int y = 0; y < BLOCK_CHROMA_ROWS; y++)
         memcpy(out.chroma + y * out.stride, in.chroma + y * in.stride, width);
+}
+
+void nv12_copy_pixels(AVFrame *to, const AVFrame *from)
+{
+    int columns = nv12_blocks(from->width);
+    for (int first = 0; first < nv12_block_count(from); first += columns)
+        nv12_copy_blocks(to, from, first, columns);
 }
 
 /* Pairs are repeated, so that U stays U and each field keeps to its own rows. */

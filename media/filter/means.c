@@ -1,0 +1,130 @@
+#include "media/filter/means.h"
+
+#include "common/clock.h"
+
+#include <stdlib.h>
+
+/* A mean remembers about this long, so it shows nine tenths of any change within a second. */
+#define MEMORY        (320 * MILLISECOND)
+#define SMALLEST_GAIN 0.08F
+#define LARGEST_GAIN  0.5F
+
+#define SUSPECT_SHARE 0.7F /* of the limits */
+
+/* Noise alone reaches these multiples of its mean energy in about one block in ten million. */
+static const float noise_margin[ENERGY_KINDS] = {1.6F, 4.2F, 1.9F, 6.2F};
+/* Added to that, in squared levels: changes so slight that the encoder would discard them. */
+static const float slight[ENERGY_KINDS] = {2.0F, 0.4F, 2.0F, 0.4F};
+
+/* What follows from a mean's variance. Neighbours mostly share it, so it is worked out seldom. */
+struct step {
+    float variance, next_variance;
+    int gain;
+    struct block_energy suspected, certain;
+};
+
+void means_open(struct means *means, const AVFrame *picture)
+{
+    *means = (struct means){.kernels = kernels_fastest(), .columns = nv12_blocks(picture->width)};
+    means->count = means->columns * nv12_blocks(picture->height);
+    means->blocks = must(av_calloc(means->count, sizeof(*means->blocks)));
+    means->variances = xcalloc(means->count, sizeof(*means->variances));
+    noise_guess(&means->noise, picture);
+}
+
+void means_close(struct means *means)
+{
+    av_free(means->blocks);
+    free(means->variances);
+    *means = (struct means){0};
+}
+
+static struct block_energy track(struct means *means, int block, const AVFrame *picture, int gain)
+{
+    struct block_pixels pixels = nv12_block(picture, block);
+    struct block_energy energy;
+    means->kernels->track(&means->blocks[block], &pixels, gain, &energy);
+    return energy;
+}
+
+/* A share of the most energy that noise gives two versions of a block, whose variances add up. */
+static struct block_energy limit(const struct noise *noise, float variance, float share)
+{
+    struct block_energy most;
+    for (int kind = 0; kind < ENERGY_KINDS; kind++) {
+        float squared_levels = noise_margin[kind] * noise->variance[kind] * variance + slight[kind];
+        most.of[kind] = (int32_t)(share * squared_levels * energy_of_one_level[kind]);
+    }
+    return most;
+}
+
+static bool exceeds(const struct block_energy *energy, const struct block_energy *most)
+{
+    return energy->of[0] > most->of[0] || energy->of[1] > most->of[1] ||
+           energy->of[2] > most->of[2] || energy->of[3] > most->of[3];
+}
+
+void means_measure_noise(struct means *means, const AVFrame *picture)
+{
+    struct noise_samples samples;
+    samples.count = 0;
+    for (int block = 0; block < means->count; block += nv12_sampling_step(picture)) {
+        struct block_energy energy = track(means, block, picture, 0);
+        noise_add_sample(&samples, &energy, 1 + means->variances[block]);
+    }
+    noise_update(&means->noise, &samples, picture);
+}
+
+/* A picture counts equally with those before it, until the memory is full. */
+static struct step plan_step(const struct noise *noise, float variance, float least_gain)
+{
+    float gain = MAX(variance / (1 + variance), least_gain);
+    return (struct step){
+        .variance = variance,
+        .next_variance = (1 - gain) * (1 - gain) * variance + gain * gain,
+        .gain = (int)(gain * GAIN_ONE),
+        .suspected = limit(noise, 1 + variance, SUSPECT_SHARE),
+        .certain = limit(noise, 1 + variance, 1),
+    };
+}
+
+void means_add(struct means *means, const AVFrame *picture, int64_t interval, uint8_t *changes)
+{
+    float least_gain = CLAMP((float)interval / MEMORY, SMALLEST_GAIN, LARGEST_GAIN);
+    means->least_variance = least_gain / (2 - least_gain);
+    struct step step = {0};
+    for (int first = 0; first < means->count; first += means->columns) {
+        struct block_pixels pixels = nv12_block(picture, first);
+        for (int block = first; block < first + means->columns; block++) {
+            if (means->variances[block] != step.variance)
+                step = plan_step(&means->noise, means->variances[block], least_gain);
+            struct block_energy energy;
+            means->kernels->track(&means->blocks[block], &pixels, step.gain, &energy);
+            means->variances[block] = step.next_variance;
+            changes[block] = !exceeds(&energy, &step.suspected) ? CHANGE_NONE
+                             : exceeds(&energy, &step.certain)  ? CHANGE_CERTAIN
+                                                                : CHANGE_SUSPECTED;
+            pixels.luma += BLOCK_SIDE;
+            pixels.chroma += BLOCK_SIDE;
+        }
+    }
+}
+
+void means_restart(struct means *means, int block, const AVFrame *picture)
+{
+    track(means, block, picture, GAIN_ONE);
+    means->variances[block] = 1;
+}
+
+bool means_differ(struct means *means, int block, const AVFrame *picture, float variance)
+{
+    struct block_energy energy = track(means, block, picture, 0);
+    struct block_energy most = limit(&means->noise, means->variances[block] + variance, 1);
+    return exceeds(&energy, &most);
+}
+
+void means_render(const struct means *means, int block, AVFrame *picture)
+{
+    struct block_pixels pixels = nv12_block(picture, block);
+    means->kernels->render(&means->blocks[block], &pixels);
+}

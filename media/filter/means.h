@@ -1,0 +1,44 @@
+/*
+ * A running mean of every block of a camera's picture, and the test of whether a block differs
+ * from its mean by more than the noise explains. Blocks are numbered row by row.
+ *
+ * A variance here is a share of the noise's: 1 for a single picture, less for a mean of several.
+ */
+#pragma once
+
+#include "media/filter/noise.h"
+#include "media/filter/nv12.h"
+
+enum change {
+    CHANGE_NONE,
+    CHANGE_SUSPECTED, /* noise does this now and then */
+    CHANGE_CERTAIN,
+};
+
+struct means {
+    const struct kernels *kernels;
+    int columns, count;
+    struct block_mean *blocks;
+    float *variances;
+    float least_variance; /* that a mean reaches at the present frame rate */
+    struct noise noise;
+};
+
+/* For pictures of this one's size. Every block must then be restarted. */
+void means_open(struct means *means, const AVFrame *picture);
+/* Safe on a zeroed struct. */
+void means_close(struct means *means);
+
+/* Learns about the noise from a picture that has not been added yet. */
+void means_measure_noise(struct means *means, const AVFrame *picture);
+
+/* Adds a picture taken interval after the last, and stores an enum change for each block. */
+void means_add(struct means *means, const AVFrame *picture, int64_t interval, uint8_t *changes);
+
+/* Forgets a block's past: its mean becomes picture's. */
+void means_restart(struct means *means, int block, const AVFrame *picture);
+
+/* Whether a block of picture, which has the given variance, certainly differs from its mean. */
+bool means_differ(struct means *means, int block, const AVFrame *picture, float variance);
+
+void means_render(const struct means *means, int block, AVFrame *picture);
