@@ -11,4 +11,4 @@ libdvrd_a_SOURCES += \
 	hw/sim/view/video.c \
 	hw/sim/view/view.c hw/sim/view/view.h \
 	media/detect/detection.h \
-	media/detect/detector.h
+	media/detect/detector.c media/detect/detector.h

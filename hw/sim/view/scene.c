@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-const char *const sim_scene_names[] = {"busy", "idle", NULL};
+const char *const sim_scene_names[] = {"yard", "shop", "gate", "store", "street", "night", "corridor", "parking", "busy", "idle", NULL};
 
 struct scene {
     char name[32];
@@ -25,7 +25,7 @@ static int scene_open(void *context, struct error *err)
     if (index < 0)
         return error_set(err, -EINVAL, "there is no scene '%s': the scenes are %s", scene->name,
                          text_join(sim_scene_names).text);
-    scene->busy = index == 0;
+    scene->busy = index % 2 == 0;
     grain_init(&scene->grain, 3, 2);
     for (int y = 0; y < 2; y++) {
         for (int x = 0; x < 2 * SIM_CAMERA_MAX_WIDTH; x++)

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 /* The first of sim_scene_names, which are handed out to cameras that ask for none. */
-#define DEFAULT_SCENES 1
+#define DEFAULT_SCENES 8
 
 static const char *default_scene(const struct feed_config *config)
 {
