@@ -31,6 +31,15 @@ libdvrd_a_SOURCES += \
 	hw/v4l2/tuning.c hw/v4l2/tuning.h \
 	hw/v4l2/v4l2.h
 
+UNIT_TESTS += \
+	tests/unit/probe/test_probe \
+	tests/unit/stream/test_stamper \
+	tests/unit/stream/test_url \
+	tests/unit/v4l2/test_capture \
+	tests/unit/v4l2/test_layout
+
+TEST_TOOLS += tests/vm/grab
+
 # The VM rig. Automake knows no shared objects without libtool, so this one passes for a program.
 TEST_TOOLS += tests/vm/rig/qemu.so
 tests_vm_rig_qemu_so_SOURCES = $(MODEL_SOURCES) \

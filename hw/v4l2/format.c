@@ -85,6 +85,15 @@ static uint32_t choose_fourcc(const struct v4l2_node *node, const struct v4l2_fo
     return chosen;
 }
 
+/* A driver that can compose would go on drawing an earlier, smaller size into one corner. */
+static void fill_buffers(const struct v4l2_node *node, const struct v4l2_pix_format *format)
+{
+    struct v4l2_selection whole = {.type = V4L2_BUF_TYPE_VIDEO_CAPTURE,
+                                   .target = V4L2_SEL_TGT_COMPOSE,
+                                   .r = {.width = format->width, .height = format->height}};
+    v4l2_node_call(node, VIDIOC_S_SELECTION, &whole);
+}
+
 static int64_t set_rate(const struct v4l2_node *node, enum video_standard standard)
 {
     /* Whole numbers: tw686x would round 29.97 down, and skip frames. */
@@ -119,9 +128,12 @@ int v4l2_format_negotiate(const struct v4l2_node *node, const struct v4l2_tuning
     status = v4l2_node_call(node, VIDIOC_S_FMT, &format);
     if (status < 0)
         return v4l2_node_failure(node, status, "set the format of", err);
+    fill_buffers(node, &format.fmt.pix);
 
-    bool is_525 = tuning->standard && !standard_is_50hz(tuning->standard);
-    status = buffer_layout_init(layout, &format, is_525, err);
+    /* V4L2 has the bottom field first at 60 Hz, but tw68 puts the first field on top regardless. */
+    bool bottom_first = tuning->standard && !standard_is_50hz(tuning->standard) &&
+                        !v4l2_node_driven_by(node, "tw68");
+    status = buffer_layout_init(layout, &format, bottom_first, err);
     if (status < 0)
         return error_prefix(err, status, "cannot use %s", node->path);
     *duration = set_rate(node, tuning->standard);

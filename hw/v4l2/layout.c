@@ -78,8 +78,8 @@ static bool read_strides(struct buffer_layout *layout, const struct v4l2_pix_for
     return true;
 }
 
-int buffer_layout_init(struct buffer_layout *layout, const struct v4l2_format *format, bool is_525,
-                       struct error *err)
+int buffer_layout_init(struct buffer_layout *layout, const struct v4l2_format *format,
+                       bool bottom_first, struct error *err)
 {
     struct v4l2_pix_format_mplane given = as_multiplanar(format);
     enum v4l2_field field = given.field;
@@ -96,7 +96,7 @@ int buffer_layout_init(struct buffer_layout *layout, const struct v4l2_format *f
         .height = (int)height,
         .field = field,
         .bottom_first = order_unstated
-                            ? is_525
+                            ? bottom_first
                             : field == V4L2_FIELD_INTERLACED_BT || field == V4L2_FIELD_SEQ_BT,
         .plane_count = given.num_planes,
     };

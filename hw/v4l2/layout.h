@@ -34,9 +34,9 @@ struct buffer_view {
     enum v4l2_field field;
 };
 
-/* Reads the driver's answer, of either buffer type. is_525 settles an unstated field order. */
-int buffer_layout_init(struct buffer_layout *layout, const struct v4l2_format *format, bool is_525,
-                       struct error *err);
+/* Reads the driver's answer, of either buffer type. bottom_first settles an unstated order. */
+int buffer_layout_init(struct buffer_layout *layout, const struct v4l2_format *format,
+                       bool bottom_first, struct error *err);
 
 /*
  * Copies a raw buffer into a picture of the layout's size and pixel format, fields woven; a buffer

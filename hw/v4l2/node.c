@@ -60,6 +60,11 @@ void v4l2_node_close(struct v4l2_node *node)
     node->path = NULL;
 }
 
+bool v4l2_node_driven_by(const struct v4l2_node *node, const char *driver)
+{
+    return strcmp((const char *)node->identity.driver, driver) == 0;
+}
+
 int v4l2_node_call(const struct v4l2_node *node, unsigned long request, void *argument)
 {
     return TEMP_FAILURE_RETRY(ioctl(node->fd, request, argument)) < 0 ? error_from_errno(errno) : 0;
@@ -95,7 +100,7 @@ bool v4l2_node_has_signal(const struct v4l2_node *node, const struct v4l2_input 
 {
     uint32_t trouble = V4L2_IN_ST_NO_POWER | V4L2_IN_ST_NO_SIGNAL | V4L2_IN_ST_NO_SYNC;
     /* tw68 has this flag the wrong way round. */
-    if (strcmp((const char *)node->identity.driver, "tw68") != 0)
+    if (!v4l2_node_driven_by(node, "tw68"))
         trouble |= V4L2_IN_ST_NO_H_LOCK;
     return !(input->status & trouble);
 }

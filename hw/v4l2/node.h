@@ -20,6 +20,8 @@ int v4l2_node_open(struct v4l2_node *node, const char *path, struct error *err);
 /* Safe on a zeroed node. */
 void v4l2_node_close(struct v4l2_node *node);
 
+bool v4l2_node_driven_by(const struct v4l2_node *node, const char *driver);
+
 /* An ioctl. Returns 0 or a negative errno. */
 int v4l2_node_call(const struct v4l2_node *node, unsigned long request, void *argument);
 /* Words a failed call, such as "set the standard of", and returns status. */
