@@ -39,6 +39,7 @@ include mk/playback.mk
 include mk/web.mk
 include mk/api.mk
 include mk/notify.mk
+include mk/fuzz.mk
 include mk/install.mk
 
 .PHONY: test-tools check-threaded

@@ -75,4 +75,13 @@ libtestsupport_a_SOURCES += \
 	tests/support/unit.h
 
 UNIT_TESTS += \
-	tests/unit/common/test_time
+	tests/unit/common/test_text \
+	tests/unit/common/test_time \
+	tests/unit/daemon/test_config \
+	tests/unit/recorder/test_gate \
+	tests/unit/recorder/test_intake \
+	tests/unit/recorder/test_schedule
+
+THREADED_TESTS += \
+	tests/unit/common/test_queue \
+	tests/unit/recorder/test_recorder

@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# The three builds under build/: optimised, ASan with UBSan, and TSan. Sourced by ./dev.
+# The builds under build/: optimised, ASan with UBSan, TSan, and for libFuzzer. Sourced by ./dev.
 
 variant_dir() {
     if [[ $1 == release ]]; then echo build; else echo "build/$1"; fi
@@ -10,6 +10,7 @@ variant_cflags() {
     release) echo -O2 -g ;;
     asan) echo -O1 -g1 -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all ;;
     tsan) echo -O1 -g1 -fsanitize=thread ;;
+    fuzz) echo "$(variant_cflags asan)" -fsanitize=fuzzer-no-link -Wno-error ;;
     esac
 }
 

@@ -14,6 +14,7 @@ E2E_PACKAGES=(
     "${PYTHON_PACKAGES[@]}" python3-pytest-xdist python3-yaml python3-jsonschema python3-selenium
     chromium chromium-driver mosquitto mosquitto-clients nginx-light sqlite3 minisign firefox-esr
     python3-gi gir1.2-gst-rtsp-server-1.0 gstreamer1.0-plugins-good gstreamer1.0-plugins-bad
+    gstreamer1.0-tools gstreamer1.0-libav openssl faketime
 )
 VM_PACKAGES=(
     "${PYTHON_PACKAGES[@]}" qemu-system-x86 busybox-static cpio v4l-utils alsa-utils nbdkit kmod
@@ -21,6 +22,7 @@ VM_PACKAGES=(
 )
 DEB_PACKAGES=(debhelper lintian)
 BENCH_PACKAGES=("${PYTHON_PACKAGES[@]}")
+FUZZ_PACKAGES=(clang libclang-rt-dev)
 LINT_PACKAGES=(clang-format clang-tidy shellcheck flake8 git)
 
 die() {

@@ -1,8 +1,10 @@
 """The real daemon, started from a config and spoken to over HTTP."""
 
+import contextlib
 import dataclasses
 import datetime
 import http.client
+import itertools
 import json
 import os
 import pathlib
@@ -27,10 +29,16 @@ def dvrd(*args, program=SANITIZED, **options):
                           timeout=10 * PATIENCE, **options)
 
 
+# Below the kernel's own choices, which a connection might take before the server has started.
+PORTS = itertools.cycle(range(10000 + os.getpid() % 200 * 100, 10100 + os.getpid() % 200 * 100))
+
+
 def free_port():
-    with socket.socket() as listener:
-        listener.bind(("127.0.0.1", 0))
-        return listener.getsockname()[1]
+    for port in itertools.islice(PORTS, 100):
+        with socket.socket() as listener, contextlib.suppress(OSError):
+            listener.bind(("127.0.0.1", port))
+            return port
+    raise AssertionError("no port is free")
 
 
 def seconds(time):
