@@ -5,12 +5,12 @@ import json
 import shutil
 import socket
 import ssl
-import subprocess
 import urllib.parse
 
 import pytest
 
 from harness import channels, streams
+from harness.certificate import make_certificate
 from harness.daemon import free_port
 from harness.nginx import nginx
 from harness.wait import PATIENCE, wait_for
@@ -101,15 +101,6 @@ def test_a_reload_moves_the_port_or_else_keeps_it(start_daemon):
         assert daemon.reload() and daemon.get("system")
     with pytest.raises(ConnectionRefusedError):
         connect(old_port)
-
-
-def make_certificate(folder):
-    """Writes cert.pem and key.pem, and returns a client context that trusts only them."""
-    subprocess.run(["openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt",
-                    "ec_paramgen_curve:P-256", "-nodes", "-subj", "/CN=dvrd", "-addext",
-                    "subjectAltName=IP:127.0.0.1", "-keyout", "key.pem", "-out", "cert.pem"],
-                   cwd=folder, check=True, capture_output=True)
-    return ssl.create_default_context(cafile=folder / "cert.pem")
 
 
 def fetch(url, method="GET", body=None, context=None, **headers):

@@ -56,73 +56,12 @@ class Reply:
         return json.loads(self.body)
 
 
-class Daemon:
-    """`sections` is the config below [server], and `server` holds further keys for that."""
+class Client:
+    """Speaks to whatever dvrd listens on that port, and saves its downloads in `directory`."""
 
-    def __init__(self, directory, sections="", server="", program=SANITIZED, env=None, prefix=()):
-        self.directory = pathlib.Path(directory)
-        self.directory.mkdir(parents=True, exist_ok=True)
-        self.state_dir = self.directory / "state"
-        self.config = self.directory / "dvrd.conf"
-        self.log_path = self.directory / "dvrd.log"
-        self.port = free_port()
-        self.url = f"http://127.0.0.1:{self.port}"
-        self.program, self.env, self.prefix = program, env or {}, prefix
-        self.process = None
-        self.write_config(sections, server)
-        self.token = self.add_token("test", "admin")
-
-    def write_config(self, sections, server=""):
-        self.config.write_text(
-            f"[server]\nlisten = 127.0.0.1:{self.port}\nstate_dir = {self.state_dir}\n"
-            f"{textwrap.dedent(server)}\n{textwrap.dedent(sections)}\n")
-
-    def command(self, *args, **options):
-        return dvrd(*args, "--config", self.config, program=self.program, **options)
-
-    def add_token(self, name, role, *args):
-        done = self.command("token", "add", name, "--role", role, *args)
-        assert done.returncode == 0, done.stderr
-        return done.stdout.strip()
-
-    def log(self):
-        return self.log_path.read_text(errors="replace")
-
-    def count_in_log(self, pattern):
-        return len(re.findall(pattern, self.log()))
-
-    def start(self):
-        with open(self.log_path, "ab") as log:
-            starts = self.count_in_log("listening on")
-            self.process = subprocess.Popen(
-                [*self.prefix, self.program, "run", "--config", self.config],
-                stdin=subprocess.DEVNULL, stdout=log, stderr=log, env=os.environ | self.env)
-        wait_for(lambda: self.count_in_log("listening on") > starts
-                 or self.process.poll() is not None, "the daemon to start")
-        assert self.process.poll() is None, self.log()
-        return self
-
-    def reload(self):
-        """Sends SIGHUP, and returns whether the config was taken."""
-        taken, refused = self.count_in_log("reloaded"), self.count_in_log("cannot reload")
-        self.process.send_signal(signal.SIGHUP)
-        wait_for(lambda: self.count_in_log("reloaded|cannot reload") > taken + refused, "a reload")
-        return self.count_in_log("reloaded") > taken
-
-    def stop(self):
-        """Sends SIGTERM. Any sanitizer report, a leak included, shows in the exit status."""
-        if not self.process:
-            return
-        self.process.terminate()
-        try:
-            assert self.process.wait(PATIENCE) == 0, self.log()[-6000:]
-        finally:
-            self.kill()
-
-    def kill(self):
-        self.process.kill()
-        self.process.wait()
-        self.process = None
+    def __init__(self, directory, port, token=None):
+        self.directory, self.port, self.token = pathlib.Path(directory), port, token
+        self.url = f"http://127.0.0.1:{port}"
 
     def request(self, method, path, body=None, headers=None, token=True, **query):
         """A path without a leading slash is under /api/v1. token may be another one, or None."""
@@ -192,3 +131,70 @@ class Daemon:
         path = self.directory / f"clip-{channel}-{start:.3f}-{end:.3f}.mp4"
         path.write_bytes(reply.body)
         return path
+
+
+class Daemon(Client):
+    """`sections` is the config below [server], and `server` holds further keys for that."""
+
+    def __init__(self, directory, sections="", server="", program=SANITIZED, env=None, prefix=()):
+        super().__init__(directory, free_port())
+        self.directory.mkdir(parents=True, exist_ok=True)
+        self.state_dir = self.directory / "state"
+        self.config = self.directory / "dvrd.conf"
+        self.log_path = self.directory / "dvrd.log"
+        self.program, self.env, self.prefix = program, env or {}, prefix
+        self.process = None
+        self.write_config(sections, server)
+        self.token = self.add_token("test", "admin")
+
+    def write_config(self, sections, server=""):
+        self.config.write_text(
+            f"[server]\nlisten = 127.0.0.1:{self.port}\nstate_dir = {self.state_dir}\n"
+            f"{textwrap.dedent(server)}\n{textwrap.dedent(sections)}\n")
+
+    def command(self, *args, **options):
+        return dvrd(*args, "--config", self.config, program=self.program, **options)
+
+    def add_token(self, name, role, *args):
+        done = self.command("token", "add", name, "--role", role, *args)
+        assert done.returncode == 0, done.stderr
+        return done.stdout.strip()
+
+    def log(self):
+        return self.log_path.read_text(errors="replace")
+
+    def count_in_log(self, pattern):
+        return len(re.findall(pattern, self.log()))
+
+    def start(self):
+        with open(self.log_path, "ab") as log:
+            starts = self.count_in_log("listening on")
+            self.process = subprocess.Popen(
+                [*self.prefix, self.program, "run", "--config", self.config],
+                stdin=subprocess.DEVNULL, stdout=log, stderr=log, env=os.environ | self.env)
+        wait_for(lambda: self.count_in_log("listening on") > starts
+                 or self.process.poll() is not None, "the daemon to start")
+        assert self.process.poll() is None, self.log()
+        return self
+
+    def reload(self):
+        """Sends SIGHUP, and returns whether the config was taken."""
+        taken, refused = self.count_in_log("reloaded"), self.count_in_log("cannot reload")
+        self.process.send_signal(signal.SIGHUP)
+        wait_for(lambda: self.count_in_log("reloaded|cannot reload") > taken + refused, "a reload")
+        return self.count_in_log("reloaded") > taken
+
+    def stop(self):
+        """Sends SIGTERM. Any sanitizer report, a leak included, shows in the exit status."""
+        if not self.process:
+            return
+        self.process.terminate()
+        try:
+            assert self.process.wait(PATIENCE) == 0, self.log()[-6000:]
+        finally:
+            self.kill()
+
+    def kill(self):
+        self.process.kill()
+        self.process.wait()
+        self.process = None

@@ -2,11 +2,10 @@
 
 import contextlib
 import re
-import socket
 import subprocess
 
 from harness.daemon import ROOT
-from harness.wait import wait_for
+from harness.wait import is_listening, wait_for
 
 
 def documented_location(upstream, bare):
@@ -15,11 +14,6 @@ def documented_location(upstream, bare):
     if bare:
         location = re.sub(r"proxy_set_header (Host|X-).*", "", location)
     return location.replace("http://127.0.0.1:8080/", upstream if bare else f"{upstream}/")
-
-
-def is_listening(port):
-    with socket.socket() as client:
-        return client.connect_ex(("127.0.0.1", port)) == 0
 
 
 @contextlib.contextmanager

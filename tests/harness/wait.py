@@ -1,5 +1,6 @@
 """Waiting on conditions, with limits generous enough for a loaded machine."""
 
+import socket
 import time
 
 PATIENCE = 90
@@ -13,3 +14,8 @@ def wait_for(condition, what="the condition", timeout=PATIENCE):
             raise AssertionError(f"gave up after {timeout} s of waiting for {what}")
         time.sleep(0.05)
     return value
+
+
+def is_listening(port):
+    with socket.socket() as client:
+        return client.connect_ex(("127.0.0.1", port)) == 0
