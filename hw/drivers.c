@@ -2,13 +2,14 @@
 #include "hw/driver.h"
 
 #include "hw/stream/stream.h"
+#include "hw/tw6816/tw6816.h"
 #include "hw/tw6869/tw6869.h"
 #include "hw/v4l2/v4l2.h"
 
 #include <strings.h>
 
 const struct driver *const drivers[] = {
-    &tw6869_driver, &v4l2_driver, &stream_driver, &file_driver, NULL,
+    &tw6869_driver, &tw6816_driver, &v4l2_driver, &stream_driver, &file_driver, NULL,
 };
 
 const struct driver *driver_find(const char *name)

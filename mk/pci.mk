@@ -4,6 +4,8 @@
 MODEL_SOURCES = \
 	hw/sim/model.h \
 	hw/sim/techwell.c hw/sim/techwell.h hw/sim/techwell_format.c hw/sim/techwell_picture.c \
+	hw/sim/tw6816.c hw/sim/tw6816.h hw/sim/tw6816_audio.c hw/sim/tw6816_engine.c \
+	hw/sim/tw6816_video.c \
 	hw/sim/tw6869.c hw/sim/tw6869.h hw/sim/tw6869_audio.c hw/sim/tw6869_video.c
 
 libdvrd_a_SOURCES += \
@@ -16,6 +18,8 @@ libdvrd_a_SOURCES += \
 	hw/techwell/card.c hw/techwell/channel.c hw/techwell/decoder.c hw/techwell/deliver.c \
 	hw/techwell/pace.c hw/techwell/pace.h \
 	hw/techwell/registers.h hw/techwell/techwell.h \
+	hw/tw6816/audio.c hw/tw6816/chip.h hw/tw6816/i2c.c hw/tw6816/registers.h \
+	hw/tw6816/tw6816.c hw/tw6816/tw6816.h hw/tw6816/video.c \
 	hw/tw6869/dma.c hw/tw6869/dma.h hw/tw6869/registers.h \
 	hw/tw6869/tw6869.c hw/tw6869/tw6869.h
 

@@ -3,6 +3,9 @@
 #include "hw/bus/vfio.h"
 #include "hw/sim/pci.h"
 
+#define PROMPT_READ   (2 * MILLISECOND)
+#define READ_ATTEMPTS 8
+
 int pci_open(struct device *device, const struct pci_identity *identity, struct pci_bus **bus,
              struct error *err)
 {
@@ -10,6 +13,17 @@ int pci_open(struct device *device, const struct pci_identity *identity, struct 
     if (device_is_simulated(device))
         return sim_pci_open(config, device_clock(device), bus, err);
     return vfio_open(config->pci, identity, bus, err);
+}
+
+struct pci_reading pci_read_timed(struct pci_bus *bus, unsigned function, uint32_t offset)
+{
+    struct pci_reading reading;
+    int attempts = 0;
+    do {
+        reading.time = bus->now(bus);
+        reading.value = bus->read(bus, function, offset, 4);
+    } while (bus->now(bus) - reading.time > PROMPT_READ && ++attempts < READ_ATTEMPTS);
+    return reading;
 }
 
 void pci_sleep(struct pci_bus *bus, struct clock *clock, int64_t duration)

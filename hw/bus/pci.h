@@ -60,5 +60,13 @@ struct pci_bus {
 int pci_open(struct device *device, const struct pci_identity *identity, struct pci_bus **bus,
              struct error *err);
 
+struct pci_reading {
+    uint32_t value;
+    int64_t time;
+};
+
+/* Reads a word that reading does not change; again if we were held up, so that the time is true. */
+struct pci_reading pci_read_timed(struct pci_bus *bus, unsigned function, uint32_t offset);
+
 /* Lets that long pass for the card, whatever it signals meanwhile. */
 void pci_sleep(struct pci_bus *bus, struct clock *clock, int64_t duration);

@@ -120,7 +120,7 @@ struct model_type {
         "fifo_pointer", "start_overflow", "bad_format", "dma_timeout", "audio_stall"
 #define TW6816_MODEL_FAULTS                                                                        \
     "stall", "stubborn_stall", "fifo_overflow", "fifo_sync", "bad_instruction", "bus_abort",       \
-        "stuck_status", "audio_stall"
+        "stuck_status", "audio_stall", "audio_overflow", "i2c_hang"
 
 extern const struct model_type tw6869_model, tw6868_model, tw6865_model, tw6864_model;
 extern const struct model_type tw6816_model;

@@ -212,7 +212,7 @@ static void sim_close(struct pci_bus *bus)
 static const struct model_type *find_model(const char *chip)
 {
     static const struct model_type *const types[] = {&tw6869_model, &tw6868_model, &tw6865_model,
-                                                     &tw6864_model};
+                                                     &tw6864_model, &tw6816_model};
     for (size_t i = 0; i < ARRAY_LEN(types); i++)
         if (strcasecmp(types[i]->name, chip) == 0)
             return types[i];

@@ -128,6 +128,12 @@ static void start_sound(struct techwell_channel *channel)
     card->chip->start_sound(channel);
 }
 
+void techwell_restart_sound(struct techwell_channel *channel)
+{
+    channel->card->chip->stop_sound(channel);
+    start_sound(channel);
+}
+
 /* The first input that wants sound sets the gain. */
 static void update_sound(struct techwell_channel *channel)
 {
@@ -234,10 +240,8 @@ int64_t techwell_poll(struct techwell_card *card)
         techwell_step(channel);
         if (channel->state != CHANNEL_IDLE)
             next = MIN(next, channel->due);
-        if (channel->listening && now - channel->heard_at > SOUND_PATIENCE) {
-            card->chip->stop_sound(channel);
-            start_sound(channel);
-        }
+        if (channel->listening && now - channel->heard_at > SOUND_PATIENCE)
+            techwell_restart_sound(channel);
     }
     return next;
 }

@@ -1,6 +1,8 @@
 /* One decoder's round: switch to an input, wait for lock, find the standard, capture. */
 #include "hw/techwell/techwell.h"
 
+#include "common/log.h"
+
 /* Just after a switch, the status may still be the last input's. */
 #define SETTLE_TIME (60 * MILLISECOND)
 #define STEP_TIME   (20 * MILLISECOND)
@@ -60,6 +62,13 @@ void techwell_recover(struct techwell_channel *channel)
     techwell_tune(channel, techwell_next_input(channel));
     channel->due += channel->retry_delay;
     channel->retry_delay = backoff_next(channel->retry_delay, STEP_TIME, LONGEST_RETRY);
+}
+
+void techwell_fail(struct techwell_channel *channel, const char *cause)
+{
+    log_debug("channel %s: %s; restarting its DMA", feed_config(channel->input->feed)->id, cause);
+    feed_count_restart(channel->input->feed);
+    techwell_recover(channel);
 }
 
 static bool is_automatic(const struct techwell_input *input)

@@ -120,5 +120,6 @@ void techwell_write_settings(struct techwell_channel *channel)
     write_register(channel, TECHWELL_HUE,
                    control_scale(settings[SETTING_HUE], INT8_MIN, 0, INT8_MAX));
     write_register(channel, TECHWELL_SHARPNESS, other_bits | sharpness);
-    channel->card->chip->adjust(channel);
+    if (channel->card->chip->adjust)
+        channel->card->chip->adjust(channel);
 }

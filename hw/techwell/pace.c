@@ -15,16 +15,21 @@ static int64_t count_buffers(const struct pace *pace, int64_t now, unsigned posi
     return most - (most + pace->position + ring - position) % ring;
 }
 
-int64_t pace_advance(struct pace *pace, int64_t now, unsigned position, unsigned ring)
+void pace_count(struct pace *pace, int64_t now, int64_t count)
 {
-    int64_t count = pace->count ? count_buffers(pace, now, position, ring) : 1;
-    if (count <= 0)
-        return 0;
     /* We are never early, so the guess follows our promptest looks and ignores the late ones. */
     int64_t span = count * pace->period;
     pace->completed_at =
         pace->count ? MIN(pace->completed_at + span + span / SLOWEST_DRIFT, now) : now;
     pace->count += count;
+}
+
+int64_t pace_advance(struct pace *pace, int64_t now, unsigned position, unsigned ring)
+{
+    int64_t count = pace->count ? count_buffers(pace, now, position, ring) : 1;
+    if (count <= 0)
+        return 0;
+    pace_count(pace, now, count);
     pace->position = position;
     pace->restarted = false;
     return count;

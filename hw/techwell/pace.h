@@ -20,6 +20,8 @@ struct pace {
  * completed since the last call, or 0 if the position and the time cannot both be right.
  */
 int64_t pace_advance(struct pace *pace, int64_t now, unsigned position, unsigned ring);
+/* The same, for a caller that knows how many have been completed. */
+void pace_count(struct pace *pace, int64_t now, int64_t count);
 
 /* When a buffer began to fill; the newest has age 0. */
 int64_t pace_start_of(const struct pace *pace, int age);

@@ -87,7 +87,7 @@ struct techwell_chip {
     void (*write)(struct techwell_channel *channel, enum techwell_register name, uint8_t value);
     /* Switches a stopped channel's decoder. */
     void (*select)(struct techwell_channel *channel, unsigned input);
-    /* Applies the present input's settings that are the chip's own, and may change at any time. */
+    /* Optional. Applies the present input's settings that are the chip's own, at any time. */
     void (*adjust)(struct techwell_channel *channel);
     /* Calls techwell_write_window(), and captures into channel->video. */
     void (*start)(struct techwell_channel *channel);
@@ -125,6 +125,8 @@ int techwell_set_control(void *state, struct feed *feed, const struct control *c
 void techwell_simulate(void *state, struct feed *feed, size_t fault);
 /* Moves every channel on. Returns when it should next be called, 100 ms from now at the latest. */
 int64_t techwell_poll(struct techwell_card *card);
+/* Begins a listening channel's sound afresh. */
+void techwell_restart_sound(struct techwell_channel *channel);
 /* For a card whose registers read as PCI_GONE. */
 int techwell_gone(struct error *err);
 
@@ -137,6 +139,8 @@ struct techwell_input *techwell_next_input(struct techwell_channel *channel);
 void techwell_step(struct techwell_channel *channel);
 /* DMA has gone wrong: starts it again, later each time that this has not helped. */
 void techwell_recover(struct techwell_channel *channel);
+/* The same, for a fault that the driver has found itself: it is logged and counted too. */
+void techwell_fail(struct techwell_channel *channel, const char *cause);
 /* Whether the signal is still the one that capture began with. If not, capture has stopped. */
 bool techwell_check_signal(struct techwell_channel *channel);
 

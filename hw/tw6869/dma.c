@@ -5,8 +5,6 @@
  */
 #include "hw/tw6869/dma.h"
 
-#include "common/log.h"
-
 /* Starting channels in quicker succession freezes some hosts. */
 #define BATCH_GAP (100 * MILLISECOND)
 /* The FIFO may overflow while a channel gets under way, to no lasting harm. */
@@ -50,8 +48,8 @@ struct glance {
 
 static struct glance glance_at(struct tw6869 *chip, uint32_t channel)
 {
-    int64_t time = techwell_now(&chip->card);
-    return (struct glance){(tw6869_read(chip, PB_STATUS) & channel) != 0, time};
+    struct pci_reading status = pci_read_timed(chip->card.bus, 0, 4 * PB_STATUS);
+    return (struct glance){(status.value & channel) != 0, status.time};
 }
 
 /* In less than two periods the chip cannot have gone to the other buffer and come back. */
@@ -80,20 +78,13 @@ static void attach_motion_map(struct tw6869 *chip, unsigned n, AVFrame *picture)
     picture_set_motion_map(picture, &map);
 }
 
-static void restart_video(struct techwell_channel *channel, const char *cause)
-{
-    log_debug("channel %s: %s; restarting its DMA", feed_config(channel->input->feed)->id, cause);
-    feed_count_restart(channel->input->feed);
-    techwell_recover(channel);
-}
-
 static void take_frame(struct tw6869 *chip, struct techwell_channel *channel,
                        const struct events *events)
 {
     unsigned n = channel->index;
     struct pace *pace = &channel->input->pace;
     struct glance glance = glance_at(chip, VIDEO_BIT(n));
-    int64_t now = techwell_now(&chip->card);
+    int64_t now = glance.time;
     /* If we were held up last time, we may have taken this frame before hearing of it. */
     bool may_have_it = chip->video[n].looked_late;
     chip->video[n].looked_late = now - events->time > pace->period / 4;
@@ -104,7 +95,7 @@ static void take_frame(struct tw6869 *chip, struct techwell_channel *channel,
     bool b_came_first =
         pace->restarted && glance.side && now - chip->video[n].started_at < 3 * pace->period / 2;
     if (b_came_first || !pace_advance(pace, now, glance.side, 2)) {
-        restart_video(channel, "its buffers are out of step");
+        techwell_fail(channel, "its buffers are out of step");
         return;
     }
     chip->video[n].frames = MIN(chip->video[n].frames + 1, FORGIVEN_FRAMES);
@@ -135,7 +126,7 @@ static void serve_video(struct tw6869 *chip, unsigned n, const struct events *ev
         return;
     if (fifo_fault &&
         (chip->video[n].frames >= FORGIVEN_FRAMES || events->fifo & FIFO_POINTER(n))) {
-        restart_video(channel, "its FIFO has failed");
+        techwell_fail(channel, "its FIFO has failed");
         return;
     }
     chip->video[n].damaged |= fifo_fault;
@@ -150,7 +141,7 @@ static void serve_audio(struct tw6869 *chip, unsigned n)
     struct techwell_channel *channel = &chip->card.channels[n];
     struct pace *pace = &channel->sound_pace;
     struct glance glance = glance_at(chip, AUDIO_BIT(n));
-    if (!pace_advance(pace, techwell_now(&chip->card), glance.side, 2))
+    if (!pace_advance(pace, glance.time, glance.side, 2))
         return;
     AVFrame *sound =
         techwell_copy_sound(channel, channel->sound.data + glance.side * AUDIO_MAX_BLOCK, 0);
@@ -167,9 +158,9 @@ static void restart_all(struct tw6869 *chip)
     tw6869_stop_dma(chip, running);
     for (unsigned n = 0; n < chip->card.channel_count; n++) {
         if (running & VIDEO_BIT(n))
-            restart_video(&chip->card.channels[n], "the chip's DMA has timed out");
-        chip->card.channels[n].sound_pace.restarted = true;
-        chip->waiting |= running & AUDIO_BIT(n);
+            techwell_fail(&chip->card.channels[n], "the chip's DMA has timed out");
+        if (running & AUDIO_BIT(n))
+            techwell_restart_sound(&chip->card.channels[n]);
     }
 }
 

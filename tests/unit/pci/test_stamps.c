@@ -1,5 +1,6 @@
 /* Both cards, with stamped frames: none is torn, repeated, reordered, misfiled or lost uncounted.
  */
+#include "hw/tw6816/tw6816.h"
 #include "hw/tw6869/tw6869.h"
 #include "tests/support/card_bench.h"
 #include "tests/support/unit.h"
@@ -12,6 +13,9 @@ struct card {
 
 static struct card tw6869 = {&tw6869_driver, {.chip = "tw6869"}, 8};
 static struct card tw6865 = {&tw6869_driver, {.chip = "tw6865", .audio_rate = 44100}, 4};
+static struct card tw6816 = {&tw6816_driver, {.chip = "tw6816"}, 4};
+static struct card tw6816_intx = {
+    &tw6816_driver, {.chip = "tw6816", .interrupts = true, .audio_rate = 44100}, 4};
 
 /* Every other camera is NTSC, and all have sound. */
 static struct card_bench *start_full_card(const struct card *card)
@@ -119,6 +123,14 @@ int main(void)
         ON(tw6869, a_late_reader_counts_each_frame_that_it_missed),
         ON(tw6869, a_copy_that_the_chip_overtakes_is_dropped),
         ON(tw6869, cycling_files_no_picture_under_another_camera),
+        ON(tw6816, every_frame_arrives_whole_and_in_order),
+        ON(tw6816, a_late_reader_counts_each_frame_that_it_missed),
+        ON(tw6816, a_copy_that_the_chip_overtakes_is_dropped),
+        ON(tw6816, cycling_files_no_picture_under_another_camera),
+        ON(tw6816_intx, every_frame_arrives_whole_and_in_order),
+        ON(tw6816_intx, a_late_reader_counts_each_frame_that_it_missed),
+        ON(tw6816_intx, a_copy_that_the_chip_overtakes_is_dropped),
+        ON(tw6816_intx, cycling_files_no_picture_under_another_camera),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
