@@ -14,6 +14,12 @@
 /* Room for the id of a channel, device, volume or webhook, with its terminator. */
 #define ID_SIZE 65
 
+/* For qsort(). */
+static inline int compare_integers(int64_t a, int64_t b)
+{
+    return (a > b) - (a < b);
+}
+
 /*
  * Allocation does not fail: every size is bounded, so running out means the machine is lost, and
  * the service manager restarting us is the recovery. must() gives a library's allocator the same

@@ -18,6 +18,15 @@ int command_check(const struct invocation *call, struct error *err UNUSED)
     return 0;
 }
 
+int command_fsck(const struct invocation *call, struct error *err)
+{
+    const struct storage_config *config = &call->config->storage;
+    int result = state_dir_enter(config->state_dir, err);
+    if (result == 0)
+        result = storage_fsck(config, call->options[OPTION_REPAIR], stdout, err);
+    return result > 0 ? EXIT_FAILURE : result;
+}
+
 int command_verify(const struct invocation *call, struct error *err)
 {
     return evidence_verify(call->operands[0], call->options[OPTION_KEY], stdout, err);

@@ -55,6 +55,8 @@ static const struct command {
     {"replay", NULL, command_replay, 1, 1, TAKES(OUT) | TAKES(CONFIG) | TAKES(CHANNEL), false,
      " VIDEO [--out FILE.mp4] [--config FILE --channel ID]",
      "send a file through a channel's detectors and encoder, and print its events"},
+    {"fsck", NULL, command_fsck, 0, 0, TAKES(REPAIR), true, " [--repair]",
+     "compare the index with the footage and the archive; stop the daemon first"},
     {"verify", NULL, command_verify, 1, 1, TAKES(KEY), false, " EXPORT [--key KEY]",
      "check an evidence archive"},
     {"regs", NULL, command_regs, 1, 1, 0, true, " DEVICE", "print a chip's registers"},

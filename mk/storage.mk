@@ -9,7 +9,8 @@ libdvrd_a_SOURCES += \
 	storage/event_json.c storage/event_json.h \
 	storage/events.c storage/events.h \
 	storage/files.c storage/files.h \
-	storage/fsck.h \
+	storage/findings.c storage/findings.h \
+	storage/fsck.c storage/fsck.h \
 	storage/holds.c storage/holds.h \
 	storage/ledger.c storage/ledger.h \
 	storage/monitor.c \
@@ -22,21 +23,30 @@ libdvrd_a_SOURCES += \
 	storage/index/activity_store.c storage/index/activity_store.h \
 	storage/index/catalog.c storage/index/catalog.h \
 	storage/index/event_store.c storage/index/event_store.h \
+	storage/index/expiry.c storage/index/expiry.h \
 	storage/index/index.c storage/index/index.h \
 	storage/index/keeper.c \
 	storage/index/schema.c storage/index/schema.h \
 	storage/index/spans.c storage/index/spans.h \
+	storage/segment/examine.c storage/segment/examine.h \
 	storage/segment/info.c storage/segment/info.h \
 	storage/segment/sample_log.c storage/segment/sample_log.h \
+	storage/volume/folders.c storage/volume/folders.h \
 	storage/volume/health.c storage/volume/health.h \
 	storage/volume/janitor.c \
 	storage/volume/marker.c storage/volume/marker.h \
+	storage/volume/repair.c storage/volume/repair.h \
+	storage/volume/retention.c storage/volume/retention.h \
+	storage/volume/scan.c storage/volume/scan.h \
 	storage/volume/scribe.c \
 	storage/volume/syncer.c \
+	storage/volume/victims.c storage/volume/victims.h \
 	storage/volume/volume.c storage/volume/volume.h
 
 libtestsupport_a_SOURCES += \
 	tests/support/recording.c tests/support/recording.h
 
 THREADED_TESTS += \
+	tests/unit/storage/test_recovery \
+	tests/unit/storage/test_retention \
 	tests/unit/storage/test_writing

@@ -133,6 +133,16 @@ int db_run(struct db *db, const char *sql, const char *types, ...)
     return db->failure ? 0 : sqlite3_changes(db->handle);
 }
 
+void db_try(struct db *db, const char *sql, const char *types, ...)
+{
+    int failure = db->failure;
+    va_list args;
+    va_start(args, types);
+    db_next(db, start(db, sql, types, args));
+    va_end(args);
+    db->failure = failure;
+}
+
 int64_t db_integer(struct db *db, int64_t fallback, const char *sql, const char *types, ...)
 {
     va_list args;

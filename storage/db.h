@@ -47,6 +47,8 @@ sqlite3_stmt *db_query(struct db *db, const char *sql, const char *types, ...);
 bool db_next(struct db *db, sqlite3_stmt *row);
 /* Runs a statement to its end. Returns how many rows it changed. */
 int db_run(struct db *db, const char *sql, const char *types, ...);
+/* The same for a statement whose failure does not matter, and is not kept. */
+void db_try(struct db *db, const char *sql, const char *types, ...);
 /* The first column of the first row, or fallback if there is no row or the value is NULL. */
 int64_t db_integer(struct db *db, int64_t fallback, const char *sql, const char *types, ...);
 int64_t db_last_id(struct db *db);

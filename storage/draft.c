@@ -108,6 +108,17 @@ bool draft_shows(const struct draft *draft, const char *channel)
     return draft->log.count && strcmp(draft->info.channel, channel) == 0;
 }
 
+int64_t drafts_size(const struct storage *storage, int disk, const char *channel)
+{
+    int64_t size = 0;
+    const struct draft *draft;
+    TAILQ_FOREACH (draft, &storage->drafts, link)
+        if (draft->stage != DRAFT_DURABLE && draft->info.disk == disk &&
+            (!channel || strcmp(draft->info.channel, channel) == 0))
+            size += draft->info.size;
+    return size;
+}
+
 bool draft_is_growing(const struct draft *draft)
 {
     return draft->owner || draft->queue.count || draft->in_hand;

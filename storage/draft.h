@@ -78,5 +78,7 @@ void draft_count_loss(struct storage *storage, struct draft_owner *owner, size_t
 void draft_measure(struct draft *draft);
 /* Whether it has footage of the channel that can be read. */
 bool draft_shows(const struct draft *draft, const char *channel);
+/* Bytes on a disk that are surely not yet in the index: of one channel, or of all (NULL). */
+int64_t drafts_size(const struct storage *storage, int disk, const char *channel);
 /* Whether more may yet be written to it. */
 bool draft_is_growing(const struct draft *draft);

@@ -41,13 +41,23 @@ void ledger_advance(_Atomic int64_t *counter, int64_t least)
         continue;
 }
 
+void ledger_adopt(struct ledger *ledger, struct segment_info *info, int64_t recorder)
+{
+    ledger_advance(&ledger->last_id, info->id);
+    if (recorder == ledger->recorder)
+        return;
+    struct odometer_state now = odometer_read(&ledger->odometer);
+    bool dated = info->start >= EARLIEST_PLAUSIBLE_UTC && info->start < now.utc;
+    info->stamp = now.reading - (dated ? now.utc - info->start : 0);
+}
+
 static int save(struct ledger *ledger, int64_t sequence_reserve, struct error *err)
 {
     struct db *db = ledger_borrow(ledger);
     struct odometer_state odometer = odometer_read(&ledger->odometer);
     db_begin(db);
     db_set_fact(db, "recorder", ledger->recorder);
-    db_set_fact(db, "run", ledger->last_id >> 32);
+    db_set_fact(db, "run", ledger_run_of(ledger->last_id));
     db_set_fact(db, "sequence", ledger->last_sequence + sequence_reserve);
     db_set_fact(db, "odometer", odometer.reading);
     db_set_fact(db, "odometer_owed", odometer.owed);

@@ -7,6 +7,7 @@
 #include "storage/config.h"
 #include "storage/db.h"
 #include "storage/odometer.h"
+#include "storage/segment/info.h"
 
 #include <stdatomic.h>
 
@@ -32,6 +33,15 @@ int ledger_return(struct ledger *ledger, struct error *err);
 
 /* Makes sure that a counter is at least this far on. */
 void ledger_advance(_Atomic int64_t *counter, int64_t least);
+
+/* Ids from one run of the program have this in common. */
+static inline int64_t ledger_run_of(int64_t id)
+{
+    return id >> 32;
+}
+
+/* Takes in a segment that was found: keeps its id from reuse, and stamps it by our odometer. */
+void ledger_adopt(struct ledger *ledger, struct segment_info *info, int64_t recorder);
 
 /* A disk is known by the label in its marker file, and to the index by its number, from 1. */
 struct disk_claim {

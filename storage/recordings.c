@@ -43,21 +43,17 @@ static void add_spans(struct db *db, const char *channel, int64_t start, int64_t
                                              .end = sqlite3_column_int64(row, 2)});
 }
 
-static int compare(int64_t a, int64_t b)
-{
-    return (a > b) - (a < b);
-}
-
 static int by_start(const void *left, const void *right)
 {
     const struct recording *a = left, *b = right;
-    return a->start != b->start ? compare(a->start, b->start) : compare(a->id, b->id);
+    return a->start != b->start ? compare_integers(a->start, b->start)
+                                : compare_integers(a->id, b->id);
 }
 
 static int by_id(const void *left, const void *right)
 {
     const struct recording *a = left, *b = right;
-    return a->id != b->id ? compare(a->id, b->id) : compare(a->start, b->start);
+    return a->id != b->id ? compare_integers(a->id, b->id) : compare_integers(a->start, b->start);
 }
 
 /* Joins the pieces of each recording that meet, and keeps those that then touch the range. */

@@ -121,7 +121,7 @@ static void add_indexed(struct segment_list *list, struct db *db, const struct s
 static int by_id(const void *left, const void *right)
 {
     const struct item *a = left, *b = right;
-    return (a->info.id > b->info.id) - (a->info.id < b->info.id);
+    return compare_integers(a->info.id, b->info.id);
 }
 
 int segments_open(struct segment_list **opened, struct storage *storage,

@@ -135,7 +135,7 @@ static int compare_pending(const void *left, const void *right)
 {
     const struct pending_grid *a = left, *b = right;
     int order = strcmp(a->channel, b->channel);
-    return order ? order : (a->second > b->second) - (a->second < b->second);
+    return order ? order : compare_integers(a->second, b->second);
 }
 
 static int commit(struct storage *storage, struct pending_grid *grids, size_t count,

@@ -24,7 +24,7 @@ struct segment_info catalog_read(sqlite3_stmt *row)
     return info;
 }
 
-static bool read_one(struct db *db, sqlite3_stmt *row, struct segment_info *info)
+bool catalog_read_first(struct db *db, sqlite3_stmt *row, struct segment_info *info)
 {
     bool found = db_next(db, row);
     if (found)
@@ -35,7 +35,7 @@ static bool read_one(struct db *db, sqlite3_stmt *row, struct segment_info *info
 
 bool catalog_find(struct db *db, int64_t id, struct segment_info *info)
 {
-    return read_one(
+    return catalog_read_first(
         db, db_query(db, "SELECT " SEGMENT_COLUMNS " FROM segments WHERE id = ?", "l", id), info);
 }
 
@@ -48,6 +48,42 @@ static int64_t add_format(struct db *db, const struct mp4_tracks *tracks)
         db_integer(db, 0, "SELECT id FROM formats WHERE init = ?", "b", init.data, init.size);
     mp4_buffer_close(&init);
     return id;
+}
+
+static void join(struct db *db, struct segment_info first, const struct segment_info *second)
+{
+    int64_t gap = second->start - first.end;
+    if (gap == 0 || gap < -LARGEST_JOIN || gap > LARGEST_JOIN || first.duration + gap <= 0)
+        return;
+    first.end += gap;
+    db_run(db, "UPDATE segments SET stop = ?, duration = duration + ? WHERE id = ?", "lll",
+           first.end, gap, first.id);
+    spans_add(db, &first);
+}
+
+/*
+ * A file cannot say how long its last picture lasted. This makes a segment that was read from its
+ * file last until its successor in the same recording, whichever of them is added first.
+ */
+static void join_neighbours(struct db *db, const struct segment_info *info)
+{
+    struct segment_info other;
+    if (catalog_read_first(db,
+                           db_query(db,
+                                    "SELECT " SEGMENT_COLUMNS " FROM segments WHERE" SEGMENT_TOUCHES
+                                    " AND recording = ?4 ORDER BY start DESC",
+                                    "tlll", info->channel, info->start - LARGEST_JOIN, info->start,
+                                    info->recording),
+                           &other))
+        join(db, other, info);
+    if (catalog_read_first(
+            db,
+            db_query(db,
+                     "SELECT " SEGMENT_COLUMNS " FROM segments WHERE channel = ? AND start > ?"
+                     " AND start <= ? AND recording = ? ORDER BY start",
+                     "tlll", info->channel, info->start, info->end + LARGEST_JOIN, info->recording),
+            &other))
+        join(db, *info, &other);
 }
 
 void catalog_add(struct db *db, const struct catalog_entry *entry)
@@ -67,6 +103,7 @@ void catalog_add(struct db *db, const struct catalog_entry *entry)
     db_run(db, "INSERT INTO samples VALUES (?, ?)", "lb", info->id, entry->samples->data,
            entry->samples->size);
     spans_add(db, info);
+    join_neighbours(db, info);
 }
 
 void catalog_remove(struct db *db, const struct segment_info *info)
@@ -85,38 +122,6 @@ bool catalog_remove_local(struct db *db, const struct segment_info *info)
     else
         catalog_remove(db, &now);
     return !now.archived;
-}
-
-static void join(struct db *db, struct segment_info first, const struct segment_info *second)
-{
-    int64_t gap = second->start - first.end;
-    if (gap == 0 || gap < -LARGEST_JOIN || gap > LARGEST_JOIN || first.duration + gap <= 0)
-        return;
-    first.end += gap;
-    db_run(db, "UPDATE segments SET stop = ?, duration = duration + ? WHERE id = ?", "lll",
-           first.end, gap, first.id);
-    spans_add(db, &first);
-}
-
-void catalog_join_neighbours(struct db *db, const struct segment_info *info)
-{
-    struct segment_info other;
-    if (read_one(db,
-                 db_query(db,
-                          "SELECT " SEGMENT_COLUMNS " FROM segments WHERE" SEGMENT_TOUCHES
-                          " AND recording = ?4 ORDER BY start DESC",
-                          "tlll", info->channel, info->start - LARGEST_JOIN, info->start,
-                          info->recording),
-                 &other))
-        join(db, other, info);
-    if (read_one(db,
-                 db_query(db,
-                          "SELECT " SEGMENT_COLUMNS " FROM segments WHERE channel = ? AND start > ?"
-                          " AND start <= ? AND recording = ? ORDER BY start",
-                          "tlll", info->channel, info->start, info->end + LARGEST_JOIN,
-                          info->recording),
-                 &other))
-        join(db, *info, &other);
 }
 
 bool catalog_covers(struct db *db, const char *channel, int64_t start, int64_t end)

@@ -14,6 +14,8 @@
 _Static_assert(SEGMENT_LONGEST == 1200000000, "SEGMENT_TOUCHES repeats it");
 
 struct segment_info catalog_read(sqlite3_stmt *row);
+/* Steps a query once, and ends it. */
+bool catalog_read_first(struct db *db, sqlite3_stmt *row, struct segment_info *info);
 bool catalog_find(struct db *db, int64_t id, struct segment_info *info);
 
 struct catalog_entry {
@@ -28,12 +30,6 @@ void catalog_add(struct db *db, const struct catalog_entry *entry);
 void catalog_remove(struct db *db, const struct segment_info *info);
 /* Forgets the copy on a disk. Returns true if that was the last, and so the segment is gone. */
 bool catalog_remove_local(struct db *db, const struct segment_info *info);
-
-/*
- * A file cannot say how long its last picture lasted. This makes a segment that was read from its
- * file, and the one before it, last until their successors in the same recording.
- */
-void catalog_join_neighbours(struct db *db, const struct segment_info *info);
 
 /* Whether any footage of the channel touches the range. */
 bool catalog_covers(struct db *db, const char *channel, int64_t start, int64_t end);

@@ -2,10 +2,12 @@
 #include "common/log.h"
 #include "storage/core.h"
 #include "storage/index/catalog.h"
+#include "storage/index/expiry.h"
 #include "storage/volume/volume.h"
 
 #define ROUND           (500 * MILLISECOND)
 #define ACTIVITY_PERIOD (5 * SECOND)
+#define SWEEP_PERIOD    (5 * SECOND)
 #define LEDGER_PERIOD   (30 * SECOND)
 #define FAULT_MEMORY    (3 * SECOND)
 #define BATCH           256
@@ -13,7 +15,8 @@
 
 struct keeper {
     struct storage *storage;
-    int64_t check_at, activity_at, sync_at, ledger_at, failed_at;
+    int64_t check_at, activity_at, sweep_at, sync_at, ledger_at, failed_at;
+    struct note_sweep sweep;
     struct log_repeat ledger_fault;
 };
 
@@ -114,6 +117,8 @@ static void run_round(struct keeper *keeper)
         storage->index_fault = why;
     storage_unlock(storage);
 
+    if (period_due(&keeper->sweep_at, SWEEP_PERIOD))
+        expiry_sweep_notes(storage, &keeper->sweep, NULL);
     if (period_due(&keeper->sync_at, sync_interval)) {
         event_store_note_alive(storage);
         index_sync(&storage->index);

@@ -9,4 +9,5 @@ enum {
     EVENTFUL_NO,
     EVENTFUL_YES,
     EVENTFUL_UNKNOWN, /* its events were lost with an earlier index */
+    EVENTFUL_KINDS,
 };

@@ -22,6 +22,13 @@ struct segment_path segment_path(const struct segment_info *info)
     return path;
 }
 
+struct segment_file segment_file_with(const char *file, const char *suffix)
+{
+    struct segment_file with;
+    snprintf(with.name, sizeof(with.name), "%s%s", file, suffix);
+    return with;
+}
+
 int64_t segment_name_parse(const char *name, const char **suffix)
 {
     if (strspn(name, "0123456789") != 6 || !text_starts_with(name + 6, "Z-") ||

@@ -17,6 +17,12 @@ struct segment_info {
     bool archived;
 };
 
+/* How long ago it ended, given the odometer's reading. */
+static inline int64_t segment_age(const struct segment_info *info, int64_t reading)
+{
+    return reading - info->stamp - info->duration;
+}
+
 /* From the root of a volume, or the archive's prefix. */
 struct segment_path {
     char folder[ID_SIZE + 16]; /* CHANNEL/2026-01-31 */
@@ -24,6 +30,17 @@ struct segment_path {
 };
 
 struct segment_path segment_path(const struct segment_info *info);
+
+/* What may follow ".mp4". */
+#define SUFFIX_NEW     ".new"     /* being created */
+#define SUFFIX_TORN    ".torn"    /* what a repair cut off */
+#define SUFFIX_DAMAGED ".damaged" /* nothing in it plays */
+
+struct segment_file {
+    char name[ID_SIZE + 80];
+};
+
+struct segment_file segment_file_with(const char *file, const char *suffix);
 
 /* The id in a file's name, or 0 if no segment is called so. *suffix is what follows ".mp4". */
 int64_t segment_name_parse(const char *name, const char **suffix);

@@ -63,21 +63,20 @@ static int create_file(int root, const struct segment_info *info, struct additio
                        struct error *err)
 {
     struct segment_path path = segment_path(info);
-    char unnamed[sizeof(path.file) + 8];
-    snprintf(unnamed, sizeof(unnamed), "%s.new", path.file);
+    struct segment_file unnamed = segment_file_with(path.file, SUFFIX_NEW);
 
     int flags = O_WRONLY | O_CREAT | O_TRUNC | O_NOFOLLOW | O_CLOEXEC;
     /* The janitor removes folders as they become empty, which may be just now. */
     for (int attempt = 0; attempt < 3 && addition->fd < 0; attempt++)
         if (folder_create(root, path.folder) == 0)
-            addition->fd = openat(root, unnamed, flags, 0640);
+            addition->fd = openat(root, unnamed.name, flags, 0640);
     if (addition->fd >= 0 && (addition->folder = folder_open(root, path.folder)) >= 0 &&
         file_write(addition->fd, addition->bytes.data, addition->bytes.size, 0) == 0 &&
-        renameat(root, unnamed, root, path.file) == 0)
+        renameat(root, unnamed.name, root, path.file) == 0)
         return 0;
 
     int result = error_errno(err, "cannot write %s", path.file);
-    unlinkat(root, unnamed, 0);
+    unlinkat(root, unnamed.name, 0);
     file_close(&addition->fd);
     file_close(&addition->folder);
     return result;

@@ -85,6 +85,12 @@ bool volume_is_writable(const struct volume *volume)
     return volume->condition == VOLUME_OK && !volume->stalled && !volume->retiring;
 }
 
+bool volume_can_delete(const struct volume *volume)
+{
+    return (volume->condition == VOLUME_OK || volume->condition == VOLUME_FULL) &&
+           volume->disk != NO_DISK && !volume->stalled && !volume->retiring;
+}
+
 bool volume_is_recovering(const struct volume *volume)
 {
     return !volume->recovered && !volume->stalled &&
@@ -140,12 +146,7 @@ int64_t volume_min_free(const struct volume *volume)
 
 int64_t volume_used(const struct volume *volume)
 {
-    int64_t used = volume->indexed_bytes;
-    const struct draft *draft;
-    TAILQ_FOREACH (draft, &volume->storage->drafts, link)
-        if (volume->disk != NO_DISK && draft->info.disk == volume->disk)
-            used += draft->info.size;
-    return used;
+    return volume->indexed_bytes + drafts_size(volume->storage, volume->disk, NULL);
 }
 
 int64_t volume_capacity(const struct volume *volume)

@@ -49,6 +49,7 @@ enum volume_state volume_shown_state(const struct volume *volume);
 /* Why it is in that state; empty if all is well. */
 const char *volume_fault(const struct volume *volume);
 bool volume_is_writable(const struct volume *volume);
+bool volume_can_delete(const struct volume *volume);
 bool volume_is_recovering(const struct volume *volume);
 bool volume_has_drafts(const struct volume *volume);
 

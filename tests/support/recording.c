@@ -1,11 +1,13 @@
 #include "tests/support/recording.h"
 
 #include "storage/core.h"
+#include "storage/fsck.h"
 
 #include <fts.h>
 #include <libavcodec/defs.h>
 #include <libavutil/mem.h>
 #include <stdio.h>
+#include <sys/stat.h>
 
 #define SOUND_INTERVAL (128 * MILLISECOND) /* 1024 samples at 8 kHz */
 
@@ -123,6 +125,38 @@ int site_count_files(const struct site *site, const char *name, const char *endi
     }
     fts_close(tree);
     return count;
+}
+
+int site_fsck(const struct site *site, bool repair, const char *expected)
+{
+    struct error err;
+    char report[8192] = "";
+    FILE *out = must(fmemopen(report, sizeof(report) - 1, "w"));
+    int remaining = storage_fsck(&site->config, repair, out, &err);
+    fclose(out);
+    assert_ok(remaining);
+    if (expected)
+        assert_contains(report, expected);
+    return remaining;
+}
+
+long file_size(const char *path)
+{
+    struct stat status;
+    require(stat(path, &status) == 0);
+    return status.st_size;
+}
+
+void file_scribble(const char *path, long offset, int count)
+{
+    FILE *file = must(fopen(path, "r+"));
+    for (long at = offset; at < offset + count; at++) {
+        fseek(file, at, SEEK_SET);
+        int byte = fgetc(file);
+        fseek(file, at, SEEK_SET);
+        fputc(~byte, file);
+    }
+    fclose(file);
 }
 
 struct timeline site_timeline(struct site *site, const char *channel)

@@ -35,6 +35,13 @@ const char *site_path(const struct site *site, const char *name);
 /* How many files under a folder of its have names that end so. *last gets the greatest path. */
 int site_count_files(const struct site *site, const char *name, const char *ending, char *last);
 
+/* Returns how many problems remain. What it prints must contain expected, unless that is NULL. */
+int site_fsck(const struct site *site, bool repair, const char *expected);
+
+long file_size(const char *path);
+/* Changes each of count bytes. */
+void file_scribble(const char *path, long offset, int count);
+
 struct timeline {
     int count;
     struct recording spans[16];

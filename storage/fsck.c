@@ -1,0 +1,118 @@
+#include "storage/fsck.h"
+
+#include "storage/index/catalog.h"
+#include "storage/volume/marker.h"
+#include "storage/volume/scan.h"
+
+#include <inttypes.h>
+#include <unistd.h>
+
+/* Returns 1 if there is now an index to compare with, or 0 if there is none. */
+static int check_index(struct storage *storage, struct findings *findings, struct error *err)
+{
+    struct index *index = &storage->index;
+    struct error why;
+    bool missing = access(index->path, F_OK) < 0 && errno == ENOENT;
+    int result = missing ? error_set(&why, -EBADMSG, "%s is missing", index->path)
+                         : index_attach(index, &storage->ledger, true, &why);
+    if (result != -EBADMSG)
+        return result < 0 ? error_set(err, result, "%s", why.message) : 1;
+
+    findings_add(findings, findings->repair ? "rebuilding it" : NULL, "%s", why.message);
+    if (!findings->repair)
+        return 0;
+    if (!missing)
+        db_set_aside(index->path);
+    result = index_attach(index, &storage->ledger, true, err);
+    return result < 0 ? result : 1;
+}
+
+static void attach_volumes(struct storage *storage, struct findings *findings)
+{
+    for (int i = 0; i < storage->config.volume_count; i++) {
+        struct volume *volume = volume_new(storage, &storage->config.volumes[i]);
+        struct error why;
+        int result = marker_attach(volume, false, &why);
+        if (result == -ENOENT)
+            fprintf(findings->out, "%s: %s\n", volume->path, why.message);
+        else if (result < 0)
+            findings_add(findings, NULL, "%s: %s", volume->path, why.message);
+    }
+}
+
+static int check_volume(struct volume *volume, struct findings *findings, struct error *err)
+{
+    struct visit visit;
+    if (!visit_begin(&visit, volume))
+        return 0;
+    struct scan scan = {.findings = *findings, .thorough = true};
+    int result = scan_begin(&scan, &visit, err);
+    while (result == 0 && !scan_is_done(&scan))
+        result = scan_step(&scan, &visit, true, err);
+    scan_close(&scan);
+    visit_end(&visit);
+    *findings = scan.findings;
+    return result;
+}
+
+static void forget_disk(struct db *db, int disk)
+{
+    struct segment_info info;
+    while (catalog_read_first(
+        db, db_query(db, "SELECT " SEGMENT_COLUMNS " FROM segments WHERE disk = ?", "i", disk),
+        &info))
+        catalog_remove_local(db, &info);
+}
+
+/* A disk that is merely away keeps its rows. One that has been replaced or given up does not. */
+static int check_former_disks(struct storage *storage, struct findings *findings, struct error *err)
+{
+    struct db *db;
+    int result = index_begin(&storage->index, &db, err);
+    if (result < 0)
+        return result;
+    static const char next[] = "SELECT min(disk) FROM usage WHERE disk > ? AND bytes > 0";
+    for (int disk = NO_DISK; (disk = (int)db_integer(db, NO_DISK, next, "i", disk)) != NO_DISK;) {
+        if (ledger_expects_disk(&storage->ledger, disk, &storage->config))
+            continue;
+        findings_add(findings, findings->repair ? "taken out of the index" : NULL,
+                     "%" PRId64 " segments are on a disk that no volume uses any more",
+                     db_integer(db, 0, "SELECT count(*) FROM segments WHERE disk = ?", "i", disk));
+        if (findings->repair)
+            forget_disk(db, disk);
+    }
+    return index_commit(&storage->index, db, err);
+}
+
+static int check_footage(struct storage *storage, struct findings *findings, struct error *err)
+{
+    attach_volumes(storage, findings);
+    int result = 0;
+    struct volume *volume;
+    TAILQ_FOREACH (volume, &storage->volumes, link)
+        if (result == 0)
+            result = check_volume(volume, findings, err);
+    TAILQ_FOREACH (volume, &storage->volumes, link)
+        marker_detach(volume);
+    return result < 0 ? result : check_former_disks(storage, findings, err);
+}
+
+int storage_fsck(const struct storage_config *config, bool repair, FILE *out, struct error *err)
+{
+    struct storage *storage;
+    int result = storage_create(&storage, config, &system_clock, err);
+    if (result < 0)
+        return result;
+    struct findings findings = {.repair = repair, .out = out};
+    result = check_index(storage, &findings, err);
+    if (result > 0)
+        result = check_footage(storage, &findings, err);
+    storage_destroy(storage);
+    if (result < 0)
+        return result;
+
+    fprintf(out, "segments checked: %" PRId64 ", repairs: %" PRId64 ", problems: %" PRId64 "%s\n",
+            findings.segments, findings.repaired, findings.remaining,
+            findings.remaining && !repair ? "; --repair mends what it can" : "");
+    return (int)MIN(findings.remaining, INT32_MAX);
+}

@@ -1,0 +1,49 @@
+/*
+ * What deleting footage needs of the index, for the volumes and the archive alike. The caller holds
+ * the storage's `deleting` and not its lock, except as stated.
+ */
+#pragma once
+
+#include "storage/core.h"
+
+/* One channel's segments on one disk, with or without events, oldest first. */
+struct shelf {
+    int eventful;
+    struct segment_info head; /* its id is 0 at the end */
+};
+
+struct shelf shelf_open(struct db *db, int disk, const char *channel, int eventful);
+void shelf_advance(struct db *db, struct shelf *shelf);
+/* The id of its last segment, or 0. */
+int64_t shelf_last(struct db *db, const struct shelf *shelf);
+
+enum guard {
+    GUARD_NONE,
+    GUARD_PINNED, /* it is being read */
+    GUARD_HELD,   /* and shelves pass over it from now on */
+};
+
+/* What keeps a segment from deletion; or a negative errno, if the holds cannot be read. */
+int expiry_guard(struct storage *storage, struct db *db, const struct segment_info *segment);
+void expiry_pass_over(struct db *db, const struct segment_info *segment);
+
+/* Zero it to start. */
+struct hold_marks {
+    bool fresh;
+    int disk;
+    uint64_t holds_lifted;
+};
+
+/* Puts what was passed over back on a disk's shelves, if any hold may have been lifted since. */
+void expiry_refresh_marks(struct storage *storage, int disk, struct hold_marks *marks);
+
+/* Deletes the events and activity of a segment that has gone, inside the caller's transaction. */
+void expiry_forget_notes(struct storage *storage, struct db *db, const struct segment_info *gone);
+
+/* Zero it to start. */
+struct note_sweep {
+    int64_t event, activity; /* the last ids that were looked at */
+};
+
+/* Deletes a few old events and activity that have no footage to go with. Needs no lock. */
+int expiry_sweep_notes(struct storage *storage, struct note_sweep *sweep, struct error *err);

@@ -1,0 +1,154 @@
+#include "storage/volume/folders.h"
+
+#include "common/timestamp.h"
+#include "storage/files.h"
+
+#include <dirent.h>
+#include <stdlib.h>
+#include <string.h>
+
+struct folder_list {
+    struct day_folder *items;
+    size_t count, capacity;
+};
+
+static DIR *open_listing(const struct visit *visit, const char *path, struct findings *findings)
+{
+    int fd = folder_open(visit->root, path);
+    DIR *listing = fd < 0 ? NULL : fdopendir(fd);
+    if (listing)
+        return listing;
+    if (errno != ENOENT && errno != ENOTDIR) {
+        struct error why;
+        error_format_errno(&why, "cannot list it");
+        findings_add(findings, NULL, "%s/%s: %s", visit->volume->path, path, why.message);
+    }
+    file_close(&fd);
+    return NULL;
+}
+
+static void add_folder(struct folder_list *list, const char *channel, int64_t day)
+{
+    if (list->count == list->capacity) {
+        list->capacity = MAX(2 * list->capacity, 64);
+        list->items = xreallocarray(list->items, list->capacity, sizeof(*list->items));
+    }
+    list->items[list->count].day = day;
+    TEXT_COPY(list->items[list->count++].channel, channel);
+}
+
+static void add_days_on_disk(const struct visit *visit, const char *channel,
+                             struct findings *findings, struct folder_list *list)
+{
+    DIR *listing = open_listing(visit, channel, findings);
+    if (!listing)
+        return;
+    for (const struct dirent *entry; (entry = readdir(listing));) {
+        struct timestamp midnight;
+        int64_t day;
+        snprintf(midnight.text, sizeof(midnight.text), "%sT00:00:00Z", entry->d_name);
+        if (strlen(entry->d_name) == 10 && timestamp_parse(midnight.text, &day) == 0 && day >= 0)
+            add_folder(list, channel, day);
+    }
+    closedir(listing);
+}
+
+static void add_days_in_index(struct db *db, const char *channel, struct folder_list *list)
+{
+    for (int64_t from = -FOREVER;;) {
+        int64_t start = db_integer(
+            db, FOREVER, "SELECT min(start) FROM segments WHERE channel = ? AND start >= ?", "tl",
+            channel, from);
+        if (start >= FOREVER)
+            return;
+        int64_t day = MAX(start, 0) / DAY * DAY;
+        add_folder(list, channel, day);
+        from = day + DAY;
+    }
+}
+
+static int by_day(const void *left, const void *right)
+{
+    const struct day_folder *a = left, *b = right;
+    return a->day != b->day ? compare_integers(a->day, b->day) : strcmp(a->channel, b->channel);
+}
+
+static void sort_without_repeats(struct folder_list *list)
+{
+    if (list->count == 0)
+        return;
+    qsort(list->items, list->count, sizeof(*list->items), by_day);
+    size_t kept = 1;
+    for (size_t i = 1; i < list->count; i++)
+        if (by_day(&list->items[kept - 1], &list->items[i]) != 0)
+            list->items[kept++] = list->items[i];
+    list->count = kept;
+}
+
+int folders_list(const struct visit *visit, struct findings *findings, struct day_folder **folders,
+                 struct error *err)
+{
+    struct index *index = &visit->volume->storage->index;
+    struct folder_list list = {0};
+    struct db *db;
+    int result = index_borrow(index, &db, err);
+    if (result < 0)
+        return result;
+    sqlite3_stmt *row =
+        db_query(db, "SELECT channel FROM usage WHERE disk = ? AND bytes > 0", "i", visit->disk);
+    while (db_next(db, row))
+        add_days_in_index(db, db_text(row, 0), &list);
+    result = index_return(index, db, err);
+    if (result < 0) {
+        free(list.items);
+        return result;
+    }
+
+    DIR *listing = open_listing(visit, ".", findings);
+    for (const struct dirent *entry; listing && (entry = readdir(listing));)
+        if (text_is_id(entry->d_name))
+            add_days_on_disk(visit, entry->d_name, findings, &list);
+    if (listing)
+        closedir(listing);
+    sort_without_repeats(&list);
+    *folders = list.items;
+    return (int)list.count;
+}
+
+static int by_id(const void *left, const void *right)
+{
+    const struct listed_file *a = left, *b = right;
+    return compare_integers(a->id, b->id);
+}
+
+int folders_list_files(const struct visit *visit, const struct day_folder *folder,
+                       struct findings *findings, struct listed_file **files)
+{
+    *files = NULL;
+    struct segment_info any = {.start = folder->day};
+    TEXT_COPY(any.channel, folder->channel);
+    struct segment_path path = segment_path(&any);
+    DIR *listing = open_listing(visit, path.folder, findings);
+    if (!listing)
+        return 0;
+
+    int count = 0, capacity = 0;
+    for (const struct dirent *entry; (entry = readdir(listing));) {
+        const char *suffix;
+        struct listed_file file = {.id = segment_name_parse(entry->d_name, &suffix)};
+        if (!file.id || (suffix[0] && strcmp(suffix, SUFFIX_NEW) != 0))
+            continue;
+        file.unnamed = suffix[0];
+        snprintf(file.path.name, sizeof(file.path.name), "%s/%.*s", path.folder,
+                 (int)(suffix - entry->d_name), entry->d_name);
+        if (count == capacity) {
+            capacity = MAX(2 * capacity, 64);
+            *files = xreallocarray(*files, capacity, sizeof(file));
+        }
+        (*files)[count++] = file;
+    }
+    closedir(listing);
+    if (count)
+        qsort(*files, count, sizeof(**files), by_id);
+    return count;
+}

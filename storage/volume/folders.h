@@ -1,0 +1,24 @@
+/* What a volume holds, by the names alone. Names that we would not give are passed over. */
+#pragma once
+
+#include "storage/volume/repair.h"
+
+/* CHANNEL/DAY */
+struct day_folder {
+    char channel[ID_SIZE];
+    int64_t day; /* its first moment */
+};
+
+/* Those on the disk and those that the index expects there, oldest first. Returns the count. */
+int folders_list(const struct visit *visit, struct findings *findings, struct day_folder **folders,
+                 struct error *err);
+
+struct listed_file {
+    int64_t id;
+    struct segment_file path; /* without SUFFIX_NEW */
+    bool unnamed;             /* it ends in that */
+};
+
+/* In order of id. Returns the count. A folder that cannot be read is a finding. */
+int folders_list_files(const struct visit *visit, const struct day_folder *folder,
+                       struct findings *findings, struct listed_file **files);
