@@ -78,10 +78,19 @@ static void on_connect(struct mosquitto *client, void *context, int refusal)
     }
     log_info("connected to the MQTT broker %s", broker->setup.config.host);
     broker->trouble = (struct log_repeat){0};
+    broker->problem.message[0] = '\0';
     for (size_t i = 0; i < ARRAY_LEN(broker->setup.subscriptions); i++)
         mosquitto_subscribe(client, NULL, broker->setup.subscriptions[i], 0);
     retain(broker, broker->setup.availability, "online", strlen("online"));
     broker->connected = broker->stale = true;
+}
+
+/* A failed handshake's cause is told only here. */
+static void on_log(struct mosquitto *client UNUSED, void *context, int level, const char *text)
+{
+    struct broker *broker = context;
+    if (level == MOSQ_LOG_ERR && !broker->problem.message[0])
+        error_format(&broker->problem, "%s", text);
 }
 
 static void on_message(struct mosquitto *client UNUSED, void *context,
@@ -133,6 +142,7 @@ static int start_connecting(struct broker *broker)
     const struct mqtt_config *config = &broker->setup.config;
     struct mosquitto *client = broker->client;
     mosquitto_connect_callback_set(client, on_connect);
+    mosquitto_log_callback_set(client, on_log);
     mosquitto_message_callback_set(client, on_message);
     mosquitto_int_option(client, MOSQ_OPT_TCP_NODELAY, true);
     int status = mosquitto_will_set(client, broker->setup.availability, strlen("offline"),

@@ -51,7 +51,7 @@ class Examples:
     def __init__(self, daemon):
         self.daemon = daemon
         start, _ = daemon.wait_for_footage("gate")
-        self.span = {"start": round(start + 0.1, 3), "end": round(start + 1, 3)}
+        self.span = {"start": round(start, 3), "end": round(start + 1, 3)}
         self.count = 0
         self.motion = wait_for(lambda: [event for event in daemon.events(channel="gate")
                                         if event["thumbnail"]], "a thumbnail")[0]["id"]

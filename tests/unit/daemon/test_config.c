@@ -1,4 +1,5 @@
 #include "daemon/config/config.h"
+#include "recorder/settings.h"
 #include "tests/support/unit.h"
 
 #include <iconv.h>
@@ -38,7 +39,10 @@ static void assert_reads_as_clean(const void *text, size_t size)
         const struct channel_config *a = &config->recorder.channels[i];
         const struct channel_config *b = &expected->recorder.channels[i];
         assert_memory_equal(a, b, offsetof(struct channel_config, settings));
-        assert_true(json_equal(a->settings, b->settings));
+        static struct channel_settings settings[2];
+        settings_resolve(&settings[0], "", NULL, a->settings);
+        settings_resolve(&settings[1], "", NULL, b->settings);
+        assert_memory_equal(&settings[0], &settings[1], sizeof(settings[0]));
     }
     assert_string_equal(config->recorder.channels[1].device.location, CAMERA);
     config_free(config);
