@@ -43,7 +43,8 @@ include mk/fuzz.mk
 include mk/install.mk
 
 .PHONY: test-tools check-threaded
-test-tools: $(TEST_TOOLS)
+test-tools: all
+	$(MAKE) $(AM_MAKEFLAGS) $(TEST_TOOLS)
 check-threaded: $(BUILT_SOURCES)
 	$(MAKE) $(AM_MAKEFLAGS) $(THREADED_TESTS)
 	$(MAKE) $(AM_MAKEFLAGS) check-TESTS check_PROGRAMS= TESTS='$(THREADED_TESTS)'

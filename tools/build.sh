@@ -17,7 +17,10 @@ variant_cflags() {
 configure_variant() {
     local dir source=.. compiler=${CC:-gcc}
     dir=$(variant_dir "$1")
-    [[ -f $dir/Makefile && -f configure ]] && return
+    if [[ -f $dir/Makefile && -f configure ]]; then
+        make_variant "$1" Makefile >/dev/null
+        return
+    fi
     [[ ! -f config.status ]] || die "this tree is configured in place; run 'make distclean' first"
     [[ -f configure ]] || autoreconf -i 2> >(grep -v ': installing ' >&2)
     [[ $1 == release ]] || source=../..
