@@ -22,6 +22,8 @@ struct i2c_transfer {
 struct i2c_bus {
     /* One attempt. Fails with -ENXIO for a NAK and -ETIMEDOUT for a bus that is held low. */
     int (*transfer)(struct i2c_bus *bus, const struct i2c_transfer *transfer, struct error *err);
+    /* Optional. Asks other dvrd processes to keep off the bus, or lets them back on. */
+    void (*hold)(struct i2c_bus *bus, bool held);
     /* Frees the bus. */
     void (*close)(struct i2c_bus *bus);
 };

@@ -1,0 +1,56 @@
+/* All that people can set on an ADV7181C, or read from it. */
+#include "hw/adv7181c/private.h"
+#include "hw/decoder/vbi.h"
+
+/* Written whole, because reading this register gives the pin's status instead. */
+static const uint8_t scart_codes[] = {0x12, 0x10, 0x14};
+/* The luma AGC holds its gain, or follows the sync and the white peaks. */
+static const uint8_t gain_codes[] = {7, 2};
+
+static int32_t get_mode(struct link *link UNUSED, const struct decoder_channel *channel)
+{
+    return channel->mode;
+}
+
+#define FIELD(reg_, mask_)   .reg = (reg_), .mask = (mask_)
+#define SDP(reg_, mask_)     FIELD(reg_, mask_), .inputs = INPUTS_SD
+#define ENCODED(reg_, mask_) FIELD(reg_, mask_), .inputs = INPUTS_WITH_SUBCARRIER
+#define CP(set_)             .set = (set_), .inputs = INPUTS_CP
+#define CP_GAIN              .scale = {0, LEVELS_UNITY_GAIN, 2 * LEVELS_UNITY_GAIN}
+#define CONTROL_SWAP_CHROMA                                                                        \
+    CONTROL_SWITCH("swap_chroma", "The board has Pb and Pr the other way round", false)
+
+const struct decoder_control adv7181c_controls[] = {
+    {CONTROL_BRIGHTNESS, SDP(REG_BRIGHTNESS, 0xff), .scale = {-128, 0, 127}},
+    {CONTROL_CONTRAST, SDP(REG_CONTRAST, 0xff), .scale = {0, 128, 255}},
+    {CONTROL_SATURATION, SDP(REG_SD_SATURATION_CB, 0xff), .twin = REG_SD_SATURATION_CR,
+     .scale = {0, 128, 255}},
+    /* This chip turns the other way. */
+    {CONTROL_HUE, ENCODED(REG_HUE, 0xff), .scale = {127, 0, -128}},
+    {CONTROL_SHARPNESS, SDP(REG_PEAKING, 0xff), .scale = {0, 0x40, 0xff}},
+    /* The offset has 10 bits and no sign, so black goes down only to 0. */
+    {CONTROL_BRIGHTNESS, CP(levels_set_black), .scale = {0, LEVELS_BLACK, LEVELS_BLACK + 4 * 127}},
+    {CONTROL_CONTRAST, CP(levels_set_luma_gain), CP_GAIN},
+    {CONTROL_SATURATION, CP(levels_set_chroma_gain), CP_GAIN},
+    {CONTROL_ASPECT},
+    {CONTROL_AUTO_GAIN, SDP(REG_AGC_MODE, 0x70), .codes = gain_codes},
+    {CONTROL_PEDESTAL, .set = sdp_set_pedestal, .inputs = INPUTS_SD},
+    {CONTROL_SWITCH("color_killer", "Drop colour that is too weak", true),
+     ENCODED(REG_MISC_GAIN, 0x40)},
+    {CONTROL_SWITCH("color_sharpening", "Sharpen colour edges", true), SDP(REG_CTI_DNR, 0x01)},
+    {CONTROL_SWITCH("luma_noise_filter", "The chip's noise reduction", true),
+     SDP(REG_CTI_DNR, 0x20)},
+    {CONTROL_SCART_SOURCE, FIELD(REG_FAST_BLANK_1, 0xff), .codes = scart_codes},
+    {CONTROL_SWAP_CHROMA, FIELD(REG_PIXEL_DELAY, 0x80), .inputs = INPUT_YPBPR},
+    {CONTROL_SWAP_CHROMA, FIELD(REG_CP_MISC, 0x10), .inputs = INPUT_CP_YPBPR},
+    {CONTROL_RANGE("sampling_phase", "Where in a pixel it is sampled", 0, 31, 0),
+     FIELD(REG_TLLC_PHASE, 0x1f), .inputs = INPUTS_CP},
+
+    {STATUS_CHOICE("mode", "The mode that was last identified", mode_names), .get = get_mode,
+     .inputs = INPUTS_CP},
+    {STATUS_COLOR_LOCK},
+    {STATUS_COPY_PROTECTED, FIELD(REG_STATUS_2, 0x0d)},
+    {STATUS_WIDE_SCREEN},
+    {STATUS_CAPTIONS},
+    {},
+};

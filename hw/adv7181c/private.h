@@ -1,0 +1,34 @@
+/* What the files of the ADV7181C's driver have in common. */
+#pragma once
+
+#include "hw/adv7181c/registers.h"
+
+/* The codes of the two inputs of kind INPUT_CP_RGB. */
+enum {
+    SYNC_ON_GREEN,
+    SYNC_SEPARATE,
+};
+
+/* sdp.c */
+void sdp_start(struct link *link, const struct decoder_channel *channel);
+struct decoder_signal sdp_read_signal(struct link *link, const struct decoder_channel *channel);
+bool sdp_is_locked(struct link *link, const struct decoder_channel *channel);
+int sdp_read_captions(struct link *link, struct caption_pair pairs[2]);
+int sdp_read_wss(struct link *link);
+void sdp_set_pedestal(struct link *link, struct decoder_channel *channel, int32_t on);
+
+/* cp.c */
+void cp_start(struct link *link, const struct decoder_channel *channel);
+void cp_follow(struct link *link, const struct decoder_channel *channel);
+struct decoder_signal cp_read_signal(struct link *link, const struct decoder_channel *channel);
+bool cp_is_locked(struct link *link);
+
+/* levels.c: the CP's gains and offsets, which SCART's RGB passes through too. */
+#define LEVELS_UNITY_GAIN 0x100
+#define LEVELS_BLACK      64
+void levels_reset(struct link *link, const struct decoder_channel *channel);
+void levels_set_black(struct link *link, struct decoder_channel *channel, int32_t offset);
+void levels_set_luma_gain(struct link *link, struct decoder_channel *channel, int32_t gain);
+void levels_set_chroma_gain(struct link *link, struct decoder_channel *channel, int32_t gain);
+
+extern const struct decoder_control adv7181c_controls[];

@@ -1,0 +1,88 @@
+#include "hw/decoder/board.h"
+
+#include "hw/bus/i2c_dev.h"
+#include "hw/sim/decoder_board.h"
+
+#include <stdlib.h>
+
+#define MASTER_START_TIME (10 * SECOND)
+#define MASTER_START_POLL (50 * MILLISECOND)
+
+struct master_bus {
+    struct i2c_bus bus;
+    struct device *device;
+    int64_t patient_until;
+};
+
+/* Devices start side by side, so a master that is not running yet is no fault at first. */
+static int master_transfer(struct i2c_bus *bus, const struct i2c_transfer *transfer,
+                           struct error *err)
+{
+    struct master_bus *master = (struct master_bus *)bus;
+    struct clock *clock = device_clock(master->device);
+    int status;
+    while ((status = device_i2c_transfer(master->device, transfer, err)) == -ENODEV &&
+           clock_now(clock) < master->patient_until && !device_stopping(master->device))
+        clock_sleep(clock, MASTER_START_POLL);
+    master->patient_until = 0;
+    return status;
+}
+
+static void master_close(struct i2c_bus *bus)
+{
+    free(bus);
+}
+
+struct i2c_bus *master_bus_new(struct device *device)
+{
+    struct master_bus *master = xcalloc(1, sizeof(*master));
+    master->bus = (struct i2c_bus){.transfer = master_transfer, .close = master_close};
+    master->device = device;
+    master->patient_until = clock_now(device_clock(device)) + MASTER_START_TIME;
+    return &master->bus;
+}
+
+static int real_open_port(struct board *board, struct port **port, int pins UNUSED,
+                          const char *path, int lanes, struct error *err)
+{
+    if (!path[0])
+        return error_set(err, -EINVAL, "device %s has no port for this channel's pixels",
+                         device_config(board->device)->id);
+    return port_open(port, path, lanes, device_clock(board->device), err);
+}
+
+static int real_open_sound(struct board *board, struct sound_port **port, int rate, int channels,
+                           struct error *err)
+{
+    const char *name = device_config(board->device)->audio_device;
+    if (!name[0])
+        return error_set(err, -EINVAL,
+                         "set audio_device to the ALSA device that its samples reach");
+    return sound_port_open(port, name, rate, channels, device_clock(board->device), err);
+}
+
+static void real_close(struct board *board)
+{
+    board->bus->close(board->bus);
+    free(board);
+}
+
+int board_open(struct board **board, struct device *device, const struct decoder_model_type *model,
+               uint8_t address, struct error *err)
+{
+    if (device_is_simulated(device))
+        return sim_board_open(board, device, model, address, err);
+
+    const char *i2c = device_config(device)->i2c;
+    struct i2c_bus *bus = text_is_id(i2c) ? master_bus_new(device) : NULL;
+    int status = bus ? 0 : i2c_dev_open(&bus, i2c, address, err);
+    if (status < 0)
+        return status;
+    *board = xcalloc(1, sizeof(**board));
+    **board = (struct board){.bus = bus,
+                             .device = device,
+                             .open_port = real_open_port,
+                             .open_sound = real_open_sound,
+                             .close = real_close};
+    return 0;
+}

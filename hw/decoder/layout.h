@@ -1,0 +1,19 @@
+/* What a decoder's config means, with its defaults. */
+#pragma once
+
+#include "hw/config.h"
+#include "hw/decoder/chip.h"
+
+/* The way that one channel's pixels take. */
+struct route {
+    int pins;  /* which of the chip's pixel buses */
+    int port;  /* which of the config's ports */
+    int lanes; /* channels in that port's stream */
+};
+
+uint8_t layout_address(const struct decoder_chip *chip, const struct device_config *config);
+struct decoder_setup layout_setup(const struct device_config *config);
+struct route layout_route(const struct decoder_chip *chip, const struct device_config *config,
+                          int channel);
+/* The first input if name is empty; NULL if the chip has none of that name. */
+const struct decoder_input *layout_input(const struct decoder_chip *chip, const char *name);

@@ -1,0 +1,63 @@
+/* What the files of the shared driver have in common. */
+#pragma once
+
+#include "common/log.h"
+#include "hw/decoder/board.h"
+#include "hw/decoder/decoder.h"
+#include "hw/decoder/layout.h"
+#include "hw/decoder/reshape.h"
+#include "hw/decoder/vbi.h"
+
+/* A channel of the chip, and the feed that uses it. All zero while there is none. */
+struct slot {
+    struct decoder_channel channel;
+    struct feed *feed;
+    struct route route;
+    int32_t values[CONTROLS_MAX]; /* by row of the chip's table */
+
+    struct decoder_signal last_seen;
+    int bad_polls; /* in a row; negative while the chip has its first look */
+    bool locked, delivering;
+    int64_t locked_at, delivered_at;
+    struct vbi vbi;
+    struct reshaper reshaper;
+};
+
+struct decoder {
+    const struct decoder_chip *chip;
+    const struct device_config *config;
+    struct clock *clock;
+    struct decoder_setup setup;
+    struct board *board;
+    struct link link;
+    bool needs_programming;
+
+    struct slot slots[DECODER_MAX_CHANNELS];
+    struct port *ports[DEVICE_MAX_PORTS];
+    int64_t next_poll;
+    unsigned polls;
+
+    struct sound_port *sound;
+    int64_t sound_retry_at;
+    struct log_repeat sound_trouble;
+};
+
+/* Finds the board and the chip on it, and changes nothing. On failure nothing is open. */
+int decoder_connect(struct decoder *decoder, struct device *device, struct error *err);
+/* The slot of an attached feed. */
+struct slot *decoder_slot(struct decoder *decoder, const struct feed *feed);
+
+/* signal.c: from status registers to reports, and from a port's frames to deliveries. */
+void signal_begin_search(struct slot *slot);
+int signal_poll(struct decoder *decoder, struct slot *slot, struct error *err);
+void signal_take_frame(struct decoder *decoder, struct slot *slot, const struct bt656_frame *frame);
+
+/* controls.c */
+void controls_offer(struct decoder *decoder, struct slot *slot);
+void controls_apply_all(struct decoder *decoder, struct slot *slot);
+void controls_report_status(struct decoder *decoder, struct slot *slot);
+
+/* sound.c: opens, reads and closes the sound port as the feeds need. No trouble here stops video.
+ */
+void sound_serve(struct decoder *decoder);
+void sound_close(struct decoder *decoder);

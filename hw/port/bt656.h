@@ -1,0 +1,48 @@
+/*
+ * Finds the frames in an 8-bit ITU-R BT.656 byte stream. It is pure: bytes go in, in pieces of any
+ * size, and pictures come out. Any bytes at all are safe, and memory is bounded.
+ *
+ * A stream has one, two or four lanes, interleaved byte by byte, each with its own timing. With
+ * several lanes the timing codes carry a channel id in place of their protection bits, as the
+ * TW2960's do.
+ */
+#pragma once
+
+#include "hw/port/mode.h"
+
+#include <libavutil/frame.h>
+
+#define BT656_MAX_LANES 4
+
+/* The last byte of a timing code, FF 00 00 XY. */
+#define BT656_FIXED        0x80
+#define BT656_SECOND_FIELD 0x40
+#define BT656_BLANKING     0x20
+#define BT656_LINE_END     0x10
+#define BT656_CODE_SIZE    4
+
+struct bt656_frame {
+    AVFrame *picture; /* UYVY, fields woven, the top one first; the callee owns it */
+    enum video_mode mode;
+    int channel;   /* below BT656_MAX_LANES; 0 if there is one lane */
+    unsigned lost; /* frames of that channel since its last one that were too damaged to use */
+};
+
+struct bt656_sink {
+    void *context;
+    void (*frame)(void *context, const struct bt656_frame *frame);
+};
+
+struct bt656_parser;
+
+struct bt656_parser *bt656_parser_new(int lanes, const struct bt656_sink *sink);
+/* Takes NULL. Pictures that are still out stay valid. */
+void bt656_parser_free(struct bt656_parser *parser);
+
+/* The four standard-definition rasters are told apart unaided. Any other has to be announced. */
+void bt656_parser_expect(struct bt656_parser *parser, enum video_mode mode);
+
+void bt656_parse(struct bt656_parser *parser, const uint8_t *bytes, size_t size);
+
+/* A timing code's last byte with its protection bits, from the three flags above. */
+uint8_t bt656_protect(uint8_t flags);

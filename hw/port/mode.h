@@ -1,0 +1,75 @@
+/* The rasters that a decoder can put on its pixel bus. */
+#pragma once
+
+#include <libavutil/rational.h>
+#include <stdbool.h>
+#include <stdint.h>
+
+#define MODE_MAX_WIDTH   1920
+#define MODE_MAX_SAMPLES 2640
+
+enum video_mode {
+    MODE_NONE,
+    MODE_525I,
+    MODE_625I,
+    MODE_525I_960H,
+    MODE_625I_960H,
+    MODE_480P,
+    MODE_576P,
+    MODE_720P60,
+    MODE_720P50,
+    MODE_1080I60,
+    MODE_1080I50,
+    MODE_VGA60,
+    MODE_VGA72,
+    MODE_VGA75,
+    MODE_VGA85,
+    MODE_SVGA56,
+    MODE_SVGA60,
+    MODE_SVGA72,
+    MODE_SVGA75,
+    MODE_SVGA85,
+    MODE_XGA60,
+    MODE_XGA70,
+    MODE_COUNT,
+};
+
+/* In the order of enum video_mode, from 480p up. A mode's name is built into other words too. */
+#define MODE_NAMES_ABOVE_SD(prefix)                                                                \
+    prefix "480p", prefix "576p", prefix "720p60", prefix "720p50", prefix "1080i60",              \
+        prefix "1080i50", prefix "vga60", prefix "vga72", prefix "vga75", prefix "vga85",          \
+        prefix "svga56", prefix "svga60", prefix "svga72", prefix "svga75", prefix "svga85",       \
+        prefix "xga60", prefix "xga70"
+
+struct mode_timing {
+    int width, height;  /* of the picture */
+    int samples, lines; /* of the frame, with its blanking */
+    int fields;         /* 2 if interlaced */
+    int pixel_clock;    /* Hz */
+};
+
+extern const struct mode_timing mode_timings[MODE_COUNT];
+/* Ends with NULL. */
+extern const char *const mode_names[MODE_COUNT + 1];
+
+static inline bool mode_is_sd(enum video_mode mode)
+{
+    return mode >= MODE_525I && mode <= MODE_625I_960H;
+}
+
+/* Television with 625 lines. */
+static inline bool mode_is_50hz(enum video_mode mode)
+{
+    return mode == MODE_625I || mode == MODE_625I_960H || mode == MODE_576P;
+}
+
+/* A computer's output, rather than television. */
+static inline bool mode_is_graphics(enum video_mode mode)
+{
+    return mode >= MODE_VGA60;
+}
+
+/* The standard-definition raster with that field rate, 720 or 960 wide. */
+enum video_mode mode_sd(bool is_50hz, int width);
+/* Of a frame, to the nearest microsecond. */
+int64_t mode_duration(enum video_mode mode);

@@ -1,0 +1,34 @@
+/* Where a decoder's pixels and samples reach the host. Each is used by one thread, and never waits.
+ */
+#pragma once
+
+#include "common/clock.h"
+#include "hw/port/bt656.h"
+#include "media/frame.h"
+#include "media/standard.h"
+
+struct port {
+    /* Says what the chip is about to send. */
+    int (*expect)(struct port *port, enum video_mode mode, enum video_standard standard,
+                  struct error *err);
+    /*
+     * Hands over the frames that have arrived, with pts set. Returns 1 if more are waiting already.
+     * After a failure close the port.
+     */
+    int (*read)(struct port *port, const struct bt656_sink *sink, struct error *err);
+    /* Frees the port. */
+    void (*close)(struct port *port);
+};
+
+/* A V4L2 capture node, or else a device or FIFO that carries BT.656 with that many lanes. */
+int port_open(struct port **port, const char *path, int lanes, struct clock *clock,
+              struct error *err);
+
+struct sound_port {
+    /* As alsa_capture_read(). */
+    int (*read)(struct sound_port *port, AVFrame *sounds[], struct error *err);
+    void (*close)(struct sound_port *port);
+};
+
+int sound_port_open(struct sound_port **port, const char *alsa_name, int rate, int channels,
+                    struct clock *clock, struct error *err);

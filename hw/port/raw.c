@@ -1,0 +1,102 @@
+/*
+ * The stream has a thread of its own: at 144 MB/s a pipe fills in 7 ms, which is less than the
+ * device's thread may spend on I2C.
+ */
+#include "hw/port/raw.h"
+
+#include "common/thread.h"
+#include "hw/port/receiver.h"
+
+#include <fcntl.h>
+#include <poll.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#define READ_SIZE (256 * 1024)
+#define PIPE_SIZE (1024 * 1024)
+#define WAIT_MS   20
+/* A writer that runs this far ahead of real time, as one that replays a file does, is held back. */
+#define LONGEST_LEAD (100 * MILLISECOND)
+
+struct raw_port {
+    struct port port;
+    char *path;
+    int fd;
+    struct clock *clock;
+    struct receiver *receiver;
+    pthread_t thread;
+    atomic_bool closing;
+    atomic_int failure; /* an errno */
+    uint8_t bytes[READ_SIZE];
+};
+
+static void read_once(struct raw_port *raw)
+{
+    bool ahead = receiver_latest(raw->receiver) > clock_now(raw->clock) + LONGEST_LEAD;
+    ssize_t size = ahead ? 0 : read(raw->fd, raw->bytes, sizeof(raw->bytes));
+    if (size > 0)
+        receiver_feed(raw->receiver, raw->bytes, size, clock_now(raw->clock));
+    else if (size == 0) /* a FIFO between writers is always ready, so there is nothing to poll */
+        poll(NULL, 0, WAIT_MS);
+    else if (errno == EAGAIN || errno == EINTR)
+        poll(&(struct pollfd){.fd = raw->fd, .events = POLLIN}, 1, WAIT_MS);
+    else
+        raw->failure = errno;
+}
+
+static void *raw_main(void *argument)
+{
+    struct raw_port *raw = argument;
+    while (!raw->closing && !raw->failure)
+        read_once(raw);
+    return NULL;
+}
+
+static int raw_expect(struct port *port, enum video_mode mode, enum video_standard standard UNUSED,
+                      struct error *err UNUSED)
+{
+    receiver_expect(((struct raw_port *)port)->receiver, mode);
+    return 0;
+}
+
+static int raw_read(struct port *port, const struct bt656_sink *sink, struct error *err)
+{
+    struct raw_port *raw = (struct raw_port *)port;
+    receiver_collect(raw->receiver, sink);
+    int failure = raw->failure;
+    return failure
+               ? error_set(err, -failure, "cannot read port %s: %s", raw->path, strerror(failure))
+               : 0;
+}
+
+static void raw_close(struct port *port)
+{
+    struct raw_port *raw = (struct raw_port *)port;
+    raw->closing = true;
+    pthread_join(raw->thread, NULL);
+    receiver_free(raw->receiver);
+    close(raw->fd);
+    free(raw->path);
+    free(raw);
+}
+
+int raw_port_open(struct port **port, const char *path, int lanes, struct clock *clock,
+                  struct error *err)
+{
+    int fd = open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC | O_NOCTTY);
+    if (fd < 0)
+        return error_errno(err, "cannot open port %s", path);
+    fcntl(fd, F_SETPIPE_SZ, PIPE_SIZE); /* a wish, and only a FIFO has one */
+
+    struct raw_port *raw = xcalloc(1, sizeof(*raw));
+    raw->port = (struct port){.expect = raw_expect, .read = raw_read, .close = raw_close};
+    raw->path = xstrdup(path);
+    raw->fd = fd;
+    raw->clock = clock;
+    raw->receiver = receiver_new(lanes);
+    raw->thread = thread_start("bt656", raw_main, raw);
+    *port = &raw->port;
+    return 0;
+}

@@ -1,0 +1,105 @@
+#include "hw/port/receiver.h"
+
+#include "common/clock.h"
+#include "common/queue.h"
+#include "common/util.h"
+
+#include <stdatomic.h>
+#include <stdlib.h>
+
+#define WAITING_FRAMES_A_LANE 12
+/* A frame that is later than this comes after a break in the stream. */
+#define LONGEST_DELAY (250 * MILLISECOND)
+#define SMOOTHING     16
+/* The most that a frame's spacing is bent, as a fraction: no camera's clock is further off. */
+#define MOST_BEND 100
+
+struct receiver {
+    struct bt656_parser *parser;
+    struct queue *frames;
+    _Atomic enum video_mode expected;
+    int64_t time, latest;
+    struct cadence {
+        int64_t pts; /* the last frame's; 0 before the first */
+        int64_t skipped;
+        unsigned overflowed;
+    } channels[BT656_MAX_LANES];
+};
+
+static int64_t next_pts(const struct cadence *cadence, const struct bt656_frame *frame, int64_t now)
+{
+    int64_t duration = mode_duration(frame->mode), began = now - duration;
+    int64_t due = cadence->pts + duration + cadence->skipped;
+    if (!cadence->pts || began - due > LONGEST_DELAY + frame->lost * duration)
+        return began;
+    /* Rubbish may come faster than pictures do, so it is not trusted to have taken time. */
+    due += CLAMP(began - due + duration / 2, 0, frame->lost * duration) / duration * duration;
+    return due + CLAMP((began - due) / SMOOTHING, -duration / MOST_BEND, duration / MOST_BEND);
+}
+
+static void take_frame(void *context, const struct bt656_frame *parsed)
+{
+    struct receiver *receiver = context;
+    struct bt656_frame frame = *parsed;
+    struct cadence *cadence = &receiver->channels[frame.channel];
+    int64_t duration = mode_duration(frame.mode);
+    cadence->pts = frame.picture->pts = next_pts(cadence, &frame, receiver->time);
+    receiver->latest = cadence->pts;
+
+    frame.lost += cadence->overflowed + (cadence->skipped + duration / 2) / duration;
+    cadence->skipped = cadence->overflowed = 0;
+    if (queue_push(receiver->frames, &frame) < 0) {
+        cadence->overflowed = frame.lost + 1;
+        av_frame_free(&frame.picture);
+    }
+}
+
+struct receiver *receiver_new(int lanes)
+{
+    struct receiver *receiver = xcalloc(1, sizeof(*receiver));
+    receiver->parser = bt656_parser_new(lanes, &(struct bt656_sink){receiver, take_frame});
+    receiver->frames = queue_new(WAITING_FRAMES_A_LANE * lanes, sizeof(struct bt656_frame));
+    return receiver;
+}
+
+void receiver_free(struct receiver *receiver)
+{
+    struct bt656_frame frame;
+    while (queue_pop(receiver->frames, &frame, 0) == 0)
+        av_frame_free(&frame.picture);
+    queue_free(receiver->frames);
+    bt656_parser_free(receiver->parser);
+    free(receiver);
+}
+
+void receiver_feed(struct receiver *receiver, const uint8_t *bytes, size_t size, int64_t time)
+{
+    receiver->time = time;
+    bt656_parser_expect(receiver->parser, receiver->expected);
+    bt656_parse(receiver->parser, bytes, size);
+}
+
+void receiver_skip(struct receiver *receiver, int64_t duration)
+{
+    for (int i = 0; i < BT656_MAX_LANES; i++)
+        if (receiver->channels[i].pts)
+            receiver->channels[i].skipped += duration;
+}
+
+int64_t receiver_latest(const struct receiver *receiver)
+{
+    return receiver->latest;
+}
+
+void receiver_expect(struct receiver *receiver, enum video_mode mode)
+{
+    receiver->expected = mode;
+}
+
+void receiver_collect(struct receiver *receiver, const struct bt656_sink *sink)
+{
+    struct bt656_frame frame;
+    for (size_t ready = queue_length(receiver->frames); ready > 0; ready--)
+        if (queue_pop(receiver->frames, &frame, 0) == 0)
+            sink->frame(sink->context, &frame);
+}

@@ -1,0 +1,198 @@
+#include "hw/tvp5146/tvp5146.h"
+
+#include "hw/sim/decoder_model.h"
+#include "hw/tvp5146/registers.h"
+
+#define WIDTH 720
+/* The chip holds the clock low while its processor takes a write, and not every master waits. */
+#define WRITE_PAUSE 128
+/* The datasheet gives no figure. */
+#define RESTART_TIME (10 * MILLISECOND)
+
+/* Named after the pins VI_1_A to VI_4_A: luma before chroma, or the letter that three share. */
+static const struct decoder_input inputs[] = {
+    {"cvbs-1a", INPUT_CVBS, 0x00},        {"cvbs-1b", INPUT_CVBS, 0x01},
+    {"cvbs-1c", INPUT_CVBS, 0x02},        {"cvbs-2a", INPUT_CVBS, 0x04},
+    {"cvbs-2b", INPUT_CVBS, 0x05},        {"cvbs-2c", INPUT_CVBS, 0x06},
+    {"cvbs-3a", INPUT_CVBS, 0x08},        {"cvbs-3b", INPUT_CVBS, 0x09},
+    {"cvbs-3c", INPUT_CVBS, 0x0a},        {"cvbs-4a", INPUT_CVBS, 0x0c},
+    {"svideo-2a-1a", INPUT_SVIDEO, 0x44}, {"svideo-2b-1b", INPUT_SVIDEO, 0x45},
+    {"svideo-2c-1c", INPUT_SVIDEO, 0x46}, {"svideo-2a-3a", INPUT_SVIDEO, 0x54},
+    {"svideo-2b-3b", INPUT_SVIDEO, 0x55}, {"svideo-2c-3c", INPUT_SVIDEO, 0x56},
+    {"svideo-4a-1a", INPUT_SVIDEO, 0x4c}, {"svideo-4a-1b", INPUT_SVIDEO, 0x4d},
+    {"svideo-4a-1c", INPUT_SVIDEO, 0x4e}, {"svideo-4a-3a", INPUT_SVIDEO, 0x5c},
+    {"svideo-4a-3b", INPUT_SVIDEO, 0x5d}, {"svideo-4a-3c", INPUT_SVIDEO, 0x5e},
+    {"ypbpr-a", INPUT_YPBPR, 0x94},       {"ypbpr-b", INPUT_YPBPR, 0x95},
+    {"ypbpr-c", INPUT_YPBPR, 0x96},       {"rgb-a", INPUT_RGB, 0x84},
+    {"rgb-b", INPUT_RGB, 0x85},           {"rgb-c", INPUT_RGB, 0x86},
+    {"scart-a", INPUT_SCART, 0xcc},       {"scart-b", INPUT_SCART, 0xcd},
+    {"scart-c", INPUT_SCART, 0xce},       {"scart-ypbpr-a", INPUT_SCART, 0xdc},
+    {"scart-ypbpr-b", INPUT_SCART, 0xdd}, {"scart-ypbpr-c", INPUT_SCART, 0xde},
+};
+
+static const enum video_standard standards[STANDARD_CODES] = {
+    STANDARD_AUTO,   STANDARD_NTSC,     STANDARD_PAL,   STANDARD_PAL_M,
+    STANDARD_PAL_NC, STANDARD_NTSC_443, STANDARD_SECAM, STANDARD_PAL_60,
+};
+
+static void point_vbus(struct link *link, uint32_t address)
+{
+    const uint8_t bytes[] = {address & 0xff, address >> 8 & 0xff, address >> 16};
+    link_write_run(link, REG_VBUS_ADDRESS_LOW, bytes, sizeof(bytes));
+}
+
+/* There is no reset bit. The datasheet demands these writes after a reset, without a reason. */
+static void power_up(struct link *link, const struct decoder_setup *setup UNUSED)
+{
+    point_vbus(link, VBUS_PROCESSOR);
+    link_write(link, REG_VBUS_DATA, 0x01);
+    point_vbus(link, VBUS_INTERRUPT_CONFIG);
+    link_write(link, REG_VBUS_DATA, 0x01);
+    link_write(link, REG_VBUS_DATA, 0x00);
+    clock_sleep(link->clock, RESTART_TIME);
+    link_write(link, REG_OPERATION_MODE, OPERATION_POWER_SAVE);
+    link_write(link, REG_OPERATION_MODE, 0x00);
+}
+
+static void power_down(struct link *link)
+{
+    link_write(link, REG_OUTPUT_FORMATTER_2, 0x00);
+    link_write(link, REG_OPERATION_MODE, OPERATION_POWER_SAVE);
+}
+
+static bool is_programmed(struct link *link)
+{
+    return link_read(link, REG_OUTPUT_FORMATTER_2) == FORMATTER_2_ALL_ON;
+}
+
+static bool has_subcarrier(const struct decoder_channel *channel)
+{
+    return channel->input->kind & INPUTS_WITH_SUBCARRIER;
+}
+
+/* A component signal has only its number of lines, which NTSC and PAL stand for. */
+static enum video_standard standard_to_force(const struct decoder_channel *channel)
+{
+    if (!channel->forced || has_subcarrier(channel))
+        return channel->forced;
+    return standard_is_50hz(channel->forced) ? STANDARD_PAL : STANDARD_NTSC;
+}
+
+static void start(struct link *link, const struct decoder_channel *channel)
+{
+    const struct register_write writes[] = {
+        /* A change to either of these two puts other settings back, so they come first. */
+        {REG_OUTPUT_FORMATTER_1, 0x00}, /* BT.656 in studio range */
+        {REG_VIDEO_STANDARD, standard_code(standards, standard_to_force(channel))},
+        {REG_INPUT_SELECT, channel->input->code},
+        {REG_AUTOSWITCH_MASK, 0x3f},  /* all that it can detect, which leaves PAL-60 out */
+        {REG_AFE_GAIN_CONTROL, 0x0f}, /* automatic */
+        {REG_LUMA_CONTROL_3, 0x00},   /* filters, as in the datasheet's examples */
+        {REG_CHROMA_CONTROL_2, 0x04},
+        /* The FSS pin is SCART's fast switch, or an unused input. */
+        {REG_OUTPUT_FORMATTER_3, channel->input->kind == INPUT_SCART ? 0xbf : 0xff},
+        {REG_VDP_FIFO_OUTPUT, 0x01}, /* keep sliced data out of the pixel stream */
+        {REG_OUTPUT_FORMATTER_2, FORMATTER_2_ALL_ON},
+        {REG_CLEAR_LOST_LOCK, 0x01},
+    };
+    LINK_WRITE_ALL(link, writes);
+}
+
+/* Nothing is sliced until its line is named, and one system's caption line is another's teletext.
+ */
+static void follow(struct link *link, const struct decoder_channel *channel)
+{
+    bool is_50hz = mode_is_50hz(channel->mode);
+    uint8_t captions = is_50hz ? 22 : 21, wss = is_50hz ? 23 : 20;
+    const uint8_t table[] = {
+        captions, LINE_CAPTIONS, captions, LINE_CAPTIONS | LINE_SECOND_FIELD, wss, LINE_WSS,
+    };
+    point_vbus(link, VBUS_LINE_TABLE);
+    for (size_t i = 0; i < sizeof(table); i++)
+        link_write(link, REG_VBUS_DATA_ADVANCING, table[i]);
+    link_write(link, REG_INTERRUPT_CLEAR_0, 0xff);
+}
+
+/* Colour lock is not asked for: monochrome and component sources have none. */
+static enum video_mode locked_mode(uint8_t status)
+{
+    if ((status & STATUS_1_SYNC_LOCKS) != STATUS_1_SYNC_LOCKS)
+        return MODE_NONE;
+    return mode_sd(status & STATUS_1_50HZ, WIDTH);
+}
+
+static struct decoder_signal read_signal(struct link *link, const struct decoder_channel *channel)
+{
+    uint8_t status = link_read(link, REG_STATUS_1);
+    int code = link_read_field(link, REG_STANDARD_STATUS, STANDARD_STATUS_CODE);
+    return (struct decoder_signal){
+        .mode = locked_mode(status),
+        .standard = has_subcarrier(channel) ? standards[code] : STANDARD_AUTO,
+        .color = status & STATUS_1_COLOR_LOCK,
+    };
+}
+
+/* The latch shows a dropout that began and ended since the last look. */
+static bool is_locked(struct link *link, const struct decoder_channel *channel)
+{
+    uint8_t status = link_read(link, REG_STATUS_1);
+    if (status & STATUS_1_LOST_LOCK)
+        link_write(link, REG_CLEAR_LOST_LOCK, 0x01);
+    return !(status & STATUS_1_LOST_LOCK) && locked_mode(status) == channel->mode;
+}
+
+static int read_captions(struct link *link, struct caption_pair pairs[2])
+{
+    uint8_t ready = link_read(link, REG_INTERRUPT_RAW_0);
+    int count = 0;
+    for (int field = 0; field < 2; field++) {
+        if (!(ready & INTERRUPT_CAPTIONS(field)))
+            continue;
+        struct caption_pair *pair = &pairs[count++];
+        pair->field = field;
+        point_vbus(link, VBUS_CAPTIONS + 2 * field);
+        pair->bytes[0] = link_read(link, REG_VBUS_DATA_ADVANCING);
+        pair->bytes[1] = link_read(link, REG_VBUS_DATA_ADVANCING);
+        link_write(link, REG_INTERRUPT_CLEAR_0, INTERRUPT_CAPTIONS(field));
+    }
+    return count;
+}
+
+static int read_wss(struct link *link)
+{
+    if (!(link_read(link, REG_INTERRUPT_RAW_0) & INTERRUPT_WSS))
+        return -1;
+    point_vbus(link, VBUS_WSS);
+    uint8_t word = link_read(link, REG_VBUS_DATA);
+    link_write(link, REG_INTERRUPT_CLEAR_0, INTERRUPT_WSS);
+    return word;
+}
+
+static void dump(struct link *link, FILE *out)
+{
+    static const struct register_name registers[] = {REGISTERS(REGISTER_NAME)};
+    decoder_dump(link, out, "whole chip", 0, registers, ARRAY_LEN(registers));
+}
+
+const struct decoder_chip tvp5146_chip = {
+    .name = "TVP5146",
+    .first_address = 0x5c,
+    .last_address = 0x5d,
+    .channel_count = 1,
+    .write_pause = WRITE_PAUSE,
+    .inputs = inputs,
+    .input_count = ARRAY_LEN(inputs),
+    .controls = tvp5146_controls,
+    .power_up = power_up,
+    .power_down = power_down,
+    .is_programmed = is_programmed,
+    .start = start,
+    .follow = follow,
+    .read_signal = read_signal,
+    .is_locked = is_locked,
+    .read_captions = read_captions,
+    .read_wss = read_wss,
+    .dump = dump,
+};
+
+const struct driver tvp5146_driver = DECODER_DRIVER("tvp5146", decoder_sim_faults);

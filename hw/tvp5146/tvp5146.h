@@ -1,0 +1,7 @@
+/* Texas Instruments TVP5146: one standard-definition decoder with ten input pins. */
+#pragma once
+
+#include "hw/decoder/decoder.h"
+
+extern const struct driver tvp5146_driver;
+extern const struct decoder_chip tvp5146_chip;
