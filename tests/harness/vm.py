@@ -207,6 +207,10 @@ class Guest:
             self.run(f"""cd -P /sys/bus/pci/devices/{self.cards[chip].address}/iommu_group
                 chown {owner} /dev/vfio/${{PWD##*/}}""")
 
+    def now(self):
+        """The guest's time, which falls behind the host's."""
+        return float(self.run("date +%s.%N").stdout)
+
     def kernel_log(self):
         """What the kernel has logged since the last call."""
         return self.run("dmesg --read-clear").stdout

@@ -18,6 +18,9 @@ S_VIDEO = 2
 RGB_BARS = 191 * numpy.array([(1, 1, 1), (1, 1, 0), (0, 1, 1), (0, 1, 0), (1, 0, 1), (1, 0, 0),
                               (0, 0, 1), (0, 0, 0)])
 GREY_BARS = RGB_BARS @ [[0.2126], [0.7152], [0.0722]]
+# In these, vivid names one order of the fields and draws the other.
+MISDRAWN = {"pal seq_bt", "ntsc seq_tb", "ntsc interlaced_tb", "ntsc interlaced_bt"}
+SIGNAL_NONE, SIGNAL_CHOSEN, PAL = 1, 4, 4
 STABLE_NAME = "/dev/v4l/by-path/platform-vivid.0-video-index0"
 
 
@@ -25,7 +28,7 @@ STABLE_NAME = "/dev/v4l/by-path/platform-vivid.0-video-index0"
 def guest(tmp_path_factory):
     with Guest(tmp_path_factory.mktemp("vivid"), modules=[VIVID, "snd-aloop"]) as guest:
         guest.run(f"""
-            for node in 0 1 2; do v4l2-ctl -d$node -i{S_VIDEO} -c osd_text_mode=2; done
+            for node in 0 1 2; do v4l2-ctl -d$node -i{S_VIDEO} -s ntsc -c osd_text_mode=2; done
             mkdir -p /dev/v4l/by-path
             ln -s ../../video0 {STABLE_NAME}
             chgrp video /dev/video[01]; chgrp audio /dev/snd/*; chmod 660 /dev/video* /dev/snd/*""")
@@ -62,7 +65,7 @@ def test_every_field_layout_is_woven_in_the_order_of_time(pictures):
         assert (top == last_top).all() and (bottom == last_bottom).all(), name
         # The bars move left, so the later field has them further left.
         shift = min(range(-40, 41), key=lambda by: abs(numpy.roll(top, by) - bottom).sum())
-        assert shift != 0 and (shift < 0) == picture["top_first"], name
+        assert shift != 0 and ((shift < 0) == picture["top_first"]) != (name in MISDRAWN), name
 
 
 def test_the_probe_lists_inputs_and_what_this_user_may_not_open(guest):
@@ -106,8 +109,7 @@ source = /dev/video2
 
 def fresh_footage(daemon, channel="analog", length=1):
     """A clip of what is recorded from now on, by the guest's clock."""
-    now = float(daemon.guest.run("date +%s.%N").stdout)
-    start, _ = daemon.wait_for_footage(channel, length, after=now)
+    start, _ = daemon.wait_for_footage(channel, length, after=daemon.guest.now())
     return daemon.save_clip(channel, start, start + length)
 
 
@@ -137,16 +139,16 @@ def test_controls_reach_the_driver(daemon):
     daemon.patch("channels/analog", {"controls": {
         "brightness": 100, "horizontal_flip": True, "menu": "menu_item_4"}})
     wait_for(lambda: daemon.guest.run("v4l2-ctl -d0 -C brightness,horizontal_flip,menu").stdout
-             .split()[1:6:2] == ["255", "1", "4"], "the controls")
+             .split()[1:6:2] == ["511", "1", "4"], "the controls")
     daemon.patch("channels/analog", {"controls": {"brightness": 0}})
     wait_for(lambda: abs(last_bars(fresh_footage(daemon))[::-1] - BARS).max() < 8, "a mirror image")
 
 
 def test_loss_of_signal_and_a_change_of_standard(daemon):
-    control(daemon, "standard_signal_mode=1")
+    control(daemon, f"standard_signal_mode={SIGNAL_NONE}")
     daemon.wait_for_event("video_loss", channel="analog")
     assert not daemon.channel("analog")["signal"]
-    control(daemon, "standard_signal_mode=3,standard=4")
+    control(daemon, f"standard_signal_mode={SIGNAL_CHOSEN},standard={PAL}")
     daemon.wait_for_event("video_loss", channel="analog", ended=True)
     change = wait_for(lambda: daemon.events(type="standard_change"))[0]
     assert (change["from"], change["to"]) == ("ntsc", "pal")
@@ -163,7 +165,7 @@ def test_a_damaged_buffer_is_counted_and_costs_nothing_more(daemon):
 @pytest.mark.parametrize("injection, cause", [
     ("inject_vidioc_qbuf_error=1", "return a buffer"),
     ("inject_vidioc_reqbufs_error=1,inject_vidioc_streamon_error=1,inject_fatal_streaming_error=1",
-     "capture from"),
+     "cannot start"),
     ("disconnect=1", "unplugged")])
 def test_a_failure_is_reported_and_recovered_from(daemon, injection, cause):
     def faults():

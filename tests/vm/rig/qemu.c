@@ -198,7 +198,11 @@ static void rule_broken(void *context, const char *rule)
 
 static void power_on(struct card *card)
 {
-    struct model_host host = {card, dma_read, dma_write, set_interrupt, rule_broken, NULL};
+    struct model_host host = {.context = card,
+                              .dma_read = dma_read,
+                              .dma_write = dma_write,
+                              .set_interrupt = set_interrupt,
+                              .rule_broken = rule_broken};
     struct model_inputs inputs = studio_open(&card->studio, getenv("RIG_PANELS"), card->type->name);
     card->model = card->type->create(card->type, &host, &inputs);
     if (!card->model)
