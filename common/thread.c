@@ -6,6 +6,10 @@
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#define HURRIED_NICENESS (-10)
 
 static struct timespec to_timespec(int64_t time)
 {
@@ -29,6 +33,11 @@ pthread_t thread_start(const char *name, void *(*run)(void *), void *argument)
     TEXT_COPY(short_name, name);
     pthread_setname_np(thread, short_name);
     return thread;
+}
+
+void thread_hurry(void)
+{
+    setpriority(PRIO_PROCESS, gettid(), HURRIED_NICENESS);
 }
 
 bool thread_join_within(pthread_t thread, int64_t timeout)

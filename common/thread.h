@@ -8,6 +8,9 @@
 /* Starts a named thread that takes no signals. Like allocation, it does not fail. */
 pthread_t thread_start(const char *name, void *(*run)(void *), void *argument);
 
+/* Puts the calling thread ahead of the others, if the process may (LimitNICE, or as root). */
+void thread_hurry(void);
+
 /* Joins the thread, or gives up after timeout and returns false: it may be stuck in the kernel. */
 bool thread_join_within(pthread_t thread, int64_t timeout);
 

@@ -235,6 +235,9 @@ void device_step(struct device *device)
 static void *device_main(void *argument)
 {
     struct device *device = argument;
+    /* A chip has room for a frame or two, where a kernel driver or a socket has a queue. */
+    if (device->driver->bus != DRIVER_LOCATION)
+        thread_hurry();
     while (!device->stopping)
         device_step(device);
     close_driver(device);
