@@ -19,6 +19,7 @@
 #define FOOTAGE  LANE_FOOTAGE
 #define PASSWORD LANE_PASSWORD
 #define LINK     ROUTE_LINKABLE
+#define FORMER   ROUTE_FORMER_CHANNELS
 #define SOCKET   ROUTE_WEBSOCKET
 
 /* The first that matches wins. Each is described in openapi.yaml, and a test compares the two. */
@@ -40,13 +41,13 @@ static const struct route routes[] = {
     {"GET", "channels/{id}/live.m3u8", VIEWER, MAIN, handle_live_playlist, LINK},
     {"GET", "channels/{id}/live/init.mp4", VIEWER, MAIN, handle_live_init, LINK},
     {"GET", "channels/{id}/live/part.m4s", VIEWER, MAIN, handle_live_part, LINK},
-    {"GET", "channels/{id}/recordings", VIEWER, DATABASE, handle_recordings, 0},
-    {"GET", "channels/{id}/activity", VIEWER, DATABASE, handle_activity, 0},
-    {"GET", "channels/{id}/clip.mp4", VIEWER, FOOTAGE, handle_clip, LINK},
-    {"GET", "channels/{id}/clip.json", VIEWER, FOOTAGE, handle_clip_info, 0},
-    {"GET", "channels/{id}/clip.m3u8", VIEWER, FOOTAGE, handle_playlist, LINK},
-    {"GET", "channels/{id}/clip.m4s", VIEWER, FOOTAGE, handle_playlist_file, LINK},
-    {"GET", "channels/{id}/timelapse.mp4", VIEWER, FOOTAGE, handle_timelapse, LINK},
+    {"GET", "channels/{id}/recordings", VIEWER, DATABASE, handle_recordings, FORMER},
+    {"GET", "channels/{id}/activity", VIEWER, DATABASE, handle_activity, FORMER},
+    {"GET", "channels/{id}/clip.mp4", VIEWER, FOOTAGE, handle_clip, LINK | FORMER},
+    {"GET", "channels/{id}/clip.json", VIEWER, FOOTAGE, handle_clip_info, FORMER},
+    {"GET", "channels/{id}/clip.m3u8", VIEWER, FOOTAGE, handle_playlist, LINK | FORMER},
+    {"GET", "channels/{id}/clip.m4s", VIEWER, FOOTAGE, handle_playlist_file, LINK | FORMER},
+    {"GET", "channels/{id}/timelapse.mp4", VIEWER, FOOTAGE, handle_timelapse, LINK | FORMER},
     {"GET", "evidence.tar", VIEWER, MAIN, handle_evidence, LINK},
     {"GET", "evidence/key", VIEWER, DATABASE, handle_evidence_key, 0},
     {"GET", "sim/channels/{id}", ADMIN, MAIN, handle_simulation, 0},

@@ -12,7 +12,8 @@ enum access {
 enum route_flag {
     ROUTE_LINKABLE = 1 << 0, /* a signed link may lead to it */
     ROUTE_WEBSOCKET = 1 << 1,
-    ROUTE_KNOWS_CALLER = 1 << 2, /* open, but a credential counts if there is one */
+    ROUTE_KNOWS_CALLER = 1 << 2,    /* open, but a credential counts if there is one */
+    ROUTE_FORMER_CHANNELS = 1 << 3, /* also serves one that has left the config, but has footage */
 };
 
 struct route {

@@ -5,6 +5,7 @@
 #include "api/private.h"
 #include "api/routes.h"
 #include "recorder/recorder.h"
+#include "storage/recordings.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -32,13 +33,18 @@ bool request_check_channel(struct request *request, const char *channel)
     return false;
 }
 
+static void refuse_unknown_channel(struct request *request, const char *id)
+{
+    reply_problem(request, 404, "there is no channel '%.80s'", id);
+}
+
 struct channel *request_find_channel(struct request *request, const char *id)
 {
     if (!request_check_channel(request, id))
         return NULL;
     struct channel *channel = recorder_find_channel(request->api->services.recorder, id);
     if (!channel)
-        reply_problem(request, 404, "there is no channel '%.80s'", id);
+        refuse_unknown_channel(request, id);
     return channel;
 }
 
@@ -59,6 +65,33 @@ char *request_sublink(const struct request *request, const char *target)
     return link;
 }
 
+static void enter_handler(struct request *request)
+{
+    if (intake_json(request))
+        request_continue(request, request->route->lane, request->route->handle);
+}
+
+static void look_for_footage(struct request *request)
+{
+    struct recording *spans = NULL;
+    const char *id = request_channel(request);
+    int count = text_is_id(id) ? recordings_list(request_services(request)->storage, id, INT64_MIN,
+                                                 INT64_MAX, &spans, NULL)
+                               : 0;
+    free(spans);
+    if (count == 0)
+        refuse_unknown_channel(request, id);
+    else
+        enter_handler(request); /* which meets any failure again, and explains it */
+}
+
+static bool may_name_former_channel(const struct request *request)
+{
+    return request->route->flags & ROUTE_FORMER_CHANNELS &&
+           request_may_see(request, request_channel(request)) &&
+           !recorder_find_channel(request->api->services.recorder, request_channel(request));
+}
+
 static void authorise(struct request *request)
 {
     const struct route *route = request->route;
@@ -66,8 +99,10 @@ static void authorise(struct request *request)
         reply_problem(request, 403, "only an administrator may do this");
     else if (request->credential.kind == CREDENTIAL_LINK && !(route->flags & ROUTE_LINKABLE))
         reply_problem(request, 403, "a signed link cannot be used here");
-    else if ((!route_names_channel(route) || request_path_channel(request)) && intake_json(request))
-        request_continue(request, route->lane, route->handle);
+    else if (may_name_former_channel(request))
+        request_continue(request, LANE_DATABASE, look_for_footage);
+    else if (!route_names_channel(route) || request_path_channel(request))
+        enter_handler(request);
 }
 
 static void refuse_stranger(struct request *request, const char *why)

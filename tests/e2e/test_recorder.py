@@ -98,6 +98,9 @@ def test_a_reload_leaves_no_gap_and_a_bad_one_changes_nothing(start_daemon, smal
     for channel in ("yard", "gate"):
         daemon.wait_for_footage(channel, 0.5, after=time.time())
         assert len(daemon.recordings(channel)) == 1
+    assert_plays(daemon.save_clip("old", *daemon.recordings("old")[0]))
+    for path in ("channels/old", "channels/never/recordings"):
+        assert daemon.request("GET", path).status == 404
 
 
 def test_a_missing_card_is_reported_and_stops_nothing_else(start_daemon, small_video):

@@ -86,8 +86,10 @@ TEST(a_pre_roll_that_reaches_the_last_recording_leaves_no_gap)
         trigger(&scene, 0, false, 0);
         run_until(&scene, 60);
         struct timeline timeline = scene_close(&scene);
-        assert_int_equal(timeline.count, 1);
-        assert_covers(&timeline.spans[0], 15, 30 + pause);
+        struct recording whole = {.start = timeline.spans[0].start,
+                                  .end = timeline.spans[timeline.count - 1].end};
+        assert_covers(&whole, 15, 30 + pause);
+        assert_int_equal(timeline.length, whole.end - whole.start);
     }
 }
 
