@@ -26,7 +26,7 @@ LDADD = libtestsupport.a $(DVRD_LIBS) $(CMOCKA_LIBS)
 BUILT_SOURCES =
 CLEANFILES =
 EXTRA_DIST = LICENSE README.md dev tools docs tests/conftest.py tests/pytest.ini tests/harness \
-	tests/e2e
+	tests/e2e tests/soak
 
 include mk/core.mk
 include mk/picture.mk
