@@ -44,3 +44,12 @@ libdvrd_a_SOURCES += \
 	hw/tw2960/controls.c \
 	hw/tw2960/registers.h \
 	hw/tw2960/tw2960.c hw/tw2960/tw2960.h
+
+libtestsupport_a_SOURCES += \
+	tests/support/decoder_bench.c tests/support/decoder_bench.h
+
+UNIT_TESTS += \
+	tests/unit/decoders/test_bt656 \
+	tests/unit/decoders/test_chips \
+	tests/unit/decoders/test_features \
+	tests/unit/decoders/test_models

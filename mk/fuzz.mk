@@ -1,6 +1,7 @@
 # The fuzz targets, each as a test that replays its corpus.
 
 UNIT_TESTS += \
+	tests/fuzz/fuzz_bt656 \
 	tests/fuzz/fuzz_config \
 	tests/fuzz/fuzz_range \
 	tests/fuzz/fuzz_time

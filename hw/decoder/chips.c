@@ -73,7 +73,7 @@ static int explain_silence(const struct decoder_chip *chip, uint8_t address, int
 {
     if (status != -ENXIO || is_usual_address(chip, address))
         return status;
-    return error_prefix(err, status, "a %s's 7-bit address is from 0x%02x to 0x%02x", chip->name,
+    return error_prefix(err, status, "the %s's 7-bit address is from 0x%02x to 0x%02x", chip->name,
                         chip->first_address, chip->last_address);
 }
 
@@ -98,8 +98,8 @@ int chips_identify(const struct decoder_chip *chip, struct link *link, struct er
     const char *stranger = name_stranger(own, link);
     link_finish(link, NULL);
     if (stranger)
-        return error_set(err, -ENODEV, "the chip at 0x%02x on %s is a %s, not a %s", link->address,
-                         link->bus_name, stranger, chip->name);
+        return error_set(err, -ENODEV, "the chip at 0x%02x on %s is the %s, not the %s",
+                         link->address, link->bus_name, stranger, chip->name);
     /* An identity of one byte is only a revision code, and silicon may have another. */
     if (!own->bits[1].mask && is_usual_address(chip, link->address) && id != 0x00 && id != 0xff) {
         log_warning("the %s at 0x%02x on %s has the unknown revision 0x%02x", chip->name,
@@ -107,6 +107,6 @@ int chips_identify(const struct decoder_chip *chip, struct link *link, struct er
         return 0;
     }
     return error_set(err, -ENODEV,
-                     "the chip at 0x%02x on %s is not a %s: its register 0x%02x reads 0x%02x",
+                     "the chip at 0x%02x on %s is not the %s: its register 0x%02x reads 0x%02x",
                      link->address, link->bus_name, chip->name, own->bits[0].reg, id);
 }

@@ -66,7 +66,8 @@ static int validate_address(const struct decoder_chip *chip, const struct device
     int last = is_model ? chip->last_address : LAST_I2C_ADDRESS;
     if (!config->address || (config->address >= first && config->address <= last))
         return 0;
-    return error_set(err, -EINVAL, "address 0x%02x: a %s's 7-bit address is from 0x%02x to 0x%02x",
+    return error_set(err, -EINVAL,
+                     "address 0x%02x: the %s's 7-bit address is from 0x%02x to 0x%02x",
                      config->address, chip->name, chip->first_address, chip->last_address);
 }
 
@@ -74,7 +75,7 @@ static int validate_sound(const struct decoder_chip *chip, const struct device_c
                           struct error *err)
 {
     if (!chip->audio_rates && (config->audio_rate || config->audio_device[0]))
-        return error_set(err, -EINVAL, "a %s has no sound: remove audio_rate and audio_device",
+        return error_set(err, -EINVAL, "the %s has no sound: remove audio_rate and audio_device",
                          chip->name);
     if (!config->audio_rate)
         return 0;
@@ -85,7 +86,7 @@ static int validate_sound(const struct decoder_chip *chip, const struct device_c
         size_t used = strlen(rates);
         snprintf(rates + used, sizeof(rates) - used, "%s%d", used ? ", " : "", *rate);
     }
-    return error_set(err, -EINVAL, "audio_rate %d: a %s has %s", config->audio_rate, chip->name,
+    return error_set(err, -EINVAL, "audio_rate %d: the %s has %s", config->audio_rate, chip->name,
                      rates);
 }
 
@@ -94,11 +95,11 @@ static int validate_device(const struct decoder_chip *chip, const struct device_
 {
     int lanes = layout_setup(config).channels_per_port, ports = count_ports(config);
     if (lanes < 1 || chip->channel_count % lanes != 0)
-        return error_set(err, -EINVAL, "channels_per_port %d: a %s has %s", lanes, chip->name,
+        return error_set(err, -EINVAL, "channels_per_port %d: the %s has %s", lanes, chip->name,
                          chip->channel_count > 1 ? "1, 2 or 4" : "one channel");
     if (ports > chip->channel_count)
-        return error_set(err, -EINVAL, "there are %d ports, and a %s can use %d", ports, chip->name,
-                         chip->channel_count);
+        return error_set(err, -EINVAL, "there are %d ports, and the %s can use %d", ports,
+                         chip->name, chip->channel_count);
     for (int i = 0; i < ports; i++)
         for (int before = 0; before < i; before++)
             if (strcmp(config->ports[i], config->ports[before]) == 0)
@@ -120,7 +121,7 @@ static int validate_input(const struct decoder_chip *chip, const struct feed_con
         const char *names[MOST_INPUTS + 1] = {0};
         for (size_t i = 0; i < MIN(chip->input_count, MOST_INPUTS); i++)
             names[i] = chip->inputs[i].name;
-        return error_set(err, -EINVAL, "a %s has no input \"%s\"; it has %s", chip->name,
+        return error_set(err, -EINVAL, "the %s has no input \"%s\"; it has %s", chip->name,
                          feed->input, text_join(names).text);
     }
     if (feed->standard && (input->kind & INPUTS_CP))
@@ -137,7 +138,7 @@ int decoder_validate(const struct device_config *device, const struct feed_confi
 
     const struct feed_config *feed = feeds[count - 1];
     if (feed->number < 1 || feed->number > chip->channel_count)
-        return error_set(err, -EINVAL, "there is no channel %d: a %s has %d", feed->number,
+        return error_set(err, -EINVAL, "there is no channel %d: the %s has %d", feed->number,
                          chip->name, chip->channel_count);
     for (size_t i = 0; i + 1 < count; i++)
         if (feeds[i]->number == feed->number)

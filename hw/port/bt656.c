@@ -78,7 +78,8 @@ static void take_code(struct bt656_parser *parser, struct lane *lane, size_t at)
         return;
 
     if (code & BT656_LINE_END) {
-        if (!was_in_line)
+        /* After a lost byte, a line that one channel began is ended by another. */
+        if (!was_in_line || (has_id && (code & CHANNEL_ID) != lane->line.channel))
             return;
         lane->line.samples = lane->bytes + lane->line_start;
         lane->line.size = at - lane->line_start;
