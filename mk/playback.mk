@@ -38,3 +38,5 @@ libdvrd_a_SOURCES += \
 	api/footage/footage.h \
 	api/footage/hls.c \
 	api/footage/still.c
+
+TEST_TOOLS += tests/tools/plant_footage
