@@ -4,12 +4,20 @@ set -eu
 cd "$1"
 shift
 
+# Scripts lose their comments and indentation, but keep their line numbers.
+content() {
+    case $1 in
+    *.js) sed -E 's,^ +,,; s,^(//.*|/\*\*|\*( .*|/)?|/\*\*[^*]*\*/)$,,' "$1" ;;
+    *) cat "$1" ;;
+    esac
+}
+
 echo '#include "api/embedded.h"'
 echo 'const struct embedded_file embedded_files[] = {'
 for file; do
-    size=$(wc -c <"$file")
+    size=$(content "$file" | wc -c)
     echo "{\"$file\", \"$(sha256sum <"$file" | cut -c1-24)\", (const unsigned char *)\"\""
-    od -An -v -to1 "$file" | sed 's/ /\\/g; s/.*/"&"/'
+    content "$file" | od -An -v -to1 | sed 's/ /\\/g; s/.*/"&"/'
     echo ", $size},"
 done
 echo '{0}};'

@@ -77,6 +77,23 @@ paths:
           description: Unchanged.
         default: {$ref: '#/components/responses/Problem'}
 
+  /{folder}/{file}:
+    parameters:
+      - {name: folder, in: path, required: true, schema: {type: string}}
+      - $ref: '#/components/parameters/File'
+    get:
+      operationId: getDashboardModule
+      summary: One of the dashboard's modules or style sheets
+      x-access: open
+      security: []
+      responses:
+        '200':
+          description: The file.
+          content: {text/javascript: {}, text/css: {}}
+        '304':
+          description: Unchanged.
+        default: {$ref: '#/components/responses/Problem'}
+
   /api/v1/openapi.yaml:
     get:
       operationId: getOpenApi

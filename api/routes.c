@@ -28,6 +28,7 @@ static const struct route routes[] = {
     {"GET", "/metrics", VIEWER, MAIN, handle_metrics, 0},
     {"GET", "/", OPEN, MAIN, handle_dashboard, 0},
     {"GET", "/{file}", OPEN, MAIN, handle_dashboard, 0},
+    {"GET", "/{folder}/{file}", OPEN, MAIN, handle_dashboard, 0},
     {"GET", "openapi.yaml", VIEWER, MAIN, handle_openapi, 0},
     {"GET", "system", VIEWER, MAIN, handle_system, 0},
 

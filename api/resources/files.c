@@ -4,6 +4,7 @@
 #include "api/embedded.h"
 #include "api/http/request.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 static const char *content_type_of(const char *name)
@@ -38,7 +39,10 @@ static void reply_file(struct request *request, const char *folder, const char *
 void handle_dashboard(struct request *request)
 {
     const char *name = request_parameter(request, "file");
-    reply_file(request, "web/", name ? name : "index.html");
+    const char *folder = request_parameter(request, "folder");
+    char *path = folder ? xasprintf("%s/%s", folder, name) : xstrdup(name ? name : "index.html");
+    reply_file(request, "web/", path);
+    free(path);
 }
 
 void handle_openapi(struct request *request)

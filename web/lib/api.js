@@ -1,0 +1,53 @@
+// The recorder's public API. Addresses are relative, so it also works under a proxy's sub-path.
+
+export class ApiError extends Error {
+  /** @param {number} status 0 if there was no answer @param {Record<string, any>} problem */
+  constructor(status, problem) {
+    super(problem.detail ?? `The recorder cannot be reached${status ? ` (HTTP ${status})` : ''}.`);
+    this.status = status;
+    this.problem = problem;
+  }
+}
+
+/** @param {number} time */
+export const iso = (time) => new Date(time).toISOString();
+
+/** @param {Span} range */
+export const during = ({ start, end }) => ({ start: iso(start), end: iso(end) });
+
+/** Reads the times of something that the API sent. @template {{start: string, end: string | null}} T @param {T} item */
+export const timed = (item) => ({ ...item, start: Date.parse(item.start), end: item.end ? Date.parse(item.end) : Infinity });
+
+/** @param {string} path @param {Query} query */
+export function withQuery(path, query = {}) {
+  const pairs = Object.entries(query).filter(([, value]) => value !== undefined && value !== '');
+  const text = pairs.map(([name, value]) => `${name}=${encodeURIComponent(String(value))}`).join('&');
+  return text ? `${path}?${text.replace(/%3A|%2C/g, decodeURIComponent)}` : path;
+}
+
+/** @param {string} path @param {Query} [query] */
+export const address = (path, query) => new URL(`api/v1/${withQuery(path, query)}`, location.href).href;
+
+/** @param {string} path @param {Query} query */
+export const openSocket = (path, query) => new WebSocket(address(path, query).replace('http', 'ws'));
+
+/** @param {string} url @param {RequestInit} [options] */
+export async function request(url, options) {
+  const response = await fetch(url, options).catch(() => { throw new ApiError(0, {}); });
+  if (!response.ok) throw new ApiError(response.status, await response.json().catch(() => ({})));
+  return response;
+}
+
+/** @param {string} path @param {Query} [query] @param {AbortSignal} [signal] */
+export const get = async (path, query, signal) => (await request(address(path, query), { signal })).json();
+
+/** @param {string} method @param {string} path @param {object} body */
+export async function send(method, path, body = {}) {
+  const headers = { 'Content-Type': 'application/json' };
+  const response = await request(address(path), { method, headers, body: method === 'DELETE' ? null : JSON.stringify(body) });
+  return response.status === 204 ? null : response.json();
+}
+
+/** @param {string} channel @param {Span} range @returns {Promise<Recording[]>} */
+export const recordingsOf = async (channel, range) =>
+  (await get(`channels/${channel}/recordings`, during(range))).recordings.map(timed);

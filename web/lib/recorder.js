@@ -1,0 +1,76 @@
+// What the recorder is doing now: polled every second, and at once when an event starts or ends.
+import { ApiError, get, openSocket } from './api.js';
+import { sleep } from './dom.js';
+import { SECOND, useZone } from './time.js';
+
+const ANSWER_WITHIN = 5 * SECOND;
+
+export const recorder = {
+  me: /** @type {Account} */ ({}),
+  system: /** @type {System} */ ({}),
+  channels: /** @type {Channel[]} */ ([]),
+  reachable: true,
+};
+
+const news = new EventTarget();
+let clockAhead = 0;
+
+/** By the recorder's clock, which may differ from the browser's. */
+export const now = () => Date.now() + clockAhead;
+export const isAdmin = () => recorder.me.role === 'admin';
+
+/** @param {string | null} id */
+export const channelOf = (id) => recorder.channels.find((channel) => channel.id === id);
+
+/** @param {string | null} id */
+export const nameOf = (id) => channelOf(id)?.name || (id ?? 'Recorder');
+
+/** Calls back now, and after every poll. @param {AbortSignal} signal @param {() => void} listener */
+export function onStatus(signal, listener) {
+  news.addEventListener('status', listener, { signal });
+  listener();
+}
+
+/** @param {AbortSignal} signal @param {(event: RecorderEvent) => void} listener */
+export function onEvent(signal, listener) {
+  news.addEventListener('event', (event) => listener(/** @type {CustomEvent} */ (event).detail), { signal });
+}
+
+export async function readStatus() {
+  const timeout = AbortSignal.timeout(ANSWER_WITHIN);
+  const [system, { channels }] = await Promise.all([get('system', {}, timeout), get('channels', {}, timeout)]);
+  clockAhead = Date.parse(system.time) - Date.now();
+  useZone(system.time_zone);
+  Object.assign(recorder, { system, channels, reachable: true });
+}
+
+/** Keeps `recorder` fresh. Returns when the session has ended. @param {AbortSignal} signal */
+export async function follow(signal) {
+  /** @type {WebSocket | undefined} */
+  let socket;
+  /** @type {number | undefined} */
+  let after;
+  let wake = () => {};
+  while (!signal.aborted) {
+    if (recorder.reachable && (!socket || socket.readyState === WebSocket.CLOSED)) {
+      socket = openSocket('events/stream', { after });
+      socket.onmessage = ({ data }) => {
+        const message = JSON.parse(data);
+        after = message.sequence;
+        news.dispatchEvent(new CustomEvent('event', { detail: message.data }));
+        wake();
+      };
+    }
+    await sleep(SECOND / 4);
+    await Promise.race([sleep(SECOND * 3 / 4), new Promise((resolve) => { wake = () => resolve(null); })]);
+    try {
+      if (!signal.aborted) await readStatus();
+    } catch (error) {
+      if (error instanceof ApiError && error.status === 401) break;
+      recorder.reachable = false;
+      socket?.close();
+    }
+    news.dispatchEvent(new Event('status'));
+  }
+  socket?.close();
+}

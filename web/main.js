@@ -1,0 +1,85 @@
+// Logs in, then shows the page that the address names.
+import { ApiError, get } from './lib/api.js';
+import { fill, h, sleep } from './lib/dom.js';
+import { follow, isAdmin, onStatus, readStatus, recorder } from './lib/recorder.js';
+import { empty, toasts } from './lib/widgets.js';
+import { capital, sentence } from './lib/words.js';
+import { eventsPage } from './pages/events.js';
+import { livePage } from './pages/live.js';
+import { logIn } from './pages/login.js';
+import { applyTheme, banners, navigation } from './pages/shell.js';
+import { systemPage } from './pages/system.js';
+import { playbackPage, searchPage } from './playback/page.js';
+import { settingsPage } from './settings/page.js';
+
+/** @type {Record<string, Page>} */
+const PAGES = {
+  live: livePage, playback: playbackPage, search: searchPage, events: eventsPage, settings: settingsPage, system: systemPage,
+};
+
+function route() {
+  const [path, query] = location.hash.slice(2).split('?');
+  return { path, query: new URLSearchParams(query) };
+}
+
+async function connect() {
+  for (;;) {
+    try {
+      recorder.me = await get('me');
+      return await readStatus();
+    } catch (error) {
+      if (error instanceof ApiError && error.status === 401) {
+        await logIn(Boolean(error.problem.setup_required), route().query.get('secret'));
+      } else {
+        fill(document.body, h('main', { class: 'gate' }, empty('warning', sentence(error), 'Trying again…')));
+        await sleep(2000);
+      }
+    }
+  }
+}
+
+/** @param {AbortSignal} session */
+function showPages(session) {
+  const names = Object.keys(PAGES).filter((name) => name !== 'settings' || isAdmin());
+  const main = h('main');
+  const nav = navigation(names);
+  fill(document.body, nav.element, h('div', { class: 'content' }, banners(session), main), toasts);
+
+  let visit = new AbortController();
+  async function show() {
+    visit.abort();
+    const { signal } = visit = new AbortController();
+    const { path, query } = route(), name = names.includes(path) ? path : 'live';
+    nav.mark(name);
+    document.title = `${capital(name)} · dvrd`;
+    let children;
+    try {
+      children = await PAGES[name](signal, query);
+    } catch (error) {
+      children = [empty('warning', 'This page could not be loaded', sentence(error))];
+    }
+    if (signal.aborted) return;
+    main.className = `${name}-page`;
+    fill(main, ...children);
+  }
+  window.addEventListener('hashchange', show, { signal: session });
+  session.addEventListener('abort', () => visit.abort());
+
+  // Cameras come and go when the config file is reloaded.
+  /** @type {string | undefined} */
+  let shown;
+  onStatus(session, () => {
+    const cameras = recorder.channels.map(({ id }) => id).join();
+    if (cameras !== shown) show();
+    shown = cameras;
+  });
+}
+
+applyTheme();
+for (;;) {
+  await connect();
+  const session = new AbortController();
+  showPages(session.signal);
+  await follow(session.signal);
+  session.abort();
+}

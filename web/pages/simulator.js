@@ -1,0 +1,35 @@
+// Buttons that pull a simulated camera's cable, or upset its chip.
+import { get, send } from '../lib/api.js';
+import { div, fill, setText } from '../lib/dom.js';
+import { channelOf, nameOf, onStatus, recorder } from '../lib/recorder.js';
+import { attempt, button, card, field, hint, select, toast } from '../lib/widgets.js';
+import { spoken } from '../lib/words.js';
+
+/** @param {AbortSignal} signal */
+export async function simulatorCard(signal) {
+  const simulated = recorder.channels.filter((channel) => channel.simulated);
+  if (!simulated.length) return null;
+  const camera = select(simulated.map(({ id }) => [id, nameOf(id)]), simulated[0].id), faults = div('row');
+  let plugged = true;
+
+  /** @param {object} [change] */
+  async function update(change) {
+    const path = `sim/channels/${camera.value}`;
+    /** @type {{signal: boolean, faults: string[]}} */
+    const state = await (change ? send('PATCH', path, change) : get(path));
+    plugged = state.signal;
+    setText(cable, plugged ? 'Pull the cable' : 'Plug it back in');
+    if (!change) fill(faults, ...state.faults.map((fault) => button(spoken(fault), () => update({ fault }).then(() => toast('Fault injected')))));
+  }
+  const cable = button('', () => update({ signal: !plugged }), { kind: 'primary' });
+  camera.onchange = () => attempt(update);
+  await update();
+
+  let seen = channelOf(camera.value)?.signal;
+  onStatus(signal, () => {
+    if (seen !== channelOf(camera.value)?.signal) attempt(update); // someone else may have pulled it
+    seen = channelOf(camera.value)?.signal;
+  });
+  return card('Try a fault', hint('These cameras are simulated. Break one, and see how the recorder notices and recovers.'),
+    div('filters', field('Camera', camera), cable), faults);
+}

@@ -1,0 +1,89 @@
+// The buttons and keys that drive playback.
+import { div, h, onKeys, setText, span } from '../lib/dom.js';
+import { now } from '../lib/recorder.js';
+import { MINUTE, SECOND, clockText, dayOf, fromInput, toInput, zoneNote } from '../lib/time.js';
+import { attempt, button, dialog, iconButton, relabel, select, table } from '../lib/widgets.js';
+import { RATES } from './transport.js';
+
+const KEYS = [
+  ['Space', 'Play or pause'], ['← →', '5 seconds back or on; with Shift, a minute'], [', .', 'One picture back or on'],
+  ['P N', 'Previous or next event'], ['[ ]', 'Slower or faster'], ['− +', 'Zoom the timeline'],
+];
+
+/** @param {AbortSignal} signal @param {Desk} desk */
+function bindKeys(signal, { transport, timeline }) {
+  /** @param {number} direction */
+  const jump = (direction) => (/** @type {KeyboardEvent} */ event) =>
+    transport.seek(Math.min(transport.time + direction * (event.shiftKey ? MINUTE : 5 * SECOND), now()));
+  onKeys(signal, {
+    ' ': () => transport.toggle(),
+    ArrowLeft: jump(-1),
+    ArrowRight: jump(1),
+    ',': () => transport.stepPicture(-1),
+    '.': () => transport.stepPicture(1),
+    p: () => attempt(() => transport.stepEvent(-1)),
+    n: () => attempt(() => transport.stepEvent(1)),
+    '[': () => transport.changeRate(-1),
+    ']': () => transport.changeRate(1),
+    '-': () => timeline.zoom(1 / 2),
+    '+': () => timeline.zoom(2),
+    '=': () => timeline.zoom(2),
+  });
+}
+
+/** The date and time shown, which can also be typed or picked. @param {Desk} desk */
+function momentPicker({ transport, timeline }) {
+  const date = h('input', { type: 'date', 'aria-label': 'Date', required: true });
+  const time = h('input', { type: 'time', step: 1, 'aria-label': 'Time', required: true });
+  const zone = span('hint');
+  date.onchange = time.onchange = ({ target }) => {
+    const chosen = fromInput(`${date.value}T${time.value}`, transport.time);
+    if (!chosen) return;
+    transport.seek(chosen, false);
+    const day = dayOf(chosen);
+    if (target === date) timeline.show(day.start, day.end - day.start);
+  };
+  let shown = NaN;
+  transport.addEventListener('tick', () => {
+    const second = Math.floor(transport.time / SECOND);
+    if (second === shown) return;
+    shown = second;
+    if (document.activeElement !== date) date.value = toInput(transport.time).slice(0, 10);
+    if (document.activeElement !== time) time.value = clockText(transport.time);
+    setText(zone, zoneNote(transport.time));
+  });
+  date.onblur = time.onblur = () => { shown = NaN; };
+  return div('row moment', date, time, zone);
+}
+
+/** @param {AbortSignal} signal @param {Desk} desk */
+export function controls(signal, desk) {
+  const { transport, timeline } = desk;
+  bindKeys(signal, desk);
+  const toggle = iconButton('play', 'Play', () => transport.toggle());
+  toggle.className = 'primary round';
+  const speed = select(RATES.map((rate) => [String(rate), `${rate}×`]), '1', { 'aria-label': 'Speed' });
+  speed.onchange = () => { transport.rate = Number(speed.value); };
+  const other = button('The clock was set back: show the other recording', () => transport.players.forEach((player) => {
+    player.layer++;
+    player.close();
+  }));
+  transport.addEventListener('tick', () => {
+    relabel(toggle, transport.playing ? 'pause' : 'play', transport.playing ? 'Pause' : 'Play');
+    if (Number(speed.value) !== transport.rate) speed.value = String(transport.rate);
+    other.hidden = !transport.players.some((player) => player.recordingsAt(transport.time).length > 1);
+  });
+  other.hidden = true;
+  return div('controls', momentPicker(desk),
+    div('row', iconButton('previous', 'Previous event', () => transport.stepEvent(-1)),
+      iconButton('left', 'One picture back', () => transport.stepPicture(-1)), toggle,
+      iconButton('right', 'One picture on', () => transport.stepPicture(1)),
+      iconButton('next', 'Next event', () => transport.stepEvent(1)), speed),
+    div('row', iconButton('minus', 'Show more time', () => timeline.zoom(1 / 3)), iconButton('plus', 'Show less time', () => timeline.zoom(3))),
+    other);
+}
+
+export const legend = () => div('legend',
+  ...Object.entries({ recorded: 'Recorded', motion: 'Motion', fault: 'No signal or fault', other: 'Other event', good: 'Protected' })
+    .map(([tone, text]) => span(`key ${tone}`, text)),
+  button('Keyboard keys', () => dialog('Keyboard keys', table(['Key', 'Action'], KEYS)), { kind: 'quiet' }));

@@ -1,0 +1,73 @@
+// One connection to a camera's live video, kept at the live edge.
+import { openSocket } from '../lib/api.js';
+import { MediaFeed, canPlay, play } from './media.js';
+
+// Seconds between what has come and what is shown.
+const HURRY_BEYOND = 0.3, JUMP_BEYOND = 2, FRESH_WITHIN = 2.5;
+const MOST_WAITING = 500; // fragments that the browser has not taken yet
+
+export class LiveStream {
+  /** @type {'open' | 'broken' | 'unsupported'} */
+  state = 'open';
+  heardAt = performance.now();
+  /** When the picture last moved on while it was fresh. */
+  shownAt = -Infinity;
+  /** @type {MediaFeed | undefined} */
+  #feed;
+  #video;
+  #socket;
+  #position = 0;
+
+  /** @param {HTMLVideoElement} video @param {string} channel @param {boolean} audio */
+  constructor(video, channel, audio) {
+    this.audio = audio;
+    this.#video = video;
+    this.#socket = openSocket(`channels/${channel}/live`, { describe: true, audio });
+    this.#socket.binaryType = 'arraybuffer';
+    this.#socket.onclose = this.#fail;
+    this.#socket.onmessage = ({ data }) => typeof data === 'string' ? this.#begin(JSON.parse(data).mime_type) : this.#take(data);
+  }
+
+  #fail = () => {
+    if (this.state === 'open') this.state = 'broken';
+  };
+
+  /** @param {string} type */
+  #begin(type) {
+    this.#feed?.close();
+    this.#position = 0;
+    this.#feed = canPlay(type) ? new MediaFeed(this.#video, type) : undefined;
+    if (!this.#feed) this.state = 'unsupported';
+  }
+
+  /** @param {ArrayBuffer} data */
+  #take(data) {
+    this.heardAt = performance.now();
+    this.#feed?.append(data).catch(this.#fail);
+  }
+
+  /** Call this several times a second. */
+  steer() {
+    const video = this.#video, { buffered, currentTime } = video;
+    if (video.error || (this.#feed?.waiting ?? 0) > MOST_WAITING) this.#fail();
+    if (!buffered.length || video.seeking) return;
+    const start = buffered.start(buffered.length - 1), end = buffered.end(buffered.length - 1);
+    const behind = end - currentTime;
+    if (currentTime > this.#position && behind < FRESH_WITHIN) this.shownAt = Math.min(performance.now(), this.heardAt);
+    this.#position = currentTime;
+    if (behind > JUMP_BEYOND || currentTime < start) video.currentTime = Math.max(start, end - HURRY_BEYOND / 2);
+    const rate = behind < HURRY_BEYOND ? 1 : this.audio ? 1.1 : behind < 2 * HURRY_BEYOND ? 1.25 : 2;
+    if (video.playbackRate !== rate) video.playbackRate = rate;
+    play(video);
+    this.#feed?.trim().catch(this.#fail);
+  }
+
+  close() {
+    const socket = this.#socket;
+    socket.onmessage = null;
+    // Closing one that is still connecting would be logged as an error.
+    if (socket.readyState === WebSocket.CONNECTING) socket.onopen = () => socket.close();
+    else socket.close();
+    this.#feed?.close();
+  }
+}

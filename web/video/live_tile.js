@@ -1,0 +1,89 @@
+// A tile that shows a camera now, and says so plainly when it cannot.
+import { every, span } from '../lib/dom.js';
+import { channelOf, recorder } from '../lib/recorder.js';
+import { sentence } from '../lib/words.js';
+import { LiveStream } from './live_stream.js';
+import { hasMediaSource } from './media.js';
+import { Tile } from './tile.js';
+
+// Milliseconds. A still scene sends about one picture a second.
+const TICK = 150, STALLED_AFTER = 2500, RETRY_AFTER = 1000, GIVE_UP_AFTER = 10000;
+
+export class LiveTile extends Tile {
+  /** @type {LiveStream | undefined} */
+  #stream;
+  #onScreen = false;
+  #useStills = !hasMediaSource;
+  #openedAt = -Infinity;
+  #shownAt = -Infinity;
+  #motion = span('badge motion', 'Motion');
+  #recording = span('badge recording', 'REC');
+
+  /** @param {AbortSignal} signal @param {string} channel */
+  constructor(signal, channel) {
+    super(channel);
+    this.badges.append(this.#motion, this.#recording);
+    const observer = new IntersectionObserver((entries) => {
+      this.#onScreen = entries[entries.length - 1].isIntersecting;
+      this.#tick();
+    });
+    observer.observe(this.element);
+    document.addEventListener('visibilitychange', () => this.#tick(), { signal });
+    every(signal, TICK, () => this.#tick());
+    signal.addEventListener('abort', () => {
+      observer.disconnect();
+      this.#disconnect();
+    });
+    this.#tick();
+  }
+
+  #disconnect() {
+    this.#stream?.close();
+    this.#stream = undefined;
+  }
+
+  #keepConnected() {
+    const time = performance.now(), stream = this.#stream, audio = !this.video.muted;
+    if (stream) {
+      stream.steer();
+      this.#shownAt = Math.max(this.#shownAt, stream.shownAt);
+      this.#useStills = stream.state === 'unsupported';
+      const stuck = time - Math.max(stream.shownAt, this.#openedAt) > GIVE_UP_AFTER;
+      if (stream.state !== 'open' || stream.audio !== audio || stuck) this.#disconnect();
+    } else if (time - this.#openedAt > RETRY_AFTER && recorder.reachable) {
+      this.#openedAt = time;
+      this.#stream = new LiveStream(this.video, this.channel, audio);
+    }
+  }
+
+  #fetchStill() {
+    if (recorder.reachable) this.stills.show(this.channel, { width: Math.max(Math.round(this.screen.clientWidth * devicePixelRatio), 160) });
+    this.#shownAt = this.stills.shownAt;
+  }
+
+  #tick() {
+    const status = channelOf(this.channel), watched = this.#onScreen && !document.hidden;
+    if (!status) return;
+    if (!watched || !status.signal) {
+      this.#disconnect();
+      this.#shownAt = -Infinity;
+    } else if (this.#useStills) {
+      this.#fetchStill();
+    } else {
+      this.#keepConnected();
+    }
+    this.refresh(status.sound && !this.#useStills);
+
+    const moving = recorder.reachable && status.detecting.motion;
+    this.#motion.hidden = !moving;
+    this.#recording.hidden = !recorder.reachable || !status.recording;
+    this.element.classList.toggle('moving', moving);
+
+    const age = performance.now() - this.#shownAt;
+    if (!status.signal && recorder.reachable) this.say('lost', 'NO SIGNAL', status.problem ? sentence(status.problem) : '');
+    else if (!watched) this.say('paused', 'Paused');
+    else if (age < STALLED_AFTER) this.say('showing');
+    else if (age === Infinity) this.say('connecting', 'Connecting…');
+    else this.say('stalled', 'Not live', `The picture stopped ${Math.round(age / 1000)} s ago. Reconnecting…`);
+  }
+}
