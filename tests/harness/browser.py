@@ -1,0 +1,176 @@
+"""Headless Chromium on the dashboard, used as a person would: by the words on the page."""
+
+import os
+import shutil
+
+from selenium import webdriver
+from selenium.common.exceptions import StaleElementReferenceException
+from selenium.webdriver.chrome.service import Service
+from selenium.webdriver.common.action_chains import ActionChains
+from selenium.webdriver.common.by import By
+
+from harness.daemon import ROOT
+from harness.footage import BITS
+from harness.wait import wait_for
+
+DESKTOP, PHONE = (1280, 800), (390, 780)
+FLAGS = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync",
+         "--disable-background-networking", "--disable-component-update", "--mute-audio",
+         "--disable-dev-shm-usage", "--lang=en-US"]
+
+# Which picture of harness.footage a tile shows: null while a notice covers it.
+READ_NUMBER = """(channel) => {
+    const tile = document.querySelector(`.tile[data-channel="${channel}"][data-state=showing]`);
+    const source = tile?.querySelector('.screen > img:not([hidden])') ?? tile?.querySelector('video');
+    if (!source || source.readyState < 2 || source.seeking || source.complete === false) return null;
+    const pen = new OffscreenCanvas(BITS * 8, 8).getContext('2d');
+    pen.drawImage(source, 0, 0, BITS * 8, 8);
+    let number = 0;
+    for (let bit = 0; bit < BITS; bit++)
+        number |= (pen.getImageData(bit * 8 + 4, 4, 1, 1).data[1] > 128) << bit;
+    return number;
+}""".replace("BITS", str(BITS))
+
+FIND = """
+    const [selector, words] = arguments, scope = [...document.querySelectorAll('dialog')].at(-1);
+    const says = (element) => element.getAttribute('aria-label')
+        ?? (element.labels?.[0] ?? element).querySelector('.name, strong')?.textContent
+        ?? element.textContent;
+    return [...(scope ?? document).querySelectorAll(selector)].find((element) =>
+        says(element) === words && element.checkVisibility() && !element.matches(':disabled'));
+"""
+
+
+class Browser:
+    def __init__(self, downloads):
+        options = webdriver.ChromeOptions()
+        options.binary_location = shutil.which("chromium")
+        for flag in FLAGS + ["--no-sandbox"] * (os.geteuid() == 0):
+            options.add_argument(flag)
+        options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
+        self.driver = webdriver.Chrome(service=Service(shutil.which("chromedriver")),
+                                       options=options)
+        self.downloads = downloads
+        self.devtools("Browser.setDownloadBehavior", behavior="allow", downloadPath=str(downloads))
+        self.preludes = []
+        self.reset()
+
+    def close(self):
+        self.driver.quit()
+
+    def reset(self):
+        self.driver.get("about:blank")
+        while self.preludes:
+            self.devtools("Page.removeScriptToEvaluateOnNewDocument", **self.preludes.pop())
+        self.devtools("Network.clearBrowserCookies")
+        self.devtools("Emulation.setTimezoneOverride", timezoneId="")
+        self.emulate()
+        self.errors()
+
+    def devtools(self, command, **parameters):
+        return self.driver.execute_cdp_cmd(command, parameters)
+
+    def emulate(self, size=DESKTOP, theme="light"):
+        self.devtools("Emulation.setDeviceMetricsOverride", width=size[0], height=size[1],
+                      deviceScaleFactor=1, mobile=size == PHONE)
+        self.devtools("Emulation.setTouchEmulationEnabled", enabled=size == PHONE)
+        self.devtools("Emulation.setEmulatedMedia",
+                      features=[{"name": "prefers-color-scheme", "value": theme}])
+
+    def before_each_page(self, source):
+        self.preludes.append(self.devtools("Page.addScriptToEvaluateOnNewDocument", source=source))
+
+    def run(self, script, *args):
+        return self.driver.execute_script(script, *args)
+
+    def go(self, page):
+        self.run("location.hash = arguments[0]", f"#/{page}")
+        self.element(f"main.{page.split('?')[0]}-page")
+
+    def log_in(self, url, name, password):
+        self.driver.get(url)
+        self.type("Name", name)
+        self.type("Password", password)
+        self.click("Log in")
+        self.element(".rail")
+
+    def elements(self, selector):
+        return self.driver.find_elements(By.CSS_SELECTOR, selector)
+
+    def element(self, selector):
+        return wait_for(lambda: self.elements(selector), selector)[0]
+
+    def text(self, selector="body"):
+        return self.run("return [...document.querySelectorAll(arguments[0])]"
+                        ".map((element) => element.innerText).join('\\n')", selector)
+
+    def wait_for_text(self, words, selector="body"):
+        wait_for(lambda: words in self.text(selector), f"'{words}' in {selector}")
+
+    def find(self, words, selector="input, select"):
+        return wait_for(lambda: self.run(FIND, selector, words), f"'{words}' on the page")
+
+    def click(self, words):
+        def clicked():
+            try:
+                self.find(words, "button, a, summary").click()
+            except StaleElementReferenceException:
+                return False
+            return True
+        wait_for(clicked, f"'{words}' to hold still")
+
+    def type(self, label, text):
+        field = self.find(label)
+        self.run("arguments[0].select()", field)
+        field.send_keys(text)
+
+    def set(self, label, value):
+        """For menus, sliders and dates, whose own pop-ups are the browser's business."""
+        self.run("arguments[0].value = arguments[1];"
+                 "arguments[0].dispatchEvent(new Event('change'))", self.find(label), value)
+
+    def press(self, *keys):
+        ActionChains(self.driver).send_keys(*keys).perform()
+
+    def point(self, selector, x, y):
+        """Window coordinates, from fractions of an element."""
+        box = self.run("arguments[0].scrollIntoView({block: 'nearest'});"
+                       "return arguments[0].getBoundingClientRect()", self.element(selector))
+        return {"x": box["x"] + x * box["width"], "y": box["y"] + y * box["height"]}
+
+    def mouse(self, action, point, held=True):
+        self.devtools("Input.dispatchMouseEvent", type=f"mouse{action}", **point, clickCount=1,
+                      button="left" if held else "none", buttons=int(held))
+
+    def drag(self, selector, start, end):
+        start, end = self.point(selector, *start), self.point(selector, *end)
+        self.mouse("Pressed", start)
+        self.mouse("Moved", end)
+        self.mouse("Released", end)
+
+    def state(self, channel):
+        return self.run("return document.querySelector(arguments[0])?.dataset.state",
+                        f'.tile[data-channel="{channel}"]')
+
+    def wait_for_state(self, channel, state):
+        wait_for(lambda: self.state(channel) == state, f"the tile of {channel} to be {state}")
+
+    def numbers(self, *channels):
+        """The pictures on several tiles at one instant."""
+        return self.run(f"return arguments[0].map({READ_NUMBER})", channels)
+
+    def number(self, channel):
+        return self.numbers(channel)[0]
+
+    def errors(self):
+        """What the console has complained of since the last call."""
+        return [entry["message"] for entry in self.driver.get_log("browser")
+                if entry["level"] == "SEVERE"]
+
+    def accessibility_faults(self):
+        if not self.run("return 'axe' in window"):
+            self.run((ROOT / "node_modules/axe-core/axe.min.js").read_text())
+        found = self.run("return axe.run({resultTypes: ['violations'], preload: false})"
+                         ".then((result) => result.violations)")
+        return [(fault["id"], fault["nodes"][0]["html"], fault["nodes"][0]["failureSummary"])
+                for fault in found if fault["impact"] in ("serious", "critical")]
