@@ -3,7 +3,9 @@
 AM_CPPFLAGS = -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -DDVRD_VERSION='"$(VERSION)"' \
 	-DDVRD_SOURCE_DIR='"$(srcdir)"' -I$(srcdir) $(DEPS_CFLAGS) $(CMOCKA_CFLAGS)
 AM_CFLAGS = -std=c17 -pthread -Wall -Wextra -Wshadow -Wformat=2 -Wstrict-prototypes \
-	-Wmissing-prototypes -Wvla -Wno-format-truncation $(WERROR)
+	-Wmissing-prototypes -Wvla -Wno-format-truncation $(VECTOR_CFLAGS) $(WERROR)
+# Lets the compiler vectorise the loops marked "omp simd". No OpenMP library is involved.
+VECTOR_CFLAGS = -fopenmp-simd -fno-trapping-math -fno-math-errno
 AM_LDFLAGS = -Wl,--as-needed
 ARFLAGS = cr
 

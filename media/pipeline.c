@@ -119,6 +119,7 @@ void pipeline_configure(struct pipeline *pipeline, const struct pipeline_setting
     /* No trace of what a new mask covers may live on, in a mean or in a reference picture. */
     if (!same_places(&pipeline->settings.privacy_masks, &settings->privacy_masks)) {
         filter_reset(pipeline->filter);
+        detector_forget_view(pipeline->detector);
         cadence_restart(&pipeline->cadence);
         pipeline->pending = false;
     }
@@ -238,8 +239,7 @@ int pipeline_encode_sound(struct pipeline *pipeline, const AVFrame *sound, struc
     struct mono_sound mono;
     int status = sound_encoder_encode(pipeline->sound, sound, &mono, err);
     if (status == 0 && mono.count > 0)
-        detector_analyse_float_sound(pipeline->detector, mono.samples, mono.count, mono.rate,
-                                     sound->pts);
+        detector_analyse_sound(pipeline->detector, mono.samples, mono.count, mono.rate, sound->pts);
     return status;
 }
 

@@ -11,4 +11,17 @@ libdvrd_a_SOURCES += \
 	hw/sim/view/video.c \
 	hw/sim/view/view.c hw/sim/view/view.h \
 	media/detect/detection.h \
-	media/detect/detector.c media/detect/detector.h
+	media/detect/background.c media/detect/background.h \
+	media/detect/blobs.c media/detect/blobs.h \
+	media/detect/detector.c media/detect/detector.h \
+	media/detect/episode.c media/detect/episode.h \
+	media/detect/gait.c media/detect/gait.h \
+	media/detect/grid.c media/detect/grid.h \
+	media/detect/light.c media/detect/light.h \
+	media/detect/loudness.c media/detect/loudness.h \
+	media/detect/motion.c media/detect/motion.h \
+	media/detect/shake.c media/detect/shake.h \
+	media/detect/tamper.c media/detect/tamper.h \
+	media/detect/tracks.c media/detect/tracks.h \
+	media/detect/zones.c media/detect/zones.h \
+	media/quantile.c media/quantile.h

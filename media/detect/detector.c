@@ -1,141 +1,167 @@
 #include "media/detect/detector.h"
 
 #include "common/clock.h"
-#include "common/util.h"
+#include "media/detect/loudness.h"
+#include "media/detect/motion.h"
+#include "media/detect/tamper.h"
 
-#include <math.h>
 #include <stdlib.h>
 
-#define PERIOD     (115 * MILLISECOND)
-#define QUIET_TIME (3 * SECOND)
-#define THRESHOLD  (16 * 16)
+#define LEAST_INTERVAL (95 * MILLISECOND) /* every third picture of PAL or NTSC */
+#define LONGEST_GAP    (10 * SECOND)      /* after which the scene is learnt anew */
+
+/* Without a finding for this long, a detection ends. */
+#define MOTION_QUIET_TIME (2500 * MILLISECOND)
+#define TAMPER_QUIET_TIME (1 * SECOND)
+#define AUDIO_QUIET_TIME  (2 * SECOND)
 
 struct detector {
     struct detect_settings settings;
     struct detector_output output;
-    float *background;
-    int columns, rows;
-    int64_t analysed;
-    struct detection found[DETECTION_KIND_COUNT];
-    bool active[DETECTION_KIND_COUNT];
+    struct episode episodes[DETECTION_KIND_COUNT];
+    struct grid grid;
+    struct motion *motion; /* these two are made by the first picture that needs them */
+    struct tamper *tamper;
+    struct loudness loudness;
+    bool started;
+    int64_t analysed_at;
 };
 
 struct detector *detector_new(const struct detect_settings *settings,
                               const struct detector_output *output)
 {
+    static const int64_t quiet_times[DETECTION_KIND_COUNT] = {
+        [DETECTION_MOTION] = MOTION_QUIET_TIME,
+        [DETECTION_TAMPER] = TAMPER_QUIET_TIME,
+        [DETECTION_AUDIO] = AUDIO_QUIET_TIME,
+    };
     struct detector *detector = xcalloc(1, sizeof(*detector));
     detector->settings = *settings;
     detector->output = *output;
+    for (int kind = 0; kind < DETECTION_KIND_COUNT; kind++)
+        detector->episodes[kind] = (struct episode){
+            .output = &detector->output, .kind = kind, .quiet_time = quiet_times[kind]};
     return detector;
+}
+
+static void forget_motion(struct detector *detector)
+{
+    motion_free(detector->motion);
+    detector->motion = NULL;
+}
+
+static void forget_view(struct detector *detector)
+{
+    tamper_free(detector->tamper);
+    detector->tamper = NULL;
 }
 
 void detector_free(struct detector *detector)
 {
-    if (detector)
-        free(detector->background);
+    if (!detector)
+        return;
+    forget_motion(detector);
+    forget_view(detector);
+    grid_close(&detector->grid);
     free(detector);
 }
 
 void detector_configure(struct detector *detector, const struct detect_settings *settings)
 {
+    if (settings->motion != detector->settings.motion)
+        forget_motion(detector);
+    if (settings->motion == MOTION_OFF)
+        episode_end(&detector->episodes[DETECTION_MOTION]);
+    if (!settings->tamper)
+        detector_forget_view(detector);
+    if (!settings->audio_threshold)
+        episode_end(&detector->episodes[DETECTION_AUDIO]);
     detector->settings = *settings;
+    if (detector->motion)
+        motion_configure(detector->motion);
 }
 
-static void finish(struct detector *detector, enum detection_kind kind)
+void detector_forget_view(struct detector *detector)
 {
-    if (!detector->active[kind])
-        return;
-    detector->active[kind] = false;
-    detector->found[kind].phase = DETECTION_ENDED;
-    detector->found[kind].best_is_now = false;
-    detector->output.detection(detector->output.context, &detector->found[kind]);
-}
-
-static void note(struct detector *detector, struct detection now, bool seen)
-{
-    struct detection *found = &detector->found[now.kind];
-    if (seen && !detector->active[now.kind]) {
-        detector->active[now.kind] = true;
-        *found = now;
-        detector->output.detection(detector->output.context, found);
-    }
-    if (seen)
-        found->end = now.start;
-    else if (now.start - found->end > QUIET_TIME)
-        finish(detector, now.kind);
+    forget_view(detector);
+    episode_end(&detector->episodes[DETECTION_TAMPER]);
 }
 
 bool detector_wants_picture(const struct detector *detector, int64_t pts)
 {
-    return detector->settings.motion != MOTION_OFF &&
-           (!detector->columns || llabs(pts - detector->analysed) >= PERIOD);
+    if (detector->settings.motion == MOTION_OFF && !detector->settings.tamper)
+        return false;
+    return !detector->started || llabs(pts - detector->analysed_at) >= LEAST_INTERVAL;
+}
+
+static void look_for_motion(struct detector *detector, const struct detector_picture *picture,
+                            int64_t interval)
+{
+    struct episode *episode = &detector->episodes[DETECTION_MOTION];
+    if (!detector->motion) {
+        detector->motion = motion_new(&detector->grid, &detector->settings);
+        return;
+    }
+    struct sighting sighting =
+        detector->settings.motion == MOTION_HARDWARE && picture->map
+            ? motion_read_map(detector->motion, picture->map, picture->pts, interval)
+            : motion_look(detector->motion, picture->pts, interval);
+    if (sighting.active && detector->output.activity)
+        detector->output.activity(detector->output.context, picture->pts, &sighting.activity);
+    if (sighting.moving)
+        episode_note(episode, &sighting.finding, picture->pts);
+    else if (!sighting.present)
+        episode_note_quiet(episode, picture->pts);
+}
+
+static void look_for_tampering(struct detector *detector, int64_t now)
+{
+    struct episode *episode = &detector->episodes[DETECTION_TAMPER];
+    if (!detector->tamper)
+        detector->tamper = tamper_new(&detector->grid);
+    struct detection finding = {.score = 1};
+    finding.cause = tamper_look(detector->tamper, now, &finding.start);
+    if (finding.cause)
+        episode_note(episode, &finding, now);
+    else
+        episode_note_quiet(episode, now);
+}
+
+static void forget_scene(struct detector *detector)
+{
+    forget_motion(detector);
+    episode_end(&detector->episodes[DETECTION_MOTION]);
+    detector_forget_view(detector);
 }
 
 void detector_analyse_picture(struct detector *detector, const struct detector_picture *picture)
 {
-    int columns = picture->columns, rows = picture->rows;
-    if (!columns || !rows || !detector_wants_picture(detector, picture->pts))
+    if (!detector_wants_picture(detector, picture->pts))
         return;
-    bool fresh = columns != detector->columns || rows != detector->rows;
-    if (fresh)
-        detector->background = xreallocarray(detector->background, columns * rows, sizeof(float));
-    detector->columns = columns;
-    detector->rows = rows;
-    detector->analysed = picture->pts;
-
-    struct activity_grid grid = {0};
-    int count = 0, left = columns, right = 0, top = rows, bottom = 0;
-    for (int y = 0; y < rows; y++) {
-        for (int x = 0; x < columns; x++) {
-            float sum = picture->sums[y * picture->stride + x];
-            float *known = &detector->background[y * columns + x];
-            *known = fresh ? sum : *known + (sum - *known) / 8;
-            if (fabsf(sum - *known) < THRESHOLD)
-                continue;
-            count++;
-            left = MIN(left, x), right = MAX(right, x + 1);
-            top = MIN(top, y), bottom = MAX(bottom, y + 1);
-            grid.rows[y * ACTIVITY_ROWS / rows] |= 1U << x * ACTIVITY_COLUMNS / columns;
-        }
-    }
-    if (count >= 4)
-        detector->output.activity(detector->output.context, picture->pts, &grid);
-    struct box box = {(double)left / columns, (double)top / rows, (double)(right - left) / columns,
-                      (double)(bottom - top) / rows};
-    note(detector,
-         (struct detection){.kind = DETECTION_MOTION, .start = picture->pts, .box = box,
-                            .score = count / (count + 100.0), .best_is_now = true},
-         count >= 4);
+    int64_t interval = picture->pts - detector->analysed_at;
+    if (grid_read(&detector->grid, picture) || interval < 0 || interval > LONGEST_GAP)
+        forget_scene(detector);
+    detector->started = true;
+    detector->analysed_at = picture->pts;
+    if (detector->grid.count == 0)
+        return;
+    if (detector->settings.motion != MOTION_OFF)
+        look_for_motion(detector, picture, interval);
+    if (detector->settings.tamper)
+        look_for_tampering(detector, picture->pts);
 }
 
-static void hear(struct detector *detector, double power, int64_t pts)
+void detector_analyse_sound(struct detector *detector, const float *samples, int count, int rate,
+                            int64_t pts)
 {
-    int threshold = detector->settings.audio_threshold;
-    note(detector, (struct detection){.kind = DETECTION_AUDIO, .start = pts, .score = sqrt(power)},
-         threshold && power > pow(10, threshold / 10.0));
-}
-
-void detector_analyse_sound(struct detector *detector, const int16_t *samples, int count,
-                            UNUSED int rate, int64_t pts)
-{
-    double power = 0;
-    for (int i = 0; i < count; i++)
-        power += samples[i] / 32768.0 * samples[i] / 32768.0 / count;
-    hear(detector, power, pts);
-}
-
-void detector_analyse_float_sound(struct detector *detector, const float *samples, int count,
-                                  UNUSED int rate, int64_t pts)
-{
-    double power = 0;
-    for (int i = 0; i < count; i++)
-        power += (double)samples[i] * samples[i] / count;
-    hear(detector, power, pts);
+    loudness_hear(&detector->loudness, &detector->episodes[DETECTION_AUDIO],
+                  detector->settings.audio_threshold, samples, count, rate, pts);
 }
 
 void detector_flush(struct detector *detector)
 {
-    for (int kind = 0; kind < DETECTION_KIND_COUNT; kind++)
-        finish(detector, kind);
-    detector->columns = 0;
+    forget_scene(detector);
+    episode_end(&detector->episodes[DETECTION_AUDIO]);
+    detector->loudness = (struct loudness){0};
+    detector->started = false;
 }

@@ -36,6 +36,9 @@ void detector_free(struct detector *detector);
 /* Keeps what has been learnt about the scene. */
 void detector_configure(struct detector *detector, const struct detect_settings *settings);
 
+/* The next picture is the view that tampering is judged by: for a change that we made ourselves. */
+void detector_forget_view(struct detector *detector);
+
 /*
  * Offer every picture, lent for the call: about eight a second are analysed, and the rest cost
  * nothing. A caller that makes sums for the detector alone can ask first.
@@ -43,12 +46,9 @@ void detector_configure(struct detector *detector, const struct detect_settings 
 bool detector_wants_picture(const struct detector *detector, int64_t pts);
 void detector_analyse_picture(struct detector *detector, const struct detector_picture *picture);
 
-/* Mono samples, the first of them at pts. */
-void detector_analyse_sound(struct detector *detector, const int16_t *samples, int count, int rate,
+/* Mono samples from -1 to 1, the first of them at pts. */
+void detector_analyse_sound(struct detector *detector, const float *samples, int count, int rate,
                             int64_t pts);
-/* The same, for samples from -1 to 1. */
-void detector_analyse_float_sound(struct detector *detector, const float *samples, int count,
-                                  int rate, int64_t pts);
 
 /* The source has stopped: ends what is under way. The scene is learnt anew if it comes back. */
 void detector_flush(struct detector *detector);

@@ -1,0 +1,251 @@
+#include "media/detect/background.h"
+
+#include "media/detect/shake.h"
+#include "media/quantile.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define LOWEST_FLOOR 3.0F
+#define NOISE_TILE   6
+#define NOISE_TILES  128
+#define NOISE_MARGIN 1.45F /* over a tile's largest flicker; it makes nearly five deviations */
+#define DEVIATIONS   4.7F
+
+/* Time constants, in seconds. */
+#define MODEL_MEMORY    6.0F
+#define DOUBT_MEMORY    0.45F
+#define SWING_MEMORY    0.6F
+#define RESTLESS_RISE   0.7F
+#define RESTLESS_MEMORY 20.0F
+
+#define SHAKE_SLACK  0.035F /* of the contrast around a cell, for each pixel of shift */
+#define SWING_MARGIN 1.5F
+
+/* So much changing at once is a new look, such as infrared, and no visitor. */
+#define UPHEAVAL_SHARE    0.25F /* of the tiles */
+#define UPHEAVAL_LENGTH   0.5F  /* seconds */
+#define UPHEAVAL_INTERVAL 2.0F
+
+void background_open(struct background *background, const struct grid *grid)
+{
+    *background = (struct background){
+        .grid = grid,
+        .model = grid_new_plane(grid),
+        .residual = grid_new_plane(grid),
+        .previous = grid_new_plane(grid),
+        .limit = grid_new_plane(grid),
+        .restless = grid_new_plane(grid),
+        .doubt = grid_new_plane(grid),
+        .held = xcalloc(grid->count, 1),
+        .floor = LOWEST_FLOOR,
+        .swing = grid_new_plane(grid),
+        .learnt = grid_new_plane(grid),
+        .fresh_doubt = grid_new_plane(grid),
+        .light = light_new(grid),
+        .pictures = 1,
+        .since_upheaval = UPHEAVAL_INTERVAL,
+    };
+    memcpy(background->learnt, grid->level, grid->count * sizeof(float));
+}
+
+void background_close(struct background *background)
+{
+    free(background->model);
+    free(background->residual);
+    free(background->previous);
+    free(background->limit);
+    free(background->restless);
+    free(background->doubt);
+    free(background->held);
+    free(background->swing);
+    free(background->learnt);
+    free(background->fresh_doubt);
+    light_free(background->light);
+    *background = (struct background){0};
+}
+
+/* Takes the shake out of the residual, and starts each limit with what that may have left. */
+static void steady(struct background *background)
+{
+    const struct grid *grid = background->grid;
+    const float *model = background->model;
+    float *residual = background->residual, *limit = background->limit;
+    struct shake shake = shake_measure(grid, residual);
+    float slack = SHAKE_SLACK * hypotf(shake.x, shake.y);
+    memset(limit, 0, grid->count * sizeof(*limit));
+    if (slack == 0)
+        return;
+#pragma omp simd
+    for (int i = 0; i < grid->count; i++) {
+        float shifted = shake.x * grid->across[i] + shake.y * grid->down[i];
+        residual[i] -= shifted;
+        limit[i] = 0.2F * fabsf(shifted);
+    }
+    int columns = grid->columns;
+#pragma omp simd
+    for (int i = columns; i < grid->count - columns; i++)
+        limit[i] +=
+            slack * (fabsf(model[i - 1] - model[i]) + fabsf(model[i + 1] - model[i]) +
+                     fabsf(model[i - columns] - model[i]) + fabsf(model[i + columns] - model[i]));
+}
+
+/* The largest flicker in a typical tile takes in sensor noise and rain, but nothing local. */
+static void measure_floor(struct background *background)
+{
+    const struct grid *grid = background->grid;
+    struct tiling tiling = grid_tiling(grid, NOISE_TILE);
+    float flickers[NOISE_TILES];
+    int count = 0;
+    for (int tile = 0; tile < tiling.count; tile += tiling.count / NOISE_TILES + 1) {
+        struct area area = grid_tile(grid, tiling, tile);
+        float most = 0;
+        for (int y = area.top; y < area.bottom; y++) {
+            for (int i = y * grid->columns + area.left; i < y * grid->columns + area.right; i++) {
+                float flicker = fabsf(background->residual[i] - background->previous[i]);
+                most = most > flicker ? most : flicker;
+            }
+        }
+        flickers[count] = most;
+        count += most > 0.05F; /* masks and borders have none */
+    }
+    float floor = MAX(NOISE_MARGIN * quantile(flickers, count, 0.45F), LOWEST_FLOOR);
+    background->floor = MAX(floor, (floor + 2 * background->floor) / 3);
+}
+
+static int set_limits(struct background *background, float strictness)
+{
+    const float *restless = background->restless, *doubt = background->doubt;
+    const float *residual = background->residual;
+    float *limit = background->limit, floor = background->floor;
+    int changed = 0;
+#pragma omp simd reduction(+ : changed)
+    for (int i = 0; i < background->grid->count; i++) {
+        limit[i] += strictness * (restless[i] > floor ? restless[i] : floor) + doubt[i];
+        changed += fabsf(residual[i]) > limit[i];
+    }
+    return changed;
+}
+
+/* Counts the tiles in which something stands out, were there no doubt about the light. */
+static int measure_spread(const struct background *background, struct tiling tiling, float floor)
+{
+    const struct grid *grid = background->grid;
+    int spread = 0;
+    for (int tile = 0; tile < tiling.count; tile++) {
+        struct area area = grid_tile(grid, tiling, tile);
+        int cells = 0;
+        for (int y = area.top; y < area.bottom; y += 2)
+            for (int i = y * grid->columns + area.left; i < y * grid->columns + area.right; i += 2)
+                cells += fabsf(background->residual[i]) >
+                         floor + background->restless[i] + background->limit[i];
+        spread += cells >= 2;
+    }
+    return spread;
+}
+
+static bool is_upheaval(struct background *background)
+{
+    struct tiling tiling = grid_tiling(background->grid, NOISE_TILE);
+    int before = background->spread;
+    background->spread = measure_spread(background, tiling, background->floor);
+    bool sudden = background->spread - before > MAX(UPHEAVAL_SHARE * tiling.count, 8);
+    if (sudden && background->since_upheaval >= UPHEAVAL_INTERVAL)
+        background->since_upheaval = 0;
+    return sudden && background->since_upheaval < UPHEAVAL_LENGTH;
+}
+
+void background_absorb(struct background *background, int cell)
+{
+    background->learnt[cell] += background->residual[cell];
+    background->model[cell] += background->residual[cell];
+    background->residual[cell] = background->swing[cell] = 0;
+}
+
+static void start_afresh(struct background *background)
+{
+    for (int i = 0; i < background->grid->count; i++) {
+        background->learnt[i] = background->model[i] = background->grid->level[i];
+        background->doubt[i] = MAX(background->doubt[i], background->floor);
+        background->residual[i] = 0;
+    }
+    background->spread = 0;
+}
+
+void background_compare(struct background *background, float strictness)
+{
+    const struct grid *grid = background->grid;
+    float *model = background->model, *residual = background->residual, *doubt = background->doubt;
+    memcpy(model, background->learnt, grid->count * sizeof(*model));
+#pragma omp simd
+    for (int i = 0; i < grid->count; i++)
+        residual[i] = grid->level[i] - model[i];
+    steady(background);
+
+    float *fresh_doubt = background->fresh_doubt;
+    memset(fresh_doubt, 0, grid->count * sizeof(*fresh_doubt));
+    light_match(background->light, background->held, background->floor / DEVIATIONS, model,
+                residual, fresh_doubt);
+#pragma omp simd
+    for (int i = 0; i < grid->count; i++)
+        doubt[i] = doubt[i] > fresh_doubt[i] ? doubt[i] : fresh_doubt[i];
+
+    if (is_upheaval(background))
+        start_afresh(background);
+    else
+        measure_floor(background);
+    background->changed = set_limits(background, strictness);
+    memset(background->held, false, grid->count);
+}
+
+static float share_of(float seconds, float memory)
+{
+    return 1 - expf(-seconds / memory);
+}
+
+/* A cell grows restless when it comes back from a swing; one that only departs never does. */
+static void learn_swings(struct background *background, float seconds)
+{
+    const float *residual = background->residual, *doubt = background->doubt;
+    const uint8_t *held = background->held;
+    float *swing = background->swing, *restless = background->restless;
+    float swing_kept = 1 - share_of(seconds, SWING_MEMORY), rise = share_of(seconds, RESTLESS_RISE);
+    float kept = 1 - share_of(seconds, RESTLESS_MEMORY), floor = background->floor;
+#pragma omp simd
+    for (int i = 0; i < background->grid->count; i++) {
+        float size = fabsf(residual[i]), faded = swing[i] * swing_kept;
+        float excess = SWING_MARGIN * swing[i] - restless[i];
+        bool returned = (size < 0.5F * swing[i]) & (excess > 0);
+        restless[i] = restless[i] * kept + (returned ? rise * excess : 0);
+        bool visited = held[i] & (restless[i] < 1.5F * floor);
+        size -= doubt[i];
+        faded = size > faded ? size : faded;
+        swing[i] = visited | (faded < 0.01F) ? 0 : faded;
+        restless[i] = restless[i] > 0.01F ? restless[i] : 0;
+    }
+}
+
+void background_learn(struct background *background, float seconds)
+{
+    learn_swings(background, seconds);
+    background->since_upheaval += seconds;
+    background->pictures = MIN(background->pictures + 1, 5);
+
+    const float *level = background->grid->level, *residual = background->residual;
+    const float *model = background->model;
+    const uint8_t *held = background->held;
+    float *learnt = background->learnt, *previous = background->previous,
+          *doubt = background->doubt;
+    float rate =
+        background->pictures < 5 ? 1.0F / background->pictures : share_of(seconds, MODEL_MEMORY);
+    float doubt_kept = 1 - share_of(seconds, DOUBT_MEMORY);
+#pragma omp simd
+    for (int i = 0; i < background->grid->count; i++) {
+        /* The light is learnt behind a visitor as it is everywhere else. */
+        float lit = model[i], seen = level[i], left = residual[i];
+        learnt[i] += rate * ((held[i] ? lit : seen) - learnt[i]);
+        previous[i] = left * (held[i] ? 1 : 1 - rate);
+        doubt[i] = doubt[i] > 0.01F ? doubt[i] * doubt_kept : 0;
+    }
+}

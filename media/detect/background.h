@@ -1,0 +1,38 @@
+/*
+ * What the scene looks like with nobody in it, and how far each cell may stray from that before it
+ * means something. For each picture: compare, then hold what has been found, then learn.
+ */
+#pragma once
+
+#include "media/detect/light.h"
+
+/* The pointers are planes of the grid. Amounts are in levels. */
+struct background {
+    const struct grid *grid;
+    float *model;    /* in the light of the present picture */
+    float *residual; /* the picture less the model, with shake and light taken out */
+    float *previous; /* the last picture's residual */
+    float *limit;    /* a residual beyond this is a change */
+    float *restless; /* how far the cell has lately swung out and back: foliage, water */
+    float *doubt;    /* how wrong the model may be, after a change of light */
+    uint8_t *held;   /* set it where a visitor is, and nothing is learnt */
+    float floor;     /* the limit where there is only noise, before sensitivity */
+
+    float *learnt, *swing, *fresh_doubt;
+    struct light *light;
+    int pictures;
+    float since_upheaval; /* seconds */
+    int changed;          /* cells beyond their limits */
+    int spread;           /* tiles with something unexplained in them */
+};
+
+/* Starts from the grid's present picture. The grid must outlive it, and keep its size. */
+void background_open(struct background *background, const struct grid *grid);
+/* Safe on a zeroed struct. */
+void background_close(struct background *background);
+
+/* Takes the grid's next picture. Limits are multiplied by strictness. Clears held. */
+void background_compare(struct background *background, float strictness);
+/* Makes a cell scenery, as it is now. */
+void background_absorb(struct background *background, int cell);
+void background_learn(struct background *background, float seconds);

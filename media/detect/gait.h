@@ -1,0 +1,15 @@
+/* Tells a visitor from rain, leaves and light by how its track behaves. */
+#pragma once
+
+#include "media/detect/tracks.h"
+
+#include <math.h>
+
+/* In cells. */
+static inline float footprint_distance(const struct footprint *a, const struct footprint *b)
+{
+    return hypotf(a->x - b->x, a->y - b->y);
+}
+
+/* The track has a blob. watched is how long the scene has been known. */
+bool gait_is_visitor(const struct track *track, int64_t watched, float strictness);

@@ -1,0 +1,220 @@
+#include "media/detect/tamper.h"
+
+#include "common/clock.h"
+#include "media/quantile.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define CHECK_INTERVAL (450 * MILLISECOND) /* the pictures in between are averaged */
+#define ALARM_DELAY    (1800 * MILLISECOND)
+#define ADOPTION_DELAY (60 * SECOND) /* after which a view that was turned to is the view */
+#define LEARNING_SHARE 0.03F         /* for each check */
+#define HISTORY        6             /* checks */
+
+#define TILES_ACROSS 10
+#define MOST_TILES   400
+#define LEAST_DETAIL 2.0F /* levels between cells, for a tile to have a pattern */
+#define LIKENESS     0.45F
+
+/* Shares of the patterned tiles that are recognised, and of the usual sharpness. */
+#define LOST      0.25F
+#define FOUND     0.45F
+#define BLURRED   0.55F
+#define REFOCUSED 0.7F
+
+#define FADED 0.15F /* of the usual contrast */
+
+struct tamper {
+    const struct grid *grid;
+    struct tiling tiling;
+    float *view, *recent; /* planes: the view as it should be, and the mean since the last check */
+    int pictures;
+    bool started;
+    int64_t checked_at, suspected_at;
+    float usual_sharpness, usual_contrast;
+    float contrasts[HISTORY]; /* while all was well, the latest first */
+    const char *suspicion;
+    bool alarmed;
+};
+
+struct tile_match {
+    float view[2], recent[2], both[2]; /* mean products of differences, across and down */
+};
+
+struct comparison {
+    bool patterned;   /* the view has enough in it to be recognised */
+    float recognised; /* share of tiles */
+    float contrast;   /* of the recent picture's livelier tiles, in levels between cells */
+    float sharpness;  /* fine detail over coarse; 0 if noise hides it */
+};
+
+struct tamper *tamper_new(const struct grid *grid)
+{
+    struct tamper *tamper = xcalloc(1, sizeof(*tamper));
+    tamper->grid = grid;
+    tamper->tiling = grid_tiling(grid, MAX(MAX(grid->columns, grid->rows) / TILES_ACROSS, 5));
+    tamper->view = grid_new_plane(grid);
+    tamper->recent = grid_new_plane(grid);
+    return tamper;
+}
+
+void tamper_free(struct tamper *tamper)
+{
+    if (!tamper)
+        return;
+    free(tamper->view);
+    free(tamper->recent);
+    free(tamper);
+}
+
+static struct tile_match match_tile(const struct tamper *tamper, struct area tile)
+{
+    struct tile_match match = {0};
+    int columns = tamper->grid->columns;
+    float share = 1.0F / ((tile.right - tile.left - 1) * (tile.bottom - tile.top - 1));
+    for (int axis = 0; axis < 2; axis++) {
+        int next = axis ? columns : 1;
+        float view = 0, recent = 0, both = 0;
+        for (int y = tile.top; y < tile.bottom - 1; y++) {
+            for (int i = y * columns + tile.left; i < y * columns + tile.right - 1; i++) {
+                float a = tamper->view[i + next] - tamper->view[i];
+                float b = tamper->recent[i + next] - tamper->recent[i];
+                view += a * a, recent += b * b, both += a * b;
+            }
+        }
+        match.view[axis] = view * share, match.recent[axis] = recent * share;
+        match.both[axis] = both * share;
+    }
+    return match;
+}
+
+/* The mean square of the curvature of the fine sums, in squared levels. */
+static float fine_detail(const struct grid *grid, struct area tile)
+{
+    ptrdiff_t stride = grid->fine_stride;
+    int left = 2 * tile.left + 1, right = 2 * tile.right - 1, count = 0;
+    float sum = 0;
+    for (int y = 2 * tile.top + 1; y < 2 * tile.bottom - 1; y++, count += right - left) {
+        const uint16_t *row = grid->fine + y * stride;
+#pragma omp simd reduction(+ : sum)
+        for (int x = left; x < right; x++) {
+            float curve = 4 * row[x] - row[x - 1] - row[x + 1] - row[x - stride] - row[x + stride];
+            sum += curve * curve;
+        }
+    }
+    return sum / (count * 16 * 16);
+}
+
+/* The plainest tiles show how much of the fine detail is noise. */
+static float measure_sharpness(const struct tamper *tamper, const float *coarse, float contrast)
+{
+    float fine[MOST_TILES], sorted[MOST_TILES];
+    int count = 0;
+    for (int tile = 0; tile < tamper->tiling.count; tile++) {
+        sorted[count] = fine[tile] =
+            fine_detail(tamper->grid, grid_tile(tamper->grid, tamper->tiling, tile));
+        count += fine[tile] > 0.05F;
+    }
+    float noise = quantile(sorted, count, 0.1F), least = 0.5F * contrast * contrast;
+    if (contrast < LEAST_DETAIL || 4 * contrast * contrast < noise)
+        return 0;
+    count = 0;
+    for (int tile = 0; tile < tamper->tiling.count; tile++)
+        if (coarse[tile] >= least)
+            sorted[count++] = sqrtf(MAX(fine[tile] - noise, 0.01F) / coarse[tile]);
+    return quantile(sorted, count, 0.5F);
+}
+
+/* Across and down vote apart, because a pan leaves every horizontal line where it was. */
+static struct comparison compare(const struct tamper *tamper)
+{
+    int count = tamper->tiling.count, patterned[2] = {0}, recognised[2] = {0};
+    float coarse[MOST_TILES], sorted[MOST_TILES];
+    for (int tile = 0; tile < count; tile++) {
+        struct tile_match match = match_tile(tamper, grid_tile(tamper->grid, tamper->tiling, tile));
+        sorted[tile] = coarse[tile] = match.recent[0] + match.recent[1];
+        for (int axis = 0; axis < 2; axis++) {
+            if (match.view[axis] < LEAST_DETAIL * LEAST_DETAIL)
+                continue;
+            patterned[axis]++;
+            recognised[axis] +=
+                fabsf(match.both[axis]) > LIKENESS * sqrtf(match.view[axis] * match.recent[axis]);
+        }
+    }
+    struct comparison result = {.recognised = 1, .contrast = sqrtf(quantile(sorted, count, 0.7F))};
+    for (int axis = 0; axis < 2; axis++) {
+        if (patterned[axis] < MAX(count / 8, 3))
+            continue;
+        result.patterned = true;
+        result.recognised = MIN(result.recognised, (float)recognised[axis] / patterned[axis]);
+    }
+    result.sharpness = measure_sharpness(tamper, coarse, result.contrast);
+    return result;
+}
+
+static const char *diagnose(const struct tamper *tamper, const struct comparison *seen)
+{
+    bool suspected = tamper->suspicion;
+    bool blurred = seen->sharpness > 0 &&
+                   seen->sharpness < (suspected ? REFOCUSED : BLURRED) * tamper->usual_sharpness;
+    if (!seen->patterned)
+        return NULL;
+    if (seen->recognised >= (suspected ? FOUND : LOST))
+        return blurred ? "defocused" : NULL;
+    /* A view that had all but faded some seconds ago has been lost to the night. */
+    if (tamper->contrasts[HISTORY - 1] < 1.5F * FADED * tamper->usual_contrast)
+        return NULL;
+    if (seen->contrast < FADED * tamper->contrasts[HISTORY - 1] || seen->contrast < LEAST_DETAIL)
+        return "covered";
+    return blurred && seen->recognised > LOST / 2 ? "defocused" : blurred ? "covered" : "moved";
+}
+
+static void learn(struct tamper *tamper, const struct comparison *seen, float share)
+{
+    float *view = tamper->view;
+    const float *recent = tamper->recent;
+#pragma omp simd
+    for (int i = 0; i < tamper->grid->count; i++)
+        view[i] += share * (recent[i] - view[i]);
+    tamper->usual_contrast += share * (seen->contrast - tamper->usual_contrast);
+    /* Slowly downwards, or a lens that is turned slowly would never be noticed. */
+    float change = seen->sharpness > 0 ? seen->sharpness - tamper->usual_sharpness : 0;
+    tamper->usual_sharpness += (change < 0 && share < 1 ? share / 4 : share) * change;
+    for (int i = HISTORY - 1; i >= 0; i--)
+        tamper->contrasts[i] = i > 0 && share < 1 ? tamper->contrasts[i - 1] : seen->contrast;
+}
+
+static void check(struct tamper *tamper, int64_t now)
+{
+    struct comparison seen = compare(tamper);
+    const char *cause = diagnose(tamper, &seen);
+    if (cause && !tamper->suspicion)
+        tamper->suspected_at = tamper->checked_at;
+    int64_t lasted = now - tamper->suspected_at;
+    bool adopted = cause && strcmp(cause, "moved") == 0 && lasted >= ADOPTION_DELAY;
+    tamper->suspicion = adopted ? NULL : cause;
+    tamper->alarmed = tamper->suspicion && lasted >= ALARM_DELAY;
+    if (adopted || !seen.patterned || (!cause && seen.recognised < LOST))
+        learn(tamper, &seen, 1);
+    else if (!cause)
+        learn(tamper, &seen, LEARNING_SHARE);
+}
+
+const char *tamper_look(struct tamper *tamper, int64_t now, int64_t *since)
+{
+    float *recent = tamper->recent, share = 1.0F / ++tamper->pictures;
+    const float *level = tamper->grid->level;
+#pragma omp simd
+    for (int i = 0; i < tamper->grid->count; i++)
+        recent[i] += share * (level[i] - recent[i]);
+    if (!tamper->started || now - tamper->checked_at >= CHECK_INTERVAL) {
+        check(tamper, now);
+        tamper->started = true;
+        tamper->checked_at = now;
+        tamper->pictures = 0;
+    }
+    *since = tamper->suspected_at;
+    return tamper->alarmed ? tamper->suspicion : NULL;
+}

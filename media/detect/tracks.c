@@ -1,0 +1,198 @@
+#include "media/detect/tracks.h"
+
+#include "common/clock.h"
+#include "media/detect/gait.h"
+
+#include <math.h>
+#include <string.h>
+
+#define FASTEST_START 24.0F /* cells a second, for a thing whose speed is not known yet */
+#define CROWD_REACH   6     /* cells */
+
+/* How long a track outlives its blob. */
+#define STRANGER_GRACE (200 * MILLISECOND)
+#define VISITOR_GRACE  (700 * MILLISECOND)
+
+/* How long a thing has to keep still to become scenery. */
+#define GHOST_PATIENCE    (1 * SECOND)
+#define STRANGER_PATIENCE (3 * SECOND)
+#define VISITOR_PATIENCE  (12 * SECOND)
+
+/* A visitor that goes nowhere, or that looks like scenery, must prove itself again. */
+#define LONGEST_CAMP (60 * SECOND)
+#define LONGEST_FADE (1 * SECOND)
+
+static float seconds(int64_t time)
+{
+    return (float)time / SECOND;
+}
+
+/* How badly a blob fits a track; beyond 1, not at all. */
+static float mismatch(const struct track *track, const struct blob *blob, int64_t now)
+{
+    const struct footprint *last = track->steps;
+    const struct footprint *earlier = last + MIN(track->step_count - 1, 3);
+    float ahead = seconds(now - last->time), x = last->x, y = last->y;
+    float reach = 1.5F + 0.5F * sqrtf(MAX(area_cells(track->area), area_cells(blob->area)));
+    if (earlier == last) {
+        reach += FASTEST_START * ahead;
+    } else {
+        float scale = ahead / seconds(last->time - earlier->time);
+        x += (last->x - earlier->x) * scale, y += (last->y - earlier->y) * scale;
+        reach += 0.5F * hypotf(x - last->x, y - last->y);
+    }
+    float off = hypotf(blob->x - x, blob->y - y) / reach;
+    if (area_gap(track->area, blob->area) < 0)
+        off = MIN(off, 0.9F);
+    return off > 1 ? off
+                   : off * 0.5F + 0.5F * fabsf(blob->mass - last->mass) / (blob->mass + last->mass);
+}
+
+static struct track *best_track(struct tracks *tracks, const struct blob *blob, int64_t now)
+{
+    struct track *best = NULL;
+    float least = INFINITY;
+    for (struct track *track = tracks->items; track < tracks->items + tracks->count; track++) {
+        float off = track->blob ? INFINITY : mismatch(track, blob, now);
+        if (off <= 1 && off - 0.3F * track->visitor < least) {
+            least = off - 0.3F * track->visitor;
+            best = track;
+        }
+    }
+    return best;
+}
+
+/* A piece that falls off a visitor is one too, unless it is only the scenery that was behind. */
+static struct track *new_track(struct tracks *tracks, const struct blob *blob, int64_t now)
+{
+    if (tracks->count == TRACKS_MAX)
+        return NULL;
+    struct track fresh = {.born = now, .swept = AREA_EMPTY};
+    for (const struct track *other = tracks->items; other < tracks->items + tracks->count;
+         other++) {
+        int gap = other->visitor ? area_gap(other->area, blob->area) : INT16_MAX;
+        fresh.tainted |= gap < 2;
+        if (gap < 0 && !blob->ghost && 4 * blob->novel > blob->count &&
+            4 * blob->restless < blob->count) {
+            fresh.visitor = true;
+            fresh.solid_at = now;
+            fresh.rest = fresh.camp = (struct footprint){
+                .time = other->rest.time, .x = blob->x, .y = blob->y, .mass = blob->mass};
+        }
+    }
+    tracks->items[tracks->count] = fresh;
+    return &tracks->items[tracks->count++];
+}
+
+static void step(struct track *track, int64_t now)
+{
+    const struct blob *blob = track->blob;
+    struct footprint here = {now,
+                             blob->x,
+                             blob->y,
+                             blob->mass,
+                             blob->growth,
+                             .strong = blob->strong,
+                             .cut = blob->cut,
+                             .stirred = blob->stirred > 0,
+                             .novel = blob->novel > 0 && 8 * blob->novel >= blob->count,
+                             .calm = 3 * blob->restless <= blob->count};
+    memmove(track->steps + 1, track->steps, (TRACK_MEMORY - 1) * sizeof(here));
+    track->steps[0] = here;
+    track->step_count = MIN(track->step_count + 1, TRACK_MEMORY);
+    track->area = blob->area;
+    area_join(&track->swept, blob->area);
+    track->stirring =
+        blob->stirred >= 3 && 12 * blob->stirred >= blob->count ? track->stirring + 1 : 0;
+    track->tainted |= 4 * blob->doubted > blob->count;
+
+    bool first = track->step_count == 1;
+    if (first && track->visitor)
+        return;
+    /* A blob also changes as the background learns, so something must have grown in it. */
+    track->grown = track->grown * 0.95F + blob->growth;
+    bool shifted = footprint_distance(&here, &track->rest) > 0.4F ||
+                   fabsf(here.mass - track->rest.mass) > 0.2F * track->rest.mass + 10;
+    if (first || (shifted && track->grown > 0.1F * here.mass) ||
+        blob->stirred >= 2 + blob->count / 100) {
+        track->rest = here;
+        track->grown = 0;
+    }
+    if (first || footprint_distance(&here, &track->camp) > 3)
+        track->camp = here;
+}
+
+static void count_crowd(struct track *track, const struct tracks *tracks)
+{
+    int crowd = 0;
+    for (const struct track *other = tracks->items; other < tracks->items + tracks->count; other++)
+        crowd += other != track && other->blob && !other->visitor &&
+                 other->blob->mass > 0.15F * track->blob->mass &&
+                 area_gap(other->area, track->area) <= CROWD_REACH;
+    track->crowd = MAX(crowd, track->crowd - (track->step_count % 2));
+}
+
+static void tell_background(const struct track *track, struct background *background, int64_t now)
+{
+    const struct blob *blob = track->blob;
+    bool held = track->visitor && !blob->ghost;
+    int64_t patience = held && track_is_solid(track) ? VISITOR_PATIENCE : STRANGER_PATIENCE;
+    if ((blob->ghost && blob->strong) || (!track->visitor && blob->count > 100))
+        patience = GHOST_PATIENCE;
+    for (int i = 0; i < blob->count; i++) {
+        if (now - track->rest.time > patience)
+            background_absorb(background, blob->cells[i]);
+        else
+            background->held[blob->cells[i]] = held;
+    }
+}
+
+static void drop_lost(struct tracks *tracks, int64_t now)
+{
+    for (int i = tracks->count - 1; i >= 0; i--) {
+        struct track *track = &tracks->items[i];
+        int64_t grace = track->visitor ? VISITOR_GRACE : STRANGER_GRACE;
+        if (!track->blob && (track->step_count < 2 || now - track->steps[0].time > grace))
+            *track = tracks->items[--tracks->count];
+    }
+}
+
+void tracks_follow(struct tracks *tracks, const struct blobs *blobs, struct background *background,
+                   int64_t now, float strictness)
+{
+    if (!tracks->started)
+        tracks->began = now;
+    tracks->started = true;
+    for (int i = 0; i < tracks->count; i++)
+        tracks->items[i].blob = NULL;
+    for (const struct blob *blob = blobs->items; blob < blobs->items + blobs->count; blob++) {
+        struct track *track = best_track(tracks, blob, now);
+        if (track || (track = new_track(tracks, blob, now)))
+            track->blob = blob;
+    }
+    drop_lost(tracks, now);
+
+    struct track *end = tracks->items + tracks->count;
+    for (struct track *track = tracks->items; track < end; track++)
+        if (track->blob)
+            step(track, now);
+    for (struct track *track = tracks->items; track < end; track++) {
+        track->just_confirmed = false;
+        if (!track->blob)
+            continue;
+        count_crowd(track, tracks);
+        if (track_is_solid(track) && (track->steps[0].calm || track->steps[0].novel))
+            track->solid_at = now;
+        if (track->visitor &&
+            (now - track->camp.time > LONGEST_CAMP || now - track->solid_at > LONGEST_FADE)) {
+            track->step_count = 1;
+            track->visitor = false;
+            track->tainted = true;
+        } else if (!track->visitor && gait_is_visitor(track, now - tracks->began, strictness)) {
+            track->visitor = track->just_confirmed = true;
+            track->camp = track->steps[0];
+            track->solid_at = now;
+        }
+        tell_background(track, background, now);
+    }
+}

@@ -1,0 +1,56 @@
+/* Follows blobs from picture to picture. gait.h decides which of them are visitors. */
+#pragma once
+
+#include "media/detect/blobs.h"
+
+#define TRACKS_MAX   64
+#define TRACK_MEMORY 32 /* pictures */
+
+struct footprint {
+    int64_t time;
+    float x, y, mass, growth;
+    bool novel, strong, calm, cut, stirred;
+};
+
+struct track {
+    const struct blob *blob;              /* in the latest picture; NULL if it was not seen there */
+    struct area area, swept;              /* when last seen, and ever */
+    struct footprint steps[TRACK_MEMORY]; /* the latest first */
+    int step_count;
+    int crowd;    /* other blobs nearby that are not visitors, lately */
+    int stirring; /* pictures on end in which much of it has changed */
+    bool tainted; /* it began with a change of light, or beside a visitor */
+    int64_t born, solid_at;
+    float grown; /* since it last moved */
+
+    bool visitor;
+    bool just_confirmed;
+    struct footprint rest, camp; /* where it last moved at all, and where it last went somewhere */
+    int64_t noticed;             /* for the caller: when it first counted, or 0 */
+    bool counted;
+};
+
+/* Zero it to start. */
+struct tracks {
+    struct track items[TRACKS_MAX];
+    int count;
+    int64_t began;
+    bool started;
+};
+
+/* Gives the blobs to tracks, and tells the background what to hold and what to absorb. */
+void tracks_follow(struct tracks *tracks, const struct blobs *blobs, struct background *background,
+                   int64_t now, float strictness);
+
+/* Whether it is still there, as opposed to its shadow or the place where it stood. */
+static inline bool track_is_solid(const struct track *track)
+{
+    const struct blob *blob = track->blob;
+    return blob && !blob->ghost && blob->sharp && (blob->strong || blob->novel > 0);
+}
+
+/* Whether it has moved just now. */
+static inline bool track_is_moving(const struct track *track, int64_t now)
+{
+    return track->blob && (track->rest.time == now || track->just_confirmed);
+}

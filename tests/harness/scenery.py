@@ -1,0 +1,309 @@
+"""Seeded scenes for the detectors: a backdrop, something that should not count, someone who should.
+
+A scene is named by its nuisance, its visitor and a seed; everything else is drawn from the seed.
+"""
+
+import json
+import math
+import random
+import subprocess
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+BLACK, WHITE = 16, 235
+
+
+def ramp(value):
+    """From 0 to 1, smoothly, as value goes from 0 to 1."""
+    value = np.clip(value, 0, 1)
+    return value * value * (3 - 2 * value)
+
+
+def blur(picture, deviation, beyond="edge"):
+    margin = int(3 * deviation)
+    padded = np.pad(picture, margin, mode=beyond)
+    fy, fx = np.fft.fftfreq(padded.shape[0])[:, None], np.fft.rfftfreq(padded.shape[1])
+    response = np.exp(-2 * (math.pi * deviation) ** 2 * (fx * fx + fy * fy))
+    blurred = np.fft.irfft2(np.fft.rfft2(padded) * response, padded.shape)
+    return blurred[margin:-margin, margin:-margin].astype(np.float32)
+
+
+def shift(picture, dx, dy):
+    for axis, distance in ((1, dx), (0, dy)):
+        whole, size = math.floor(distance), picture.shape[axis]
+        near, far = (picture.take(np.clip(np.arange(size) - n, 0, size - 1), axis)
+                     for n in (whole, whole + 1))
+        picture = near + (far - near) * np.float32(distance - whole)
+    return picture
+
+
+class Scene:
+    """Effects are functions of a picture and its time, in levels above black."""
+
+    def __init__(self, nuisance, visitor, seed, size=(720, 576), rate=25 / 3, backdrop=None):
+        self.chance = random.Random(f"{nuisance} {visitor} {seed}")
+        self.arrays = np.random.default_rng(self.chance.getrandbits(32))
+        self.width, self.height = size
+        self.rate = rate
+        self.x = np.arange(self.width, dtype=np.float32)[None, :]
+        self.y = np.arange(self.height, dtype=np.float32)[:, None]
+        self.backdrop = self.paint_backdrop() if backdrop is None else backdrop - np.float32(BLACK)
+        self.noise = self.between(1.5, 4)
+        self.arrival = self.between(3, 6)
+        self.duration = self.arrival + 8
+        self.onset = self.arrival + self.between(-1.5, 1.5)  # of the nuisance
+        self.behind, self.in_front = [], []  # of the visitor
+        NUISANCES[nuisance](self)
+        self.visitor = VISITORS[visitor](self) if visitor else lambda picture, time: picture
+
+    def between(self, low, high):
+        return self.chance.uniform(low, high)
+
+    def either(self, *choices):
+        return self.chance.choice(choices)
+
+    def texture(self, grain):
+        """Blotches about grain pixels across, with a standard deviation of 1."""
+        field = blur(self.arrays.standard_normal((self.height, self.width)), grain / 2, "wrap")
+        return field / field.std()
+
+    def rectangle(self, widths, heights):
+        width, height = int(self.between(*widths)), int(self.between(*heights))
+        left = int(self.between(0, max(self.width - width, 0)))
+        top = int(self.between(0, max(self.height - height, 0)))
+        return np.s_[top:top + height, left:left + width]
+
+    def paint_backdrop(self):
+        picture = 100 + 14 * self.texture(90)
+        for _ in range(self.width * self.height // self.either(6000, 12000, 25000) + 4):
+            shape = self.either(((20, 160), (20, 120)), ((2, 8), (40, 200)), ((40, 300), (2, 8)))
+            picture[self.rectangle(*shape)] = self.between(25, 200)
+        return picture + self.between(1, 7) * self.texture(3) + self.between(1, 5) * self.texture(9)
+
+    def clean_picture(self, time):
+        picture = self.backdrop.copy()
+        for effect in (*self.behind, self.visitor, *self.in_front):
+            picture = effect(picture, time)
+        return picture
+
+    def pictures(self):
+        size = self.width * self.height
+        grain = self.arrays.standard_normal(2 * size, np.float32)
+        for number in range(int(self.duration * self.rate)):
+            start = self.chance.randrange(size)
+            noise = grain[start:start + size].reshape(self.height, self.width) * self.noise
+            picture = np.minimum(self.clean_picture(number / self.rate), WHITE - BLACK) + noise
+            yield np.clip(picture + (BLACK + 0.5), 1, 254).astype(np.uint8)
+
+    def save(self, path):
+        chroma = bytes([128]) * (self.width * self.height // 2)
+        with open(path, "wb") as file:
+            rate = f"{round(self.rate * 3)}:3"
+            file.write(f"YUV4MPEG2 W{self.width} H{self.height} F{rate} Ip A1:1 C420\n".encode())
+            for picture in self.pictures():
+                file.write(b"FRAME\n" + picture.tobytes() + chroma)
+
+    def replay(self, dvrd, *options):
+        """The events that `dvrd replay` finds."""
+        with tempfile.TemporaryDirectory() as scratch:
+            path = Path(scratch, "scene.y4m")
+            self.save(path)
+            result = subprocess.run([dvrd, "replay", path, *options], check=True, text=True,
+                                    stdout=subprocess.PIPE, timeout=300)
+        return [json.loads(line) for line in result.stdout.splitlines()]
+
+
+def figure(scene, size, contrast, place):
+    """An effect that paints a body with its top left corner at place(time), unless that is None."""
+    width, height = int(size[0]), int(size[1])
+    clothes = np.where(np.arange(height) < height // 2, 1, scene.between(0.8, 1.3))[:, None]
+    see_through = abs(contrast) < 20 and scene.either(True, False)
+    shade = []
+
+    def paint(picture, time):
+        if not (corner := place(time)):
+            return picture
+        left, top = corner[0], int(corner[1])
+        cover = np.clip(np.minimum(scene.x + 1 - left, left + width - scene.x), 0, 1)
+        rows = picture[top:top + height]
+        if not shade:
+            behind = float(np.median(rows))
+            shade.append(behind + (contrast if 5 < behind + contrast < 210 else -contrast))
+        body = rows + contrast if see_through else shade[0] + contrast * (clothes - 1)
+        rows += (body - rows) * cover
+        return picture
+    return paint
+
+
+def crossing(scene, size, contrast, speed):
+    """Comes in at an edge or from nowhere, and is gone six seconds later."""
+    direction, slope = scene.either(-1, 1), scene.between(-0.15, 0.15)
+    edge = -size[0] if direction > 0 else scene.width
+    start = scene.either(edge, scene.width * (0.5 - 0.3 * direction))
+    top = scene.between(0.2, 0.8) * (scene.height - size[1])
+
+    def place(time):
+        gone = (time - scene.arrival) * speed
+        if not 0 <= gone <= 6 * speed:
+            return None
+        return start + direction * gone, np.clip(top + slope * gone, 0, scene.height - size[1])
+    return figure(scene, size, contrast * scene.either(-1, 1), place)
+
+
+def walker(scene):
+    width = scene.between(18, 50)
+    return crossing(scene, (width, 2.6 * width), scene.between(35, 80), scene.between(40, 130))
+
+
+def distant(scene):
+    return crossing(scene, (8, 20), scene.between(35, 70), scene.between(8, 35))
+
+
+def creeper(scene):
+    return crossing(scene, (24, scene.between(48, 70)), scene.between(10, 18), scene.between(3, 7))
+
+
+def night(scene):
+    scene.noise = scene.between(7, 12)
+    scene.backdrop *= scene.between(0.4, 0.7)
+
+
+def switch(scene, change, fade):
+    """Goes over to change(picture) at the onset, and back a few seconds later."""
+    back = scene.onset + scene.between(2.5, 5)
+
+    def effect(picture, time):
+        share = float(ramp((time - scene.onset) / fade) - ramp((time - back) / fade))
+        return picture + (change(picture) - picture) * share if share else picture
+    scene.in_front.append(effect)
+
+
+def lights(scene):
+    gain = scene.either(scene.between(0.25, 0.7), scene.between(1.3, 2))
+    offset = scene.either(0, scene.between(-10, 25))
+    switch(scene, lambda picture: picture * gain + offset, scene.either(0.01, 0.01, 0.4))
+
+
+def lamp(scene):
+    """Lights a part of the scene: a pool, or all that lies to one side of a line."""
+    x, y = scene.between(0.2, 0.8) * scene.width, scene.between(0.2, 0.8) * scene.height
+    pool = np.exp(-((scene.x - x) ** 2 + (scene.y - y) ** 2) / scene.between(60, 220) ** 2)
+    side = ramp((scene.x - x + 0.3 * (scene.y - y)) / scene.either(2, 30, 120))
+    gain = 1 + scene.either(-0.5, 0.4, 0.9) * scene.either(pool, side)
+    switch(scene, lambda picture: picture * gain, scene.either(0.01, 0.01, 0.6))
+
+
+def cloud(scene):
+    depth, speed, edge = scene.between(0.2, 0.5), scene.between(40, 160), scene.between(70, 300)
+    along = scene.x + scene.between(-0.6, 0.6) * scene.y + scene.between(0, 25) * scene.texture(120)
+    along -= along.min()
+
+    def effect(picture, time):
+        front = (speed * (time - 1) - along) / edge
+        return picture * (1 - depth * (ramp(front) - ramp(front - 2)))
+    scene.in_front.append(effect)
+
+
+def exposure(scene):
+    swing, period, bend = scene.between(0.15, 0.5), scene.between(2, 8), scene.either(0, 0.4)
+
+    def effect(picture, time):
+        step = swing * math.sin(2 * math.pi * max(time - scene.onset, 0) / period)
+        return picture * math.exp(step) * (1 + bend * step * (1 - picture / 110))
+    scene.in_front.append(effect)
+
+
+def infrared(scene):
+    """Leaves and cloth change their brightness, each in its own way."""
+    gains = np.full_like(scene.backdrop, scene.between(0.6, 1.2))
+    for _ in range(12):
+        gains[scene.rectangle((40, 300), (40, 200))] = scene.between(0.5, 1.7)
+    switch(scene, lambda picture: picture * gains + 15, scene.either(0.01, 0.2))
+
+
+def hum(scene):
+    depth, bars, rate = scene.between(5, 22), scene.either(1, 2, 3, 5), scene.between(0.1, 1.2)
+    hardness, scales = scene.either(1, 1, 4), scene.either(False, False, True)
+
+    def effect(picture, time):
+        wave = np.sin(2 * math.pi * (bars * scene.y / scene.height - rate * time))
+        wave = depth * np.clip(hardness * wave, -1, 1)
+        return picture * (1 + wave / 120) if scales else picture + wave
+    scene.in_front.append(effect)
+
+
+def shake(scene):
+    start, whole = scene.either(0, scene.onset), scene.either(round, float)
+    reach = scene.either(1, 2, 2)
+    scene.in_front.append(lambda picture, time: picture if time < start else shift(
+        picture, whole(scene.between(-reach, reach)), whole(scene.between(-reach, reach))))
+
+
+def rain(scene):
+    count = scene.either(30, 100, 300, 900) * scene.width * scene.height // (720 * 576)
+    length, thickness = int(scene.between(8, 36)), scene.either(1, 1, 2)
+    glint, slant = scene.between(25, 80), scene.between(-0.3, 0.3)
+    start, fall = scene.either(0, scene.onset), scene.between(350, 900)
+    drops, fresh = scene.arrays.random((2, count, 1)), scene.either(True, False)
+
+    def effect(picture, time):
+        x, y = scene.arrays.random((2, count, 1)) if fresh else drops
+        rows = y * scene.height + fall * time + np.arange(length)
+        columns = (x * scene.width + slant * rows).astype(int)
+        for side in range(thickness if time >= start else 0):
+            picture[rows.astype(int) % scene.height, (columns + side) % scene.width] += glint
+        return picture
+    scene.in_front.append(effect)
+
+
+def foliage(scene):
+    """A bush, whose parts sway out of step; from the start, or once the wind gets up."""
+    area = scene.rectangle((0.15 * scene.width, 0.45 * scene.width),
+                           (0.2 * scene.height, 0.5 * scene.height))
+    leaves = 70 + scene.between(12, 40) * np.clip(2 * scene.texture(scene.between(3, 12)), -1.5, 1.5)
+    rows, columns = np.mgrid[area]
+    phase = scene.either(0, 1, 2) * scene.texture(50)[area] + scene.either(0, 0.04) * rows
+    reach, rate = scene.between(2, 8), scene.between(0.4, 1.8)
+    start = scene.either(-1, -1, scene.onset - 1)
+
+    def effect(picture, time):
+        angle = 2 * math.pi * rate * time + phase
+        sway = reach * ramp(time - start) * (np.sin(angle) + 0.3 * np.sin(2.3 * angle))
+        picture[area] = leaves[np.rint(rows + 0.3 * sway).astype(int) % scene.height,
+                               np.rint(columns + sway).astype(int) % scene.width]
+        return picture
+    scene.behind.append(effect)
+
+
+def nightfall(scene):
+    darkest, scene.duration = scene.either(0, 0.05, 0.15), 24
+    scene.noise = scene.between(3, 8)
+    scene.in_front.append(lambda picture, time: picture * max(1 - time / 18, darkest))
+
+
+def tamper(scene, change):
+    fade = scene.either(0.01, 0.5)
+    scene.in_front.append(lambda picture, time: picture + (change - picture) * float(
+        ramp((time - scene.onset) / fade)))
+
+
+def covered(scene):
+    tamper(scene, scene.either(2, 20, 120) + scene.either(0, 4) * scene.texture(150))
+
+
+def defocused(scene):
+    tamper(scene, blur(scene.backdrop, scene.between(3, 12)))
+
+
+def moved(scene):
+    turned = np.roll(scene.backdrop, int(scene.between(0.1, 0.5) * scene.width), axis=1)
+    tamper(scene, scene.either(turned, scene.paint_backdrop()))
+
+
+VISITORS = {"walker": walker, "distant": distant, "creeper": creeper}
+HARMLESS = {effect.__name__: effect for effect in (
+    night, lights, lamp, cloud, exposure, infrared, hum, shake, rain, foliage, nightfall)}
+TAMPERING = {effect.__name__: effect for effect in (covered, defocused, moved)}
+NUISANCES = {"day": lambda scene: None, **HARMLESS, **TAMPERING}
