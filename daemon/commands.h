@@ -26,10 +26,11 @@ struct invocation {
 /* Returns the exit status, or a negative errno with an error to show. */
 typedef int command_fn(const struct invocation *call, struct error *err);
 
-command_fn command_run;                                   /* run.c */
-command_fn command_demo;                                  /* demo.c */
-command_fn command_replay;                                /* replay.c */
-command_fn command_check, command_fsck, command_verify;   /* inspect.c */
-command_fn command_probe, command_regs, command_selftest; /* hardware.c */
+command_fn command_run;                                 /* run.c */
+command_fn command_demo;                                /* demo.c */
+command_fn command_replay;                              /* replay.c */
+command_fn command_check, command_fsck, command_verify; /* inspect.c */
+command_fn command_probe, command_regs;                 /* hardware.c */
+command_fn command_selftest;                            /* selftest.c */
 command_fn command_user_add, command_user_passwd, command_user_remove, command_user_list,
     command_token_add, command_token_remove, command_token_list; /* accounts.c */

@@ -1,4 +1,4 @@
-/* The commands that look at hardware: `dvrd probe`, `regs` and `selftest`. */
+/* The commands that look at hardware: `dvrd probe` and `regs`. */
 #include "daemon/commands.h"
 
 #include "hw/device.h"

@@ -59,6 +59,8 @@ static const struct command {
      "compare the index with the footage and the archive; stop the daemon first"},
     {"verify", NULL, command_verify, 1, 1, TAKES(KEY), false, " EXPORT [--key KEY]",
      "check an evidence archive"},
+    {"selftest", NULL, command_selftest, 0, 1, TAKES(CONFIG), false, " [DEVICE] [--config FILE]",
+     "check PCI cards with their test patterns; DEVICE is an address, a name in FILE, or sim"},
     {"regs", NULL, command_regs, 1, 1, 0, true, " DEVICE", "print a chip's registers"},
 };
 

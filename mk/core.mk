@@ -61,6 +61,7 @@ libdvrd_a_SOURCES += \
 	daemon/replay.c \
 	daemon/replay_output.c daemon/replay_output.h \
 	daemon/run.c \
+	daemon/selftest.c \
 	daemon/server.c daemon/server.h \
 	daemon/state_dir.c daemon/state_dir.h \
 	daemon/supervisor.c daemon/supervisor.h \

@@ -13,6 +13,7 @@ libdvrd_a_SOURCES += \
 	hw/bus/iommu.c hw/bus/iommu.h \
 	hw/bus/pci.c hw/bus/pci.h \
 	hw/bus/vfio.c hw/bus/vfio.h \
+	hw/selftest.c hw/selftest.h hw/selftest_pattern.c \
 	hw/sim/pci.c hw/sim/pci.h \
 	hw/sim/wiring.c hw/sim/wiring.h \
 	hw/techwell/card.c hw/techwell/channel.c hw/techwell/decoder.c hw/techwell/deliver.c \
@@ -24,7 +25,12 @@ libdvrd_a_SOURCES += \
 	hw/tw6869/tw6869.c hw/tw6869/tw6869.h
 
 libtestsupport_a_SOURCES += \
-	tests/support/card_bench.c tests/support/card_bench.h
+	tests/support/card_bench.c tests/support/card_bench.h tests/support/cards.h
 
 UNIT_TESTS += \
-	tests/unit/pci/test_stamps
+	tests/unit/pci/test_faults \
+	tests/unit/pci/test_i2c_master \
+	tests/unit/pci/test_picture \
+	tests/unit/pci/test_signal \
+	tests/unit/pci/test_stamps \
+	tests/unit/pci/test_strictness

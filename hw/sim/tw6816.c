@@ -249,7 +249,7 @@ static void inject(struct model *model, unsigned n, size_t fault)
         video->stalls = fault == FAULT_STALL ? 1 : 3;
         break;
     case FAULT_FIFO_OVERFLOW:
-        chip->video[n].overflowing = true;
+        chip->video[n].overflowing = REGISTER(video, DMAC) & DMAC_FIFO;
         REGISTER(video, INTSTAT) |= INT_OVERFLOW;
         break;
     case FAULT_FIFO_SYNC:

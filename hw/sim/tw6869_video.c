@@ -217,6 +217,8 @@ static void finish_frame(struct tw6869_chip *chip, unsigned n, const struct job 
         chip->registers[INT_STATUS] &= ~VIDEO_BIT(n);
     if (video->frames == 1 && video->overflows_at_start)
         video->damaged = false;
+    if (video->damaged)
+        tw6869_chip_fifo_fault(chip, n, FIFO_OVERFLOW(n));
     video->side ^= 1;
 }
 

@@ -13,7 +13,8 @@
 #define DETECT_TIMEOUT (500 * MILLISECOND)
 #define LONGEST_RETRY  (2 * SECOND)
 /* A camera's colour may come and go at dusk, and each look at its standard costs some frames. */
-#define COLOR_HOLD_OFF MINUTE
+#define COLOR_HOLD_OFF   MINUTE
+#define LONGEST_HOLD_OFF HOUR
 
 static void enter(struct techwell_channel *channel, enum techwell_state state, int64_t wait)
 {
@@ -151,6 +152,32 @@ static void await_lock(struct techwell_channel *channel, int64_t now)
         channel->due = now + STEP_TIME;
 }
 
+/* What the decoder has found, or our best guess if it had no colour burst to go by. */
+static enum video_standard judge(enum video_standard before, uint8_t result, uint8_t status)
+{
+    unsigned code = result >> SDT_IN_USE_SHIFT & SDT_CODE_MASK;
+    enum video_standard plain = status & STATUS_50HZ ? STANDARD_PAL : STANDARD_NTSC;
+    enum video_standard found = STANDARD_NTSC + code;
+    /* A noisy burst may leave it undecided, and a picture without colour beats none. */
+    if (result & SDT_DETECTING || code == SDT_CODE_AUTO || !has_rate_of(status, found))
+        found = plain;
+    bool night = found == plain && status & STATUS_MONOCHROME;
+    return night && before != STANDARD_AUTO && has_rate_of(status, before) ? before : found;
+}
+
+static void adopt_standard(struct techwell_input *input, enum video_standard found, int64_t now)
+{
+    if (found != input->standard) {
+        input->trust_color_at = 0;
+        input->look_delay = COLOR_HOLD_OFF;
+    } else {
+        input->look_delay = MIN(2 * input->look_delay, LONGEST_HOLD_OFF);
+    }
+    input->look_again_at = now + input->look_delay;
+    input->standard = found;
+    input->doubted = input->had_color = false;
+}
+
 static void await_detection(struct techwell_channel *channel, int64_t now)
 {
     struct techwell_input *input = channel->input;
@@ -160,17 +187,8 @@ static void await_detection(struct techwell_channel *channel, int64_t now)
         return;
     }
     uint8_t status = read_register(channel, TECHWELL_STATUS);
-    if (has_lines(status)) {
-        unsigned code = result >> SDT_IN_USE_SHIFT & SDT_CODE_MASK;
-        enum video_standard found = STANDARD_NTSC + code;
-        /* A noisy burst may leave it undecided, and a picture without colour beats none. */
-        if (result & SDT_DETECTING || code == SDT_CODE_AUTO || !has_rate_of(status, found))
-            found = status & STATUS_50HZ ? STANDARD_PAL : STANDARD_NTSC;
-        if (found != input->standard)
-            input->trust_color_at = 0;
-        input->standard = found;
-        input->doubted = input->had_color = false;
-    }
+    if (has_lines(status))
+        adopt_standard(input, judge(input->standard, result, status), now);
     /* DMA does not follow the decoder, so the decoder must not follow the camera. */
     force_standard(channel);
     enter(channel, CHANNEL_LOCKING, STEP_TIME);
@@ -181,8 +199,15 @@ static bool color_casts_doubt(struct techwell_input *input, uint8_t status, int6
 {
     bool color = status & STATUS_COLOR_LOCK;
     feed_report_control(input->feed, "color_lock", color);
-    input->had_color |= color;
-    if (color || !input->had_color || !is_automatic(input) || now < input->trust_color_at)
+    if (color) {
+        input->had_color = true;
+        input->look_delay = 0;
+    }
+    if (color || !is_automatic(input))
+        return false;
+    if (input->look_delay)
+        return now >= input->look_again_at;
+    if (!input->had_color || now < input->trust_color_at)
         return false;
     input->trust_color_at = now + COLOR_HOLD_OFF;
     return true;

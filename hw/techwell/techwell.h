@@ -12,6 +12,8 @@
 
 #define TECHWELL_MAX_CHANNELS 8
 #define TECHWELL_FRAME_BYTES  (2 * TECHWELL_WIDTH * 576)
+/* Marks memory that DMA has yet to reach: black beside white, in a colour that neither has. */
+#define UNFILLED_PIXELS 0x00FFFF00u
 
 /* The keys of the controls. */
 enum techwell_setting {
@@ -44,6 +46,7 @@ struct techwell_input {
     bool doubted;                 /* the standard has to be found again */
     bool had_color;
     int64_t trust_color_at; /* before this, losing colour casts no doubt on the standard */
+    int64_t look_again_at, look_delay; /* while the standard is a guess, for want of colour */
     struct pace pace;
     int64_t delivered; /* what pace.count was for the last picture, or 0 */
     int64_t last_pts;

@@ -9,8 +9,6 @@
 
 #include <stdatomic.h>
 
-/* Black beside white, in a colour that neither can have. */
-#define EMPTY_MARK 0x00FFFF00u
 /* More instructions than the chip can plausibly fetch ahead, and fewer than any program has. */
 #define FETCH_LEAD 16
 /* Status that outlasts this many attempts to clear it is stuck. */
@@ -48,7 +46,7 @@ static void write_program(struct techwell_channel *channel, unsigned slot)
     }
     *next =
         tw6816_instruction(OP_JUMP | OP_INTERRUPT, base + (slot + 1) % RING_FRAMES * FRAME_PROGRAM);
-    *last_word(channel, slot) = EMPTY_MARK;
+    *last_word(channel, slot) = UNFILLED_PIXELS;
 }
 
 void tw6816_start_video(struct techwell_channel *channel)
@@ -128,10 +126,10 @@ static bool take_frame(struct techwell_channel *channel, int age, struct glance 
     bool spoiled = pace_start_of(pace, age) - pace->period / 2 <
                    tw6816_of(channel)->overflowed_at[channel->index];
     AVFrame *picture = NULL;
-    if (slot != glance.slot && !spoiled && *last_word(channel, slot) != EMPTY_MARK)
+    if (slot != glance.slot && !spoiled && *last_word(channel, slot) != UNFILLED_PIXELS)
         picture = techwell_copy_picture(channel, channel->video.data + frame_offset(slot),
                                         line_bytes(channel));
-    *last_word(channel, slot) = EMPTY_MARK;
+    *last_word(channel, slot) = UNFILLED_PIXELS;
     if (picture && !has_reached(channel, slot, glance))
         techwell_deliver_picture(channel, picture, age);
     else
@@ -148,7 +146,7 @@ static void take_frames(struct techwell_channel *channel, struct glance glance)
     /* The first look after a start may find several frames, of which the pace knows nothing. */
     for (int age = first ? RING_FRAMES : MIN(MAX(count, 1), RING_FRAMES); age-- > 0;) {
         if (age >= count)
-            *last_word(channel, (newest - age) % RING_FRAMES) = EMPTY_MARK;
+            *last_word(channel, (newest - age) % RING_FRAMES) = UNFILLED_PIXELS;
         else if (!take_frame(channel, age, glance))
             return;
     }
@@ -160,7 +158,7 @@ bool tw6816_serve_video(struct techwell_channel *channel)
     const struct pace *pace = &channel->input->pace;
     unsigned n = channel->index;
     struct glance glance = glance_at(channel);
-    bool filled = *last_word(channel, (glance.slot - 1) % RING_FRAMES) != EMPTY_MARK;
+    bool filled = *last_word(channel, (glance.slot - 1) % RING_FRAMES) != UNFILLED_PIXELS;
 
     /* Read last, so that it tells of any harm to the frames that we have just seen. */
     uint32_t status = take_status(chip, n);

@@ -9,6 +9,7 @@
 #define BATCH_GAP (100 * MILLISECOND)
 /* The FIFO may overflow while a channel gets under way, to no lasting harm. */
 #define FORGIVEN_FRAMES 2
+#define FIFO_FAULTS(n)  (FIFO_OVERFLOW(n) | FIFO_POINTER(n))
 
 /* The chip's status, read once for each turn. */
 struct events {
@@ -26,12 +27,22 @@ void tw6869_stop_dma(struct tw6869 *chip, uint32_t channels)
     tw6869_write(chip, DMA_CMD, chip->running ? chip->running | DMA_ENGINE_ON : 0);
 }
 
+/* A word so far down buffer B that the chip is a long time in getting there. */
+static volatile uint32_t *late_word_of_b(const struct techwell_channel *channel)
+{
+    size_t row = (size_t)2 * (channel->window.lines * 7 / 8);
+    return (uint32_t *)(channel->video.data + TECHWELL_FRAME_BYTES) +
+           row * channel->window.width / 2;
+}
+
 static void start_batch(struct tw6869 *chip)
 {
-    int64_t now = techwell_now(&chip->card);
     for (unsigned n = 0; n < chip->card.channel_count; n++) {
-        if (chip->waiting & VIDEO_BIT(n))
-            chip->video[n] = (struct video_run){.started_at = now};
+        if (!(chip->waiting & VIDEO_BIT(n)))
+            continue;
+        chip->video[n] = (struct video_run){0};
+        *late_word_of_b(&chip->card.channels[n]) = UNFILLED_PIXELS;
+        chip->fifo_faults &= ~FIFO_FAULTS(n);
     }
     chip->running |= chip->waiting;
     chip->waiting = 0;
@@ -84,20 +95,20 @@ static void take_frame(struct tw6869 *chip, struct techwell_channel *channel,
     unsigned n = channel->index;
     struct pace *pace = &channel->input->pace;
     struct glance glance = glance_at(chip, VIDEO_BIT(n));
-    int64_t now = glance.time;
-    /* If we were held up last time, we may have taken this frame before hearing of it. */
-    bool may_have_it = chip->video[n].looked_late;
-    chip->video[n].looked_late = now - events->time > pace->period / 4;
-    if (may_have_it && glance.side == pace->position &&
-        now - pace->completed_at < 3 * pace->period / 2)
+    bool may_have_it = chip->video[n].ahead_of_news && glance.side == pace->position;
+    chip->video[n].ahead_of_news = false;
+    if (may_have_it)
         return;
 
     bool b_came_first =
-        pace->restarted && glance.side && now - chip->video[n].started_at < 3 * pace->period / 2;
-    if (b_came_first || !pace_advance(pace, now, glance.side, 2)) {
+        pace->restarted && glance.side && *late_word_of_b(channel) == UNFILLED_PIXELS;
+    int64_t count = b_came_first ? 0 : pace_advance(pace, glance.time, glance.side, 2);
+    if (count == 0) {
         techwell_fail(channel, "its buffers are out of step");
         return;
     }
+    bool late = count > 1 || glance.time - events->time > pace->period / 4;
+    chip->video[n].ahead_of_news = late && pace->completed_at > events->time - pace->period / 8;
     chip->video[n].frames = MIN(chip->video[n].frames + 1, FORGIVEN_FRAMES);
     if (chip->video[n].damaged)
         return;
@@ -108,7 +119,10 @@ static void take_frame(struct tw6869 *chip, struct techwell_channel *channel,
                               channel->window.one_field ? 2 * pitch : pitch);
     if (tw6869_detects_motion(channel))
         attach_motion_map(chip, n, picture);
-    if (still_whole(chip, VIDEO_BIT(n), glance, pace->period))
+    /* If we were held up, this frame may be newer than the status that brought us here. */
+    chip->fifo_faults |= tw6869_read(chip, FIFO_STATUS);
+    if (still_whole(chip, VIDEO_BIT(n), glance, pace->period) &&
+        !(chip->fifo_faults & FIFO_FAULTS(n)))
         techwell_deliver_picture(channel, picture, 0);
     else
         av_frame_free(&picture);
@@ -118,7 +132,7 @@ static void serve_video(struct tw6869 *chip, unsigned n, const struct events *ev
 {
     struct techwell_channel *channel = &chip->card.channels[n];
     bool complete = events->interrupts & VIDEO_BIT(n);
-    bool fifo_fault = events->fifo & (FIFO_OVERFLOW(n) | FIFO_POINTER(n));
+    bool fifo_fault = events->fifo & FIFO_FAULTS(n);
     /* A bad format is no completion, but a hint that the standard has changed. */
     if (!complete && !fifo_fault && !(events->interrupts & INT_BAD_FORMAT(n)))
         return;
@@ -168,7 +182,8 @@ static int serve_interrupt(struct tw6869 *chip, struct error *err)
 {
     struct events events = {.time = techwell_now(&chip->card)};
     events.interrupts = tw6869_read(chip, INT_STATUS);
-    events.fifo = tw6869_read(chip, FIFO_STATUS);
+    events.fifo = tw6869_read(chip, FIFO_STATUS) | chip->fifo_faults;
+    chip->fifo_faults = 0;
     if (events.interrupts == PCI_GONE)
         return techwell_gone(err);
     if (events.interrupts >> 24)

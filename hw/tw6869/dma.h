@@ -7,13 +7,13 @@
 struct tw6869 {
     struct techwell_card card;
     uint32_t running, waiting; /* DMA channels; those waiting go in the next batch */
+    uint32_t fifo_faults;      /* read from the chip, and not yet dealt with */
     int64_t next_batch_at;
     int64_t deadline;
     struct video_run {
-        int64_t started_at;
-        int frames;       /* completed since, counted no further than it matters */
-        bool damaged;     /* the FIFO has overflowed during the frame under way */
-        bool looked_late; /* the last frame was taken well after its interrupt was read */
+        int frames;         /* completed since, counted no further than it matters */
+        bool damaged;       /* the FIFO has overflowed during the frame under way */
+        bool ahead_of_news; /* the last frame taken may have its interrupt still to come */
     } video[TW6869_MAX_CHANNELS];
 };
 

@@ -28,6 +28,9 @@ static void paint(void *context, const struct sim_field *field)
         line[2 * STAMP_BOTTOM] = STAMP_BASE + field->bottom;
         for (int i = STAMP_FIELD; i < STAMP_SIZE; i++)
             line[2 * i] = STAMP_BASE + (field->number >> 7 * (i - STAMP_FIELD) & 0x7F);
+        if (camera->lamp && y >= 20 && y < 52 && field->number & 2)
+            for (int x = 600; x < 660; x++)
+                line[2 * x] += camera->lamp;
     }
 }
 

@@ -14,6 +14,7 @@ struct bench_camera {
     struct sim_camera *camera;
     int id;
     bool unstamped; /* the picture is cropped, scaled or adjusted, so stamps cannot be read */
+    int lamp;       /* how much a patch near the top right brightens, in every other frame */
 
     AVFrame *picture; /* the latest */
     int pictures;

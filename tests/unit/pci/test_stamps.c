@@ -1,26 +1,11 @@
 /* Both cards, with stamped frames: none is torn, repeated, reordered, misfiled or lost uncounted.
  */
-#include "hw/tw6816/tw6816.h"
-#include "hw/tw6869/tw6869.h"
-#include "tests/support/card_bench.h"
-#include "tests/support/unit.h"
-
-struct card {
-    const struct driver *driver;
-    struct device_config config;
-    int channels;
-};
-
-static struct card tw6869 = {&tw6869_driver, {.chip = "tw6869"}, 8};
-static struct card tw6865 = {&tw6869_driver, {.chip = "tw6865", .audio_rate = 44100}, 4};
-static struct card tw6816 = {&tw6816_driver, {.chip = "tw6816"}, 4};
-static struct card tw6816_intx = {
-    &tw6816_driver, {.chip = "tw6816", .interrupts = true, .audio_rate = 44100}, 4};
+#include "tests/support/cards.h"
 
 /* Every other camera is NTSC, and all have sound. */
 static struct card_bench *start_full_card(const struct card *card)
 {
-    struct card_bench *bench = bench_new(card->driver, card->config);
+    struct card_bench *bench = bench_of(card);
     for (int n = 1; n <= card->channels; n++)
         bench_add(bench,
                   (struct feed_config){.number = n,
@@ -86,7 +71,7 @@ static void a_copy_that_the_chip_overtakes_is_dropped(void **state)
 static void cycling_files_no_picture_under_another_camera(void **state)
 {
     const struct card *card = *state;
-    struct card_bench *bench = bench_new(card->driver, card->config);
+    struct card_bench *bench = bench_of(card);
     for (int i = 0; i < 4 * card->channels; i++) {
         struct feed_config config = {.number = i / 4 + 1, .input = {(char)('1' + i % 4)}};
         config.sim_standard = i % 7 == 3 ? STANDARD_NTSC : STANDARD_PAL;
@@ -110,26 +95,19 @@ static void cycling_files_no_picture_under_another_camera(void **state)
     bench_free(bench);
 }
 
-#define ON(card, test)                                                                             \
-    {                                                                                              \
-#test " on " #card, test, NULL, NULL, &(card)                                              \
-    }
-
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        ON(tw6869, every_frame_arrives_whole_and_in_order),
+        ON_BOTH(every_frame_arrives_whole_and_in_order),
+        ON(tw6868, every_frame_arrives_whole_and_in_order),
         ON(tw6865, every_frame_arrives_whole_and_in_order),
-        ON(tw6869, a_late_reader_counts_each_frame_that_it_missed),
-        ON(tw6869, a_copy_that_the_chip_overtakes_is_dropped),
-        ON(tw6869, cycling_files_no_picture_under_another_camera),
-        ON(tw6816, every_frame_arrives_whole_and_in_order),
-        ON(tw6816, a_late_reader_counts_each_frame_that_it_missed),
-        ON(tw6816, a_copy_that_the_chip_overtakes_is_dropped),
-        ON(tw6816, cycling_files_no_picture_under_another_camera),
+        ON(tw6864, every_frame_arrives_whole_and_in_order),
         ON(tw6816_intx, every_frame_arrives_whole_and_in_order),
+        ON_BOTH(a_late_reader_counts_each_frame_that_it_missed),
         ON(tw6816_intx, a_late_reader_counts_each_frame_that_it_missed),
+        ON_BOTH(a_copy_that_the_chip_overtakes_is_dropped),
         ON(tw6816_intx, a_copy_that_the_chip_overtakes_is_dropped),
+        ON_BOTH(cycling_files_no_picture_under_another_camera),
         ON(tw6816_intx, cycling_files_no_picture_under_another_camera),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
