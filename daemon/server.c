@@ -10,6 +10,7 @@
 
 #include <event2/event.h>
 #include <event2/thread.h>
+#include <malloc.h>
 #include <signal.h>
 #include <string.h>
 #include <sys/resource.h>
@@ -31,6 +32,8 @@ struct server {
 /* Listeners first, so that they hear all that the channels have to say. */
 static void configure_parts(struct server *server, const struct config *config)
 {
+    if (config->recorder.channel_count == 0)
+        log_warning("there is no [channel], so nothing is recorded; dvrd probe prints some");
     webhooks_configure(server->webhooks, &config->notify, server->api);
     mqtt_configure(server->mqtt, &config->notify.mqtt);
     recorder_configure(server->recorder, &config->recorder);
@@ -84,6 +87,8 @@ static void prepare_process(void)
         files.rlim_cur = MAX(files.rlim_cur, MIN(files.rlim_max, 1 << 16));
         setrlimit(RLIMIT_NOFILE, &files);
     }
+    /* Left to itself, glibc soon puts pictures in its heaps, which seldom shrink again. */
+    mallopt(M_MMAP_THRESHOLD, 512 << 10);
     evthread_use_pthreads();
 }
 

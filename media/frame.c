@@ -7,13 +7,15 @@
 #include <string.h>
 
 #define ROW_ALIGNMENT 64
+/* A pool keeps every buffer that a passing backlog made it need, so it is renewed now and then. */
+#define POOL_LIFETIME 500 /* pictures */
 
 AVFrame *picture_pool_get(struct picture_pool *pool, enum AVPixelFormat format, int width,
                           int height)
 {
     /* One spare alignment to find an aligned start, and one for reading past the last row. */
     int size = av_image_get_buffer_size(format, width, height, ROW_ALIGNMENT) + 2 * ROW_ALIGNMENT;
-    if (size != pool->buffer_size) {
+    if (size != pool->buffer_size || ++pool->uses % POOL_LIFETIME == 0) {
         picture_pool_close(pool);
         pool->buffers = must(av_buffer_pool_init(size, av_buffer_allocz));
         pool->buffer_size = size;

@@ -17,6 +17,7 @@
 struct picture_pool {
     AVBufferPool *buffers;
     int buffer_size;
+    unsigned uses;
 };
 
 /* A new picture with undefined pixels, and rows aligned and padded for vector code. */
