@@ -17,9 +17,6 @@ static int announce(struct api *api, struct error *err UNUSED)
 
 int command_run(const struct invocation *call, struct error *err)
 {
-    if (call->config->recorder.channel_count == 0)
-        log_warning("%s has no [channel], so nothing is recorded; dvrd probe prints some to paste",
-                    call->options[OPTION_CONFIG]);
     struct server_plan plan = {call->config, call->options[OPTION_CONFIG], .announce = announce};
     return server_run(&plan, err);
 }

@@ -10,9 +10,9 @@ static enum log_level level_of(const struct event_record *event)
     case EVENT_MOTION:
     case EVENT_AUDIO:
     case EVENT_EXTERNAL:
+    case EVENT_STORAGE_FAULT: /* storage logs its own */
         return LOG_LEVEL_DEBUG;
     case EVENT_DEVICE_FAULT:
-    case EVENT_STORAGE_FAULT:
         return event_is_open(event) ? LOG_LEVEL_ERROR : LOG_LEVEL_INFO;
     default:
         return event_is_open(event) ? LOG_LEVEL_WARNING : LOG_LEVEL_INFO;
@@ -27,8 +27,14 @@ static void log_event(const struct event_record *event)
     char subject[ID_SIZE + 16] = "";
     if (event->channel[0])
         snprintf(subject, sizeof(subject), "channel %s: ", event->channel);
-    log_write(level_of(event), "%s%s %s", subject, event_type_name(event->type),
-              open ? event->details : "is over");
+    json_t *details = json_loads(event->details, 0, NULL);
+    const char *cause = json_string_value(json_object_get(details, "cause"));
+    log_write(level_of(event), "%s%s%s%s", subject, event_type_name(event->type),
+              open ? ": " : " is over",
+              !open   ? ""
+              : cause ? cause
+                      : event->details);
+    json_decref(details);
 }
 
 static void set_details(struct event_record *event, json_t *details)

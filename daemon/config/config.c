@@ -68,6 +68,9 @@ static int check_header(const struct document *document, const struct section *s
 
 static int read_sections(struct loader *loader, const struct document *document)
 {
+    /* Most likely a failed save, which must not stop every recording. */
+    if (document->count == 0)
+        return mistake_at(&loader->mistake, 1, "the file has no section, such as [channel gate]");
     const struct section *end = document->sections + document->count;
     for (const struct section *section = document->sections; section < end; section++) {
         loader->mistake.line = section->line;
@@ -103,7 +106,7 @@ int config_parse(struct config **parsed, const char *path, const void *data, siz
     struct loader loader = {.config = config, .folder = folder};
     struct document document = {0};
     int status = document_parse(&document, data, size, &loader.mistake);
-    if (status == 0 && document.count > 0)
+    if (status == 0)
         status = read_sections(&loader, &document);
     document_close(&document);
     free(folder);

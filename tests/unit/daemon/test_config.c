@@ -79,6 +79,7 @@ TEST(a_mistake_gets_its_line_and_its_cause_but_no_secret)
 {
     static const char *const mistakes[][3] = {
         {"[server]\n\nlisen = :80", ":3:", "did you mean \"listen\""},
+        {"", ":1:", "no section"},
         {"[chanel a]", ":1:", "did you mean \"channel\""},
         {"listen = 80", ":1:", "before any section"},
         {"[server]\nlisten = 80\nlisten = 81", ":3:", "line 2"},
