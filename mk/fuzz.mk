@@ -4,6 +4,7 @@ UNIT_TESTS += \
 	tests/fuzz/fuzz_bt656 \
 	tests/fuzz/fuzz_config \
 	tests/fuzz/fuzz_range \
+	tests/fuzz/fuzz_segment \
 	tests/fuzz/fuzz_time
 
 # Having no main() of their own, they get this one from the library.

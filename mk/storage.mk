@@ -20,6 +20,14 @@ libdvrd_a_SOURCES += \
 	storage/storage.c storage/storage.h \
 	storage/worker.c storage/worker.h \
 	storage/writer.c storage/writer.h \
+	storage/archive/archiver.c storage/archive/archiver.h \
+	storage/archive/census.c storage/archive/census.h \
+	storage/archive/expire.c \
+	storage/archive/label.c storage/archive/label.h \
+	storage/archive/reader.c storage/archive/reader.h \
+	storage/archive/s3.c storage/archive/s3.h \
+	storage/archive/s3_request.c storage/archive/s3_request.h \
+	storage/archive/upload.c \
 	storage/index/activity_store.c storage/index/activity_store.h \
 	storage/index/catalog.c storage/index/catalog.h \
 	storage/index/event_store.c storage/index/event_store.h \
@@ -47,6 +55,7 @@ libtestsupport_a_SOURCES += \
 	tests/support/recording.c tests/support/recording.h
 
 THREADED_TESTS += \
+	tests/unit/storage/test_bad_disks \
 	tests/unit/storage/test_recovery \
 	tests/unit/storage/test_retention \
 	tests/unit/storage/test_writing

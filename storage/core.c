@@ -87,11 +87,27 @@ void storage_await_recovery(struct storage *storage)
     }
 }
 
+static void trim_slashes(char *path)
+{
+    for (size_t length = strlen(path); length > 1 && path[length - 1] == '/';)
+        path[--length] = '\0';
+}
+
+/* As far as a connection to it goes. */
+static bool is_same_archive(const struct archive_config *a, const struct archive_config *b)
+{
+    return !strcmp(a->endpoint, b->endpoint) && !strcmp(a->bucket, b->bucket) &&
+           !strcmp(a->region, b->region) && !strcmp(a->prefix, b->prefix) &&
+           !strcmp(a->access_key, b->access_key) && !strcmp(a->secret_key, b->secret_key) &&
+           !strcmp(a->ca_file, b->ca_file) && a->bandwidth == b->bandwidth;
+}
+
 void storage_adopt_config(struct storage *storage, const struct storage_config *config)
 {
     struct storage_config *own = &storage->config;
     char state_dir[STORAGE_PATH_SIZE];
     TEXT_COPY(state_dir, own->state_dir);
+    struct archive_config archive = own->archive;
     *own = *config;
     TEXT_COPY(own->state_dir, state_dir);
 
@@ -105,11 +121,12 @@ void storage_adopt_config(struct storage *storage, const struct storage_config *
         snprintf(volume->path, sizeof(volume->path), "%s/video", state_dir);
     }
     /* The path is what the ledger knows a disk's place by. */
-    for (int i = 0; i < own->volume_count; i++) {
-        char *path = own->volumes[i].path;
-        for (size_t length = strlen(path); length > 1 && path[length - 1] == '/';)
-            path[--length] = '\0';
-    }
+    for (int i = 0; i < own->volume_count; i++)
+        trim_slashes(own->volumes[i].path);
+    trim_slashes(own->archive.endpoint);
+    trim_slashes(own->archive.prefix);
+    if (!is_same_archive(&archive, &own->archive))
+        storage->archive_changed = true;
 }
 
 const struct channel_storage_config *storage_channel_config(const struct storage *storage,

@@ -31,9 +31,10 @@ struct storage {
     struct index index;
     struct event_store events;
     struct activity_store activity;
-    struct worker monitor, keeper;
+    struct worker monitor, keeper, archiver;
     atomic_int writer_count;
     atomic_bool interrupted;
+    atomic_bool archive_changed, census_wanted; /* for the archiver */
     _Atomic uint64_t notes_dropped;
 
     /* Held from the decision to delete until the rows are gone, and to add a pin or a hold. */
@@ -89,3 +90,4 @@ struct segment_limits storage_segment_limits(const struct storage *storage, cons
 /* The threads' bodies. Their argument is the storage. */
 void monitor_run(void *argument);
 void keeper_run(void *argument);
+void archiver_run(void *argument);

@@ -1,5 +1,6 @@
 #include "storage/fsck.h"
 
+#include "storage/archive/census.h"
 #include "storage/index/catalog.h"
 #include "storage/volume/marker.h"
 #include "storage/volume/scan.h"
@@ -97,6 +98,22 @@ static int check_footage(struct storage *storage, struct findings *findings, str
     return result < 0 ? result : check_former_disks(storage, findings, err);
 }
 
+static void check_archive(struct storage *storage, struct findings *findings)
+{
+    const struct archive_config *config = &storage->config.archive;
+    struct s3 *s3 = s3_new(config, (struct s3_watch){0});
+    struct census census = {.findings = *findings};
+    struct error why;
+    int result = 0;
+    while (result == 0 && !census.done)
+        result = census_step(&census, storage, s3, config, &why);
+    census_close(&census);
+    s3_free(s3);
+    *findings = census.findings;
+    if (result < 0)
+        findings_add(findings, NULL, "%s", why.message);
+}
+
 int storage_fsck(const struct storage_config *config, bool repair, FILE *out, struct error *err)
 {
     struct storage *storage;
@@ -105,14 +122,21 @@ int storage_fsck(const struct storage_config *config, bool repair, FILE *out, st
         return result;
     struct findings findings = {.repair = repair, .out = out};
     result = check_index(storage, &findings, err);
-    if (result > 0)
+    bool indexed = result > 0;
+    if (indexed)
         result = check_footage(storage, &findings, err);
+    int64_t files = findings.segments;
+    if (indexed && result == 0 && config->archive.endpoint[0])
+        check_archive(storage, &findings);
     storage_destroy(storage);
     if (result < 0)
         return result;
 
-    fprintf(out, "segments checked: %" PRId64 ", repairs: %" PRId64 ", problems: %" PRId64 "%s\n",
-            findings.segments, findings.repaired, findings.remaining,
+    fprintf(out, "segments checked: %" PRId64 ", ", files);
+    if (config->archive.endpoint[0])
+        fprintf(out, "in the archive: %" PRId64 ", ", findings.segments - files);
+    fprintf(out, "repairs: %" PRId64 ", problems: %" PRId64 "%s\n", findings.repaired,
+            findings.remaining,
             findings.remaining && !repair ? "; --repair mends what it can" : "");
     return (int)MIN(findings.remaining, INT32_MAX);
 }

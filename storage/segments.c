@@ -1,6 +1,6 @@
 #include "storage/segments.h"
 
-#include "storage/core.h"
+#include "storage/archive/reader.h"
 #include "storage/files.h"
 #include "storage/index/catalog.h"
 #include "storage/volume/volume.h"
@@ -23,6 +23,7 @@ struct segment_list {
     size_t count, capacity;
     size_t open_index; /* whose file fd is */
     int fd;
+    struct archive_reader archive;
 };
 
 int64_t segment_date(const struct segment *segment, int64_t pts)
@@ -164,6 +165,7 @@ void segments_close(struct segment_list *list)
         mp4_buffer_close(&list->items[i].samples);
     }
     file_close(&list->fd);
+    archive_reader_close(&list->archive);
     free(list->items);
     free(list);
 }
@@ -237,5 +239,10 @@ int segments_read(struct segment_list *list, size_t index, int64_t offset, void 
     const struct segment_info *info = &list->items[index].info;
     if (offset < 0 || offset > info->size || size > (size_t)(info->size - offset))
         return error_set(err, -EINVAL, "that is beyond the end of %s", segment_path(info).file);
-    return read_local(list, index, offset, buffer, size, err);
+    /* Once the archive has stood in for a file, a failing disk is not tried again for it. */
+    bool remote = info->disk == NO_DISK || list->archive.id == info->id;
+    int result = remote ? -ENODEV : read_local(list, index, offset, buffer, size, err);
+    if (result < 0 && info->archived)
+        result = archive_read(&list->archive, list->storage, info, offset, buffer, size, err);
+    return result;
 }

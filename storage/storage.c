@@ -68,6 +68,7 @@ int storage_open(struct storage **opened, const struct storage_config *config, s
         storage->listener = *listener;
     storage_configure(storage, config);
     worker_start(&storage->keeper, "index", keeper_run, storage);
+    worker_start(&storage->archiver, "archive", archiver_run, storage);
     worker_start(&storage->monitor, "storage", monitor_run, storage);
     *opened = storage;
     return 0;
@@ -128,6 +129,7 @@ bool storage_flush(struct storage *storage, int64_t timeout)
 void storage_interrupt(struct storage *storage)
 {
     storage->interrupted = true;
+    worker_stop(&storage->archiver);
 }
 
 void storage_close(struct storage *storage)
@@ -146,6 +148,7 @@ void storage_close(struct storage *storage)
         volume_stop(volume);
     TAILQ_FOREACH (volume, &storage->volumes, link)
         stopped &= volume_join(volume, deadline);
+    stopped &= worker_join(&storage->archiver, deadline + SECOND / 2);
     stopped &= worker_join(&storage->keeper, MAX(deadline, real_now() + SECOND / 2));
 
     if (stopped)

@@ -39,8 +39,7 @@ void storage_configure(struct storage *storage, const struct storage_config *con
  */
 bool storage_flush(struct storage *storage, int64_t timeout);
 
-/* Makes reads from the archive fail at once, so that the threads that wait on them can be joined.
- */
+/* Calls off all traffic with the archive, so that the threads that wait on it can be joined. */
 void storage_interrupt(struct storage *storage);
 
 /*

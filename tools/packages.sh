@@ -20,6 +20,7 @@ VM_PACKAGES=(
     "${PYTHON_PACKAGES[@]}" qemu-system-x86 busybox-static cpio v4l-utils alsa-utils nbdkit kmod
     e2fsprogs systemd udev
 )
+S3_PACKAGES=("${PYTHON_PACKAGES[@]}" curl python3-swift)
 DEB_PACKAGES=(debhelper lintian)
 BENCH_PACKAGES=("${PYTHON_PACKAGES[@]}")
 FUZZ_PACKAGES=(clang libclang-rt-dev)

@@ -87,13 +87,32 @@ static int check_endpoint(const char *text, struct error *err)
     return webhook_check_url(text, err);
 }
 
+/* These go into URLs and signatures as they are. */
+static int check_prefix(const char *text, struct error *err)
+{
+    static const char allowed[] =
+        "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_./";
+    if (text[strspn(text, allowed)] || strchr("./", text[0]) || strstr(text, "/.") ||
+        strstr(text, "//"))
+        return error_set(err, -EINVAL,
+                         "a name has only letters, digits, -, _ and ., and cannot start with .");
+    return 0;
+}
+
+static int check_name(const char *text, struct error *err)
+{
+    if (strchr(text, '/'))
+        return error_set(err, -EINVAL, "only the prefix may contain /");
+    return check_prefix(text, err);
+}
+
 static const char *const scopes[] = {[ARCHIVE_ALL] = "all", [ARCHIVE_EVENTS] = "events", NULL};
 
 static const struct key archive_keys[] = {
     {"endpoint", key_text, ARCHIVE(endpoint), .check = check_endpoint, .required = true},
-    {"bucket", key_text, ARCHIVE(bucket), .required = true},
-    {"region", key_text, ARCHIVE(region)},
-    {"prefix", key_text, ARCHIVE(prefix), .required = true},
+    {"bucket", key_text, ARCHIVE(bucket), .check = check_name, .required = true},
+    {"region", key_text, ARCHIVE(region), .check = check_name},
+    {"prefix", key_text, ARCHIVE(prefix), .check = check_prefix, .required = true},
     {"access_key", key_text, ARCHIVE(access_key), .required = true},
     {"secret_key", key_text, ARCHIVE(secret_key), .required = true},
     {"ca_file", key_path, ARCHIVE(ca_file)},

@@ -124,6 +124,14 @@ bool catalog_remove_local(struct db *db, const struct segment_info *info)
     return !now.archived;
 }
 
+void catalog_remove_archived(struct db *db, const struct segment_info *info)
+{
+    if (info->disk == NO_DISK)
+        catalog_remove(db, info);
+    else
+        db_run(db, "UPDATE segments SET archived = 0 WHERE id = ?", "l", info->id);
+}
+
 bool catalog_covers(struct db *db, const char *channel, int64_t start, int64_t end)
 {
     return db_integer(db, 0, "SELECT 1 FROM segments WHERE" SEGMENT_TOUCHES, "tll", channel, start,

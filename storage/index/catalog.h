@@ -30,6 +30,8 @@ void catalog_add(struct db *db, const struct catalog_entry *entry);
 void catalog_remove(struct db *db, const struct segment_info *info);
 /* Forgets the copy on a disk. Returns true if that was the last, and so the segment is gone. */
 bool catalog_remove_local(struct db *db, const struct segment_info *info);
+/* Forgets the copy in the archive. */
+void catalog_remove_archived(struct db *db, const struct segment_info *info);
 
 /* Whether any footage of the channel touches the range. */
 bool catalog_covers(struct db *db, const char *channel, int64_t start, int64_t end);

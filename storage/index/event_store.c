@@ -13,6 +13,9 @@
 #define EVENT_MARGIN (2 * SECOND)
 /* How long after an event's start or end its segment is cut, so that it can be archived. */
 #define ARCHIVE_DELAY (3 * SECOND)
+/* And how often in between, and for how long. */
+#define LASTING_DELAY (10 * SECOND)
+#define LONGEST_HURRY (5 * MINUTE)
 
 /* Those that happen in front of the camera, or to it. */
 #define NOTABLE_TYPES "0, 1, 2, 3, 8"
@@ -84,15 +87,31 @@ int64_t events_draw_sequence(struct storage *storage)
     return ++storage->ledger.last_sequence;
 }
 
-static void hurry_to_archive(struct storage *storage, const struct event_record *event)
+/* An empty channel is all of them. */
+static void hurry_to_archive(struct storage *storage, const char *channel, int64_t delay)
 {
+    int64_t cut_by = clock_now(storage->clock) + delay;
     struct draft *draft;
     storage_lock(storage);
     TAILQ_FOREACH (draft, &storage->drafts, link)
-        if (storage->config.archive.endpoint[0] && !draft->cut_by &&
-            (!event->channel[0] || strcmp(draft->info.channel, event->channel) == 0))
-            draft->cut_by = clock_now(storage->clock) + ARCHIVE_DELAY;
+        if (storage->config.archive.endpoint[0] && (!draft->cut_by || draft->cut_by > cut_by) &&
+            (!channel[0] || strcmp(draft->info.channel, channel) == 0))
+            draft->cut_by = cut_by;
     storage_unlock(storage);
+}
+
+void event_store_hurry_lasting(struct storage *storage)
+{
+    struct db *db;
+    if (index_borrow(&storage->index, &db, NULL) < 0)
+        return;
+    sqlite3_stmt *row = db_query(db,
+                                 "SELECT channel FROM events WHERE end_sequence = 0"
+                                 " AND +type IN (" NOTABLE_TYPES ") AND +start > ?",
+                                 "l", clock_utc(storage->clock) - LONGEST_HURRY);
+    while (db_next(db, row))
+        hurry_to_archive(storage, db_text(row, 0), LASTING_DELAY);
+    index_return(&storage->index, db, NULL);
 }
 
 void events_save(struct storage *storage, const struct event_record *event, const void *jpeg,
@@ -117,7 +136,7 @@ void events_save(struct storage *storage, const struct event_record *event, cons
     pthread_mutex_unlock(&store->lock);
 
     if (is_notable(event->type))
-        hurry_to_archive(storage, event);
+        hurry_to_archive(storage, event->channel, ARCHIVE_DELAY);
     worker_kick(&storage->keeper);
 }
 

@@ -40,6 +40,8 @@ void event_store_visit_pending(struct event_store *store,
 int event_store_commit(struct storage *storage, struct error *err);
 /* Notes the time at which the events under way are to end, should we crash. */
 void event_store_note_alive(struct storage *storage);
+/* Keeps segments short while an event is under way, so that they reach the archive soon. */
+void event_store_hurry_lasting(struct storage *storage);
 void event_store_end_interrupted(struct storage *storage);
 
 void event_store_read(sqlite3_stmt *row, struct event_record *event);

@@ -34,6 +34,7 @@ static int reopen_if_needed(struct storage *storage, struct error *err)
         worker_kick(&volume->janitor);
     }
     storage_unlock(storage);
+    storage->census_wanted = true;
     return 0;
 }
 
@@ -84,6 +85,7 @@ static int index_drafts(struct storage *storage, struct error *err)
         draft_free(storage, batch[i]);
     }
     storage_unlock(storage);
+    worker_kick(&storage->archiver);
     return 0;
 }
 
@@ -105,6 +107,7 @@ static void run_round(struct keeper *keeper)
     struct storage *storage = keeper->storage;
     storage_lock(storage);
     bool everything = storage->flushing || storage->keeper.stopping;
+    bool archiving = storage->config.archive.endpoint[0];
     int64_t sync_interval = storage->config.sync_interval;
     storage_unlock(storage);
 
@@ -117,6 +120,8 @@ static void run_round(struct keeper *keeper)
         storage->index_fault = why;
     storage_unlock(storage);
 
+    if (archiving)
+        event_store_hurry_lasting(storage);
     if (period_due(&keeper->sweep_at, SWEEP_PERIOD))
         expiry_sweep_notes(storage, &keeper->sweep, NULL);
     if (period_due(&keeper->sync_at, sync_interval)) {

@@ -32,6 +32,8 @@ static const char *const migrations[] = {
     "CREATE TABLE samples (id INTEGER PRIMARY KEY REFERENCES segments ON DELETE CASCADE,"
     "    log BLOB NOT NULL);"
 
+    "CREATE TABLE expired_objects (key TEXT PRIMARY KEY) WITHOUT ROWID;"
+
     "CREATE TABLE usage (disk INTEGER, channel TEXT, bytes INTEGER, archived_bytes INTEGER,"
     "    unarchived INTEGER, unarchived_eventful INTEGER,"
     "    PRIMARY KEY (disk, channel)) WITHOUT ROWID;"

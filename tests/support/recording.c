@@ -286,6 +286,7 @@ void test_camera_close(struct test_camera *camera)
 int site_record(struct site *site, const char *channel, int64_t duration)
 {
     struct test_camera camera = test_camera_open(site, channel);
+    camera.key_interval = 5;
     test_camera_run(&camera, duration);
     test_camera_close(&camera);
     site_flush(site);

@@ -12,6 +12,7 @@ static struct site *recorded_site(char *last)
     site->config.segment_duration = 10 * SECOND;
     site_open(site);
     struct test_camera camera = test_camera_open(site, "gate");
+    camera.key_interval = 5;
     for (int i = 0; i < 6; i++) {
         test_camera_run(&camera, 5 * SECOND);
         site_flush(site);

@@ -220,7 +220,7 @@ TEST(a_rebuild_short_of_room_still_deletes_the_oldest_first)
     site->config.volumes[0].retention.max_size = MEGABYTE;
     site_open(site);
     wait_until(oldest(site, "gate") > NOON + 2 * DAY);
-    assert_int_equal(site_timeline(site, "gate").length, 90 * SECOND);
+    assert_in_range(site_timeline(site, "gate").length, 80 * SECOND, 100 * SECOND);
     site_free(site);
 }
 

@@ -1,0 +1,100 @@
+/*
+ * Deletes from the archive what has passed its max_age and has no local copy left. A segment leaves
+ * the timeline first, for the table expired_objects, so that no outage or crash leaves it behind.
+ */
+#include "storage/archive/archiver.h"
+#include "storage/archive/label.h"
+#include "storage/index/catalog.h"
+#include "storage/index/schema.h"
+
+#define BATCH 64
+
+struct doomed {
+    struct segment_info segments[BATCH];
+    int count;
+};
+
+static int search_shelf(const struct archiver *archiver, struct db *db, struct shelf shelf,
+                        struct doomed *doomed)
+{
+    struct storage *storage = archiver->storage;
+    int64_t now = odometer_read(&storage->ledger.odometer).reading;
+    for (; doomed->count < BATCH && shelf.head.id &&
+           segment_age(&shelf.head, now) > archiver->config.max_age;
+         shelf_advance(db, &shelf)) {
+        int guard = expiry_guard(storage, db, &shelf.head);
+        if (guard < 0)
+            return guard;
+        if (guard == GUARD_NONE)
+            doomed->segments[doomed->count++] = shelf.head;
+    }
+    return 0;
+}
+
+static int condemn(struct archiver *archiver, struct error *err)
+{
+    struct storage *storage = archiver->storage;
+    expiry_refresh_marks(storage, NO_DISK, &archiver->marks);
+    struct db *db;
+    int result = index_begin(&storage->index, &db, err);
+    if (result < 0)
+        return result;
+    struct doomed doomed = {0};
+    sqlite3_stmt *row =
+        db_query(db, "SELECT channel FROM usage WHERE disk = ? AND bytes > 0", "i", NO_DISK);
+    while (result == 0 && db_next(db, row))
+        for (int kind = 0; kind < EVENTFUL_KINDS && result == 0; kind++)
+            result =
+                search_shelf(archiver, db, shelf_open(db, NO_DISK, db_text(row, 0), kind), &doomed);
+    for (const struct segment_info *info = doomed.segments; info < doomed.segments + doomed.count;
+         info++) {
+        catalog_remove(db, info);
+        expiry_forget_notes(storage, db, info);
+        db_run(db, "REPLACE INTO expired_objects VALUES (?)", "t", segment_path(info).file);
+    }
+    int committed = index_commit(&storage->index, db, err);
+    return result < 0 ? error_set(err, result, "cannot read the holds") : committed;
+}
+
+/* Leaves the key empty if there is none. */
+static int next_expired(struct storage *storage, struct segment_file *key, struct error *err)
+{
+    struct db *db;
+    int result = index_borrow(&storage->index, &db, err);
+    if (result < 0)
+        return result;
+    sqlite3_stmt *row = db_query(db, "SELECT key FROM expired_objects", "");
+    TEXT_COPY(key->name, db_next(db, row) ? db_text(row, 0) : "");
+    return index_return(&storage->index, db, err);
+}
+
+static int delete_objects(struct archiver *archiver, const char *key, struct error *err)
+{
+    struct index *index = &archiver->storage->index;
+    struct db *db;
+    int result = s3_delete(archiver->s3, key, err);
+    if (result == 0)
+        result = s3_delete(archiver->s3, segment_file_with(key, SUFFIX_LABEL).name, err);
+    if (result == 0)
+        result = index_borrow(index, &db, err);
+    if (result < 0)
+        return result;
+    db_run(db, "DELETE FROM expired_objects WHERE key = ?", "t", key);
+    result = index_return(index, db, err);
+    return result < 0 ? result : 1;
+}
+
+int archiver_expire(struct archiver *archiver, struct error *err)
+{
+    struct storage *storage = archiver->storage;
+    struct segment_file key;
+    int result = next_expired(storage, &key, err);
+    if (result == 0 && !key.name[0] && archiver->config.max_age) {
+        pthread_mutex_lock(&storage->deleting);
+        result = condemn(archiver, err);
+        pthread_mutex_unlock(&storage->deleting);
+        if (result == 0)
+            result = next_expired(storage, &key, err);
+    }
+    return result < 0 || !key.name[0] ? result : delete_objects(archiver, key.name, err);
+}

@@ -1,0 +1,20 @@
+/*
+ * The JSON object that lies beside each segment in the archive. It has all that the index knows of
+ * the segment and its events, so an index can be rebuilt without fetching any footage.
+ */
+#pragma once
+
+#include "storage/core.h"
+
+#define SUFFIX_LABEL ".json"
+
+/* The caller frees *label. -ENOENT if the segment has left the index. */
+int label_make(struct storage *storage, const struct segment_info *info, char **label,
+               struct error *err);
+
+/*
+ * Notes in the index that the archive has the segment, adding it and its events if they are not
+ * there. Trusts nothing: -EINVAL unless it describes an object with that key and size.
+ */
+int label_enter(struct storage *storage, const char *label, const char *key, int64_t size,
+                struct error *err);

@@ -1,0 +1,18 @@
+/* Reads footage back from the archive, ahead of what is asked for. One thread at a time. */
+#pragma once
+
+#include "storage/archive/s3.h"
+#include "storage/core.h"
+
+/* Zero it to start. */
+struct archive_reader {
+    struct s3 *s3;
+    struct mp4_buffer window;
+    int64_t id, offset; /* of what the window holds */
+};
+
+/* As segments_read(). */
+int archive_read(struct archive_reader *reader, struct storage *storage,
+                 const struct segment_info *info, int64_t offset, void *buffer, size_t size,
+                 struct error *err);
+void archive_reader_close(struct archive_reader *reader);
