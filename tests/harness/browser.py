@@ -1,6 +1,8 @@
 """Headless Chromium on the dashboard, used as a person would: by the words on the page."""
 
+import functools
 import os
+import re
 import shutil
 
 from selenium import webdriver
@@ -14,6 +16,7 @@ from harness.footage import BITS
 from harness.wait import wait_for
 
 DESKTOP, PHONE = (1280, 800), (390, 780)
+OWNER = ("owner", "a long password")
 FLAGS = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync",
          "--disable-background-networking", "--disable-component-update", "--mute-audio",
          "--disable-dev-shm-usage", "--lang=en-US"]
@@ -39,6 +42,15 @@ FIND = """
     return [...(scope ?? document).querySelectorAll(selector)].find((element) =>
         says(element) === words && element.checkVisibility() && !element.matches(':disabled'));
 """
+
+
+@functools.cache
+def owner_session(daemon):
+    """Makes the user OWNER, and logs in once: hashing a password is slow on purpose."""
+    account = dict(zip(("name", "password"), OWNER))
+    daemon.call("POST", "users", account | {"role": "admin"})
+    cookie = daemon.request("POST", "login", account, token=None).headers["Set-Cookie"]
+    return re.match("dvrd_session=([^;]+)", cookie)[1]
 
 
 class Browser:
@@ -84,8 +96,11 @@ class Browser:
         return self.driver.execute_script(script, *args)
 
     def go(self, page):
-        self.run("location.hash = arguments[0]", f"#/{page}")
-        self.element(f"main.{page.split('?')[0]}-page")
+        """Returns when the page has been built anew."""
+        self.run("window.oldHeader = document.querySelector('header');"
+                 "history.pushState(null, '', arguments[0]);"
+                 "dispatchEvent(new Event('hashchange'))", f"#/{page}")
+        wait_for(lambda: self.run("return !oldHeader.isConnected"), page)
 
     def log_in(self, url, name, password):
         self.driver.get(url)
@@ -93,6 +108,14 @@ class Browser:
         self.type("Password", password)
         self.click("Log in")
         self.element(".rail")
+        self.forgive("401")  # how the page learns that it must ask for a password
+
+    def enter(self, daemon, page="live"):
+        """Opens a page as the owner, already logged in."""
+        self.devtools("Network.setCookie", url=daemon.url, name="dvrd_session",
+                      value=owner_session(daemon))
+        self.driver.get(f"{daemon.url}/#/{page}")
+        self.element("main > header")
 
     def elements(self, selector):
         return self.driver.find_elements(By.CSS_SELECTOR, selector)
@@ -166,6 +189,10 @@ class Browser:
         """What the console has complained of since the last call."""
         return [entry["message"] for entry in self.driver.get_log("browser")
                 if entry["level"] == "SEVERE"]
+
+    def forgive(self, pattern):
+        """Takes errors that the test has brought about out of the console."""
+        assert [error for error in self.errors() if not re.search(pattern, error)] == []
 
     def accessibility_faults(self):
         if not self.run("return 'axe' in window"):

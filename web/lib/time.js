@@ -23,7 +23,7 @@ export function useZone(name) {
 /** @param {Intl.DateTimeFormatOptions} options @param {string} [locale] */
 function formatter(options, locale) {
   const key = JSON.stringify([options, locale]);
-  const format = formats.get(key) ?? new Intl.DateTimeFormat(locale, { timeZone, hourCycle: 'h23', ...options });
+  const format = formats.get(key) ?? new Intl.DateTimeFormat(locale, { timeZone, ...options });
   formats.set(key, format);
   return format;
 }
@@ -56,7 +56,7 @@ export const fromInput = (text, near) =>
   /^(19[7-9]|[2-9]\d\d)\d-/.test(text) ? fromWall(Date.parse(`${text}Z`), near) : NaN;
 
 /** @param {number} time */
-export const clockText = (time) => toInput(time).slice(11);
+export const clockText = (time, seconds = true) => formatter({ timeStyle: seconds ? 'medium' : 'short' }).format(time);
 
 /** @param {number} time */
 export const dayText = (time) => formatter({ weekday: 'short', day: 'numeric', month: 'short' }).format(time);

@@ -53,7 +53,7 @@ const HEADLINES = {
   device_fault: (cameras) => `Cannot record ${cameras}.`,
   tamper: (cameras) => `Check the view of ${cameras}.`,
   storage_fault: () => 'There is a problem with storage.',
-  overload: () => 'The recorder is overloaded.',
+  overload: () => 'The recorder cannot keep up.',
 };
 
 /** A headline and its detail for each kind of fault, so that a dead card is one banner and not eight. */

@@ -1,7 +1,7 @@
 // The buttons and keys that drive playback.
 import { div, h, onKeys, setText, span } from '../lib/dom.js';
 import { now } from '../lib/recorder.js';
-import { MINUTE, SECOND, clockText, dayOf, fromInput, toInput, zoneNote } from '../lib/time.js';
+import { MINUTE, SECOND, dayOf, fromInput, toInput, zoneNote } from '../lib/time.js';
 import { attempt, button, dialog, iconButton, relabel, select, table } from '../lib/widgets.js';
 import { RATES } from './transport.js';
 
@@ -49,7 +49,7 @@ function momentPicker({ transport, timeline }) {
     if (second === shown) return;
     shown = second;
     if (document.activeElement !== date) date.value = toInput(transport.time).slice(0, 10);
-    if (document.activeElement !== time) time.value = clockText(transport.time);
+    if (document.activeElement !== time) time.value = toInput(transport.time).slice(11);
     setText(zone, zoneNote(transport.time));
   });
   date.onblur = time.onblur = () => { shown = NaN; };

@@ -6,7 +6,7 @@ import { toneOf } from '../lib/words.js';
 /** @typedef {import('./timeline.js').Timeline} Timeline */
 
 export const RULER = 26;
-const LABEL_SPACING = 72;
+const LABEL_SPACING = 84;
 const STEPS = [[1, 2, 5, 10, 30].map((n) => n * SECOND), [1, 2, 5, 10, 30].map((n) => n * MINUTE), [1, 3, 6].map((n) => n * HOUR), DAY].flat();
 
 /** @param {number} count */
@@ -20,7 +20,7 @@ function ticksOf(view, width) {
     if (Math.round(day.start / DAY) % Math.ceil(wanted / DAY)) continue;
     const first = day.start + Math.max(Math.floor((view.start - day.start) / step), 0) * step;
     for (let time = first; time < Math.min(day.end - step / 2, view.end); time += step)
-      ticks.push({ time, label: time === day.start ? dayText(time) : clockText(time).slice(0, step < MINUTE ? 8 : 5) });
+      ticks.push({ time, label: time === day.start ? dayText(time) : clockText(time, step < MINUTE) });
   }
   return ticks;
 }

@@ -89,7 +89,6 @@ export class Reel {
       this.#origin = fragments[0].start - MARGIN;
       this.#feed = new MediaFeed(this.#video, format.type);
       await this.#feed.append(init);
-      this.time = Math.max(from, fragments[0].start + 1);
     }
     if (format.identity !== this.#format?.identity) return false;
 
@@ -103,6 +102,7 @@ export class Reel {
       if (!(Math.abs(times[0] + offset - fragment.start) < JITTER)) offset = fragment.start - times[0];
       await this.#feed.trim();
       await this.#feed.append(data, (offset - this.#origin) / SECOND);
+      if (!begun) this.time = Math.max(from, fragment.start + 1);
       const kept = this.pictures.filter((time) => time > this.time - MINUTE && time < times[0] + offset - 1);
       this.pictures = kept.concat(times.map((time) => time + offset));
       this.end = fragment.end;
