@@ -79,7 +79,8 @@ def test_gstreamer_plays_a_signed_link(daemon, form):
     url = daemon.call("POST", "links", {"path": f"channels/gate/{form}"})["url"]
     player = ["playbin", f"uri={url}", "audio-sink=fakesink", "video-sink=fakesink silent=false"]
     if form == "live.mjpeg":  # playbin would first buffer megabytes of it, as of any camera's
-        player = f"souphttpsrc location={url} ! multipartdemux ! jpegdec ! fakesink silent=false".split()
+        player = ["souphttpsrc", f"location={url}",
+                  *"! multipartdemux ! jpegdec ! fakesink silent=false".split()]
     command = ["gst-launch-1.0", "-v", *player]
     with subprocess.Popen(["timeout", str(PATIENCE), *command], stdout=subprocess.PIPE, text=True,
                           env=os.environ | {"no_proxy": "127.0.0.1"}) as player:

@@ -16,7 +16,8 @@ from harness.wait import wait_for
 
 @pytest.fixture(scope="module")
 def daemon(tmp_path_factory, small_video):
-    daemon = Daemon(tmp_path_factory.mktemp("resources"), channels.files(small_video, "gate")).start()
+    folder = tmp_path_factory.mktemp("resources")
+    daemon = Daemon(folder, channels.files(small_video, "gate")).start()
     yield daemon
     daemon.stop()
 
@@ -29,7 +30,8 @@ def detail(reply, status=400):
 def test_settings_apply_whole_or_not_at_all_and_survive_a_kill(start_daemon, small_video):
     daemon = start_daemon(channels.files(small_video, "gate") + "quality = 30\n")
     zones = [{"name": "door", "points": [[0, 0], [0.5, 0.1], [0.3, 1]]}]
-    changed = daemon.patch("channels/gate", {"name": 'Gate "1" <ü>', "zones": zones, "record": "off"})
+    changed = daemon.patch("channels/gate",
+                           {"name": 'Gate "1" <ü>', "zones": zones, "record": "off"})
     assert (changed["mode"], changed["locked"]) == ("off", ["quality"])
     for patch, status, cause in [({"quality": 31}, 409, "config file"),
                                  ({"sensitivity": 101}, 400, "sensitivity"),

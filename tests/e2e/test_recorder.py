@@ -39,12 +39,12 @@ def test_a_cable_is_pulled_and_plugged_back(start_daemon):
 
 def test_an_external_event_is_recorded_with_its_rolls(start_daemon, tmp_path):
     still = make_video(tmp_path / "still.mkv", STILL, 1)
-    daemon = start_daemon(channels.files(still, "till") + ROLLS + channels.files(still, "door") + ROLLS)
+    daemon = start_daemon("".join(channels.files(still, id) + ROLLS for id in ("till", "door")))
     wait_for_frames(daemon, "till", 75)
     assert daemon.recordings("till") == []
     event = daemon.call("POST", "events", {"channel": "till", "label": "sale", "duration": 1})
     daemon.wait_for_footage("till")
-    wait_for(lambda: not daemon.get("channels/till/recordings")["recordings"][0]["growing"], "the end")
+    wait_for(lambda: not daemon.get("channels/till/recordings")["recordings"][0]["growing"])
     [(start, end)] = daemon.recordings("till")
     assert start <= seconds(event["start"]) - 2 and end >= seconds(event["start"]) + 2
     assert_plays(daemon.save_clip("till", start, end))
@@ -54,8 +54,8 @@ def test_an_external_event_is_recorded_with_its_rolls(start_daemon, tmp_path):
 def test_motion_is_recorded_from_before_it_begins(start_daemon, tmp_path):
     walker = (f"{STILL}[yard]; color=white:size=14x36[person];"
               "[yard][person]overlay=x='(t-5)*50-14':y=50")
-    daemon = start_daemon(channels.files(make_video(tmp_path / "walk.mkv", walker, 24), "gate")
-                          + ROLLS)
+    walk = make_video(tmp_path / "walk.mkv", walker, 24)
+    daemon = start_daemon(channels.files(walk, "gate") + ROLLS)
     event = daemon.wait_for_event("motion", ended=True)
     wait_for(lambda: not daemon.channel("gate")["recording"], "the post-roll")
     start, end = wait_for(lambda: [span for span in daemon.recordings("gate")

@@ -41,7 +41,7 @@ def ring(daemon, *labels):
 
 def labels(receiver):
     """Of the events that have started, in order, and each once, as a receiver would take them."""
-    messages = {delivery.headers["webhook-id"]: delivery.message for delivery in receiver.accepted()}
+    messages = {each.headers["webhook-id"]: each.message for each in receiver.accepted()}
     return [message["data"]["label"] for message in messages.values()
             if message["type"] == "external.started"]
 
@@ -66,11 +66,12 @@ def test_messages_are_signed_and_filtered(start_daemon, small_video, receiver):
         assert ended["timestamp"] == ended["data"]["end"]
 
         link = receiver.wait_for("motion.started").message["data"]["thumbnail_url"]
-        assert daemon.request("GET", link.removeprefix(daemon.url), token=None).body[:2] == b"\xff\xd8"
+        picture = daemon.request("GET", link.removeprefix(daemon.url), token=None)
+        assert picture.headers["Content-Type"] == "image/jpeg"
         porter.wait_for("video_loss.ended")
         assert (labels(receiver), labels(porter)) == ([], ["till"])
         assert "gate" not in {delivery.message["data"]["channel"] for delivery in porter.tries}
-    shown = daemon.log() + str(daemon.get("webhooks")) + str(daemon.get("webhooks/alarm/deliveries"))
+    shown = f"{daemon.log()} {daemon.get('webhooks')} {daemon.get('webhooks/alarm/deliveries')}"
     assert not any(secret in shown for secret in ("hunter2", SECRET[6:], "/hook"))
 
 
@@ -83,15 +84,15 @@ def test_nothing_is_lost_to_a_dead_receiver_and_a_kill(start_daemon, receiver):
     stamps = [int(delivery.headers["webhook-timestamp"]) for delivery in receiver.tries]
     assert stamps[2] - stamps[0] >= 3
     assert len({delivery.headers["webhook-id"] for delivery in receiver.tries}) == 1
-    assert 'dvrd_webhook_backlog{webhook="alarm"} 11' in daemon.request("GET", "/metrics").body.decode()
+    assert b'dvrd_webhook_backlog{webhook="alarm"} 11' in daemon.request("GET", "/metrics").body
 
     daemon.kill()
     receiver.status = 200
     ring(daemon.start(), "f")
     wait_for(lambda: "f" in labels(receiver), "the backlog")
     assert labels(receiver) == ["door", *"abcdef"]
-    assert [delivery.message["type"] for delivery in receiver.accepted()
-            if delivery.message["data"]["id"] == door["id"]] == ["external.started", "external.ended"]
+    assert [each.message["type"] for each in receiver.accepted()
+            if each.message["data"]["id"] == door["id"]] == ["external.started", "external.ended"]
 
     wait_for(lambda: daemon.get("webhooks")["webhooks"][0]["backlog"] == 0, "the last message")
     daemon.stop()

@@ -26,7 +26,8 @@ def nginx(folder, port, upstream, bare=False):
         f"daemon off; master_process off; pid {folder}/pid; events {{}}\n"
         f"http {{ access_log off; {temporary}\n"
         f"server {{ listen 127.0.0.1:{port};\n{documented_location(upstream, bare)} }} }}")
-    with subprocess.Popen(["/usr/sbin/nginx", "-e", "stderr", "-c", folder / "nginx.conf"]) as server:
+    command = ["/usr/sbin/nginx", "-e", "stderr", "-c", folder / "nginx.conf"]
+    with subprocess.Popen(command) as server:
         try:
             wait_for(lambda: is_listening(port), "nginx")
             yield

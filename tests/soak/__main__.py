@@ -91,7 +91,7 @@ def main():
     parser.add_argument("seed", type=int, nargs="?", default=random.randrange(1000))
     args = parser.parse_args()
     folder = pathlib.Path(tempfile.mkdtemp(prefix="dvrd-soak-"))
-    print(f"{args.minutes:g} minutes with seed {args.seed}; the log is {folder}/dvrd.log", flush=True)
+    print(f"{args.minutes:g} minutes, seed {args.seed}; the log is {folder}/dvrd.log", flush=True)
     with Receiver() as receiver, Disk(folder / "a") as first, Disk(folder / "b") as second:
         daemon = Daemon(folder, sections(folder, [first, second], receiver),
                         server="segment_duration = 10s", program=RELEASE).start()

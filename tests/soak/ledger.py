@@ -43,4 +43,5 @@ class Ledger:
         latest = {message["data"]["id"]: message["data"] for message in self.messages}
         for event in latest.values():
             if event["type"] in types:
-                yield event, seconds(event["start"]), seconds(event["end"]) if event["end"] else math.inf
+                end = seconds(event["end"]) if event["end"] else math.inf
+                yield event, seconds(event["start"]), end

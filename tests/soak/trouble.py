@@ -2,6 +2,7 @@
 
 import collections
 import contextlib
+import functools
 import subprocess
 
 from harness.receiver import Receiver
@@ -64,7 +65,7 @@ class Trouble:
         self.simulated = [id for id in channels if daemon.channel(id)["simulated"]]
         self.counts = collections.Counter()
         self.actions = [self.pull_cable, self.upset_chip, self.break_receiver,
-                        *(lambda chance, disk=disk: self.break_disk(chance, disk) for disk in disks)]
+                        *(functools.partial(self.break_disk, disk) for disk in disks)]
 
     def is_due(self, chance, longest, kind):
         """Waits for a while, and returns whether the soak is still on."""
@@ -91,7 +92,7 @@ class Trouble:
             self.stop.wait(chance.uniform(1, 20))
             self.receiver.status = 204
 
-    def break_disk(self, chance, disk):
+    def break_disk(self, disk, chance):
         if self.is_due(chance, 150, "disk"):
             with chance.choice([disk.filled, disk.unmounted, disk.swapped])() as keep_at_it:
                 for _ in range(chance.randrange(20, 300)):

@@ -34,7 +34,8 @@ class Crowd:
     def play(self, chance):
         """It never reads, so it is also the slow viewer."""
         form = chance.choice(["live.mp4", "live.m3u8", "live.mjpeg", "snapshot.jpg"])
-        with streams.open_body(self.daemon, f"channels/{chance.choice(self.channels)}/{form}") as body:
+        channel = chance.choice(self.channels)
+        with streams.open_body(self.daemon, f"channels/{channel}/{form}") as body:
             assert body.status in (200, 503), (form, body.status)
             self.stop.wait(chance.uniform(0, 10))
         self.counts["viewers"] += 1

@@ -17,14 +17,19 @@ def on_seconds(ledger, start, end, volumes):
     """One bad disk explains nothing while another is good."""
     faults = list(ledger.events("video_loss", "device_fault"))
     disks = list(ledger.events("storage_fault"))
+
+    def is_explained(channel, second):
+        bad_disks = {fault[0]["volume"] for fault in disks if covers(*fault, second)}
+        return len(bad_disks) >= volumes or any(
+            covers(*fault, second) for fault in faults if fault[0]["channel"] == channel)
+
     recorded = explained = 0
     unexplained = []
     for channel, seconds in ledger.recorded.items():
         for second in range(math.ceil(start), math.floor(end)):
             if second in seconds:
                 recorded += 1
-            elif (any(covers(*fault, second) for fault in faults if fault[0]["channel"] == channel)
-                  or len({fault[0]["volume"] for fault in disks if covers(*fault, second)}) >= volumes):
+            elif is_explained(channel, second):
                 explained += 1
             else:
                 unexplained.append(f"{channel} at {time.strftime('%T', time.gmtime(second))}")
@@ -33,7 +38,7 @@ def on_seconds(ledger, start, end, volumes):
 
 
 def on_retention(ledger):
-    deleted = sum(len(ledger.recorded[channel] - listed) for channel, listed in ledger.listed.items())
+    deleted = sum(len(ledger.recorded[id] - listed) for id, listed in ledger.listed.items())
     return f"Retention took {deleted} of those seconds", True
 
 
@@ -44,7 +49,7 @@ def on_webhooks(messages, receiver):
     expected = list(map(name, messages))
     received = list(dict.fromkeys(name(delivery.message) for delivery in receiver.accepted()))
     good = expected and received[:len(expected)] == expected
-    return f"Webhooks: {len(expected)} messages, {'all' if good else 'not all'} received in order", good
+    return f"Webhooks: {'all' if good else 'not all'} {len(expected)} arrived in order", good
 
 
 def on_fsck(daemon):

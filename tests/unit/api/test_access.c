@@ -20,8 +20,8 @@ static bool verifies(const unsigned char *with, const char *target, struct link 
 TEST(no_character_of_a_link_can_change)
 {
     struct link link;
-    char *target = link_sign(key, "", "channels/a/clip.mp4?start=1&end=2",
-                             (struct link){100 * SECOND - 1, 7});
+    char *target =
+        link_sign(key, "", "channels/a/clip.mp4?start=1&end=2", (struct link){100 * SECOND - 1, 7});
     require(verifies(key, target, &link));
     assert_int_equal(link.expires, 100 * SECOND);
     assert_int_equal(link.signer, 7);
