@@ -78,7 +78,8 @@ static struct feed_status status_of(const struct channel *channel)
 
 static bool knows_signal(const struct channel *channel)
 {
-    return status_of(channel).signal != SIGNAL_UNKNOWN;
+    struct feed_status status = status_of(channel);
+    return status.signal != SIGNAL_UNKNOWN || status.fault[0];
 }
 
 static bool has_frames(const struct channel *channel)

@@ -34,6 +34,12 @@ static bool is_filled(const AVFrame *picture, int row, int left, int right, stru
     return true;
 }
 
+static bool repeats_row_above(const AVFrame *picture, int row)
+{
+    const uint8_t *line = picture->data[0] + row * picture->linesize[0];
+    return row > 0 && memcmp(line, line - picture->linesize[0], (size_t)2 * picture->width) == 0;
+}
+
 /* Bits 4, 2 and 1 are whether red, green and blue are more than half on. */
 static unsigned primaries(struct color color)
 {
@@ -49,7 +55,7 @@ static bool shows_color(const AVFrame *picture, const char *name, struct error *
     struct color color = color_at(picture, picture->width / 2, picture->height / 2);
     const char *found = names[primaries(color)];
     for (int row = 0; row < picture->height; row++)
-        if (!is_filled(picture, row, 0, picture->width, color))
+        if (!repeats_row_above(picture, row) && !is_filled(picture, row, 0, picture->width, color))
             return error_set(seen, false, "row %d is not %s like the middle", row, found);
     error_format(seen, "%s, YUV %02x%02x%02x", found, color.y, color.u, color.v);
     return strcmp(found, name) == 0;
@@ -79,6 +85,10 @@ static bool shows_bars(const AVFrame *picture, struct error *seen)
 
     int band_end = 0;
     for (int row = 0; row < picture->height; row++) {
+        if (repeats_row_above(picture, row)) {
+            band_end += band_end == row;
+            continue;
+        }
         if ((!band_end || band_end == row) && is_band(picture, row)) {
             band_end = row + 1;
             continue;

@@ -215,10 +215,10 @@ class Guest:
         """What the kernel has logged since the last call."""
         return self.run("dmesg --read-clear").stdout
 
-    def assert_calm(self):
+    def assert_calm(self, also=None):
         """Since the last call, the kernel has logged nothing alarming; and no model ever has."""
         log = self.kernel_log()
-        assert not re.search(ALARMING, log), log[-6000:]
+        assert not re.search(f"{ALARMING}|{also}" if also else ALARMING, log), log[-6000:]
         assert not self.broken_rules()
 
     def broken_rules(self):
