@@ -52,14 +52,14 @@ struct api_services {
 struct api;
 
 /* Starts listening. Both arguments are copied. */
-int api_open(struct api **api, const struct api_config *config, const struct api_services *services,
-             struct error *err);
+int api_open(struct api **opened, const struct api_config *config,
+             const struct api_services *services, struct error *err);
 
 /*
- * Applies config and reads the certificate again. Connections stay open unless the address, the
+ * Applies a config and reads the certificate again. Connections stay open unless the address, the
  * limits or the use of TLS changed. On failure everything stays as it was.
  */
-int api_reload(struct api *api, const struct api_config *config, struct error *err);
+int api_reload(struct api *api, const struct api_config *given, struct error *err);
 
 /* Ends every connection. Call it once the loop has stopped, before the services close. Takes NULL.
  */

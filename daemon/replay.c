@@ -66,6 +66,11 @@ static void on_packet(void *context, struct packet *packet)
         packet_unref(&packet);
 }
 
+static double to_seconds(int64_t time)
+{
+    return (double)(time - time % MILLISECOND) / SECOND;
+}
+
 static void on_detection(void *context, const struct detection *detection,
                          const AVFrame *picture UNUSED)
 {
@@ -74,8 +79,7 @@ static void on_detection(void *context, const struct detection *detection,
         return;
     json_t *event =
         json_pack("{s:s, s:f, s:f}", "type", event_type_name(detection_event_type(detection)),
-                  "start", (double)(detection->start / MILLISECOND) / 1000, "end",
-                  (double)(detection->end / MILLISECOND) / 1000);
+                  "start", to_seconds(detection->start), "end", to_seconds(detection->end));
     json_object_update_new(event,
                            detection_details(detection, &replay->settings.pipeline.detect.zones));
     json_dumpf(event, stdout, JSON_REAL_PRECISION(10));

@@ -5,7 +5,7 @@
 
 struct replay_output;
 
-int replay_output_open(struct replay_output **output, const char *path, struct error *err);
+int replay_output_open(struct replay_output **opened, const char *path, struct error *err);
 
 /*
  * Takes the reference. A failure is kept for closing. When the picture's format changes, the

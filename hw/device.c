@@ -118,7 +118,7 @@ static void forget_feed(struct device *device, size_t index)
     struct feed *feed = device->feeds[index];
     device->feed_count--;
     memmove(&device->feeds[index], &device->feeds[index + 1],
-            (device->feed_count - index) * sizeof(feed));
+            (device->feed_count - index) * sizeof(struct feed *));
     pthread_mutex_unlock(&device->lock);
     feed_free(feed);
 }

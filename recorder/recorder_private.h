@@ -48,8 +48,8 @@ struct recorder {
 
 /* health.c */
 
-/* The storage listener's callback. */
-void health_report_storage(void *recorder, const char *source, const char *message);
+/* The storage listener's callback, whose context is the recorder. */
+void health_report_storage(void *context, const char *source, const char *message);
 void health_follow_storage(struct recorder *recorder);
 void health_end_storage_faults(struct recorder *recorder);
 

@@ -49,7 +49,7 @@ struct outbox_reader {
 struct outbox;
 
 /* Sets a corrupt file aside. Fails only for a file that a newer dvrd wrote. */
-int outbox_open(struct outbox **outbox, const char *state_dir, const struct outbox_reader *reader,
+int outbox_open(struct outbox **opened, const char *state_dir, const struct outbox_reader *reader,
                 struct error *err);
 /* Writes what is left, unless the disk has stalled. Takes NULL. */
 void outbox_close(struct outbox *outbox);

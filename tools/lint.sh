@@ -19,9 +19,11 @@ lint_c() {
     configure_variant release
     read -ra flags < <(make_variant release print-DEPS_CFLAGS)
     files_matching '\.[ch]$' "$@" | xargs -r clang-format --dry-run -Werror || return
+    # At its usual depth the analyser alone would take a quarter of CI's time.
     files_matching '\.c$' "$@" |
         xargs -r -P"$(nproc)" -I{} clang-tidy --quiet {} -- -std=c17 -D_GNU_SOURCE -I. \
-            -DDVRD_VERSION='""' -DDVRD_SOURCE_DIR='""' "${flags[@]}" 2> >(grep -v ' generated\.$' >&2)
+            -DDVRD_VERSION='""' -DDVRD_SOURCE_DIR='""' "${flags[@]}" \
+            -Xclang -analyzer-config -Xclang max-nodes=40000 2> >(grep -v ' generated\.$' >&2)
 }
 
 # Includes point one way: daemon > api > recorder > hw, storage > media > common.

@@ -42,7 +42,8 @@ int tls_load(struct tls **tls, const struct api_config *config, struct error *er
     if (!config->tls_certificate[0])
         return 0;
 
-    *tls = tls_ref(xcalloc(1, sizeof(**tls)));
+    *tls = xcalloc(1, sizeof(**tls));
+    (*tls)->references = 1;
     int result = read_pair(*tls, config, err);
     if (result < 0)
         tls_unref(tls);

@@ -16,4 +16,4 @@ int tls_load(struct tls **tls, const struct api_config *config, struct error *er
 /* Takes NULL. */
 struct tls *tls_ref(struct tls *tls);
 /* Drops a reference, if there is one, and clears the pointer. */
-void tls_unref(struct tls **tls);
+void tls_unref(struct tls **pointer);

@@ -8,7 +8,7 @@ struct recorder;
 struct webhooks;
 
 /* Reads the outbox. Nothing is sent until webhooks_configure(). */
-int webhooks_open(struct webhooks **webhooks, struct event_base *loop, struct recorder *recorder,
+int webhooks_open(struct webhooks **opened, struct event_base *loop, struct recorder *recorder,
                   const char *state_dir, struct error *err);
 /* Takes NULL. */
 void webhooks_close(struct webhooks *webhooks);

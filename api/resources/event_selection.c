@@ -67,7 +67,7 @@ void event_selection_close(struct event_selection *selection)
 
 bool event_selection_has(const struct event_selection *selection, const struct event_record *event)
 {
-    bool wanted = !selection->channels;
+    bool wanted = selection->channel_count == 0;
     for (size_t i = 0; i < selection->channel_count; i++)
         wanted |= strcmp(selection->channels[i], event->channel) == 0;
     return wanted && (!selection->types || selection->types & 1U << event->type);

@@ -144,7 +144,7 @@ static void write_storage(struct evbuffer *out, struct storage *storage)
 {
     struct storage_status *status = xcalloc(1, sizeof(*status));
     storage_read_status(storage, status);
-    struct subject volumes[STORAGE_MAX_VOLUMES], whole = measure_storage(status);
+    struct subject volumes[STORAGE_MAX_VOLUMES] = {0}, whole = measure_storage(status);
     for (int i = 0; i < status->volume_count; i++)
         volumes[i] = measure_volume(&status->volumes[i]);
     write_subjects(out, "volume", volumes, status->volume_count);

@@ -180,7 +180,7 @@ static bool share_device(const struct channel_config *a, const struct channel_co
 {
     if (strcmp(a->device.chip, "v4l2") == 0)
         return strcmp(a->device.location, b->device.location) == 0;
-    return memcmp(&a->device, &b->device, sizeof(a->device)) == 0;
+    return strcmp(a->device.chip, b->device.chip) == 0 && strcmp(a->device.id, b->device.id) == 0;
 }
 
 /* The last channel, against its device and the channels before it. */

@@ -20,7 +20,7 @@ struct config {
 /* An error reads "FILE:LINE: cause". Relative paths in the file start from its folder. */
 int config_load(struct config **config, const char *path, struct error *err);
 /* The same for text in memory, as if it had been read from path. */
-int config_parse(struct config **config, const char *path, const void *data, size_t size,
+int config_parse(struct config **parsed, const char *path, const void *data, size_t size,
                  struct error *err);
 /* Takes NULL. */
 void config_free(struct config *config);
