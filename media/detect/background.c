@@ -39,6 +39,7 @@ void background_open(struct background *background, const struct grid *grid)
         .restless = grid_new_plane(grid),
         .doubt = grid_new_plane(grid),
         .held = xcalloc(grid->count, 1),
+        .hidden = xcalloc(grid->count, 1),
         .floor = LOWEST_FLOOR,
         .swing = grid_new_plane(grid),
         .learnt = grid_new_plane(grid),
@@ -59,6 +60,7 @@ void background_close(struct background *background)
     free(background->restless);
     free(background->doubt);
     free(background->held);
+    free(background->hidden);
     free(background->swing);
     free(background->learnt);
     free(background->fresh_doubt);
@@ -70,7 +72,7 @@ void background_close(struct background *background)
 static void steady(struct background *background)
 {
     const struct grid *grid = background->grid;
-    const float *model = background->model;
+    const float *model = background->learnt;
     float *residual = background->residual, *limit = background->limit;
     struct shake shake = shake_measure(grid, residual);
     float slack = SHAKE_SLACK * hypotf(shake.x, shake.y);
@@ -86,9 +88,7 @@ static void steady(struct background *background)
     int columns = grid->columns;
 #pragma omp simd
     for (int i = columns; i < grid->count - columns; i++)
-        limit[i] +=
-            slack * (fabsf(model[i - 1] - model[i]) + fabsf(model[i + 1] - model[i]) +
-                     fabsf(model[i - columns] - model[i]) + fabsf(model[i + columns] - model[i]));
+        limit[i] += slack * plane_contrast(model, i, columns);
 }
 
 /* The largest flicker in a typical tile takes in sensor noise and rain, but nothing local. */
@@ -140,7 +140,7 @@ static int measure_spread(const struct background *background, struct tiling til
             for (int i = y * grid->columns + area.left; i < y * grid->columns + area.right; i += 2)
                 cells += fabsf(background->residual[i]) >
                          floor + background->restless[i] + background->limit[i];
-        spread += cells >= 2;
+        spread += cells >= 2 && !background->hidden[area.top * grid->columns + area.left];
     }
     return spread;
 }
@@ -166,6 +166,11 @@ void background_absorb(struct background *background, int cell)
 static void start_afresh(struct background *background)
 {
     for (int i = 0; i < background->grid->count; i++) {
+        /* Behind a visitor, the relit model is still the best guess. */
+        if (background->hidden[i]) {
+            background->learnt[i] = background->model[i];
+            continue;
+        }
         background->learnt[i] = background->model[i] = background->grid->level[i];
         background->doubt[i] = MAX(background->doubt[i], background->floor);
         background->residual[i] = 0;
@@ -173,30 +178,35 @@ static void start_afresh(struct background *background)
     background->spread = 0;
 }
 
+static void relight(struct background *background)
+{
+    float *doubt = background->doubt, *fresh = background->fresh_doubt;
+    if (!light_match(background->light, background->learnt, background->hidden,
+                     background->floor / DEVIATIONS, background->model, background->residual,
+                     fresh))
+        return;
+#pragma omp simd
+    for (int i = 0; i < background->grid->count; i++)
+        doubt[i] = doubt[i] > fresh[i] ? doubt[i] : fresh[i];
+}
+
 void background_compare(struct background *background, float strictness)
 {
     const struct grid *grid = background->grid;
-    float *model = background->model, *residual = background->residual, *doubt = background->doubt;
-    memcpy(model, background->learnt, grid->count * sizeof(*model));
+    const float *learnt = background->learnt;
+    float *residual = background->residual;
 #pragma omp simd
     for (int i = 0; i < grid->count; i++)
-        residual[i] = grid->level[i] - model[i];
+        residual[i] = grid->level[i] - learnt[i];
     steady(background);
-
-    float *fresh_doubt = background->fresh_doubt;
-    memset(fresh_doubt, 0, grid->count * sizeof(*fresh_doubt));
-    light_match(background->light, background->held, background->floor / DEVIATIONS, model,
-                residual, fresh_doubt);
-#pragma omp simd
-    for (int i = 0; i < grid->count; i++)
-        doubt[i] = doubt[i] > fresh_doubt[i] ? doubt[i] : fresh_doubt[i];
-
+    relight(background);
     if (is_upheaval(background))
         start_afresh(background);
     else
         measure_floor(background);
     background->changed = set_limits(background, strictness);
     memset(background->held, false, grid->count);
+    memset(background->hidden, false, grid->count);
 }
 
 static float share_of(float seconds, float memory)

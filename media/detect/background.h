@@ -16,6 +16,7 @@ struct background {
     float *restless; /* how far the cell has lately swung out and back: foliage, water */
     float *doubt;    /* how wrong the model may be, after a change of light */
     uint8_t *held;   /* set it where a visitor is, and nothing is learnt */
+    uint8_t *hidden; /* and this wherever one may be, so that it is not taken for light */
     float floor;     /* the limit where there is only noise, before sensitivity */
 
     float *learnt, *swing, *fresh_doubt;
@@ -31,7 +32,7 @@ void background_open(struct background *background, const struct grid *grid);
 /* Safe on a zeroed struct. */
 void background_close(struct background *background);
 
-/* Takes the grid's next picture. Limits are multiplied by strictness. Clears held. */
+/* Takes the grid's next picture. Limits are multiplied by strictness. Clears held and hidden. */
 void background_compare(struct background *background, float strictness);
 /* Makes a cell scenery, as it is now. */
 void background_absorb(struct background *background, int cell);

@@ -130,8 +130,7 @@ static void describe(struct blob *blob, const struct background *background)
         blob->strong |= size > 3 * limit;
     }
     blob->x /= weights, blob->y /= weights;
-    blob->cut = blob->area.left == 0 || blob->area.right == background->grid->columns ||
-                blob->area.top == 0 || blob->area.bottom == background->grid->rows;
+    blob->cut = area_touches_edge(blob->area, background->grid);
     trace_outline(blob, background);
 }
 

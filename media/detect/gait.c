@@ -105,14 +105,14 @@ static bool progresses(const struct footprint *steps, int count)
 /* Alone in a calm place, it has kept on growing or shifting, and has never drawn back. */
 static bool creeps(const struct track *track)
 {
-    if (track->crowd > 1 || !track->blob->sharp || track->blob->count < 3 ||
-        (4 * track->blob->doubted > track->blob->count && !track->steps[0].novel))
+    const struct blob *blob = track->blob;
+    if (track->crowd > 1 || !blob->sharp || blob->count < 4)
         return false;
     const struct footprint *now = track->steps;
     float least_since = now->mass, grown = 0;
     for (int count = 1; count <= track->step_count; count++) {
         const struct footprint *then = now + count - 1;
-        if (!then->calm || least_since < 0.65F * then->mass - 6)
+        if (!then->calm || (then->doubted && !then->strong) || least_since < 0.65F * then->mass - 6)
             return false;
         least_since = MIN(least_since, then->mass);
         grown += count > 1 ? then[-1].growth : 0;

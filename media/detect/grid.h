@@ -8,6 +8,8 @@
 #include "common/util.h"
 #include "media/detect/detector.h"
 
+#include <math.h>
+
 #define GRID_LEAST_SIDE 4 /* cells; nothing is detected in a smaller picture */
 
 /* Zero it to start. A plane has a float for each cell, row by row. */
@@ -48,12 +50,26 @@ static inline int area_gap(struct area a, struct area b)
     return MAX(MAX(a.left - b.right, b.left - a.right), MAX(a.top - b.bottom, b.top - a.bottom));
 }
 
+static inline bool area_touches_edge(struct area area, const struct grid *grid)
+{
+    return area.left == 0 || area.top == 0 || area.right == grid->columns ||
+           area.bottom == grid->rows;
+}
+
 /* Returns whether the size has changed. count is 0 if the picture is too small. */
 bool grid_read(struct grid *grid, const struct detector_picture *picture);
 void grid_close(struct grid *grid);
 
 /* A new plane of zeros, which the caller frees. */
 float *grid_new_plane(const struct grid *grid);
+
+/* How much a cell differs from its four neighbours, in all. Not for the top or bottom row. */
+static inline float plane_contrast(const float *plane, int cell, int columns)
+{
+    float level = plane[cell];
+    return fabsf(plane[cell - 1] - level) + fabsf(plane[cell + 1] - level) +
+           fabsf(plane[cell - columns] - level) + fabsf(plane[cell + columns] - level);
+}
 
 /* Tiles cover the grid evenly, with sides of about side cells. */
 struct tiling {

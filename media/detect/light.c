@@ -7,7 +7,7 @@
 #include <string.h>
 
 #define BLACK     16.0F
-#define DIMMEST   12.0F /* levels above black; a gain means little below this */
+#define DIMMEST   5.0F /* levels above black; a gain means little below this */
 #define TILE_SIDE 5
 
 #define KNOT_SPACING 16
@@ -19,9 +19,13 @@
 #define SLIGHT 0.5F /* levels; a smaller change is left for the background to learn */
 #define ROUNDS 3
 
-/* Doubt, as shares of a change, and of how it differs from that a tile away. */
-#define DOUBT_OF_CHANGE   0.08F
+/* Doubt, as shares of a change; of how it differs a tile away; and of the contrast that it scales.
+ */
+#define DOUBT_OF_CHANGE   0.06F
+#define DOUBT_OF_CLIPPED  0.4F
 #define DOUBT_OF_GRADIENT 0.3F
+#define DOUBT_OF_CONTRAST 0.08F
+#define NEARLY_CLIPPED    215.0F
 
 struct light {
     const struct grid *grid;
@@ -111,14 +115,16 @@ static bool fit_tones(struct light *light, const struct evidence *evidence)
 }
 
 /* A bar runs from side to side, which a vehicle does not: the row's thirds have to agree. */
-static float row_offset(const float *row, int columns)
+static float row_change(const float *residual, const float *model, int columns, bool as_gain)
 {
     float low = INFINITY, high = -INFINITY, thirds[3];
     int step = (columns << 8) / 27;
     for (int third = 0; third < 3; third++) {
         float samples[9];
-        for (int i = 0; i < 9; i++)
-            samples[i] = row[(9 * third + i) * step >> 8];
+        for (int i = 0; i < 9; i++) {
+            int x = (9 * third + i) * step >> 8;
+            samples[i] = as_gain ? residual[x] / brightness(model[x]) : residual[x];
+        }
         thirds[third] = middle_of_9(samples);
         low = MIN(low, thirds[third]), high = MAX(high, thirds[third]);
     }
@@ -126,18 +132,36 @@ static float row_offset(const float *row, int columns)
     return median_of_3(median_of_3(thirds[0], thirds[1], thirds[2]), most, 0);
 }
 
-static bool fit_rows(struct light *light, const struct evidence *evidence)
+static bool fit_rows(struct light *light, const struct evidence *evidence, bool as_gains)
 {
     int columns = light->grid->columns, rows = light->grid->rows;
     bool any = false;
     for (int y = 0; y < rows; y++) {
-        light->line[y] = row_offset(evidence->residual + y * columns, columns);
-        any |= fabsf(light->line[y]) > evidence->least;
+        const float *model = evidence->model + y * columns;
+        light->line[y] = row_change(evidence->residual + y * columns, model, columns, as_gains);
+        any |= fabsf(light->line[y]) * (as_gains ? brightness(model[columns / 2]) : 1) >
+               evidence->least;
     }
-    for (int y = 0; any && y < rows; y++)
-        for (int x = 0; x < columns; x++)
-            light->trial[y * columns + x] = light->line[y];
+    for (int y = 0; any && y < rows; y++) {
+        float *trial = light->trial, change = light->line[y];
+        const float *model = evidence->model;
+#pragma omp simd
+        for (int i = y * columns; i < (y + 1) * columns; i++) {
+            float scale = brightness(model[i]);
+            trial[i] = change * (as_gains ? scale : 1);
+        }
+    }
     return any;
+}
+
+static bool fit_row_offsets(struct light *light, const struct evidence *evidence)
+{
+    return fit_rows(light, evidence, false);
+}
+
+static bool fit_row_gains(struct light *light, const struct evidence *evidence)
+{
+    return fit_rows(light, evidence, true);
 }
 
 /* Where a cell lies between the centres of two tiles: the first's number, and a fraction. */
@@ -215,12 +239,12 @@ typedef bool fit(struct light *light, const struct evidence *evidence);
 /* Leaves the most helpful explanation in light->best, and returns which it is; or NULL. */
 static fit *choose(struct light *light, const struct evidence *evidence)
 {
-    static fit *const fits[] = {fit_tiles, fit_rows, fit_tones};
+    static fit *const fits[] = {fit_tiles, fit_row_offsets, fit_row_gains, fit_tones};
     fit *chosen = NULL;
     float most = 0;
     for (size_t i = 0; i < ARRAY_LEN(fits); i++) {
-        /* Whatever changes the tones shows in the tiles, which cost less. */
-        if ((fits[i] == fit_tones && !chosen) || !fits[i](light, evidence))
+        /* The first two show whether anything has changed. */
+        if ((i >= 2 && !chosen) || !fits[i](light, evidence))
             continue;
         float gained = benefit(light, evidence->residual);
         /* The tiles can mimic the others, but less exactly. */
@@ -270,29 +294,52 @@ static void doubt_gradients(struct light *light, const float *lit, float *doubt)
     }
 }
 
-void light_match(struct light *light, const uint8_t *hidden, float noise, float *lit,
-                 float *residual, float *doubt)
+/* No explanation is exact; least of all at edges, and in highlights that the camera clips. */
+static void doubt_change(const struct grid *grid, const float *model, const float *lit,
+                         float *doubt)
 {
-    int columns = light->grid->columns, count = light->grid->count;
+    int columns = grid->columns, count = grid->count;
+#pragma omp simd
+    for (int i = 0; i < count; i++) {
+        float before = brightness(model[i]), after = brightness(lit[i]);
+        float brighter = before > after ? before : after;
+        float share = brighter + BLACK > NEARLY_CLIPPED ? DOUBT_OF_CLIPPED : DOUBT_OF_CHANGE;
+        doubt[i] += share * fabsf(lit[i] - model[i]) * (0.25F + 0.75F * after / brighter);
+    }
+#pragma omp simd
+    for (int i = columns; i < count - columns; i++) {
+        float before = brightness(model[i]), after = brightness(lit[i]);
+        float change = fabsf(after - before) / (before > after ? before : after);
+        doubt[i] += DOUBT_OF_CONTRAST * change *
+                    (plane_contrast(lit, i, columns) + 0.3F * plane_contrast(model, i, columns));
+    }
+}
+
+bool light_match(struct light *light, const float *model, const uint8_t *hidden, float noise,
+                 float *lit, float *residual, float *doubt)
+{
+    int columns = light->grid->columns, count = light->grid->count, round = 0;
     float *seen = light->seen;
+    memcpy(lit, model, count * sizeof(*lit));
     memcpy(seen, residual, count * sizeof(*seen));
+    memset(doubt, 0, count * sizeof(*doubt));
     for (int row = 0; row < count; row += columns)
         guess_hidden(hidden + row, lit + row, seen + row, columns);
 
     struct evidence evidence = {lit, seen, SLIGHT + noise};
-    fit *chosen;
-    for (int round = 0; round < ROUNDS && (chosen = choose(light, &evidence)); round++) {
+    for (fit *chosen; round < ROUNDS && (chosen = choose(light, &evidence)); round++) {
         if (chosen == fit_tiles)
             doubt_gradients(light, lit, doubt);
         const float *best = light->best;
 #pragma omp simd
         for (int i = 0; i < count; i++) {
             float added = median_of_3(best[i], -lit[i], UINT8_MAX - lit[i]);
-            float dimming = brightness(lit[i] + added) / brightness(lit[i]);
-            doubt[i] += DOUBT_OF_CHANGE * fabsf(added) * (dimming < 1 ? dimming : 1);
             lit[i] += added;
             seen[i] -= added;
             residual[i] -= added;
         }
     }
+    if (round > 0)
+        doubt_change(light->grid, model, lit, doubt);
+    return round > 0;
 }

@@ -15,9 +15,9 @@ struct light *light_new(const struct grid *grid);
 void light_free(struct light *light);
 
 /*
- * Relights lit to match the picture, which is lit plus residual, and takes as much out
- * of the residual. Cells where hidden is set are no evidence. Adds to doubt how wrong each cell of
- * lit may be. All are planes; noise is the standard deviation of a cell.
+ * Sets lit to the model in the light of the picture, which is the model plus residual, and takes as
+ * much out of the residual. Sets doubt to how wrong lit may be. Hidden cells are no evidence. All
+ * are planes; noise is the standard deviation of a cell. Returns whether the light has changed.
  */
-void light_match(struct light *light, const uint8_t *hidden, float noise, float *lit,
-                 float *residual, float *doubt);
+bool light_match(struct light *light, const float *model, const uint8_t *hidden, float noise,
+                 float *lit, float *residual, float *doubt);

@@ -100,9 +100,7 @@ static void add_mover(struct sighting *sighting, const struct grid *grid,
                       const struct extent *extent, int64_t since)
 {
     struct area area = extent->watched;
-    bool cut =
-        area.left == 0 || area.top == 0 || area.right == grid->columns || area.bottom == grid->rows;
-    double size = sqrt(extent->cells * (cut ? 0.6 : 1) / grid->count);
+    double size = sqrt(extent->cells * (area_touches_edge(area, grid) ? 0.6 : 1) / grid->count);
     double score = size / (size + sqrt(HALF_SCORE_SHARE));
 
     struct detection *finding = &sighting->finding;

@@ -11,7 +11,7 @@
 #define ALARM_DELAY    (1800 * MILLISECOND)
 #define ADOPTION_DELAY (60 * SECOND) /* after which a view that was turned to is the view */
 #define LEARNING_SHARE 0.03F         /* for each check */
-#define HISTORY        6             /* checks */
+#define HISTORY        8             /* checks */
 
 #define TILES_ACROSS 10
 #define MOST_TILES   400
@@ -163,8 +163,9 @@ static const char *diagnose(const struct tamper *tamper, const struct comparison
         return NULL;
     if (seen->recognised >= (suspected ? FOUND : LOST))
         return blurred ? "defocused" : NULL;
-    /* A view that had all but faded some seconds ago has been lost to the night. */
-    if (tamper->contrasts[HISTORY - 1] < 1.5F * FADED * tamper->usual_contrast)
+    /* A view that was fading seconds ago, or had all but faded, has been lost to the night. */
+    if (tamper->contrasts[2] < 0.6F * tamper->contrasts[HISTORY - 1] ||
+        tamper->contrasts[HISTORY - 1] < FADED * tamper->usual_contrast)
         return NULL;
     if (seen->contrast < FADED * tamper->contrasts[HISTORY - 1] || seen->contrast < LEAST_DETAIL)
         return "covered";

@@ -72,7 +72,7 @@ static struct track *new_track(struct tracks *tracks, const struct blob *blob, i
          other++) {
         int gap = other->visitor ? area_gap(other->area, blob->area) : INT16_MAX;
         fresh.tainted |= gap < 2;
-        if (gap < 0 && !blob->ghost && 4 * blob->novel > blob->count &&
+        if (gap < 0 && !blob->ghost && blob->strong && 4 * blob->novel > blob->count &&
             4 * blob->restless < blob->count) {
             fresh.visitor = true;
             fresh.solid_at = now;
@@ -94,6 +94,7 @@ static void step(struct track *track, int64_t now)
                              blob->growth,
                              .strong = blob->strong,
                              .cut = blob->cut,
+                             .doubted = 4 * blob->doubted > blob->count,
                              .stirred = blob->stirred > 0,
                              .novel = blob->novel > 0 && 8 * blob->novel >= blob->count,
                              .calm = 3 * blob->restless <= blob->count};
@@ -104,7 +105,7 @@ static void step(struct track *track, int64_t now)
     area_join(&track->swept, blob->area);
     track->stirring =
         blob->stirred >= 3 && 12 * blob->stirred >= blob->count ? track->stirring + 1 : 0;
-    track->tainted |= 4 * blob->doubted > blob->count;
+    track->tainted |= here.doubted;
 
     bool first = track->step_count == 1;
     if (first && track->visitor)
@@ -132,6 +133,20 @@ static void count_crowd(struct track *track, const struct tracks *tracks)
     track->crowd = MAX(crowd, track->crowd - (track->step_count % 2));
 }
 
+/* Hides its box, with room for its next step; or its own cells, if it sprawls. */
+static void hide(const struct blob *blob, struct background *background)
+{
+    const struct grid *grid = background->grid;
+    int margin = blob->count > 30 ? 3 : 1;
+    int left = MAX(blob->area.left - margin, 0),
+        right = MIN(blob->area.right + margin, grid->columns);
+    int top = MAX(blob->area.top - margin, 0), bottom = MIN(blob->area.bottom + margin, grid->rows);
+    for (int y = top; y < bottom && area_cells(blob->area) < grid->count / 2; y++)
+        memset(background->hidden + y * grid->columns + left, true, right - left);
+    for (int i = 0; i < blob->count; i++)
+        background->hidden[blob->cells[i]] = true;
+}
+
 static void tell_background(const struct track *track, struct background *background, int64_t now)
 {
     const struct blob *blob = track->blob;
@@ -139,6 +154,9 @@ static void tell_background(const struct track *track, struct background *backgr
     int64_t patience = held && track_is_solid(track) ? VISITOR_PATIENCE : STRANGER_PATIENCE;
     if ((blob->ghost && blob->strong) || (!track->visitor && blob->count > 100))
         patience = GHOST_PATIENCE;
+    if (!blob->ghost && blob->sharp && blob->novel >= 3 &&
+        (held || (blob->strong && !blob->see_through)))
+        hide(blob, background);
     for (int i = 0; i < blob->count; i++) {
         if (now - track->rest.time > patience)
             background_absorb(background, blob->cells[i]);

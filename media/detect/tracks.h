@@ -9,7 +9,7 @@
 struct footprint {
     int64_t time;
     float x, y, mass, growth;
-    bool novel, strong, calm, cut, stirred;
+    bool novel, strong, calm, cut, stirred, doubted;
 };
 
 struct track {
