@@ -8,6 +8,22 @@ libdvrd_a_SOURCES += \
 	hw/sim/view/player.c hw/sim/view/player.h \
 	hw/sim/view/scene.c \
 	hw/sim/view/soundtrack.c hw/sim/view/soundtrack.h \
+	hw/sim/view/stage/actor.c \
+	hw/sim/view/stage/ambience.c \
+	hw/sim/view/stage/ambience.h \
+	hw/sim/view/stage/backdrop.c \
+	hw/sim/view/stage/backdrop.h \
+	hw/sim/view/stage/cast.c \
+	hw/sim/view/stage/cast.h \
+	hw/sim/view/stage/geometry.c \
+	hw/sim/view/stage/indoors.c \
+	hw/sim/view/stage/lighting.c \
+	hw/sim/view/stage/outdoors.c \
+	hw/sim/view/stage/props.c \
+	hw/sim/view/stage/props.h \
+	hw/sim/view/stage/stage.h \
+	hw/sim/view/stage/surfaces.c \
+	hw/sim/view/stage/vector.h \
 	hw/sim/view/video.c \
 	hw/sim/view/view.c hw/sim/view/view.h \
 	media/detect/detection.h \

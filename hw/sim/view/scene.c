@@ -1,21 +1,36 @@
-/* A tiled wall in noise, with a block that crosses it. */
+/* The built-in scenes: a stage's backdrop, whoever is about, and the camera's noise. */
 #include "hw/sim/view/view.h"
 
-#include "common/clock.h"
 #include "hw/sim/view/chance.h"
 #include "hw/sim/view/grain.h"
+#include "hw/sim/view/stage/ambience.h"
+#include "hw/sim/view/stage/props.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-const char *const sim_scene_names[] = {"yard", "shop", "gate", "store", "street", "night", "corridor", "parking", "busy", "idle", NULL};
+const char *const sim_scene_names[] = {"yard",     "shop",    "gate", "night", "street", "store",
+                                       "corridor", "parking", "busy", "idle",  NULL};
+
+/* In the order of the names. */
+static const struct {
+    stage_builder *build;
+    enum crowd crowd;
+} kinds[ARRAY_LEN(sim_scene_names) - 1] = {
+    {build_yard, CROWD_USUAL},     {build_shop, CROWD_USUAL},    {build_gate, CROWD_USUAL},
+    {build_night, CROWD_USUAL},    {build_street, CROWD_USUAL},  {build_store, CROWD_NOBODY},
+    {build_corridor, CROWD_USUAL}, {build_parking, CROWD_USUAL}, {build_yard, CROWD_ALWAYS},
+    {build_yard, CROWD_NOBODY},
+};
 
 struct scene {
     char name[32];
     uint32_t seed;
-    bool busy;
+    enum crowd crowd;
+    const struct backdrop *backdrop;
     struct grain grain;
-    uint8_t rows[2][2 * SIM_CAMERA_MAX_WIDTH];
+    uint8_t *resized; /* the backdrop's rows, if fields have another width */
+    int resized_width;
 };
 
 static int scene_open(void *context, struct error *err)
@@ -25,28 +40,69 @@ static int scene_open(void *context, struct error *err)
     if (index < 0)
         return error_set(err, -EINVAL, "there is no scene '%s': the scenes are %s", scene->name,
                          text_join(sim_scene_names).text);
-    scene->busy = index % 2 == 0;
-    grain_init(&scene->grain, 3, 2);
-    for (int y = 0; y < 2; y++) {
-        for (int x = 0; x < 2 * SIM_CAMERA_MAX_WIDTH; x++)
-            scene->rows[y][x] = x % 2 ? 112 + x % 4 * 8 : 80 + (x / 128 + y) % 2 * 40;
-    }
+    scene->crowd = kinds[index].crowd;
+    scene->backdrop = backdrop_borrow(kinds[index].build);
+    const struct stage *stage = &scene->backdrop->stage;
+    grain_init(&scene->grain, stage->noise, stage->infrared ? 0.5F : 0.6F * stage->noise);
     return 0;
+}
+
+static void resize(struct scene *scene, int width)
+{
+    scene->resized = xreallocarray(scene->resized, BACKDROP_HEIGHT, 2 * (size_t)width);
+    scene->resized_width = width;
+    for (int y = 0; y < BACKDROP_HEIGHT; y++) {
+        const uint8_t *from = scene->backdrop->pixels[y];
+        uint8_t *to = scene->resized + y * 2 * width;
+        for (int x = 0; x < width; x++) {
+            int nearest = x * BACKDROP_WIDTH / width;
+            to[2 * x] = from[2 * nearest];
+            to[2 * x + 1] = from[2 * (nearest / 2 * 2 + x % 2) + 1];
+        }
+    }
+}
+
+static const uint8_t *backdrop_row(struct scene *scene, const struct sim_field *field, int row)
+{
+    int y = (2 * row + field->bottom) * BACKDROP_HEIGHT / standard_height(field->standard);
+    if (field->width == BACKDROP_WIDTH)
+        return scene->backdrop->pixels[y];
+    if (field->width != scene->resized_width)
+        resize(scene, field->width);
+    return scene->resized + y * 2 * field->width;
 }
 
 static void scene_paint(void *context, const struct sim_field *field)
 {
-    const struct scene *scene = context;
-    int rows = standard_height(field->standard) / 2, side = field->width / 16;
-    int64_t time = sim_field_time(field->standard, field->number);
-    int left = time % (8 * SECOND) * (field->width - side) / (8 * SECOND);
+    struct scene *scene = context;
+    int rows = standard_height(field->standard) / 2;
+    struct actor actors[MOST_ACTORS];
+    int count = cast_at(&scene->backdrop->stage, scene->crowd, scene->seed,
+                        sim_field_time(field->standard, field->number), actors);
+    for (int y = 0; y < rows && count > 0; y++)
+        memcpy(field->rows + y * field->stride, backdrop_row(scene, field, y),
+               2 * (size_t)field->width);
+    for (int i = 0; i < count; i++)
+        actor_paint(&actors[i], scene->backdrop, field);
     for (int y = 0; y < rows; y++) {
         uint8_t *row = field->rows + y * field->stride;
         grain_add(&scene->grain, chance_hash(field->number * rows + y, scene->seed),
-                  scene->rows[y / 32 % 2], row, field->width);
-        for (int x = 0; scene->busy && y > rows / 2 && y < rows * 3 / 4 && x < side; x++)
-            row[2 * (left + x)] += 90;
+                  count > 0 ? row : backdrop_row(scene, field, y), row, field->width);
     }
+}
+
+static void scene_listen(void *context, const struct sim_sound *sound)
+{
+    const struct scene *scene = context;
+    ambience_play(&scene->backdrop->stage, scene->crowd, scene->seed, sound);
+}
+
+static void scene_free(void *context)
+{
+    struct scene *scene = context;
+    backdrop_return(scene->backdrop);
+    free(scene->resized);
+    free(scene);
 }
 
 struct sim_view scene_view_new(const char *name, uint32_t seed)
@@ -54,5 +110,5 @@ struct sim_view scene_view_new(const char *name, uint32_t seed)
     struct scene *scene = xcalloc(1, sizeof(*scene));
     TEXT_COPY(scene->name, name);
     scene->seed = seed;
-    return (struct sim_view){scene, scene_open, scene_paint, NULL, free};
+    return (struct sim_view){scene, scene_open, scene_paint, scene_listen, scene_free};
 }

@@ -2,8 +2,8 @@
 
 #include <stdlib.h>
 
-/* The first of sim_scene_names, which are handed out to cameras that ask for none. */
-#define DEFAULT_SCENES 8
+/* The first of sim_scene_names, which are quick to draw, go to cameras that ask for none. */
+#define DEFAULT_SCENES 4
 
 static const char *default_scene(const struct feed_config *config)
 {
