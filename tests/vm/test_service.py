@@ -1,0 +1,155 @@
+"""The installed units under real systemd and udev, with a card on VFIO. The tests are one story."""
+
+import json
+import re
+
+import pytest
+
+from harness import media
+from harness.daemon import BUILD
+from harness.guest_daemon import CHEAP_CHANNEL, GuestDaemon
+from harness.kernel import tool
+from harness.vm import Guest
+from harness.wait import PATIENCE, wait_for
+
+WATCHDOG_SECONDS = 2
+DVRD = "/usr/local/bin/dvrd"
+CGROUP = "/sys/fs/cgroup/system.slice/dvrd.service"
+CONFIG = """
+[storage main]
+path = /srv/video
+min_free = 0
+[device card]
+chip = tw6869
+pci = {address}
+[channel gate]
+source = device:card/1
+size = 180x144
+frame_rate = 2
+""" + CHEAP_CHANNEL
+
+
+class Service(GuestDaemon):
+    def configure(self, sections, server=""):
+        super().configure(sections, server)
+        self.guest.run(f"cp {self.guest_config} /etc/dvrd/dvrd.conf")
+
+    def show(self, name):
+        return self.guest.run(f"systemctl show --value -p {name} dvrd").stdout.strip()
+
+    def log(self, priority="debug"):
+        return self.guest.run(f"journalctl --sync; journalctl -u dvrd -o cat -p {priority}").stdout
+
+
+@pytest.fixture(scope="module")
+def guest(tmp_path_factory):
+    with Guest(tmp_path_factory.mktemp("service"), cards=["tw6869"], systemd=True) as guest:
+        tool("make", "-C", BUILD, "install-strip", f"DESTDIR={guest.share}/root")
+        guest.run(f"""
+            cp -r /share/root/usr /share/root/etc /
+            systemd-sysusers
+            systemd-tmpfiles --create dvrd.conf
+            mkdir -p /etc/systemd/system/dvrd.service.d /srv/video
+            printf '[Service]\\nWatchdogSec={WATCHDOG_SECONDS}\\n' \
+                >/etc/systemd/system/dvrd.service.d/impatient.conf
+            mount -t tmpfs -o size=8M,uid=dvrd,mode=750 video /srv/video
+            systemctl daemon-reload
+            udevadm control --reload
+            udevadm settle""")
+        yield guest
+        guest.assert_calm()
+
+
+@pytest.fixture(scope="module")
+def service(guest):
+    address = guest.cards["tw6869"].address
+    service = Service(guest, CONFIG.format(address=address), user="dvrd", state_dir="/var/lib/dvrd")
+    guest.run(f"systemctl enable --now dvrd-vfio@{address}; systemctl start dvrd")
+    yield service
+    print(service.log()[-4000:])
+
+
+def probe_card(guest, user="root"):
+    report = guest.run(f"setpriv --reuid {user} --regid {user} --init-groups {DVRD} probe --json")
+    return json.loads(report.stdout)["cards"][0]
+
+
+def causes(card):
+    return [blocker["cause"] for blocker in card["blockers"]]
+
+
+def test_the_probes_advice_frees_the_card_for_the_service_alone(guest):
+    card = probe_card(guest)
+    assert card["driver"] == "tw686x" and causes(card) == ["kernel_driver"]
+    guest.run(card["blockers"][0]["fix"].removeprefix("sudo "))
+    assert causes(probe_card(guest)) == []
+    assert causes(probe_card(guest, "dvrd")) == ["locked_memory"]
+    assert causes(probe_card(guest, "tester")) == ["permission", "locked_memory"]
+
+
+def test_only_a_capture_card_is_bound(guest):
+    refused = guest.run("/usr/local/libexec/dvrd/vfio-card bind 00:1f.2", check=False)
+    assert refused.status == 1 and "is not a capture card" in refused.stderr
+
+
+def test_it_records_without_privileges_and_says_so(guest, service):
+    service.token = guest.run(f"{DVRD} token add script --role admin").stdout.strip()
+    start, _ = service.wait_for_footage("gate", 1)
+    media.assert_plays(service.save_clip("gate", start, start + 1))
+    wait_for(lambda: service.show("StatusText") == "Recording 1 of 1 channels", "the status")
+    status = guest.run(f"cat /proc/{service.show('MainPID')}/status").stdout
+    assert not re.search(r"^Uid:\s0", status, re.M) and re.search(r"^CapBnd:\s0+$", status, re.M)
+
+
+def test_its_exposure_is_under_three(guest, service):
+    verdict = guest.run("systemd-analyze security dvrd").stdout
+    assert float(re.search(r"exposure level for dvrd.service: (\S+)", verdict)[1]) < 3
+
+
+def test_a_reload_takes_a_good_config_and_fails_on_a_bad_one(guest, service):
+    good = CONFIG.format(address=guest.cards["tw6869"].address)
+    service.configure(good + "colour = blue")
+    assert guest.run("systemctl reload dvrd", check=False).status != 0
+    assert 'unknown key "colour"' in service.log()
+    service.configure(good + "name = Front gate")
+    guest.run("systemctl reload dvrd")
+    wait_for(lambda: service.channel("gate")["name"] == "Front gate", "the new name")
+    assert len(service.recordings("gate")) == 1
+
+
+def test_a_lost_camera_and_a_full_disk_are_no_reason_to_restart(guest, service):
+    # Deleting footage makes room, which is taken at once.
+    filler = guest.start("sh -c 'while sleep 0.1; do cat /dev/zero >>/srv/video/filler; done'")
+    service.wait_for_event("storage_fault")
+    guest.cards["tw6869"].plug(None)
+    service.wait_for_event("video_loss")
+    guest.run(f"sleep {2 * WATCHDOG_SECONDS}")
+    assert service.show("NRestarts") == "0"
+    assert service.show("StatusText").startswith("Recording 0 of 1 channels; ")
+    assert "video_loss" in service.log("warning") and "listening" not in service.log("warning")
+
+    filler.kill()
+    guest.run("rm /srv/video/filler")
+    guest.cards["tw6869"].plug("pal")
+    service.wait_for_event("storage_fault", ended=True)
+
+
+def test_a_stuck_thread_has_the_watchdog_restart_it(guest, service):
+    pid = service.show("MainPID")
+    guest.run(f"""
+        thread=$(grep -l ^dev: /proc/{pid}/task/*/comm | cut -d/ -f5)
+        mkdir {CGROUP}/stuck; cd {CGROUP}/stuck
+        echo threaded >cgroup.type; echo $thread >cgroup.threads; echo 1 >cgroup.freeze
+        while kill -0 {pid}; do sleep 1; done
+        until systemctl -q is-active dvrd; do sleep 1; done""", timeout=3 * PATIENCE)
+    assert "a thread is stuck" in service.log("err") and "Watchdog timeout" in service.log()
+    service.wait_for_footage("gate", 1, after=guest.now())
+
+
+def test_a_stop_is_clean_and_leaves_whole_footage(guest, service):
+    guest.run("systemctl stop dvrd")
+    assert (service.show("Result"), service.show("ExecMainStatus")) == ("success", "0")
+    guest.run(f"{DVRD} fsck")
+    newest = guest.run("cat $(find /srv/video -name '*.mp4' | xargs ls -t | head -1)").data
+    (guest.share / "newest.mp4").write_bytes(newest)
+    media.assert_plays(guest.share / "newest.mp4")
