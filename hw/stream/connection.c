@@ -48,6 +48,14 @@ static int explain_refusal(const struct connection *connection, int status, stru
     }
 }
 
+/* It would end at once, every time, and fill the timeline with losses. */
+static bool is_download(const AVFormatContext *context)
+{
+    static const char *const endless[] = {"mpjpeg", "hls", NULL};
+    return context->pb && avio_size(context->pb) > 0 && avio_size(context->pb) < INT32_MAX &&
+           text_find(endless, context->iformat->name) < 0;
+}
+
 int connection_open(struct connection *connection, const struct connection_options *options,
                     struct error *err)
 {
@@ -65,6 +73,8 @@ int connection_open(struct connection *connection, const struct connection_optio
                               (AVIOInterruptCB){should_give_up, connection});
     if (status < 0)
         return explain_refusal(connection, status, err);
+    if (is_download(connection->demuxer.context))
+        return error_set(err, -EPROTO, "that path gives a still picture or a file, not a stream");
     allow(connection, STALL_TIMEOUT);
     return 0;
 }

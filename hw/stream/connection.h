@@ -28,6 +28,5 @@ int connection_open(struct connection *connection, const struct connection_optio
                     struct error *err);
 void connection_close(struct connection *connection);
 
-/* As demuxer_read(). A camera that sends no video for five seconds has stalled, which is an error.
- */
+/* As demuxer_read(). Five seconds without video is a stall, which is an error. */
 int connection_read(struct connection *connection, AVPacket *packet, struct error *err);

@@ -21,8 +21,7 @@ int demuxer_open(struct demuxer *demuxer, const char *url, AVDictionary **option
 /* Safe on a zeroed demuxer. */
 void demuxer_close(struct demuxer *demuxer);
 
-/* Replaces packet with the next of either stream, times in microseconds. Returns FFmpeg's status.
- */
+/* Replaces packet with the next of either stream, timed in microseconds. FFmpeg's status. */
 int demuxer_read(struct demuxer *demuxer, AVPacket *packet);
 
 /* How long a picture lasts at the stream's nominal rate. */

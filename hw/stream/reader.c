@@ -4,6 +4,7 @@
 #include "hw/stream/demuxer.h"
 
 #include <stdlib.h>
+#include <sys/stat.h>
 
 /* In formats that can be cut and joined, such as MPEG-TS, a longer leap in time is a seam. */
 #define LONGEST_LEAP (10 * SECOND)
@@ -35,6 +36,11 @@ static void close_file(struct reader *reader)
 /* Looping opens the file again, because not every format can seek. */
 static int open_file(struct reader *reader, struct error *err)
 {
+    /* A FIFO or a device cannot start again, and opening one may wait for ever. */
+    struct stat file;
+    if (reader->options.loop && stat(reader->path, &file) == 0 && !S_ISREG(file.st_mode))
+        return error_set(err, -EINVAL, "%s is not an ordinary file", reader->path);
+
     struct demuxer *demuxer = &reader->demuxer;
     AVDictionary *options = NULL;
     av_dict_set(&options, "protocol_whitelist", "file", 0);

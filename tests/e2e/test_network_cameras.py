@@ -1,6 +1,7 @@
-"""Network cameras, against GStreamer's RTSP server; and a file that goes missing."""
+"""Network cameras, against GStreamer's RTSP server; and files as cameras."""
 
 import json
+import os
 import shutil
 import time
 
@@ -8,7 +9,7 @@ import numpy
 import pytest
 
 from harness import media
-from harness.cameras import MjpegCamera, RtspCamera, make_clip, stream
+from harness.cameras import MjpegCamera, RtspCamera, login, make_clip, stream
 from harness.daemon import Daemon, dvrd
 from harness.sound import pitch
 from harness.wait import wait_for
@@ -43,7 +44,7 @@ def site(tmp_path_factory, clips):
         "resizing": stream(plain, clips["large"]),
         "jumping": stream(plain, plain | {"jump": 3600}, plain | {"jump": -1800}),
     }
-    with RtspCamera(folder, streams, PASSWORD) as camera, MjpegCamera() as mjpeg:
+    with RtspCamera(folder, streams, PASSWORD) as camera, MjpegCamera(password=PASSWORD) as mjpeg:
         daemon = Daemon(folder / "daemon", "\n".join(
             f"[channel {name}]\nsource = {source}\n{more}" for name, source, more in [
                 *((name, camera.url(name), "") for name in
@@ -55,6 +56,9 @@ def site(tmp_path_factory, clips):
                 ("masked", camera.url("plain"), ""),
                 ("mjpeg", mjpeg.url, "picture = faithful"),
                 ("refused", camera.url("plain", WRONG_PASSWORD), ""),
+                ("mjpeg-refused", mjpeg.url.replace(login(PASSWORD), login(WRONG_PASSWORD)), ""),
+                ("anonymous", mjpeg.url.replace(login(PASSWORD), ""), ""),
+                ("still", mjpeg.still_url, ""),
                 ("misspelt", camera.url("absent"), ""),
             ]), server="log_level = debug").start()
         try:
@@ -139,6 +143,9 @@ def test_a_privacy_mask_reaches_the_recording(site):
 
 def test_a_refusal_is_named_and_no_password_is_shown(site):
     for channel, cause in [("refused", "wrong user name or password"),
+                           ("mjpeg-refused", "wrong user name or password"),
+                           ("anonymous", "it wants a user name and password"),
+                           ("still", "a still picture"),
                            ("misspelt", "no stream at that path")]:
         assert cause in site.wait_for_event("video_loss", channel=channel)["cause"]
     shown = site.log() + json.dumps([site.get(path) for path in ["channels", "system", "events"]])
@@ -159,6 +166,39 @@ def test_a_stall_and_a_power_cut_are_losses_that_end(start_daemon, tmp_path, cli
             wait_for(lambda: all(event["end"] for event in daemon.events(type="video_loss")))
         _, end = daemon.wait_for_footage("door", 1, after=time.time())
         media.assert_plays(daemon.save_clip("door", daemon.recordings("door")[0][0], end))
+
+
+def test_an_mjpeg_stall_is_a_loss_that_ends(start_daemon):
+    with MjpegCamera() as camera:
+        daemon = start_daemon(f"[channel door]\nsource = {camera.url}")
+        daemon.wait_for_footage("door", 1)
+        camera.frozen = True
+        assert "stopped sending" in daemon.wait_for_event("video_loss")["cause"]
+        camera.frozen = False
+        daemon.wait_for_event("video_loss", ended=True)
+        daemon.wait_for_footage("door", 1, after=time.time())
+
+
+def test_a_file_that_is_not_video_is_a_loss_that_says_why(start_daemon, tmp_path):
+    os.mkfifo(tmp_path / "fifo")
+    (tmp_path / "text").write_text("no video\n")
+    (tmp_path / "empty").touch()
+    media.ffmpeg("-f", "lavfi", "-i", "sine", "-t", 1, "-f", "wav", tmp_path / "sound")
+    causes = {"fifo": "not an ordinary file", "text": "not a video file",
+              "empty": "not a video file", "sound": "has no video in it"}
+    daemon = start_daemon("\n".join(f"[channel {name}]\nsource = file:{tmp_path / name}"
+                                    for name in causes))
+    for name, cause in causes.items():
+        assert cause in daemon.wait_for_event("video_loss", channel=name)["cause"]
+
+
+def test_a_file_is_looped_in_real_time_with_its_sound(start_daemon, tmp_path):
+    video = media.make_video(tmp_path / "gate: 100% #1.mkv", seconds=1, sound="sine=440")
+    daemon = start_daemon(f"[channel film]\nsource = file:{video}\naudio = yes")
+    footage = first_footage(daemon, "film", 3.5)
+    assert daemon.recordings("film")[-1][1] < time.time() + 1
+    assert numpy.median(picture_steps(footage)) == pytest.approx(0.04, abs=0.002)
+    assert pitch(footage) == pytest.approx(440, abs=25)
 
 
 def test_a_file_that_goes_missing_is_a_loss_that_ends(start_daemon, tmp_path):

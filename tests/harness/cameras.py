@@ -4,7 +4,10 @@
         start_daemon(f"[channel a]\\nsource = {camera.url('main')}")
 """
 
+import base64
+import contextlib
 import http.server
+import itertools
 import json
 import pathlib
 import signal
@@ -17,6 +20,10 @@ from harness.daemon import free_port
 from harness.media import ffmpeg
 
 USER = "admin"
+
+
+def login(password):
+    return f"{USER}:{urllib.parse.quote(password, safe='')}@" if password else ""
 
 
 def make_clip(path, picture="testsrc2=size=160x120:rate=10", codec="h264", b_frames=0, seconds=2,
@@ -53,9 +60,7 @@ class RtspCamera:
         self.process = None
 
     def url(self, path, password=None):
-        password = password or self.password
-        login = f"{USER}:{urllib.parse.quote(password, safe='')}@" if password else ""
-        return f"rtsp://{login}127.0.0.1:{self.port}/{path}"
+        return f"rtsp://{login(password or self.password)}127.0.0.1:{self.port}/{path}"
 
     def start(self):
         server = pathlib.Path(__file__).with_name("rtsp_server.py")
@@ -85,15 +90,21 @@ class RtspCamera:
 
 
 class MjpegCamera(http.server.ThreadingHTTPServer):
-    """Serves multipart JPEG at `url`, five pictures a second."""
+    """Serves multipart JPEG at `url`, five pictures a second, and one picture at `still_url`.
 
-    def __init__(self, picture="testsrc2=size=160x120:rate=5"):
+    With a password it asks for basic authentication.
+    """
+
+    def __init__(self, picture="testsrc2=size=160x120:rate=5", password=None):
         super().__init__(("127.0.0.1", 0), MjpegHandler)
-        self.url = f"http://127.0.0.1:{self.server_port}/video"
+        self.url = f"http://{login(password)}127.0.0.1:{self.server_port}/video"
+        self.still_url = self.url.replace("/video", "/still.jpg")
+        credentials = base64.b64encode(f"{USER}:{password}".encode()).decode()
+        self.authorization = password and f"Basic {credentials}"
         stills = ffmpeg("-f", "lavfi", "-i", picture, "-t", 2, "-pix_fmt", "yuvj420p",
                         "-f", "mjpeg", "-")
         self.pictures = [b"\xff\xd8" + rest for rest in stills.split(b"\xff\xd8")[1:]]
-        self.closed = threading.Event()
+        self.closed, self.frozen = threading.Event(), False
         threading.Thread(target=self.serve_forever, daemon=True).start()
 
     def __exit__(self, *_):
@@ -103,16 +114,31 @@ class MjpegCamera(http.server.ThreadingHTTPServer):
 
 
 class MjpegHandler(http.server.BaseHTTPRequestHandler):
-    def do_GET(self):
-        self.send_response(200)
-        self.send_header("Content-Type", "multipart/x-mixed-replace; boundary=frame")
+    def answer(self, status, headers):
+        self.send_response(status)
+        for name, value in headers.items():
+            self.send_header(name, value)
         self.end_headers()
-        try:
-            while True:
-                for picture in self.server.pictures:
-                    self.wfile.write(b"--frame\r\nContent-Type: image/jpeg\r\nContent-Length: %d"
-                                     b"\r\n\r\n%b\r\n" % (len(picture), picture))
-                    if self.server.closed.wait(0.2):
-                        return
-        except ConnectionError:
-            pass
+
+    def send_video(self):
+        self.answer(200, {"Content-Type": "multipart/x-mixed-replace; boundary=frame"})
+        for picture in itertools.cycle(self.server.pictures):
+            if not self.server.frozen:
+                self.wfile.write(b"--frame\r\nContent-Type: image/jpeg\r\nContent-Length: %d"
+                                 b"\r\n\r\n%b\r\n" % (len(picture), picture))
+            if self.server.closed.wait(0.2):
+                return
+
+    def do_GET(self):
+        if self.headers["Authorization"] != self.server.authorization:
+            self.answer(401, {"WWW-Authenticate": 'Basic realm="camera"', "Content-Length": 0})
+        elif self.path == "/still.jpg":
+            still = self.server.pictures[0]
+            self.answer(200, {"Content-Type": "image/jpeg", "Content-Length": len(still)})
+            self.wfile.write(still)
+        else:
+            with contextlib.suppress(ConnectionError):
+                self.send_video()
+
+    def log_message(self, *_):
+        pass
