@@ -8,7 +8,7 @@
 
 #define RATE_PERIOD (2 * SECOND)
 /* A thread that has not come round for this long is stuck, however loaded the machine. */
-#define LONGEST_TURN MINUTE
+#define LONGEST_TURN (20 * SECOND)
 
 static void wake(void *context)
 {
