@@ -47,7 +47,8 @@ static int check_volume(struct volume *volume, struct findings *findings, struct
     if (!visit_begin(&visit, volume))
         return 0;
     struct scan scan = {.findings = *findings, .thorough = true};
-    int result = scan_begin(&scan, &visit, err);
+    scan_begin(&scan, &visit);
+    int result = 0;
     while (result == 0 && !scan_is_done(&scan))
         result = scan_step(&scan, &visit, true, err);
     scan_close(&scan);

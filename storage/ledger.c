@@ -171,3 +171,13 @@ bool ledger_expects_disk(struct ledger *ledger, int disk, const struct storage_c
                               "it", disk, config->volumes[i].path);
     return ledger_return(ledger, NULL) < 0 || expected;
 }
+
+struct disk_name ledger_disk_name(struct ledger *ledger, int disk)
+{
+    struct disk_name name;
+    struct db *db = ledger_borrow(ledger);
+    sqlite3_stmt *row = db_query(db, "SELECT volume FROM disks WHERE number = ?", "i", disk);
+    TEXT_COPY(name.text, db_next(db, row) ? db_text(row, 0) : "(unknown)");
+    ledger_return(ledger, NULL);
+    return name;
+}

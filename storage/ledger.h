@@ -57,3 +57,10 @@ struct disk_claim {
 int ledger_claim_disk(struct ledger *ledger, const struct disk_claim *claim, struct error *err);
 /* Whether this is the disk that last served one of the configured volumes. */
 bool ledger_expects_disk(struct ledger *ledger, int disk, const struct storage_config *config);
+
+struct disk_name {
+    char text[ID_SIZE];
+};
+
+/* The id of the volume that the disk served last. */
+struct disk_name ledger_disk_name(struct ledger *ledger, int disk);

@@ -1,5 +1,6 @@
 #include "storage/segments.h"
 
+#include "common/timestamp.h"
 #include "storage/archive/reader.h"
 #include "storage/files.h"
 #include "storage/index/catalog.h"
@@ -178,6 +179,29 @@ size_t segments_count(const struct segment_list *list)
 const struct segment *segments_at(const struct segment_list *list, size_t index)
 {
     return &list->items[index].segment;
+}
+
+int segments_check(const struct segment_list *list, struct error *err)
+{
+    struct storage *storage = list->storage;
+    const struct segment_info *away = NULL;
+    storage_lock(storage);
+    for (size_t i = 0; i < list->count && !away; i++) {
+        const struct segment_info *info = &list->items[i].info;
+        if (!volumes_find(storage, info->disk) &&
+            !(info->archived && storage->config.archive.endpoint[0]))
+            away = info;
+    }
+    storage_unlock(storage);
+    if (!away)
+        return 0;
+    struct timestamp start = timestamp_format(away->start);
+    if (away->disk == NO_DISK)
+        return error_set(err, -ENODEV,
+                         "the footage from %s is in an archive, and the config names none",
+                         start.text);
+    return error_set(err, -ENODEV, "the footage from %s is on a disk of volume %s that is away",
+                     start.text, ledger_disk_name(&storage->ledger, away->disk).text);
 }
 
 int segments_load_samples(struct segment_list *list, size_t index, struct sample_table *table,

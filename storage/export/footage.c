@@ -12,7 +12,7 @@ int footage_open(struct footage *footage, struct storage *storage,
     if (!segments_count(footage->list))
         return error_set(err, -ENODATA, "channel %s has no footage from %s to %s", query->channel,
                          timestamp_format(query->start).text, timestamp_format(query->end).text);
-    return 0;
+    return segments_check(footage->list, err);
 }
 
 bool footage_next(struct footage *footage, bool uniform)

@@ -6,6 +6,7 @@
 #include <dirent.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 struct folder_list {
     struct day_folder *items;
@@ -53,47 +54,53 @@ static void add_days_on_disk(const struct visit *visit, const char *channel,
     closedir(listing);
 }
 
-static void add_days_in_index(struct db *db, const char *channel, struct folder_list *list)
-{
-    for (int64_t from = -FOREVER;;) {
-        int64_t start = db_integer(
-            db, FOREVER, "SELECT min(start) FROM segments WHERE channel = ? AND start >= ?", "tl",
-            channel, from);
-        if (start >= FOREVER)
-            return;
-        int64_t day = MAX(start, 0) / DAY * DAY;
-        add_folder(list, channel, day);
-        from = day + DAY;
-    }
-}
-
 static int by_day(const void *left, const void *right)
 {
     const struct day_folder *a = left, *b = right;
     return a->day != b->day ? compare_integers(a->day, b->day) : strcmp(a->channel, b->channel);
 }
 
-static void sort_without_repeats(struct folder_list *list)
+int folders_list(const struct visit *visit, struct findings *findings, struct day_folder **folders)
 {
-    if (list->count == 0)
-        return;
-    qsort(list->items, list->count, sizeof(*list->items), by_day);
-    size_t kept = 1;
-    for (size_t i = 1; i < list->count; i++)
-        if (by_day(&list->items[kept - 1], &list->items[i]) != 0)
-            list->items[kept++] = list->items[i];
-    list->count = kept;
+    struct folder_list list = {0};
+    DIR *listing = open_listing(visit, ".", findings);
+    for (const struct dirent *entry; listing && (entry = readdir(listing));)
+        if (text_is_id(entry->d_name))
+            add_days_on_disk(visit, entry->d_name, findings, &list);
+    if (listing)
+        closedir(listing);
+    if (list.count)
+        qsort(list.items, list.count, sizeof(*list.items), by_day);
+    *folders = list.items;
+    return (int)list.count;
 }
 
-int folders_list(const struct visit *visit, struct findings *findings, struct day_folder **folders,
-                 struct error *err)
+static void add_days_in_index(struct db *db, const char *channel, struct folder_list *list)
+{
+    static const char next[] = "SELECT min(start) FROM segments WHERE channel = ? AND start >= ?";
+    for (int64_t from = -FOREVER, start;
+         (start = db_integer(db, FOREVER, next, "tl", channel, from)) < FOREVER;) {
+        int64_t day = MAX(start, 0) / DAY * DAY;
+        add_folder(list, channel, day);
+        from = day + DAY;
+    }
+}
+
+static struct segment_path path_of(const struct day_folder *folder)
+{
+    struct segment_info any = {.start = folder->day};
+    TEXT_COPY(any.channel, folder->channel);
+    return segment_path(&any);
+}
+
+int folders_list_vanished(const struct visit *visit, struct day_folder **folders, struct error *err)
 {
     struct index *index = &visit->volume->storage->index;
-    struct folder_list list = {0};
     struct db *db;
     int result = index_borrow(index, &db, err);
     if (result < 0)
         return result;
+    struct folder_list list = {0};
     sqlite3_stmt *row =
         db_query(db, "SELECT channel FROM usage WHERE disk = ? AND bytes > 0", "i", visit->disk);
     while (db_next(db, row))
@@ -103,16 +110,12 @@ int folders_list(const struct visit *visit, struct findings *findings, struct da
         free(list.items);
         return result;
     }
-
-    DIR *listing = open_listing(visit, ".", findings);
-    for (const struct dirent *entry; listing && (entry = readdir(listing));)
-        if (text_is_id(entry->d_name))
-            add_days_on_disk(visit, entry->d_name, findings, &list);
-    if (listing)
-        closedir(listing);
-    sort_without_repeats(&list);
+    int count = 0;
+    for (size_t i = 0; i < list.count; i++)
+        if (faccessat(visit->root, path_of(&list.items[i]).folder, F_OK, 0) < 0)
+            list.items[count++] = list.items[i];
     *folders = list.items;
-    return (int)list.count;
+    return count;
 }
 
 static int by_id(const void *left, const void *right)
@@ -125,9 +128,7 @@ int folders_list_files(const struct visit *visit, const struct day_folder *folde
                        struct findings *findings, struct listed_file **files)
 {
     *files = NULL;
-    struct segment_info any = {.start = folder->day};
-    TEXT_COPY(any.channel, folder->channel);
-    struct segment_path path = segment_path(&any);
+    struct segment_path path = path_of(folder);
     DIR *listing = open_listing(visit, path.folder, findings);
     if (!listing)
         return 0;

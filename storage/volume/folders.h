@@ -9,9 +9,13 @@ struct day_folder {
     int64_t day; /* its first moment */
 };
 
-/* Those on the disk and those that the index expects there, oldest first. Returns the count. */
-int folders_list(const struct visit *visit, struct findings *findings, struct day_folder **folders,
-                 struct error *err);
+/* Each returns a count, and the caller frees the list. What cannot be read is a finding. */
+
+/* Oldest first. */
+int folders_list(const struct visit *visit, struct findings *findings, struct day_folder **folders);
+/* Days that the index has footage for, perhaps elsewhere, and the disk has no folder for. */
+int folders_list_vanished(const struct visit *visit, struct day_folder **folders,
+                          struct error *err);
 
 struct listed_file {
     int64_t id;
@@ -19,6 +23,6 @@ struct listed_file {
     bool unnamed;             /* it ends in that */
 };
 
-/* In order of id. Returns the count. A folder that cannot be read is a finding. */
+/* In order of id. */
 int folders_list_files(const struct visit *visit, const struct day_folder *folder,
                        struct findings *findings, struct listed_file **files);

@@ -60,7 +60,16 @@ static void readmit(struct volume *volume, struct volume_health *health, enum vo
         health->passed_at = now;
         volume->trouble_at = now;
     }
+    /* It may have been repaired, and have lost files by that. */
+    volume->scan_wanted |= was == VOLUME_READ_ONLY || was == VOLUME_FAILING;
     volume->condition = VOLUME_OK;
+}
+
+/* The administrator will want to unmount it. */
+static bool is_broken_and_idle(const struct volume *volume)
+{
+    return (volume->condition == VOLUME_READ_ONLY || volume->condition == VOLUME_FAILING) &&
+           !volume->scan_wanted && !volume->scanning && !volume_has_drafts(volume);
 }
 
 void health_check(struct volume *volume, struct volume_health *health)
@@ -85,7 +94,10 @@ void health_check(struct volume *volume, struct volume_health *health)
     else if (on_trial)
         readmit(volume, health, was);
     bool has_disk = volume->disk != NO_DISK;
+    bool idle = is_broken_and_idle(volume);
     storage_unlock(storage);
+    if (idle)
+        marker_let_go(volume);
     if (has_disk && !had_disk)
         worker_kick(&volume->janitor);
 }

@@ -29,10 +29,8 @@ static void begin_scan_if_wanted(struct janitor *janitor, const struct visit *vi
 
     scan_close(&janitor->scan);
     janitor->scan = (struct scan){.findings.repair = true};
-    janitor->scanning = scan_begin(&janitor->scan, visit, NULL) == 0;
-    storage_lock(volume->storage);
-    volume->scan_wanted |= !janitor->scanning;
-    storage_unlock(volume->storage);
+    scan_begin(&janitor->scan, visit);
+    janitor->scanning = true;
 }
 
 /* Returns whether there is more that can be done at once. */
@@ -66,7 +64,7 @@ static bool run_round(struct janitor *janitor, const struct visit *visit)
     storage_lock(volume->storage);
     bool unscanned = volume->scan_wanted;
     storage_unlock(volume->storage);
-    int64_t frontier = janitor->scanning ? janitor->scan.frontier : unscanned ? -FOREVER : FOREVER;
+    int64_t frontier = unscanned ? -FOREVER : janitor->scan.frontier;
     more |= retention_apply(&janitor->retention, visit, frontier);
 
     storage_lock(volume->storage);

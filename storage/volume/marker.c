@@ -114,8 +114,8 @@ int marker_attach(struct volume *volume, bool may_mark, struct error *err)
     storage_lock(storage);
     volume->root = found.root;
     volume->marker = found.marker;
+    volume->scan_wanted |= volume->disk != disk;
     volume->disk = disk;
-    volume->scan_wanted = true;
     storage_unlock(storage);
     return 0;
 }
@@ -134,15 +134,22 @@ int marker_verify(struct volume *volume, struct error *err)
     return result == -ENODEV ? error_set(err, result, "the disk was unmounted or swapped") : result;
 }
 
-void marker_detach(struct volume *volume)
+void marker_let_go(struct volume *volume)
 {
     storage_lock(volume->storage);
     int root = volume->root, marker = volume->marker;
     volume->root = volume->marker = -1;
-    volume->disk = NO_DISK;
     storage_unlock(volume->storage);
     file_close(&marker);
     file_close(&root);
+}
+
+void marker_detach(struct volume *volume)
+{
+    marker_let_go(volume);
+    storage_lock(volume->storage);
+    volume->disk = NO_DISK;
+    storage_unlock(volume->storage);
 }
 
 bool marker_is_present(int root)

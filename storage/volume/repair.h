@@ -10,7 +10,7 @@ struct visit {
     int root, disk;
 };
 
-/* Returns false if the disk is away. */
+/* Returns false if the volume does not have its disk open. */
 bool visit_begin(struct visit *visit, struct volume *volume);
 void visit_end(struct visit *visit);
 

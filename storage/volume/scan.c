@@ -9,27 +9,39 @@
 /* How many of a channel's files may have been unsynced when a run of the program ended. */
 #define LAST_OF_RUN 4
 
-int scan_begin(struct scan *scan, const struct visit *visit, struct error *err)
+void scan_begin(struct scan *scan, const struct visit *visit)
 {
-    int count = folders_list(visit, &scan->findings, &scan->folders, err);
-    if (count < 0)
-        return count;
+    int count = folders_list(visit, &scan->findings, &scan->folders);
     int64_t today = clock_utc(visit->volume->storage->clock) / DAY * DAY;
-    scan->first = 0;
     scan->end = count;
     scan->recent_from = (count ? MIN(scan->folders[count - 1].day, today) : today) - DAY;
     scan->frontier = -FOREVER;
+}
+
+/* Last, since finding them reads parts of the whole index. */
+static int turn_to_vanished(struct scan *scan, const struct visit *visit, struct error *err)
+{
+    struct day_folder *folders;
+    int count = folders_list_vanished(visit, &folders, err);
+    if (count < 0)
+        return count;
+    free(scan->folders);
+    scan->folders = folders;
+    scan->first = 0;
+    scan->end = count;
+    scan->frontier = FOREVER;
     return 0;
 }
 
 bool scan_is_done(const struct scan *scan)
 {
-    return scan->first == scan->end;
+    return scan->first == scan->end && scan->frontier == FOREVER;
 }
 
 bool scan_is_past_recent(const struct scan *scan)
 {
-    return scan_is_done(scan) || scan->folders[scan->end - 1].day < scan->recent_from;
+    return scan->first == scan->end || scan->frontier == FOREVER ||
+           scan->folders[scan->end - 1].day < scan->recent_from;
 }
 
 static void leave_folder(struct scan *scan)
@@ -137,6 +149,8 @@ static int check_file(struct scan *scan, const struct visit *visit, struct error
 
 int scan_step(struct scan *scan, const struct visit *visit, bool oldest_first, struct error *err)
 {
+    if (scan->first == scan->end)
+        return turn_to_vanished(scan, visit, err);
     if (!scan->in_folder || (oldest_first && !scan->from_oldest))
         return enter_folder(scan, visit, oldest_first, err);
 
@@ -147,7 +161,7 @@ int scan_step(struct scan *scan, const struct visit *visit, bool oldest_first, s
             scan->findings.segments++;
         }
         if (scan->from_oldest)
-            scan->frontier = scan->folders[scan->first].day + DAY;
+            scan->frontier = MAX(scan->frontier, scan->folders[scan->first].day + DAY);
         return result;
     }
     leave_folder(scan);

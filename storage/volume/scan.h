@@ -24,7 +24,7 @@ struct scan {
     int file_count, row_count, next_file;
 };
 
-int scan_begin(struct scan *scan, const struct visit *visit, struct error *err);
+void scan_begin(struct scan *scan, const struct visit *visit);
 /* Deals with one file or folder. After a failure, which is the index's, it can be tried again. */
 int scan_step(struct scan *scan, const struct visit *visit, bool oldest_first, struct error *err);
 bool scan_is_done(const struct scan *scan);

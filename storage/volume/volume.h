@@ -18,7 +18,7 @@ struct volume {
     atomic_bool sync_due;
 
     /* Only the scribe changes these. Files are reached through root, never through the path. */
-    int root, marker; /* -1 while the disk is away */
+    int root, marker; /* -1 while the disk is away, or is broken and idle */
     int disk;         /* its number; NO_DISK while it is away */
 
     enum volume_state condition; /* as the last operation found it */

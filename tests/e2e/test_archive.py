@@ -46,9 +46,7 @@ def post_event(daemon):
 
 def stop_recording(daemon):
     """Returns the spans, once everything that should be has been uploaded."""
-    daemon.patch("channels/gate", {"settings": {"record": "off"}})
-    wait_for(lambda: not any(span.get("growing") for span in
-                             daemon.get("channels/gate/recordings")["recordings"]), "the end")
+    daemon.patch("channels/gate", {"record": "off"})
     daemon.stop()
     daemon.start()
     wait_for(lambda: status(daemon)["used"] and not status(daemon)["pending_segments"], "uploads")

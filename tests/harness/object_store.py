@@ -9,15 +9,10 @@ import sys
 import threading
 import urllib.parse
 
-from harness.daemon import ROOT, free_port
+from harness.daemon import ROOT
 from harness.wait import wait_for
 
 BUCKET = "footage"
-
-
-def is_listening(port):
-    with socket.socket() as probe:
-        return probe.connect_ex(("127.0.0.1", port)) == 0
 
 
 class ObjectStore:
@@ -25,7 +20,7 @@ class ObjectStore:
     access_key = secret_key = None
 
     def __init__(self, directory):
-        self.directory, self.port, self.processes = directory, free_port(), []
+        self.directory, self.port, self.processes = directory, None, []
 
     def __enter__(self):
         try:
@@ -41,16 +36,11 @@ class ObjectStore:
             process.kill()
             process.wait()
 
-    def spawn(self, *command):
+    def spawn(self, *command, **options):
         with open(self.directory / "server.log", "ab") as log:
             self.processes.append(subprocess.Popen(
-                ["setpriv", "--pdeathsig", "KILL", *map(str, command)], stdout=log, stderr=log))
-
-    def wait_for_ports(self, *ports):
-        def is_dead():
-            return any(process.poll() is not None for process in self.processes)
-        wait_for(lambda: all(map(is_listening, ports)) or is_dead(), "the object store")
-        assert not is_dead(), (self.directory / "server.log").read_text()
+                ["setpriv", "--pdeathsig", "KILL", *map(str, command)], stdout=log, stderr=log,
+                **options))
 
     def request(self, target, *options):
         user = urllib.parse.quote(self.access_key)
@@ -80,9 +70,10 @@ class S3rver(ObjectStore):
     def start(self):
         # It pages its listings with DES.
         self.spawn("node", "--openssl-legacy-provider", ROOT / "node_modules/s3rver/bin/s3rver.js",
-                   "--silent", "--address", "127.0.0.1", "--port", self.port,
-                   "--directory", self.directory)
-        self.wait_for_ports(self.port)
+                   "--address", "127.0.0.1", "--port", 0, "--directory", self.directory)
+        log = self.directory / "server.log"
+        self.port = int(wait_for(lambda: re.search(r"listening on .*:(\d+)\s", log.read_text()),
+                                 "s3rver to start")[1])
 
 
 class Swift(ObjectStore):
@@ -91,46 +82,50 @@ class Swift(ObjectStore):
     checks_signatures = True
     access_key, secret_key = "site:recorder", "correct-horse"
     SERVE = """
-import sys
+import socket, sys
 from swift.common import utils
 utils.SWIFT_CONF_FILE = sys.argv[1] + "/swift.conf"
 utils.validate_hash_conf()
 import eventlet.wsgi
 from swift.common import wsgi
 utils.eventlet_monkey_patch()
-eventlet.wsgi.server(eventlet.listen(("127.0.0.1", int(sys.argv[3]))),
+eventlet.wsgi.server(socket.socket(fileno=int(sys.argv[3])),
                      wsgi.loadapp(f"{sys.argv[1]}/{sys.argv[2]}.conf"),
                      protocol=wsgi.SwiftHttpProtocol, capitalize_response_headers=False)
 """
 
-    def serve(self, kind, port, pipeline, sections=""):
+    def serve(self, kind, pipeline="", sections=""):
+        """Returns its port, which already takes connections."""
+        listener = socket.create_server(("127.0.0.1", 0))
+        port = listener.getsockname()[1]
         (self.directory / f"{kind}.conf").write_text(
             f"[DEFAULT]\nswift_dir = {self.directory}\ndevices = {self.directory}\n"
             "mount_check = false\nfallocate_reserve = 0\n"
             f"log_udp_host = 127.0.0.1\nlog_udp_port = {port}\nlog_level = CRITICAL\n"
             f"[pipeline:main]\npipeline = {pipeline} server\n"
             f"[app:server]\nuse = egg:swift#{kind}\naccount_autocreate = true\n{sections}")
-        self.spawn(sys.executable, "-c", self.SERVE, self.directory, kind, port)
+        with listener:
+            self.spawn(sys.executable, "-c", self.SERVE, self.directory, kind, listener.fileno(),
+                       pass_fds=[listener.fileno()])
+        return port
 
     def start(self):
         from swift.common.ring import RingBuilder
 
         (self.directory / "swift.conf").write_text("[swift-hash]\nswift_hash_path_suffix = dvrd\n")
         (self.directory / "disk").mkdir()
-        ports = {kind: free_port() for kind in ("account", "container", "object")}
-        for kind, port in ports.items():
+        for kind in "account", "container", "object":
+            port = self.serve(kind)
             ring = RingBuilder(1, 1, 0)
             ring.add_dev({"id": 0, "region": 1, "zone": 1, "ip": "127.0.0.1", "port": port,
                           "replication_ip": "127.0.0.1", "replication_port": port,
                           "device": "disk", "weight": 1})
             ring.rebalance()
             ring.get_ring().save(str(self.directory / f"{kind}.ring.gz"))
-            self.serve(kind, port, "")
-        self.serve("proxy", self.port, "s3api tempauth",
-                   "[filter:s3api]\nuse = egg:swift#s3api\n"
-                   "[filter:tempauth]\nuse = egg:swift#tempauth\n"
-                   f"user_site_recorder = {self.secret_key} .admin\n")
-        self.wait_for_ports(self.port, *ports.values())
+        self.port = self.serve("proxy", "s3api tempauth",
+                               "[filter:s3api]\nuse = egg:swift#s3api\n"
+                               "[filter:tempauth]\nuse = egg:swift#tempauth\n"
+                               f"user_site_recorder = {self.secret_key} .admin\n")
 
 
 def chosen_store(directory):
