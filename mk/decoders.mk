@@ -53,3 +53,5 @@ UNIT_TESTS += \
 	tests/unit/decoders/test_chips \
 	tests/unit/decoders/test_features \
 	tests/unit/decoders/test_models
+
+TEST_TOOLS += tests/bench/parse_bt656 tests/vm/i2c_bridge

@@ -24,22 +24,31 @@ struct i2c_dev {
     bool smbus_only;
 };
 
+static int send_messages(int fd, struct i2c_msg *messages, int count)
+{
+    int done = ioctl(fd, I2C_RDWR, &(struct i2c_rdwr_ioctl_data){messages, count});
+    /* Some adapters report a NAK only by stopping short. */
+    return done < 0 ? -errno : done < count ? -ENXIO : 0;
+}
+
 static int transfer_plain(int fd, const struct i2c_transfer *transfer)
 {
     struct i2c_msg messages[2];
-    struct i2c_rdwr_ioctl_data request = {.msgs = messages};
+    int count = 0;
     if (transfer->write_length)
-        messages[request.nmsgs++] = (struct i2c_msg){.addr = transfer->address,
-                                                     .len = transfer->write_length,
-                                                     .buf = (uint8_t *)transfer->write};
+        messages[count++] = (struct i2c_msg){.addr = transfer->address,
+                                             .len = transfer->write_length,
+                                             .buf = (uint8_t *)transfer->write};
     if (transfer->read_length)
-        messages[request.nmsgs++] = (struct i2c_msg){.addr = transfer->address,
-                                                     .flags = I2C_M_RD,
-                                                     .len = transfer->read_length,
-                                                     .buf = transfer->read};
-    int done = ioctl(fd, I2C_RDWR, &request);
-    /* Some adapters report a NAK only by stopping short. */
-    return done < 0 ? -errno : (unsigned)done < request.nmsgs ? -ENXIO : 0;
+        messages[count++] = (struct i2c_msg){.addr = transfer->address,
+                                             .flags = I2C_M_RD,
+                                             .len = transfer->read_length,
+                                             .buf = transfer->read};
+    int status = send_messages(fd, messages, count);
+    /* An adapter that has no repeated START sends a STOP between the two. */
+    if (status == -EOPNOTSUPP && count == 2 && (status = send_messages(fd, messages, 1)) == 0)
+        status = send_messages(fd, messages + 1, 1);
+    return status;
 }
 
 /* A register and one byte, either way, is all that every SMBus adapter can do. */

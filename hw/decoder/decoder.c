@@ -8,6 +8,8 @@
 /* Shorter than a field, because the chips hold one field's captions at a time. */
 #define TURN          (10 * MILLISECOND)
 #define POLL_INTERVAL (100 * MILLISECOND)
+/* However slow the bus is, others get a chance at it. */
+#define LEAST_REST MILLISECOND
 /* Status controls take many transfers, so each poll reads them for one channel at most. */
 #define POLLS_A_STATUS_ROUND 8
 #define RECENTLY             SECOND
@@ -284,7 +286,7 @@ int decoder_run(void *state, struct error *err)
         return status < 0 ? status : behind;
     sound_serve(decoder);
     int64_t rest = began + (in_use ? TURN : POLL_INTERVAL) - clock_now(decoder->clock);
-    if (!behind && rest > 0)
-        clock_sleep(decoder->clock, rest);
+    if (!behind)
+        clock_sleep(decoder->clock, MAX(rest, LEAST_REST));
     return 0;
 }

@@ -35,7 +35,8 @@ static void give_up(struct link *link, uint8_t reg, int status)
     if (status == -ENXIO)
         error_format(&link->error, "no answer (NAK); check the address, the wiring and the power");
     else if (status == -ETIMEDOUT)
-        error_format(&link->error, "the bus timed out; something is holding it low");
+        error_format(&link->error,
+                     "the bus timed out; something holds it low, or the chip is not there");
     link->status = error_prefix(&link->error, status, "I2C address 0x%02x on %s, register 0x%02x",
                                 link->address, link->bus_name, reg);
 }
