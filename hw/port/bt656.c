@@ -180,11 +180,11 @@ static void deal(struct bt656_parser *parser, const uint8_t *bytes, size_t size)
 {
     int lanes = parser->lane_count;
     size_t each = lanes == 1 ? size : size / lanes / sizeof(vector) * sizeof(vector);
-    uint8_t *to[BT656_MAX_LANES] = {0};
-    for (int i = 0; i < lanes; i++) {
+    uint8_t *to[BT656_MAX_LANES];
+    for (int i = 0; i < BT656_MAX_LANES; i++) {
         struct lane *lane = &parser->lanes[(parser->next_lane + i) % lanes];
         to[i] = lane->bytes + lane->length;
-        lane->length += each;
+        lane->length += i < lanes ? each : 0;
     }
     if (lanes == 1)
         memcpy(to[0], bytes, size);

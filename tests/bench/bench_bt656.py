@@ -60,9 +60,10 @@ def main():
     with tempfile.TemporaryDirectory() as name:
         folder = pathlib.Path(name)
         noise = numpy.random.default_rng(656).integers(0, 256, int(FOUR_CHANNELS), numpy.uint8)
+        one = numpy.tile(bt656.frame(625, 720, LUMAS[0]), 25)
         four = "Four 960H channels, 144 MB/s"
         results = {
-            "One 720-wide channel, 27 MB/s": parse(folder, numpy.tile(bt656.frame(625, 720, 99), 25), 1),
+            "One 720-wide channel, 27 MB/s": parse(folder, one, 1),
             four: parse(folder, numpy.tile(bt656.multiplex(LUMAS), 25), 4),
             "Random bytes, 144 MB/s": parse(folder, noise, 4),
             "Four 960H channels, with reading them from a FIFO": receive(folder),

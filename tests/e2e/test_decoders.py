@@ -64,7 +64,7 @@ def test_a_chip_behind_a_tw6816_has_controls_and_faults(start_daemon, tmp_path):
     grey = media.make_video(tmp_path / "grey.mkv", "color=gray:size=160x120:rate=25", 1)
     daemon = start_daemon(device("card", "tw6816", "pci = sim")
                           + device("deck", "tvp5146", "i2c = card\naddress = 0x5d")
-                          + channel("tape", "deck/1", f"input = ypbpr\nsim_video = {grey}\n{SMALL}"))
+                          + channel("tape", "deck/1", f"input = ypbpr\nsim_video = {grey}") + SMALL)
     assert last_luma(fresh_clip(daemon, "tape")) == pytest.approx(126, abs=3)
     offered = controls(daemon, "tape")
     assert (offered["brightness"]["min"], offered["brightness"]["max"]) == (-100, 100)
@@ -100,8 +100,8 @@ def test_high_definition_is_recorded_as_it_is_sent(start_daemon):
 
 def test_a_fifo_with_two_cameras_is_recorded_and_its_silence_is_a_fault(start_daemon, tmp_path):
     os.mkfifo(fifo := tmp_path / "port")
-    daemon = start_daemon(device("quad", "tw2960", f"i2c = sim\nport = {fifo}\nchannels_per_port = 2")
-                          + channel("one", "quad/1") + channel("two", "quad/2"))
+    quad = device("quad", "tw2960", f"i2c = sim\nport = {fifo}\nchannels_per_port = 2")
+    daemon = start_daemon(quad + channel("one", "quad/1") + channel("two", "quad/2"))
     for lumas in (60, 180), (140, 100):
         with bt656.Sender(fifo, bt656.multiplex(lumas)):
             for id, luma in zip(["one", "two"], lumas):
@@ -113,7 +113,7 @@ def test_a_fifo_with_two_cameras_is_recorded_and_its_silence_is_a_fault(start_da
 def test_registers_are_dumped_by_name(tmp_path):
     daemon = Daemon(tmp_path, device("card", "tw6816", "pci = sim") + device("a", "tw2960")
                     + device("b", "tvp5146", "i2c = card") + device("c", "adv7181c"))
-    for id, line in {"a": "0xff DEV_ID 0xe0", "b": "0x81 CHIP_ID_LSB 0x46", "c": "0x11 IDENT 0x19"}.items():
+    for id, line in zip("abc", ["0xff DEV_ID 0xe0", "0x81 CHIP_ID_LSB 0x46", "0x11 IDENT 0x19"]):
         done = daemon.command("regs", id)
         assert done.returncode == 0 and line in " ".join(done.stdout.split()), done.stderr
     assert "no [device d]" in daemon.command("regs", "d").stderr

@@ -20,7 +20,7 @@ def test_each_is_recorded_and_its_loss_and_return_are_reported(start_daemon, sma
             "file": f"file:{file}", "rtsp": camera.url("main")}
         daemon = start_daemon(
             "".join(f"[device {chip}]\nchip = {chip}\n{bus}\n" for chip, bus in CHIPS.items())
-            + "".join(f"[channel {id}]\nsource = {source}\n{CHEAP}" for id, source in sources.items()),
+            + "".join(f"[channel {id}]\nsource = {sources[id]}\n{CHEAP}" for id in sources),
             program=RELEASE)
 
         def assert_all_record():

@@ -65,8 +65,10 @@ static void send_report(const struct bridge *bridge, const uint8_t report[7])
 
 static void create(const struct bridge *bridge)
 {
-    /* One collection of the vendor's own, with nothing in it. */
-    static const uint8_t descriptor[] = {0x06, 0x00, 0xff, 0x09, 0x01, 0xa1, 0x01, 0xc0};
+    /* One collection of the vendor's own, with the two reports that we send. */
+    static const uint8_t descriptor[] = {0x06, 0x00, 0xff,   0x09, 0x01, 0xa1, 0x01, 0x75,
+                                         0x08, 0x95, 0x06,   0x85, DATA, 0x09, 0x01, 0x81,
+                                         0x02, 0x85, STATUS, 0x09, 0x01, 0x81, 0x02, 0xc0};
     struct uhid_event event = {
         .type = UHID_CREATE2,
         .u.create2 = {.name = "bridge",

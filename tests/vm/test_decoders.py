@@ -42,7 +42,7 @@ def stub(guest):
     for address, register, value in [(0x5c, 0x80, 0x51), (0x5c, 0x81, 0x46), (0x5c, 0x3f, 0x81),
                                      (0x5c, TVP5146_STATUS, LOCKED_TO_NTSC),
                                      (0x5d, 0x80, 0x51), (0x5d, 0x81, 0x50)]:
-        guest.run(f"busybox i2cset -y {bus} {address} {register} {value}")
+        guest.run(f"busybox i2cset -y {bus} {address:#x} {register:#x} {value:#x}")
     return bus
 
 
@@ -91,15 +91,15 @@ def test_a_chip_on_an_smbus_is_programmed_recorded_and_put_to_sleep(guest, stub)
         assert daemon.channel("a")["standard"] == "ntsc"
         running = registers(guest, deck)
         assert (running["INPUT_SELECT"], running["BRIGHTNESS"]) == (0x46, 0xff)
-        guest.run(f"busybox i2cset -y {stub} 0x5c {TVP5146_STATUS} 0")
+        guest.run(f"busybox i2cset -y {stub} 0x5c {TVP5146_STATUS:#x} 0")
         daemon.wait_for_event("video_loss")
         assert daemon.events(type="device_fault") == []
     assert registers(guest, deck)["OPERATION_MODE"] == 1
 
 
 def test_a_chip_on_a_plain_bus_records_with_sound_and_outlives_a_power_cut(guest):
-    media.ffmpeg("-f", "lavfi", "-i", "aevalsrc=sin(2*PI*700*t)/4|0|0|0:sample_rate=8000", "-t", 120,
-                 guest.share / "four.wav")
+    media.ffmpeg("-f", "lavfi", "-i", "aevalsrc=sin(2*PI*700*t)/4|0|0|0:sample_rate=8000",
+                 "-t", 120, guest.share / "four.wav")
     guest.run("cp /share/four.wav /tmp")
     guest.start("aplay -D hw:Loopback,0 /tmp/four.wav")
     with bridged(guest, "tw2960", "b", 2) as (bridge, bus):

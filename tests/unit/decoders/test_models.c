@@ -61,8 +61,11 @@ static bool shows_camera(struct wire *wire)
     wire->chip->power_up(&wire->link, &(struct decoder_setup){1, 8000});
     wire->chip->start(&wire->link, &channel);
     struct sim_output output;
-    for (int field = 0; field < 10; field++, model->now = wire->clock.now += 20 * MILLISECOND)
+    for (int field = 0; field < 10; field++) {
+        model->now = clock_now(&wire->clock.clock);
         model->type->field(model, 0, field / 2, field % 2, &output);
+        clock_sleep(&wire->clock.clock, 20 * MILLISECOND);
+    }
     return output.camera && !model->stalled && !model->broken[0] &&
            model->type->route(model, 0, (int[MODEL_MAX_CHANNELS]){0});
 }
