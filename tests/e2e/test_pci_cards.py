@@ -43,8 +43,8 @@ def card(request, tmp_path_factory, videos):
 
 def colours_in(path):
     """The mean red, green and blue of each picture."""
-    raw = media.ffmpeg("-i", path, "-fps_mode", "passthrough", "-vf", "scale=1:1:flags=area",
-                       "-pix_fmt", "rgb24", "-f", "rawvideo", "-")
+    raw = media.ffmpeg("-i", path, "-fps_mode", "passthrough", "-enc_time_base", "1/90000",
+                       "-vf", "scale=1:1:flags=area", "-pix_fmt", "rgb24", "-f", "rawvideo", "-")
     return numpy.frombuffer(raw, numpy.uint8).reshape(-1, 3).astype(int)
 
 
