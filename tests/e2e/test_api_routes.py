@@ -101,7 +101,8 @@ class Examples:
     def make(self, route):
         """Returns a target and a body."""
         path = route.path.removeprefix("/api/v1/")
-        target = re.sub(r"\{\w+\}", lambda _: str(self.subject(path)), route.path)
+        target = route.path.replace("{folder}/{file}", "style/base.css")
+        target = re.sub(r"\{\w+\}", lambda _: str(self.subject(path)), target)
         return f"{target}?{self.query(path)}".rstrip("?"), self.body(route.method, path)
 
 
