@@ -14,7 +14,7 @@ dist_man_MANS = man/dvrd.1 man/dvrd.conf.5
 doc_DATA = $(wildcard $(srcdir)/docs/*.md)
 
 FROM_TEMPLATES = $(systemdunit_DATA) $(udevrules_DATA) $(tmpfiles_DATA)
-EXTRA_DIST += debian etc/dvrd.conf $(FROM_TEMPLATES:=.in)
+EXTRA_DIST += debian tests/package etc/dvrd.conf $(FROM_TEMPLATES:=.in)
 CLEANFILES += $(FROM_TEMPLATES)
 
 $(FROM_TEMPLATES): %: %.in Makefile
