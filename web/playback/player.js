@@ -57,6 +57,7 @@ export class Player extends Tile {
   /** @param {number} time */
   seek(time) {
     this.#failure.at = -Infinity;
+    this.video.pause(); // or it would run on a little from there
     if (this.#reel?.holds(time)) this.#reel.time = time;
     else this.close();
   }

@@ -15,6 +15,6 @@ def browser(chromium):
     """A logged-out browser. The test fails if it leaves an error in the console."""
     yield chromium
     errors = chromium.errors()
-    print(chromium.driver.current_url, chromium.text(), sep="\n")
+    print(chromium.driver.current_url, chromium.text("main, .banner, dialog").split("\n"))
     chromium.reset()
     assert errors == []
