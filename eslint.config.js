@@ -11,8 +11,13 @@ export default [
     files: ['web/**'],
     languageOptions: { globals: globals.browser },
     rules: {
-      'no-restricted-properties': ['error', ...parsesMarkup.map((property) =>
-        ({ property, message: 'Build elements with h(), so that names stay text.' }))],
+      'no-restricted-properties': [
+        'error',
+        ...parsesMarkup.map((property) => ({
+          property,
+          message: 'Build elements with h(), so that names stay text.',
+        })),
+      ],
     },
   },
 ];

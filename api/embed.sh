@@ -4,10 +4,11 @@ set -eu
 cd "$1"
 shift
 
-# Scripts lose their comments and indentation, but keep their line numbers.
+# The dashboard loses its comments and indentation, but keeps its line numbers.
 content() {
     case $1 in
     *.js) sed -E 's,^ +,,; s,^(//.*|/\*\*|\*( .*|/)?|/\*\*[^*]*\*/)$,,' "$1" ;;
+    *.css) sed -E 's,^ +,,' "$1" ;;
     *) cat "$1" ;;
     esac
 }

@@ -14,7 +14,12 @@ import { settingsPage } from './settings/page.js';
 
 /** @type {Record<string, Page>} */
 const PAGES = {
-  live: livePage, playback: playbackPage, search: searchPage, events: eventsPage, settings: settingsPage, system: systemPage,
+  live: livePage,
+  playback: playbackPage,
+  search: searchPage,
+  events: eventsPage,
+  settings: settingsPage,
+  system: systemPage,
 };
 
 function route() {
@@ -48,8 +53,9 @@ function showPages(session) {
   let visit = new AbortController();
   async function show() {
     visit.abort();
-    const { signal } = visit = new AbortController();
-    const { path, query } = route(), name = names.includes(path) ? path : 'live';
+    const { signal } = (visit = new AbortController());
+    const { path, query } = route(),
+      name = names.includes(path) ? path : 'live';
     nav.mark(name);
     document.title = `${capital(name)} · dvrd`;
     let children;

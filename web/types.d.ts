@@ -7,77 +7,181 @@ type Page = (signal: AbortSignal, query: URLSearchParams) => Child[] | Promise<C
 type Point = [x: number, y: number];
 type RecordMode = 'continuous' | 'motion' | 'off';
 
-interface Span { start: number; end: number }
-interface Recording extends Span { id: string; growing: boolean }
-interface Box { x: number; y: number; width: number; height: number }
-interface Polygon { name?: string; points: Point[] }
-interface Rule { days?: string[]; start?: string; end?: string; record: RecordMode }
+interface Span {
+  start: number;
+  end: number;
+}
+interface Recording extends Span {
+  id: string;
+  growing: boolean;
+}
+interface Box {
+  x: number;
+  y: number;
+  width: number;
+  height: number;
+}
+interface Polygon {
+  name?: string;
+  points: Point[];
+}
+interface Rule {
+  days?: string[];
+  start?: string;
+  end?: string;
+  record: RecordMode;
+}
 
 interface Account {
-  kind: 'user' | 'token'; name: string; role: 'admin' | 'viewer'; channels: string[] | null;
-  last_used: string | null; token?: string;
+  kind: 'user' | 'token';
+  name: string;
+  role: 'admin' | 'viewer';
+  channels: string[] | null;
+  last_used: string | null;
+  token?: string;
 }
 
 interface Channel {
-  id: string; name: string; kind: string; simulated: boolean; passthrough: boolean;
-  signal: boolean; standard: string | null; width: number; height: number; aspect: number | null;
-  sound: boolean; problem: string | null; mode: RecordMode; recording: boolean;
+  id: string;
+  name: string;
+  kind: string;
+  simulated: boolean;
+  passthrough: boolean;
+  signal: boolean;
+  standard: string | null;
+  width: number;
+  height: number;
+  aspect: number | null;
+  sound: boolean;
+  problem: string | null;
+  mode: RecordMode;
+  recording: boolean;
   detecting: { motion: boolean; tamper: boolean; audio: boolean };
   activity: number[];
   stats: { frame_rate: number; bit_rate: number; frames_dropped: number };
 }
 
 interface Control {
-  name: string; label: string; type: 'integer' | 'boolean' | 'menu'; read_only: boolean;
-  value: number | boolean | string | null; min?: number; max?: number; choices?: string[];
+  name: string;
+  label: string;
+  type: 'integer' | 'boolean' | 'menu';
+  read_only: boolean;
+  value: number | boolean | string | null;
+  min?: number;
+  max?: number;
+  choices?: string[];
 }
 
 interface ChannelSettings extends Channel {
-  controls: Control[]; locked: string[]; record: RecordMode; schedule: Rule[];
-  zones: Polygon[]; masks: Polygon[]; privacy_masks: Polygon[];
+  controls: Control[];
+  locked: string[];
+  record: RecordMode;
+  schedule: Rule[];
+  zones: Polygon[];
+  masks: Polygon[];
+  privacy_masks: Polygon[];
   [setting: string]: unknown;
 }
 
-interface Fault { type: string; channel: string | null; message: string; since: string }
+interface Fault {
+  type: string;
+  channel: string | null;
+  message: string;
+  since: string;
+}
 
 interface Volume {
-  id: string; path: string; state: string; fault: string | null;
-  used: number; capacity: number; free: number;
+  id: string;
+  path: string;
+  state: string;
+  fault: string | null;
+  used: number;
+  capacity: number;
+  free: number;
 }
 
 interface Device {
-  id: string; chip: string; location: string | null; simulated: boolean; open: boolean;
+  id: string;
+  chip: string;
+  location: string | null;
+  simulated: boolean;
+  open: boolean;
   fault: string | null;
 }
 
 interface System {
-  version: string; time: string; time_zone: string; healthy: boolean; faults: Fault[];
-  devices: Device[]; volumes: Volume[]; days_left: number | null; days_capacity: number | null;
+  version: string;
+  time: string;
+  time_zone: string;
+  healthy: boolean;
+  faults: Fault[];
+  devices: Device[];
+  volumes: Volume[];
+  days_left: number | null;
+  days_capacity: number | null;
   archive: { fault: string | null; used: number; pending_segments: number } | null;
 }
 
 interface RecorderEvent {
-  id: number; channel: string | null; type: string; start: string; end: string | null;
-  thumbnail: boolean; zones?: string[]; cause?: string; label?: string; from?: string; to?: string;
+  id: number;
+  channel: string | null;
+  type: string;
+  start: string;
+  end: string | null;
+  thumbnail: boolean;
+  zones?: string[];
+  cause?: string;
+  label?: string;
+  from?: string;
+  to?: string;
 }
 
-interface Hold { id: number; channel: string; start: string; end: string; note: string }
-interface AuditEntry { time: string; actor: string; address: string | null; action: string; detail: string }
-interface Webhook { id: string; host: string; events: string[]; backlog: number; problem: string | null }
+interface Hold {
+  id: number;
+  channel: string;
+  start: string;
+  end: string;
+  note: string;
+}
+interface AuditEntry {
+  time: string;
+  actor: string;
+  address: string | null;
+  action: string;
+  detail: string;
+}
+interface Webhook {
+  id: string;
+  host: string;
+  events: string[];
+  backlog: number;
+  problem: string | null;
+}
 
 interface Delivery {
-  type: string; state: 'pending' | 'delivered' | 'dropped'; attempts: number; created: string;
-  status: number | null; problem: string | null;
+  type: string;
+  state: 'pending' | 'delivered' | 'dropped';
+  attempts: number;
+  created: string;
+  status: number | null;
+  problem: string | null;
 }
 
 /** One camera's row of the timeline. */
 interface Lane {
-  channel: string; recordings: Span[]; activity: (Span & { level: number })[];
-  events: (Span & { type: string })[]; holds: Span[];
+  channel: string;
+  recordings: Span[];
+  activity: (Span & { level: number })[];
+  events: (Span & { type: string })[];
+  holds: Span[];
 }
 
 /** A piece of an HLS playlist. `follows` is false after a discontinuity. */
-interface Fragment extends Span { url: string; init: string; follows: boolean }
+interface Fragment extends Span {
+  url: string;
+  init: string;
+  follows: boolean;
+}
 
 /** What the panels beside the player work with. */
 interface Desk {

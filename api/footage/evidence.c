@@ -6,6 +6,7 @@
 #include "common/timestamp.h"
 #include "recorder/recorder.h"
 #include "storage/export/clip.h"
+#include "storage/recordings.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -26,10 +27,32 @@ static void close_archive(void *evidence)
     evidence_close(evidence);
 }
 
+/* One that has left the config has no name, and is known only by its footage. */
+static bool name_former_channels(struct request *request, struct evidence_order *order)
+{
+    for (size_t i = 0; i < order->channel_count; i++) {
+        const char *id = order->channels[i].id;
+        if (order->channels[i].name[0])
+            continue;
+        struct recording *spans = NULL;
+        int count = recordings_list(request_services(request)->storage, id, INT64_MIN, INT64_MAX,
+                                    &spans, NULL);
+        free(spans);
+        if (count == 0) {
+            reply_problem(request, 404, "there is no channel \"%s\"", id);
+            return false;
+        }
+        TEXT_COPY(order->channels[i].name, id);
+    }
+    return true;
+}
+
 static void send_archive(struct request *request)
 {
     const struct api_services *services = request_services(request);
-    const struct evidence_order *order = order_of(request);
+    struct evidence_order *order = order_of(request);
+    if (!name_former_channels(request, order))
+        return;
     struct signing_key key;
     struct evidence *evidence = NULL;
     struct error err;
@@ -62,8 +85,7 @@ static bool add_channel(struct request *request, struct evidence_order *order, c
         if (strcmp(order->channels[i].id, id) == 0)
             return true;
     }
-    struct channel *channel = recorder_find_channel(request_services(request)->recorder, id);
-    if (!channel || !request_may_see(request, id)) {
+    if (!text_is_id(id) || !request_may_see(request, id)) {
         reply_problem(request, 404, "there is no channel \"%s\"", id);
         return false;
     }
@@ -71,8 +93,10 @@ static bool add_channel(struct request *request, struct evidence_order *order, c
         reply_problem(request, 400, "an archive holds at most %d channels", EVIDENCE_MOST_CHANNELS);
         return false;
     }
-    struct channel_status status;
-    channel_read_status(channel, &status);
+    struct channel *channel = recorder_find_channel(request_services(request)->recorder, id);
+    struct channel_status status = {0};
+    if (channel)
+        channel_read_status(channel, &status);
     TEXT_COPY(order->channels[order->channel_count].id, id);
     TEXT_COPY(order->channels[order->channel_count++].name, status.name);
     return true;

@@ -29,12 +29,13 @@ def daemon(tmp_path_factory):
         at("bframes", 0, 10, codec=B_FRAMES, sound=True), at("bframes", 20, 4),
         at("h265", 0, 10, codec=H265), at("h265", 20, 2),
         at("sizes", 0, 4), at("sizes", 4, 4, size="256x144"),
-        at("still", 0, 12, every=RATE),
+        at("still", 0, 12, every=RATE), at("former", 0, 2),
         at("twice", 0, 6), ("twice", T + 2, make_numbered(folder / "again.mp4", 6, 1000)),
     ]
     camera = make_video(folder / "camera.mkv", "color=size=64x48:rate=2")
-    daemon = planted_daemon(folder, footage, camera, server="time_zone = Europe/Berlin").start()
-    yield daemon
+    daemon = planted_daemon(folder, footage, camera, server="time_zone = Europe/Berlin")
+    daemon.config.write_text(daemon.config.read_text().replace("channel former", "channel other"))
+    yield daemon.start()
     daemon.stop()
 
 
@@ -180,6 +181,14 @@ def test_evidence_is_complete_and_passes_stock_tools(daemon, archive, tmp_path):
     assert [assert_plays(tmp_path / c["file"]) for c in sizes["clips"]] == [RATE, 4 * RATE]
     cues = ffmpeg("-i", tmp_path / gaps["clips"][0]["subtitles"], "-f", "srt", "-").decode()
     assert "00:00:07,000 --> 00:00:08,000\n2026-01-01 13:00:20 +0100" in cues
+
+
+def test_evidence_covers_a_channel_that_has_left_the_config(daemon):
+    reply = fetch(daemon, "evidence.tar", 0, 2, channel="former")
+    with tarfile.open(save(daemon, reply, "former.tar")) as tar:
+        assert "former-1.mp4" in tar.getnames()
+    unknown = fetch(daemon, "evidence.tar", 0, 2, channel="former,never")
+    assert unknown.status == 404 and "never" in unknown.json()["detail"]
 
 
 def test_evidence_holds_the_events_of_its_range(start_daemon, small_video):

@@ -15,8 +15,16 @@ export const iso = (time) => new Date(time).toISOString();
 /** @param {Span} range */
 export const during = ({ start, end }) => ({ start: iso(start), end: iso(end) });
 
-/** Reads the times of something that the API sent. @template {{start: string, end: string | null}} T @param {T} item */
-export const timed = (item) => ({ ...item, start: Date.parse(item.start), end: item.end ? Date.parse(item.end) : Infinity });
+/**
+ * Reads the times of something that the API sent.
+ * @template {{start: string, end: string | null}} T
+ * @param {T} item
+ */
+export const timed = (item) => ({
+  ...item,
+  start: Date.parse(item.start),
+  end: item.end ? Date.parse(item.end) : Infinity,
+});
 
 /** @param {string} path @param {Query} query */
 export function withQuery(path, query = {}) {
@@ -33,7 +41,9 @@ export const openSocket = (path, query) => new WebSocket(address(path, query).re
 
 /** @param {string} url @param {RequestInit} [options] */
 export async function request(url, options) {
-  const response = await fetch(url, options).catch(() => { throw new ApiError(0, {}); });
+  const response = await fetch(url, options).catch(() => {
+    throw new ApiError(0, {});
+  });
   if (!response.ok) throw new ApiError(response.status, await response.json().catch(() => ({})));
   return response;
 }
@@ -44,7 +54,11 @@ export const get = async (path, query, signal) => (await request(address(path, q
 /** @param {string} method @param {string} path @param {object} body */
 export async function send(method, path, body = {}) {
   const headers = { 'Content-Type': 'application/json' };
-  const response = await request(address(path), { method, headers, body: method === 'DELETE' ? null : JSON.stringify(body) });
+  const response = await request(address(path), {
+    method,
+    headers,
+    body: method === 'DELETE' ? null : JSON.stringify(body),
+  });
   return response.status === 204 ? null : response.json();
 }
 

@@ -35,7 +35,11 @@ export function svg(tag, attributes, ...children) {
   return element;
 }
 
-/** Leaves unchanged text alone, so that it is not read out again. @param {Node} node @param {string} text */
+/**
+ * Leaves unchanged text alone, so that it is not read out again.
+ * @param {Node} node
+ * @param {string} text
+ */
 export function setText(node, text) {
   if (node.textContent !== text) node.textContent = text;
 }
@@ -53,7 +57,12 @@ export function every(signal, milliseconds, action) {
   signal.addEventListener('abort', () => clearInterval(timer));
 }
 
-/** Where a pointer is, in fractions of an element. @param {Element} element @param {MouseEvent} event @returns {Point} */
+/**
+ * Where a pointer is, in fractions of an element.
+ * @param {Element} element
+ * @param {MouseEvent} event
+ * @returns {Point}
+ */
 export function pointIn(element, event) {
   const { left, top, width, height } = element.getBoundingClientRect();
   return [clamp((event.clientX - left) / width, 0, 1), clamp((event.clientY - top) / height, 0, 1)];
@@ -66,12 +75,16 @@ export function pointIn(element, event) {
 export function drag(down, move, finish) {
   const dragging = new AbortController();
   for (const type of /** @type {const} */ (['pointermove', 'pointerup', 'pointercancel'])) {
-    window.addEventListener(type, (event) => {
-      if (event.pointerId !== down.pointerId) return;
-      if (type === 'pointermove') return move(event);
-      dragging.abort();
-      finish?.();
-    }, { signal: dragging.signal });
+    window.addEventListener(
+      type,
+      (event) => {
+        if (event.pointerId !== down.pointerId) return;
+        if (type === 'pointermove') return move(event);
+        dragging.abort();
+        finish?.();
+      },
+      { signal: dragging.signal },
+    );
   }
 }
 
@@ -88,24 +101,44 @@ export function onPinch(element, pinch) {
   };
   element.addEventListener('pointerdown', (down) => {
     fingers.set(down.pointerId, down);
-    drag(down, (event) => {
-      const before = fingers.size === 2 && measure();
-      fingers.set(event.pointerId, event);
-      if (!before) return;
-      const { apart, x, y } = measure();
-      pinch(apart / before.apart, [x, y], [x - before.x, y - before.y]);
-    }, () => fingers.delete(down.pointerId));
+    drag(
+      down,
+      (event) => {
+        const before = fingers.size === 2 && measure();
+        fingers.set(event.pointerId, event);
+        if (!before) return;
+        const { apart, x, y } = measure();
+        pinch(apart / before.apart, [x, y], [x - before.x, y - before.y]);
+      },
+      () => fingers.delete(down.pointerId),
+    );
   });
   return () => fingers.size > 1;
 }
 
-/** Keys for a whole page, which yield to whatever has the focus. @param {AbortSignal} signal @param {Record<string, (event: KeyboardEvent) => void>} actions */
+/**
+ * Keys for a whole page, which yield to whatever has the focus.
+ * @param {AbortSignal} signal
+ * @param {Record<string, (event: KeyboardEvent) => void>} actions
+ */
 export function onKeys(signal, actions) {
-  document.addEventListener('keydown', (event) => {
-    const takers = `input, select, dialog${event.key === ' ' ? ', button, summary' : ''}`;
-    const taken = event.target instanceof Element && event.target.closest(takers);
-    if (taken || event.defaultPrevented || event.ctrlKey || event.metaKey || event.altKey || !actions[event.key]) return;
-    event.preventDefault();
-    actions[event.key](event);
-  }, { signal });
+  document.addEventListener(
+    'keydown',
+    (event) => {
+      const takers = `input, select, dialog${event.key === ' ' ? ', button, summary' : ''}`;
+      const taken = event.target instanceof Element && event.target.closest(takers);
+      if (
+        taken ||
+        event.defaultPrevented ||
+        event.ctrlKey ||
+        event.metaKey ||
+        event.altKey ||
+        !actions[event.key]
+      )
+        return;
+      event.preventDefault();
+      actions[event.key](event);
+    },
+    { signal },
+  );
 }

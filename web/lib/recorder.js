@@ -25,7 +25,11 @@ export const channelOf = (id) => recorder.channels.find((channel) => channel.id 
 /** @param {string | null} id */
 export const nameOf = (id) => channelOf(id)?.name || (id ?? 'Recorder');
 
-/** Calls back now, and after every poll. @param {AbortSignal} signal @param {() => void} listener */
+/**
+ * Calls back now, and after every poll.
+ * @param {AbortSignal} signal
+ * @param {() => void} listener
+ */
 export function onStatus(signal, listener) {
   news.addEventListener('status', listener, { signal });
   listener();
@@ -38,13 +42,19 @@ export function onEvent(signal, listener) {
 
 export async function readStatus() {
   const timeout = AbortSignal.timeout(ANSWER_WITHIN);
-  const [system, { channels }] = await Promise.all([get('system', {}, timeout), get('channels', {}, timeout)]);
+  const [system, { channels }] = await Promise.all([
+    get('system', {}, timeout),
+    get('channels', {}, timeout),
+  ]);
   clockAhead = Date.parse(system.time) - Date.now();
   useZone(system.time_zone);
   Object.assign(recorder, { system, channels, reachable: true });
 }
 
-/** Keeps `recorder` fresh. Returns when the session has ended. @param {AbortSignal} signal */
+/**
+ * Keeps `recorder` fresh. Returns when the session has ended.
+ * @param {AbortSignal} signal
+ */
 export async function follow(signal) {
   /** @type {WebSocket | undefined} */
   let socket;
@@ -62,7 +72,12 @@ export async function follow(signal) {
       };
     }
     await sleep(SECOND / 4);
-    await Promise.race([sleep(SECOND * 3 / 4), new Promise((resolve) => { wake = () => resolve(null); })]);
+    await Promise.race([
+      sleep((SECOND * 3) / 4),
+      new Promise((resolve) => {
+        wake = () => resolve(null);
+      }),
+    ]);
     try {
       if (!signal.aborted) await readStatus();
     } catch (error) {

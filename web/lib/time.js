@@ -1,14 +1,20 @@
 // Times are shown in the recorder's zone, wherever the browser is. A "wall" time is what a clock
 // there reads, held as if it were UTC.
 
-export const SECOND = 1000, MINUTE = 60 * SECOND, HOUR = 60 * MINUTE, DAY = 24 * HOUR;
+export const SECOND = 1000,
+  MINUTE = 60 * SECOND,
+  HOUR = 60 * MINUTE,
+  DAY = 24 * HOUR;
 
 /** @type {string | undefined} */
 let timeZone;
 /** @type {Map<string, Intl.DateTimeFormat>} */
 const formats = new Map();
 
-/** A zone that the browser does not know leaves its own in use. @param {string} name */
+/**
+ * A zone that the browser does not know leaves its own in use.
+ * @param {string} name
+ */
 export function useZone(name) {
   if (name === timeZone) return;
   try {
@@ -30,33 +36,49 @@ function formatter(options, locale) {
 
 /** @param {number} time */
 export function toWall(time) {
-  const parts = formatter({ dateStyle: 'short', timeStyle: 'medium' }, 'en-GB').format(time).match(/\d+/g) ?? [];
+  const parts =
+    formatter({ dateStyle: 'short', timeStyle: 'medium' }, 'en-GB').format(time).match(/\d+/g) ?? [];
   const [day, month, year, hour, minute, second] = parts.map(Number);
-  return Date.UTC(year, month - 1, day, hour, minute, second) + time % SECOND;
+  return Date.UTC(year, month - 1, day, hour, minute, second) + (time % SECOND);
 }
 
-/** Of a time that comes twice, the one nearer to `near`; of one that is skipped, the moment after. @param {number} wall */
+/**
+ * Of a time that comes twice, the one nearer to `near`; of one that is skipped, the moment after.
+ * @param {number} wall
+ */
 export function fromWall(wall, near = 0) {
   const guesses = [wall - DAY, wall + DAY].map((time) => wall - (toWall(time) - time));
   const matches = guesses.filter((time) => Math.abs(toWall(time) - wall) < 1);
   return matches.sort((a, b) => Math.abs(a - near) - Math.abs(b - near))[0] ?? guesses[0];
 }
 
-/** The calendar day around a time, which may be 23 or 25 hours long. @param {number} time @returns {Span} */
+/**
+ * The calendar day around a time, which may be 23 or 25 hours long.
+ * @param {number} time
+ * @returns {Span}
+ */
 export function dayOf(time) {
   const midnight = Math.floor(toWall(time) / DAY) * DAY;
   return { start: fromWall(midnight), end: fromWall(midnight + DAY) };
 }
 
-/** As a datetime-local input holds it. @param {number} time */
+/**
+ * As a datetime-local input holds it.
+ * @param {number} time
+ */
 export const toInput = (time) => new Date(toWall(time)).toISOString().slice(0, 19);
 
-/** NaN for an unfinished entry. @param {string} text @param {number} [near] */
+/**
+ * NaN for an unfinished entry.
+ * @param {string} text
+ * @param {number} [near]
+ */
 export const fromInput = (text, near) =>
   /^(19[7-9]|[2-9]\d\d)\d-/.test(text) ? fromWall(Date.parse(`${text}Z`), near) : NaN;
 
 /** @param {number} time */
-export const clockText = (time, seconds = true) => formatter({ timeStyle: seconds ? 'medium' : 'short' }).format(time);
+export const clockText = (time, seconds = true) =>
+  formatter({ timeStyle: seconds ? 'medium' : 'short' }).format(time);
 
 /** @param {number} time */
 export const dayText = (time) => formatter({ weekday: 'short', day: 'numeric', month: 'short' }).format(time);
@@ -64,17 +86,25 @@ export const dayText = (time) => formatter({ weekday: 'short', day: 'numeric', m
 /** @param {number | string} time */
 export const momentText = (time) => `${dayText(+new Date(time))}, ${clockText(+new Date(time))}`;
 
-/** The zone's name, where the time alone could mislead: away from the site, or on a day when clocks change. @param {number} time */
+/**
+ * The zone's name, where the time alone could mislead: away from the site, or on a day when clocks change.
+ * @param {number} time
+ */
 export function zoneNote(time) {
   const { start, end } = dayOf(time);
   const local = Math.abs(time - toWall(time) - new Date(time).getTimezoneOffset() * MINUTE) < 1;
   if (local && end - start === DAY) return '';
-  return formatter({ timeZoneName: 'short' }).formatToParts(time).find((part) => part.type === 'timeZoneName')?.value ?? '';
+  return (
+    formatter({ timeZoneName: 'short' })
+      .formatToParts(time)
+      .find((part) => part.type === 'timeZoneName')?.value ?? ''
+  );
 }
 
 /** @param {number} length */
 export function lengthText(length) {
-  const seconds = Math.max(Math.round(length / SECOND), 1), minutes = Math.floor(seconds / 60);
+  const seconds = Math.max(Math.round(length / SECOND), 1),
+    minutes = Math.floor(seconds / 60);
   if (seconds < 60) return `${seconds} s`;
   if (minutes < 60) return `${minutes} min${seconds % 60 ? ` ${seconds % 60} s` : ''}`;
   return `${Math.floor(minutes / 60)} h${minutes % 60 ? ` ${minutes % 60} min` : ''}`;

@@ -15,7 +15,10 @@ export function toast(text, failed = false) {
   setTimeout(() => note.remove(), failed ? 9000 : 3000);
 }
 
-/** Runs something that the user asked for, and tells them if it fails. @param {() => unknown} action */
+/**
+ * Runs something that the user asked for, and tells them if it fails.
+ * @param {() => unknown} action
+ */
 export async function attempt(action) {
   try {
     await action();
@@ -26,7 +29,12 @@ export async function attempt(action) {
 
 /** @param {string} text @param {() => unknown} action @param {{icon?: IconName, kind?: string}} look */
 export const button = (text, action, look = {}) =>
-  h('button', { type: 'button', class: look.kind, onclick: () => attempt(action) }, look.icon && icon(look.icon), text);
+  h(
+    'button',
+    { type: 'button', class: look.kind, onclick: () => attempt(action) },
+    look.icon && icon(look.icon),
+    text,
+  );
 
 /** @param {IconName} name @param {string} label @param {() => unknown} action */
 export function iconButton(name, label, action) {
@@ -45,19 +53,31 @@ export function relabel(element, name, label) {
 
 /** @param {string} text @param {boolean} pressed @param {(pressed: boolean) => unknown} change */
 export function chip(text, pressed, change) {
-  const element = button(text, () => {
-    const on = element.getAttribute('aria-pressed') !== 'true';
-    element.setAttribute('aria-pressed', String(on));
-    return change(on);
-  }, { kind: 'chip' });
+  const element = button(
+    text,
+    () => {
+      const on = element.getAttribute('aria-pressed') !== 'true';
+      element.setAttribute('aria-pressed', String(on));
+      return change(on);
+    },
+    { kind: 'chip' },
+  );
   element.setAttribute('aria-pressed', String(pressed));
   return element;
 }
 
-/** @param {Record<string, string> | string[][]} choices labels by value @param {string} value @param {Record<string, unknown>} properties */
+/**
+ * @param {Record<string, string> | string[][]} choices labels by value
+ * @param {string} value
+ * @param {Record<string, unknown>} properties
+ */
 export function select(choices, value, properties = {}) {
   const pairs = Array.isArray(choices) ? choices : Object.entries(choices);
-  return h('select', { ...properties, value }, ...pairs.map(([key, label]) => h('option', { value: key }, label)));
+  return h(
+    'select',
+    { ...properties, value },
+    ...pairs.map(([key, label]) => h('option', { value: key }, label)),
+  );
 }
 
 /** @param {string} label @param {Child} control @param {Child} [help] */
@@ -80,11 +100,27 @@ export const empty = (name, title, advice) => div('empty', icon(name), h('strong
 export const pill = (good, text) => span(good ? 'pill good' : 'pill fault', text);
 
 /** @param {string[]} headings @param {Child[][]} rows */
-export const table = (headings, rows) => h('table', {},
-  h('thead', {}, h('tr', {}, ...headings.map((text) => h('th', {}, text)))),
-  h('tbody', {}, ...rows.map((row) => h('tr', {}, ...row.map((cell, i) => h('td', { 'data-label': headings[i] }, cell))))));
+export const table = (headings, rows) =>
+  h(
+    'table',
+    {},
+    h('thead', {}, h('tr', {}, ...headings.map((text) => h('th', {}, text)))),
+    h(
+      'tbody',
+      {},
+      ...rows.map((row) =>
+        h('tr', {}, ...row.map((cell, i) => h('td', { 'data-label': headings[i] }, cell))),
+      ),
+    ),
+  );
 
-/** A form that shows why it was refused. @param {string} verb @param {Child[]} fields @param {() => unknown} submit @param {Child} [beside] */
+/**
+ * A form that shows why it was refused.
+ * @param {string} verb
+ * @param {Child[]} fields
+ * @param {() => unknown} submit
+ * @param {Child} [beside]
+ */
 export function form(verb, fields, submit, beside) {
   const problem = h('p', { class: 'problem', role: 'alert' });
   const go = h('button', { class: 'primary' }, verb);
@@ -115,15 +151,32 @@ export function dialog(title, ...children) {
 
 /** @param {string} title @param {string} verb @param {Child[]} fields @param {() => unknown} submit */
 export function ask(title, verb, fields, submit) {
-  const element = dialog(title, form(verb, fields, async () => {
-    await submit();
-    element.close();
-  }, button('Cancel', () => element.close())));
+  const element = dialog(
+    title,
+    form(
+      verb,
+      fields,
+      async () => {
+        await submit();
+        element.close();
+      },
+      button('Cancel', () => element.close()),
+    ),
+  );
 }
 
-/** Text to take away. Over plain HTTP there is no clipboard API. @param {string} label @param {string} text */
+/**
+ * Text to take away. Over plain HTTP there is no clipboard API.
+ * @param {string} label
+ * @param {string} text
+ */
 export function copyable(label, text) {
-  const input = h('input', { readOnly: true, value: text, 'aria-label': label, onfocus: () => input.select() });
+  const input = h('input', {
+    readOnly: true,
+    value: text,
+    'aria-label': label,
+    onfocus: () => input.select(),
+  });
   const copy = button('Copy', async () => {
     input.select();
     if (!document.execCommand('copy')) await navigator.clipboard.writeText(text);

@@ -2,9 +2,15 @@
 
 /** @type {Record<string, string>} */
 export const EVENT_NAMES = {
-  motion: 'Motion', video_loss: 'No signal', tamper: 'Camera covered or moved', audio: 'Loud sound',
-  external: 'Trigger', standard_change: 'Video standard changed', device_fault: 'Device fault',
-  storage_fault: 'Disk fault', clock_step: 'Clock changed',
+  motion: 'Motion',
+  video_loss: 'No signal',
+  tamper: 'Camera covered or moved',
+  audio: 'Loud sound',
+  external: 'Trigger',
+  standard_change: 'Video standard changed',
+  device_fault: 'Device fault',
+  storage_fault: 'Disk fault',
+  clock_step: 'Clock changed',
 };
 
 /** @type {Record<string, string>} */
@@ -12,8 +18,12 @@ export const MODE_NAMES = { continuous: 'All the time', motion: 'On motion', off
 
 export const LOCKED = 'Set in the config file.';
 
-/** Which colour an event has. @param {string} type */
-export const toneOf = (type) => type === 'motion' ? 'motion' : /loss|fault|tamper/.test(type) ? 'fault' : 'other';
+/**
+ * Which colour an event has.
+ * @param {string} type
+ */
+export const toneOf = (type) =>
+  type === 'motion' ? 'motion' : /loss|fault|tamper/.test(type) ? 'fault' : 'other';
 
 /** @param {string} text */
 export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
@@ -22,14 +32,16 @@ export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 export const spoken = (name) => capital(name.replace(/[_.-]/g, ' '));
 
 /** @param {unknown} cause an error, or the recorder's own words */
-export const sentence = (cause) => capital(cause instanceof Error ? cause.message : String(cause)).replace(/\.?$/, '.');
+export const sentence = (cause) =>
+  capital(cause instanceof Error ? cause.message : String(cause)).replace(/\.?$/, '.');
 
 /** @param {number} count @param {string} noun */
 export const plural = (count, noun) => `${count} ${noun}${count === 1 ? '' : 's'}`;
 
 /** @param {number} bytes */
 export function sizeText(bytes) {
-  const power = Math.min(Math.floor(Math.log10(Math.max(bytes, 1000)) / 3), 4), size = bytes / 1000 ** power;
+  const power = Math.min(Math.floor(Math.log10(Math.max(bytes, 1000)) / 3), 4),
+    size = bytes / 1000 ** power;
   return `${size.toFixed(size < 10 && bytes ? 1 : 0)} ${' kMGT'[power]}B`;
 }
 

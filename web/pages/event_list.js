@@ -12,20 +12,35 @@ export const LEAD_IN = 2 * SECOND;
 const PAGE = 48;
 
 /** @param {number} time */
-export const whenText = (time) => time >= dayOf(now()).start ? clockText(time) : momentText(time);
+export const whenText = (time) => (time >= dayOf(now()).start ? clockText(time) : momentText(time));
 
 /** @param {RecorderEvent} event @param {(time: number) => void} [open] in place of following the link */
 function eventCard(event, open) {
-  const { start, end } = timed(event), tone = toneOf(event.type), at = start - LEAD_IN;
-  const detail = event.label || event.zones?.join(', ') || event.cause || (event.to && `${event.from} to ${event.to}`);
+  const { start, end } = timed(event),
+    tone = toneOf(event.type),
+    at = start - LEAD_IN;
+  const detail =
+    event.label || event.zones?.join(', ') || event.cause || (event.to && `${event.from} to ${event.to}`);
   const what = [EVENT_NAMES[event.type] ?? event.type, detail].filter(Boolean).join(' · ');
   const picture = event.thumbnail
-    ? h('img', { alt: '', loading: 'lazy', src: address(`events/${event.id}/thumbnail.jpg`, { ended: event.end ? 1 : undefined }) })
+    ? h('img', {
+        alt: '',
+        loading: 'lazy',
+        src: address(`events/${event.id}/thumbnail.jpg`, { ended: event.end ? 1 : undefined }),
+      })
     : icon(tone === 'fault' ? 'warning' : tone === 'motion' ? 'motion' : 'events');
   const href = withQuery('#/playback', { cameras: channelOf(event.channel)?.id, at: iso(at), play: 1 });
-  const card = h('a', { class: `event ${tone}`, href, title: what, 'data-event': event.id },
+  const card = h(
+    'a',
+    { class: `event ${tone}`, href, title: what, 'data-event': event.id },
     div('thumb', picture, span('length', event.end ? lengthText(end - start) : 'Now')),
-    div('about', h('strong', {}, nameOf(event.channel)), h('time', { dateTime: event.start }, whenText(start)), span('what', what)));
+    div(
+      'about',
+      h('strong', {}, nameOf(event.channel)),
+      h('time', { dateTime: event.start }, whenText(start)),
+      span('what', what),
+    ),
+  );
   card.onclick = (click) => {
     if (!open || click.ctrlKey || click.metaKey) return;
     click.preventDefault();
@@ -40,7 +55,8 @@ function eventCard(event, open) {
  * @param {{nothing: string, most?: number, open?: (time: number) => void}} options without `most`, there are further pages
  */
 export function eventList(signal, filter, { nothing, most, open }) {
-  const list = div('events'), footer = div('more', hint('Loading…'));
+  const list = div('events'),
+    footer = div('more', hint('Loading…'));
   /** @type {Map<number, {event: RecorderEvent, card: HTMLElement}>} */
   const shown = new Map();
   let room = most ?? 10 * PAGE;
@@ -49,10 +65,13 @@ export function eventList(signal, filter, { nothing, most, open }) {
   function place(event) {
     const known = shown.get(event.id);
     if (known?.event.end) return;
-    const card = eventCard(event, open), focused = known?.card === document.activeElement;
+    const card = eventCard(event, open),
+      focused = known?.card === document.activeElement;
     known?.card.remove();
     shown.set(event.id, { event, card });
-    const order = [...shown.values()].sort((a, b) => b.event.start.localeCompare(a.event.start) || b.event.id - a.event.id);
+    const order = [...shown.values()].sort(
+      (a, b) => b.event.start.localeCompare(a.event.start) || b.event.id - a.event.id,
+    );
     list.insertBefore(card, order[order.findIndex((entry) => entry.card === card) + 1]?.card ?? null);
     if (focused) card.focus();
     for (const old of order.slice(room)) {
@@ -67,16 +86,26 @@ export function eventList(signal, filter, { nothing, most, open }) {
       const { events, next } = await get('events', { ...filter, limit: most ?? PAGE, cursor });
       if (cursor) room += PAGE;
       events.forEach(place);
-      fill(footer, !shown.size && hint(nothing), next && !most && button('Show earlier events', () => load(next)));
+      fill(
+        footer,
+        !shown.size && hint(nothing),
+        next && !most && button('Show earlier events', () => load(next)),
+      );
     } catch (error) {
-      fill(footer, hint(sentence(error)), button('Try again', () => load(cursor)));
+      fill(
+        footer,
+        hint(sentence(error)),
+        button('Try again', () => load(cursor)),
+      );
     }
   }
 
   onEvent(signal, (event) => {
-    const wanted = (!filter.channel || filter.channel.split(',').includes(event.channel ?? ''))
-      && (!filter.type || filter.type.split(',').includes(event.type))
-      && (!filter.end || event.start < filter.end) && (!filter.start || !event.end || event.end > filter.start);
+    const wanted =
+      (!filter.channel || filter.channel.split(',').includes(event.channel ?? '')) &&
+      (!filter.type || filter.type.split(',').includes(event.type)) &&
+      (!filter.end || event.start < filter.end) &&
+      (!filter.start || !event.end || event.end > filter.start);
     if (!wanted) return;
     if (!shown.size) fill(footer);
     place(event);

@@ -12,7 +12,12 @@ export function eventsPage(signal, query) {
   const cameras = [['', 'All cameras'], ...recorder.channels.map(({ id }) => [id, nameOf(id)])];
   const camera = select(cameras, query.get('camera') ?? '', { onchange: show });
   const type = select({ '': 'Everything', ...EVENT_NAMES }, query.get('type') ?? '', { onchange: show });
-  const day = h('input', { type: 'date', max: toInput(now()).slice(0, 10), value: query.get('day'), onchange: show });
+  const day = h('input', {
+    type: 'date',
+    max: toInput(now()).slice(0, 10),
+    value: query.get('day'),
+    onchange: show,
+  });
   const clear = button('Clear filters', () => {
     camera.value = type.value = day.value = '';
     show();
@@ -24,12 +29,29 @@ export function eventsPage(signal, query) {
   function show() {
     listing.abort();
     listing = new AbortController();
-    history.replaceState(null, '', withQuery('#/events', { camera: camera.value, type: type.value, day: day.value }));
+    history.replaceState(
+      null,
+      '',
+      withQuery('#/events', { camera: camera.value, type: type.value, day: day.value }),
+    );
     const noon = fromInput(`${day.value}T12:00`);
     clear.hidden = !(camera.value || type.value || day.value);
-    const nothing = clear.hidden ? 'Nothing has happened yet. Events appear here as they happen.' : 'No events match these filters.';
-    fill(results, eventList(listing.signal, { channel: camera.value, type: type.value, ...(noon ? during(dayOf(noon)) : {}) }, { nothing }));
+    const nothing = clear.hidden
+      ? 'Nothing has happened yet. Events appear here as they happen.'
+      : 'No events match these filters.';
+    fill(
+      results,
+      eventList(
+        listing.signal,
+        { channel: camera.value, type: type.value, ...(noon ? during(dayOf(noon)) : {}) },
+        { nothing },
+      ),
+    );
   }
   show();
-  return [header('Events'), div('filters', field('Camera', camera), field('Kind', type), field('Day', day), clear), results];
+  return [
+    header('Events'),
+    div('filters', field('Camera', camera), field('Kind', type), field('Day', day), clear),
+    results,
+  ];
 }

@@ -12,38 +12,66 @@ const prefersDark = matchMedia('(prefers-color-scheme: dark)');
 prefersDark.onchange = applyTheme;
 
 export function applyTheme() {
-  document.documentElement.dataset.theme = localStorage.getItem('dvrd-theme') || (prefersDark.matches ? 'dark' : 'light');
+  document.documentElement.dataset.theme =
+    localStorage.getItem('dvrd-theme') || (prefersDark.matches ? 'dark' : 'light');
 }
 
 function changePassword() {
   const current = h('input', { type: 'password', autocomplete: 'current-password', required: true });
   const password = newPassword();
-  ask('Change password', 'Change', [field('Current password', current), field('New password', password)], async () => {
-    await send('PUT', 'me/password', { current_password: current.value, password: password.value });
-    toast('Password changed');
-  });
+  ask(
+    'Change password',
+    'Change',
+    [field('Current password', current), field('New password', password)],
+    async () => {
+      await send('PUT', 'me/password', { current_password: current.value, password: password.value });
+      toast('Password changed');
+    },
+  );
 }
 
 function showAccount() {
-  const theme = select({ '': 'Same as this device', light: 'Light', dark: 'Dark' }, localStorage.getItem('dvrd-theme') ?? '');
+  const theme = select(
+    { '': 'Same as this device', light: 'Light', dark: 'Dark' },
+    localStorage.getItem('dvrd-theme') ?? '',
+  );
   theme.onchange = () => {
     localStorage.setItem('dvrd-theme', theme.value);
     applyTheme();
   };
-  dialog(recorder.me.name, hint(recorder.me.role === 'admin' ? 'Administrator' : 'Viewer'), field('Appearance', theme),
-    div('row end', button('Change password', changePassword),
-      button('Log out', () => send('POST', 'logout').then(() => location.reload()))));
+  dialog(
+    recorder.me.name,
+    hint(recorder.me.role === 'admin' ? 'Administrator' : 'Viewer'),
+    field('Appearance', theme),
+    div(
+      'row end',
+      button('Change password', changePassword),
+      button('Log out', () => send('POST', 'logout').then(() => location.reload())),
+    ),
+  );
 }
 
 /** @param {string[]} names */
 export function navigation(names) {
   const links = names.map((name) =>
-    h('a', { href: `#/${name}` }, icon(/** @type {import('../lib/icons.js').IconName} */ (name)), capital(name)));
+    h(
+      'a',
+      { href: `#/${name}` },
+      icon(/** @type {import('../lib/icons.js').IconName} */ (name)),
+      capital(name),
+    ),
+  );
   return {
-    element: h('nav', { class: 'rail', 'aria-label': 'Pages' }, h('img', { src: 'icon.svg', alt: 'dvrd' }), ...links,
-      button('Account', showAccount, { icon: 'account' })),
+    element: h(
+      'nav',
+      { class: 'rail', 'aria-label': 'Pages' },
+      h('img', { src: 'icon.svg', alt: 'dvrd' }),
+      ...links,
+      button('Account', showAccount, { icon: 'account' }),
+    ),
     /** @param {string} current */
-    mark: (current) => links.forEach((link, i) => link.setAttribute('aria-current', names[i] === current ? 'page' : 'false')),
+    mark: (current) =>
+      links.forEach((link, i) => link.setAttribute('aria-current', names[i] === current ? 'page' : 'false')),
   };
 }
 
@@ -59,14 +87,31 @@ const HEADLINES = {
 /** A headline and its detail for each kind of fault, so that a dead card is one banner and not eight. */
 function troubles() {
   const { faults, healthy } = recorder.system;
-  if (!recorder.reachable) return [['The recorder is not answering.', 'Check that it is on and connected. This page reconnects by itself.']];
+  if (!recorder.reachable)
+    return [
+      [
+        'The recorder is not answering.',
+        'Check that it is on and connected. This page reconnects by itself.',
+      ],
+    ];
   if (!healthy && !faults.length) return [['Recording is not working.', 'The recorder’s log says why.']];
   return [...new Set(faults.map(({ type }) => type))].map((type) => {
     const alike = faults.filter((fault) => fault.type === type);
-    const cameras = alike.length > 3 ? `${alike.length} cameras` : alike.map(({ channel }) => nameOf(channel)).join(', ');
-    const causes = [...new Set(alike.map(({ message }) => message).filter(Boolean).map(sentence))].slice(0, 2);
+    const cameras =
+      alike.length > 3 ? `${alike.length} cameras` : alike.map(({ channel }) => nameOf(channel)).join(', ');
+    const causes = [
+      ...new Set(
+        alike
+          .map(({ message }) => message)
+          .filter(Boolean)
+          .map(sentence),
+      ),
+    ].slice(0, 2);
     const advice = type === 'video_loss' ? ['Check the cable and power.'] : [];
-    return [HEADLINES[type]?.(cameras) ?? 'Something is wrong.', [...causes, ...advice, `Since ${momentText(alike[0].since)}.`].join(' ')];
+    return [
+      HEADLINES[type]?.(cameras) ?? 'Something is wrong.',
+      [...causes, ...advice, `Since ${momentText(alike[0].since)}.`].join(' '),
+    ];
   });
 }
 
@@ -78,8 +123,12 @@ export function banners(signal) {
     const current = troubles();
     if (String(current) === shown) return;
     shown = String(current);
-    fill(element, ...current.map(([headline, detail]) =>
-      div('banner', icon('warning'), span('', h('strong', {}, headline), ' ', detail))));
+    fill(
+      element,
+      ...current.map(([headline, detail]) =>
+        div('banner', icon('warning'), span('', h('strong', {}, headline), ' ', detail)),
+      ),
+    );
   });
   return element;
 }

@@ -9,7 +9,11 @@ import { spoken } from '../lib/words.js';
 export async function simulatorCard(signal) {
   const simulated = recorder.channels.filter((channel) => channel.simulated);
   if (!simulated.length) return null;
-  const camera = select(simulated.map(({ id }) => [id, nameOf(id)]), simulated[0].id), faults = div('row');
+  const camera = select(
+      simulated.map(({ id }) => [id, nameOf(id)]),
+      simulated[0].id,
+    ),
+    faults = div('row');
   let plugged = true;
 
   /** @param {object} [change] */
@@ -19,7 +23,13 @@ export async function simulatorCard(signal) {
     const state = await (change ? send('PATCH', path, change) : get(path));
     plugged = state.signal;
     setText(cable, plugged ? 'Pull the cable' : 'Plug it back in');
-    if (!change) fill(faults, ...state.faults.map((fault) => button(spoken(fault), () => update({ fault }).then(() => toast('Fault injected')))));
+    if (!change)
+      fill(
+        faults,
+        ...state.faults.map((fault) =>
+          button(spoken(fault), () => update({ fault }).then(() => toast('Fault injected'))),
+        ),
+      );
   }
   const cable = button('', () => update({ signal: !plugged }), { kind: 'primary' });
   camera.onchange = () => attempt(update);
@@ -30,6 +40,10 @@ export async function simulatorCard(signal) {
     if (seen !== channelOf(camera.value)?.signal) attempt(update); // someone else may have pulled it
     seen = channelOf(camera.value)?.signal;
   });
-  return card('Try a fault', hint('These cameras are simulated. Break one, and see how the recorder notices and recovers.'),
-    div('filters', field('Camera', camera), cable), faults);
+  return card(
+    'Try a fault',
+    hint('These cameras are simulated. Break one, and see how the recorder notices and recovers.'),
+    div('filters', field('Camera', camera), cable),
+    faults,
+  );
 }

@@ -8,46 +8,101 @@ import { daysText, plural, sentence, sizeText, spoken } from '../lib/words.js';
 import { simulatorCard } from './simulator.js';
 
 /** @param {string} label @param {string} value @param {string} detail */
-const figure = (label, value, detail, good = true) => div(`card figure${good ? '' : ' fault'}`, hint(label), h('strong', {}, value), hint(detail));
+const figure = (label, value, detail, good = true) =>
+  div(`card figure${good ? '' : ' fault'}`, hint(label), h('strong', {}, value), hint(detail));
 
 function overview() {
-  const { system: { healthy, faults, days_left, days_capacity, version, time_zone }, channels, reachable } = recorder;
+  const {
+    system: { healthy, faults, days_left, days_capacity, version, time_zone },
+    channels,
+    reachable,
+  } = recorder;
   const seeing = channels.filter(({ signal }) => signal).length;
-  const state = !reachable ? 'Not answering' : !healthy ? 'Not recording' : faults.length ? 'Needs attention' : 'All is well';
-  return div('figures', figure('Recorder', state, `dvrd ${version} · ${time_zone}`, reachable && healthy && !faults.length),
-    figure('Cameras with a picture', `${seeing} of ${channels.length}`, `${channels.filter(({ recording }) => recording).length} recording now`, seeing === channels.length),
-    recorder.system.volumes.length > 0 && figure('Room left', days_left === null ? 'Measuring…' : daysText(days_left),
-      `Then the oldest footage makes way${days_capacity === null ? '' : `; ${daysText(days_capacity)} fit in all`}.`));
+  const state = !reachable
+    ? 'Not answering'
+    : !healthy
+      ? 'Not recording'
+      : faults.length
+        ? 'Needs attention'
+        : 'All is well';
+  return div(
+    'figures',
+    figure('Recorder', state, `dvrd ${version} · ${time_zone}`, reachable && healthy && !faults.length),
+    figure(
+      'Cameras with a picture',
+      `${seeing} of ${channels.length}`,
+      `${channels.filter(({ recording }) => recording).length} recording now`,
+      seeing === channels.length,
+    ),
+    recorder.system.volumes.length > 0 &&
+      figure(
+        'Room left',
+        days_left === null ? 'Measuring…' : daysText(days_left),
+        `Then the oldest footage makes way${days_capacity === null ? '' : `; ${daysText(days_capacity)} fit in all`}.`,
+      ),
+  );
 }
 
 /** @param {Volume} volume */
 const volumeRow = ({ id, path, state, fault, used, capacity, free }) => [
-  div('', h('strong', {}, id), hint(path)), div('', pill(state === 'ok', state === 'ok' ? 'Working' : spoken(state)), fault && hint(sentence(fault))),
-  div('', h('progress', { value: used, max: Math.max(capacity, 1), 'aria-label': `Use of ${id}` }), hint(`${sizeText(used)} of ${sizeText(capacity)}`)),
+  div('', h('strong', {}, id), hint(path)),
+  div('', pill(state === 'ok', state === 'ok' ? 'Working' : spoken(state)), fault && hint(sentence(fault))),
+  div(
+    '',
+    h('progress', { value: used, max: Math.max(capacity, 1), 'aria-label': `Use of ${id}` }),
+    hint(`${sizeText(used)} of ${sizeText(capacity)}`),
+  ),
   sizeText(free),
 ];
 
 /** @param {Channel} channel */
 const cameraRow = ({ id, signal, recording, problem, width, height, standard, stats }) => [
-  h('strong', {}, nameOf(id)), div('', pill(signal, !signal ? 'No signal' : recording ? 'Recording' : 'Watching'), problem && hint(sentence(problem))),
-  signal ? `${width}×${height} ${standard?.toUpperCase() ?? ''}` : '', stats.frame_rate.toFixed(1), String(stats.frames_dropped),
+  h('strong', {}, nameOf(id)),
+  div(
+    '',
+    pill(signal, !signal ? 'No signal' : recording ? 'Recording' : 'Watching'),
+    problem && hint(sentence(problem)),
+  ),
+  signal ? `${width}×${height} ${standard?.toUpperCase() ?? ''}` : '',
+  stats.frame_rate.toFixed(1),
+  String(stats.frames_dropped),
   `${Math.round(stats.bit_rate / 1000)} kbit/s`,
 ];
 
 /** @param {Device} device */
 const deviceRow = ({ id, chip, location, simulated, open, fault }) => [
-  h('strong', {}, id), div('', pill(open && !fault, open && !fault ? 'Working' : 'Not working'), fault && hint(sentence(fault))),
-  chip.toUpperCase(), simulated ? 'Simulated' : location,
+  h('strong', {}, id),
+  div('', pill(open && !fault, open && !fault ? 'Working' : 'Not working'), fault && hint(sentence(fault))),
+  chip.toUpperCase(),
+  simulated ? 'Simulated' : location,
 ];
 
 function statusCards() {
-  const { system: { volumes, devices, archive }, channels } = recorder;
+  const {
+    system: { volumes, devices, archive },
+    channels,
+  } = recorder;
   return [
     overview(),
-    volumes.length > 0 && card('Disks', table(['Disk', 'State', 'Footage', 'Free on disk'], volumes.map(volumeRow)),
-      archive && hint(`Off-site copy: ${archive.fault ?? `${sizeText(archive.used)} stored, ${plural(archive.pending_segments, 'file')} waiting`}`)),
-    channels.length > 0 && card('Cameras', table(['Camera', 'State', 'Picture', 'Pictures a second', 'Dropped', 'Data'], channels.map(cameraRow))),
-    devices.length > 0 && card('Devices', table(['Device', 'State', 'Chip', 'Where'], devices.map(deviceRow))),
+    volumes.length > 0 &&
+      card(
+        'Disks',
+        table(['Disk', 'State', 'Footage', 'Free on disk'], volumes.map(volumeRow)),
+        archive &&
+          hint(
+            `Off-site copy: ${archive.fault ?? `${sizeText(archive.used)} stored, ${plural(archive.pending_segments, 'file')} waiting`}`,
+          ),
+      ),
+    channels.length > 0 &&
+      card(
+        'Cameras',
+        table(
+          ['Camera', 'State', 'Picture', 'Pictures a second', 'Dropped', 'Data'],
+          channels.map(cameraRow),
+        ),
+      ),
+    devices.length > 0 &&
+      card('Devices', table(['Device', 'State', 'Chip', 'Where'], devices.map(deviceRow))),
   ];
 }
 
@@ -55,15 +110,32 @@ async function holdsCard() {
   const list = div('');
   /** @param {Hold} hold */
   const row = (hold) => [
-    h('a', { href: withQuery('#/playback', { cameras: hold.channel, at: hold.start }) }, momentText(hold.start)),
-    nameOf(hold.channel), lengthText(timed(hold).end - timed(hold).start), hold.note,
-    isAdmin() && button('Release', () => ask('Release this footage?', 'Release',
-      [hint('If it is older than the recorder keeps, it is deleted straight away.')], () => send('DELETE', `holds/${hold.id}`).then(load))),
+    h(
+      'a',
+      { href: withQuery('#/playback', { cameras: hold.channel, at: hold.start }) },
+      momentText(hold.start),
+    ),
+    nameOf(hold.channel),
+    lengthText(timed(hold).end - timed(hold).start),
+    hold.note,
+    isAdmin() &&
+      button('Release', () =>
+        ask(
+          'Release this footage?',
+          'Release',
+          [hint('If it is older than the recorder keeps, it is deleted straight away.')],
+          () => send('DELETE', `holds/${hold.id}`).then(load),
+        ),
+      ),
   ];
   async function load() {
     const { holds } = await get('holds');
-    fill(list, holds.length ? table(['From', 'Camera', 'Length', 'Note', 'Actions'], holds.map(row))
-      : hint('None. To keep something for good, choose Export in Playback.'));
+    fill(
+      list,
+      holds.length
+        ? table(['From', 'Camera', 'Length', 'Note', 'Actions'], holds.map(row))
+        : hint('None. To keep something for good, choose Export in Playback.'),
+    );
   }
   await load();
   return card('Protected footage', list);
@@ -71,7 +143,11 @@ async function holdsCard() {
 
 async function keyCard() {
   const { public_key } = await get('evidence/key');
-  return card('Evidence key', hint('Whoever gets signed evidence can check with this key that it came from this recorder.'), copyable('Evidence key', public_key));
+  return card(
+    'Evidence key',
+    hint('Whoever gets signed evidence can check with this key that it came from this recorder.'),
+    copyable('Evidence key', public_key),
+  );
 }
 
 async function auditCard() {
@@ -82,9 +158,24 @@ async function auditCard() {
   async function load(cursor) {
     const page = await get('audit', { limit: cursor ? 100 : 15, cursor });
     entries.push(...page.entries);
-    fill(list, table(['Time', 'Who', 'From', 'Action', 'Detail'],
-      entries.map(({ time, actor, address, action, detail }) => [momentText(time), actor.replace(/^user:/, ''), address, spoken(action), detail])),
-    page.next && div('row', button('Show earlier entries', () => load(page.next))));
+    fill(
+      list,
+      table(
+        ['Time', 'Who', 'From', 'Action', 'Detail'],
+        entries.map(({ time, actor, address, action, detail }) => [
+          momentText(time),
+          actor.replace(/^user:/, ''),
+          address,
+          spoken(action),
+          detail,
+        ]),
+      ),
+      page.next &&
+        div(
+          'row',
+          button('Show earlier entries', () => load(page.next)),
+        ),
+    );
   }
   await load();
   return card('Audit log', list);
@@ -96,6 +187,8 @@ export async function systemPage(signal) {
   onStatus(signal, () => getSelection()?.type === 'Range' || fill(status, ...statusCards()));
   // This page matters most when something is broken, so a part that fails does not take the rest along.
   const parts = [isAdmin() && simulatorCard(signal), holdsCard(), keyCard(), isAdmin() && auditCard()];
-  const cards = await Promise.all(parts.map((part) => part && part.catch((error) => div('card', hint(sentence(error))))));
+  const cards = await Promise.all(
+    parts.map((part) => part && part.catch((error) => div('card', hint(sentence(error))))),
+  );
   return [header('System'), div('scroll', status, ...cards)];
 }

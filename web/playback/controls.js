@@ -6,8 +6,12 @@ import { attempt, button, dialog, iconButton, relabel, select, table } from '../
 import { RATES } from './transport.js';
 
 const KEYS = [
-  ['Space', 'Play or pause'], ['← →', '5 seconds back or on; with Shift, a minute'], [', .', 'One picture back or on'],
-  ['P N', 'Previous or next event'], ['[ ]', 'Slower or faster'], ['− +', 'Zoom the timeline'],
+  ['Space', 'Play or pause'],
+  ['← →', '5 seconds back or on; with Shift, a minute'],
+  [', .', 'One picture back or on'],
+  ['P N', 'Previous or next event'],
+  ['[ ]', 'Slower or faster'],
+  ['− +', 'Zoom the timeline'],
 ];
 
 /** @param {AbortSignal} signal @param {Desk} desk */
@@ -31,7 +35,10 @@ function bindKeys(signal, { transport, timeline }) {
   });
 }
 
-/** The date and time shown, which can also be typed or picked. @param {Desk} desk */
+/**
+ * The date and time shown, which can also be typed or picked.
+ * @param {Desk} desk
+ */
 function momentPicker({ transport, timeline }) {
   const date = h('input', { type: 'date', 'aria-label': 'Date', required: true });
   const time = h('input', { type: 'time', step: 1, 'aria-label': 'Time', required: true });
@@ -52,7 +59,9 @@ function momentPicker({ transport, timeline }) {
     if (document.activeElement !== time) time.value = toInput(transport.time).slice(11);
     setText(zone, zoneNote(transport.time));
   });
-  date.onblur = time.onblur = () => { shown = NaN; };
+  date.onblur = time.onblur = () => {
+    shown = NaN;
+  };
   return div('row moment', date, time, zone);
 }
 
@@ -62,28 +71,56 @@ export function controls(signal, desk) {
   bindKeys(signal, desk);
   const toggle = iconButton('play', 'Play', () => transport.toggle());
   toggle.className = 'primary round';
-  const speed = select(RATES.map((rate) => [String(rate), `${rate}×`]), '1', { 'aria-label': 'Speed' });
-  speed.onchange = () => { transport.rate = Number(speed.value); };
-  const other = button('The clock was set back: show the other recording', () => transport.players.forEach((player) => {
-    player.layer++;
-    player.close();
-  }));
+  const speed = select(
+    RATES.map((rate) => [String(rate), `${rate}×`]),
+    '1',
+    { 'aria-label': 'Speed' },
+  );
+  speed.onchange = () => {
+    transport.rate = Number(speed.value);
+  };
+  const other = button('The clock was set back: show the other recording', () =>
+    transport.players.forEach((player) => {
+      player.layer++;
+      player.close();
+    }),
+  );
   transport.addEventListener('tick', () => {
     relabel(toggle, transport.playing ? 'pause' : 'play', transport.playing ? 'Pause' : 'Play');
     if (Number(speed.value) !== transport.rate) speed.value = String(transport.rate);
     other.hidden = !transport.players.some((player) => player.recordingsAt(transport.time).length > 1);
   });
   other.hidden = true;
-  return div('controls', momentPicker(desk),
-    div('row', iconButton('previous', 'Previous event', () => transport.stepEvent(-1)),
-      iconButton('left', 'One picture back', () => transport.stepPicture(-1)), toggle,
+  return div(
+    'controls',
+    momentPicker(desk),
+    div(
+      'row',
+      iconButton('previous', 'Previous event', () => transport.stepEvent(-1)),
+      iconButton('left', 'One picture back', () => transport.stepPicture(-1)),
+      toggle,
       iconButton('right', 'One picture on', () => transport.stepPicture(1)),
-      iconButton('next', 'Next event', () => transport.stepEvent(1)), speed),
-    div('row', iconButton('minus', 'Show more time', () => timeline.zoom(1 / 3)), iconButton('plus', 'Show less time', () => timeline.zoom(3))),
-    other);
+      iconButton('next', 'Next event', () => transport.stepEvent(1)),
+      speed,
+    ),
+    div(
+      'row',
+      iconButton('minus', 'Show more time', () => timeline.zoom(1 / 3)),
+      iconButton('plus', 'Show less time', () => timeline.zoom(3)),
+    ),
+    other,
+  );
 }
 
-export const legend = () => div('legend',
-  ...Object.entries({ recorded: 'Recorded', motion: 'Motion', fault: 'No signal or fault', other: 'Other event', good: 'Protected' })
-    .map(([tone, text]) => span(`key ${tone}`, text)),
-  button('Keyboard keys', () => dialog('Keyboard keys', table(['Key', 'Action'], KEYS)), { kind: 'quiet' }));
+export const legend = () =>
+  div(
+    'legend',
+    ...Object.entries({
+      recorded: 'Recorded',
+      motion: 'Motion',
+      fault: 'No signal or fault',
+      other: 'Other event',
+      good: 'Protected',
+    }).map(([tone, text]) => span(`key ${tone}`, text)),
+    button('Keyboard keys', () => dialog('Keyboard keys', table(['Key', 'Action'], KEYS)), { kind: 'quiet' }),
+  );

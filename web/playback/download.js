@@ -10,30 +10,43 @@ const LARGEST_HELD = 300e6;
 /** @param {string} href @param {string} name */
 const save = (href, name) => h('a', { href, download: name }).click();
 
-/** It goes on when the user turns to another page. @param {string} url @param {string} what */
+/**
+ * It goes on when the user turns to another page.
+ * @param {string} url
+ * @param {string} what
+ */
 export async function download(url, what) {
   const cancel = new AbortController();
-  const bar = h('progress', { 'aria-label': what }), amount = span('', `Preparing ${what}…`);
-  const note = div('toast download', amount, bar, iconButton('close', 'Cancel', () => cancel.abort()));
+  const bar = h('progress', { 'aria-label': what }),
+    amount = span('', `Preparing ${what}…`);
+  const note = div(
+    'toast download',
+    amount,
+    bar,
+    iconButton('close', 'Cancel', () => cancel.abort()),
+  );
   toasts.prepend(note);
   try {
     const response = await request(url, { signal: cancel.signal });
-    const size = bar.max = Number(response.headers.get('Content-Length'));
+    const size = (bar.max = Number(response.headers.get('Content-Length')));
     const name = /filename="(.*?)"/.exec(response.headers.get('Content-Disposition') ?? '')?.[1] ?? what;
     if (!size || size > LARGEST_HELD) {
       cancel.abort();
       save(url, name);
       return toast(`Your browser is downloading ${name}`);
     }
-    const counted = response.body?.pipeThrough(new TransformStream({
-      transform(chunk, output) {
-        bar.value += chunk.length;
-        amount.textContent = `${sizeText(bar.value)} of ${sizeText(size)}`;
-        output.enqueue(chunk);
-      },
-    }));
-    const blob = await new Response(counted, { headers: response.headers }).blob()
-      .catch(() => { throw new Error('The download was cut off. Try again'); });
+    const counted = response.body?.pipeThrough(
+      new TransformStream({
+        transform(chunk, output) {
+          bar.value += chunk.length;
+          amount.textContent = `${sizeText(bar.value)} of ${sizeText(size)}`;
+          output.enqueue(chunk);
+        },
+      }),
+    );
+    const blob = await new Response(counted, { headers: response.headers }).blob().catch(() => {
+      throw new Error('The download was cut off. Try again');
+    });
     const file = URL.createObjectURL(blob);
     save(file, name);
     setTimeout(() => URL.revokeObjectURL(file), 60000);

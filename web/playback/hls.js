@@ -5,7 +5,10 @@ import { SECOND } from '../lib/time.js';
 export function parsePlaylist(text, base) {
   /** @type {Fragment[]} */
   const fragments = [];
-  let init = '', start = 0, length = 0, follows = true;
+  let init = '',
+    start = 0,
+    length = 0,
+    follows = true;
   for (const line of text.trim().split('\n')) {
     const [, tag, value] = /^#([^:]*):?(.*)/.exec(line) ?? [];
     if (tag === 'EXT-X-MAP') init = new URL(value.split('"')[1], base).href;
@@ -19,12 +22,17 @@ export function parsePlaylist(text, base) {
   return fragments;
 }
 
-/** The content of the first box at a path; the pictures' track is always the first. @param {ArrayBuffer} file @param {string[]} path */
+/**
+ * The content of the first box at a path; the pictures' track is always the first.
+ * @param {ArrayBuffer} file
+ * @param {string[]} path
+ */
 function findBox(file, ...path) {
   let view = new DataView(file);
   for (const name of path) {
     let at = 0;
-    while (String.fromCharCode(...new Uint8Array(file, view.byteOffset + at + 4, 4)) !== name) at += Math.max(view.getUint32(at), 8);
+    while (String.fromCharCode(...new Uint8Array(file, view.byteOffset + at + 4, 4)) !== name)
+      at += Math.max(view.getUint32(at), 8);
     view = new DataView(file, view.byteOffset + at + 8, view.getUint32(at) - 8);
   }
   return view;
@@ -32,9 +40,12 @@ function findBox(file, ...path) {
 
 /** @param {ArrayBuffer} init */
 export function describeInit(init) {
-  const bytes = new Uint8Array(init), text = String.fromCharCode(...bytes);
+  const bytes = new Uint8Array(init),
+    text = String.fromCharCode(...bytes);
   const avc = text.indexOf('avcC') + 5;
-  const profile = [...bytes.subarray(avc, avc + 3)].map((byte) => byte.toString(16).padStart(2, '0')).join('');
+  const profile = [...bytes.subarray(avc, avc + 3)]
+    .map((byte) => byte.toString(16).padStart(2, '0'))
+    .join('');
   const video = text.includes('avcC') ? `avc1.${profile}` : 'hvc1.1.6.L120.90';
   const header = findBox(init, 'moov', 'trak', 'mdia', 'mdhd');
   return {
@@ -44,13 +55,19 @@ export function describeInit(init) {
   };
 }
 
-/** When each picture is shown, in milliseconds of the file's own time. @param {ArrayBuffer} fragment @param {number} timescale */
+/**
+ * When each picture is shown, in milliseconds of the file's own time.
+ * @param {ArrayBuffer} fragment
+ * @param {number} timescale
+ */
 export function pictureTimes(fragment, timescale) {
-  const FIRST_SAMPLE = 12, SAMPLE_SIZE = 16; // duration, size, flags and composition offset
-  const run = findBox(fragment, 'moof', 'traf', 'trun'), times = [];
+  const FIRST_SAMPLE = 12,
+    SAMPLE_SIZE = 16; // duration, size, flags and composition offset
+  const run = findBox(fragment, 'moof', 'traf', 'trun'),
+    times = [];
   let decoded = Number(findBox(fragment, 'moof', 'traf', 'tfdt').getBigUint64(4));
   for (let at = FIRST_SAMPLE; at < run.byteLength; at += SAMPLE_SIZE) {
-    times.push((decoded + run.getInt32(at + 12)) * SECOND / timescale);
+    times.push(((decoded + run.getInt32(at + 12)) * SECOND) / timescale);
     decoded += run.getUint32(at);
   }
   return times.sort((a, b) => a - b);

@@ -7,14 +7,25 @@ import { toneOf } from '../lib/words.js';
 
 export const RULER = 26;
 const LABEL_SPACING = 84;
-const STEPS = [[1, 2, 5, 10, 30].map((n) => n * SECOND), [1, 2, 5, 10, 30].map((n) => n * MINUTE), [1, 3, 6].map((n) => n * HOUR), DAY].flat();
+const STEPS = [
+  [1, 2, 5, 10, 30].map((n) => n * SECOND),
+  [1, 2, 5, 10, 30].map((n) => n * MINUTE),
+  [1, 3, 6].map((n) => n * HOUR),
+  DAY,
+].flat();
 
 /** @param {number} count */
-export const laneHeight = (count) => count === 1 ? 52 : count <= 4 ? 30 : Math.max(Math.floor(160 / count), 8);
+export const laneHeight = (count) =>
+  count === 1 ? 52 : count <= 4 ? 30 : Math.max(Math.floor(160 / count), 8);
 
-/** Ticks are counted from each local midnight, so a day has as many hours as it really had. @param {Span} view @param {number} width */
+/**
+ * Ticks are counted from each local midnight, so a day has as many hours as it really had.
+ * @param {Span} view
+ * @param {number} width
+ */
 function ticksOf(view, width) {
-  const wanted = (view.end - view.start) / width * LABEL_SPACING, step = STEPS.find((length) => length >= wanted) ?? DAY;
+  const wanted = ((view.end - view.start) / width) * LABEL_SPACING,
+    step = STEPS.find((length) => length >= wanted) ?? DAY;
   const ticks = [];
   for (let day = dayOf(view.start); day.start < view.end; day = dayOf(day.end + HOUR)) {
     if (Math.round(day.start / DAY) % Math.ceil(wanted / DAY)) continue;
@@ -27,7 +38,8 @@ function ticksOf(view, width) {
 
 /** @param {HTMLCanvasElement} canvas @param {Timeline} timeline @param {number} playhead */
 export function paint(canvas, { view, lanes, selection, found }, playhead) {
-  const { clientWidth: width, clientHeight: height } = canvas, style = getComputedStyle(canvas);
+  const { clientWidth: width, clientHeight: height } = canvas,
+    style = getComputedStyle(canvas);
   const pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext('2d'));
   if (!width) return;
   canvas.width = width * devicePixelRatio;
@@ -36,12 +48,14 @@ export function paint(canvas, { view, lanes, selection, found }, playhead) {
   pen.font = `500 11px ${style.fontFamily}`;
 
   /** @param {number} time */
-  const x = (time) => (time - view.start) / (view.end - view.start) * width;
+  const x = (time) => ((time - view.start) / (view.end - view.start)) * width;
   /** @param {string} name */
-  const ink = (name, alpha = 1) => Object.assign(pen, { fillStyle: style.getPropertyValue(`--${name}`), globalAlpha: alpha });
+  const ink = (name, alpha = 1) =>
+    Object.assign(pen, { fillStyle: style.getPropertyValue(`--${name}`), globalAlpha: alpha });
   /** @param {Span} span @param {number} top @param {number} tall */
   const bar = ({ start, end }, top, tall, narrowest = 1) => {
-    const left = Math.max(x(start), -9), right = Math.min(x(end === Infinity ? now() : end), width + 9);
+    const left = Math.max(x(start), -9),
+      right = Math.min(x(end === Infinity ? now() : end), width + 9);
     if (right >= left) pen.fillRect(left, top, Math.max(right - left, narrowest), tall);
   };
 
@@ -50,12 +64,15 @@ export function paint(canvas, { view, lanes, selection, found }, playhead) {
     ink('muted').fillText(label, x(time) + 5, 16);
   }
 
-  const pitch = laneHeight(lanes.length), tall = pitch - (pitch > 20 ? 4 : 1), mark = Math.min(tall / 4, 5);
+  const pitch = laneHeight(lanes.length),
+    tall = pitch - (pitch > 20 ? 4 : 1),
+    mark = Math.min(tall / 4, 5);
   lanes.forEach((lane, i) => {
     const top = RULER + i * pitch;
     ink('line', 0.4).fillRect(0, top, width, tall);
     ink('recorded');
-    for (const { start, end, growing } of /** @type {Recording[]} */ (lane.recordings)) bar({ start, end: growing ? Infinity : end }, top, tall);
+    for (const { start, end, growing } of /** @type {Recording[]} */ (lane.recordings))
+      bar({ start, end: growing ? Infinity : end }, top, tall);
     ink('motion', 0.55);
     for (const bucket of lane.activity) bar(bucket, top + tall, -bucket.level * (tall - mark - 2));
     for (const event of lane.events) {

@@ -7,11 +7,16 @@ import { hasMediaSource, play } from '../video/media.js';
 import { Tile } from '../video/tile.js';
 import { Reel } from './reel.js';
 
-const RETRY_AFTER = 3 * SECOND, RELIST_AFTER = 2 * SECOND;
-const IN_STEP = 60, FAR_AHEAD = 300; // milliseconds at normal speed
+const RETRY_AFTER = 3 * SECOND,
+  RELIST_AFTER = 2 * SECOND;
+const IN_STEP = 60,
+  FAR_AHEAD = 300; // milliseconds at normal speed
 
 export class Player extends Tile {
-  /** Those within an hour or so of the time shown. @type {Recording[]} */
+  /**
+   * Those within an hour or so of the time shown.
+   * @type {Recording[]}
+   */
   recordings = [];
   /** Which to show of recordings that overlap, as they do after the clock was set back. */
   layer = 0;
@@ -40,14 +45,22 @@ export class Player extends Tile {
 
   /** @param {number} time */
   async #list(time) {
-    const fresh = Math.abs(time - this.#listed.around) < HOUR / 2 && performance.now() - this.#listed.at < RELIST_AFTER;
+    const fresh =
+      Math.abs(time - this.#listed.around) < HOUR / 2 && performance.now() - this.#listed.at < RELIST_AFTER;
     if (fresh || this.#listing || this.#failed) return;
     this.#listing = true;
     try {
-      this.recordings = await recordingsOf(this.channel, { start: Math.max(time - HOUR, 0), end: time + HOUR });
+      this.recordings = await recordingsOf(this.channel, {
+        start: Math.max(time - HOUR, 0),
+        end: time + HOUR,
+      });
       this.#listed = { around: time, at: performance.now() };
-      const reel = this.#reel, old = reel?.recording;
-      if (reel && old) reel.recording = this.recordings.find(({ id, start, end }) => id === old.id && start < old.end && end > old.start) ?? old;
+      const reel = this.#reel,
+        old = reel?.recording;
+      if (reel && old)
+        reel.recording =
+          this.recordings.find(({ id, start, end }) => id === old.id && start < old.end && end > old.start) ??
+          old;
     } catch (error) {
       if (!this.#reel?.ready) this.#fail(error);
     }
@@ -62,20 +75,28 @@ export class Player extends Tile {
     else this.close();
   }
 
-  /** Loads what that time needs, and says so if there is nothing to show. @param {number} time @param {boolean} scrubbing */
+  /**
+   * Loads what that time needs, and says so if there is nothing to show.
+   * @param {number} time
+   * @param {boolean} scrubbing
+   */
   prepare(time, scrubbing) {
     this.#list(time);
     const old = this.#reel;
-    if (old?.state === 'failed' || (old && this.video.error)) this.#fail(old.error ?? 'the browser could not decode the recording');
+    if (old?.state === 'failed' || (old && this.video.error))
+      this.#fail(old.error ?? 'the browser could not decode the recording');
     this.#useStills ||= old?.state === 'unsupported';
-    const candidates = this.recordingsAt(time), recording = candidates.at(-1 - this.layer % candidates.length);
+    const candidates = this.recordingsAt(time),
+      recording = candidates.at(-1 - (this.layer % candidates.length));
     if (this.#useStills || !recording || (old && this.video.ended && time >= old.end)) this.close();
     this.refresh(Boolean(channelOf(this.channel)?.sound) && !this.#useStills);
 
     if (this.#failed) return this.say('stalled', 'Cannot play this', this.#failure.text);
     if (!recording) {
       this.stills.hide();
-      return this.#knows(time) ? this.say('gap', 'Nothing recorded', 'at this time') : this.say('connecting', 'Loading…');
+      return this.#knows(time)
+        ? this.say('gap', 'Nothing recorded', 'at this time')
+        : this.say('connecting', 'Loading…');
     }
     if (this.#useStills || (scrubbing && !this.#reel)) {
       const width = Math.max(Math.round(this.screen.clientWidth), 160);
@@ -85,11 +106,16 @@ export class Player extends Tile {
       if (this.#reel.ready) this.stills.hide();
     }
     const visible = this.video.readyState >= HTMLMediaElement.HAVE_CURRENT_DATA || !this.stills.image.hidden;
-    if (visible || (this.element.dataset.state === 'showing' && this.#reel?.pictures.length)) this.say('showing');
+    if (visible || (this.element.dataset.state === 'showing' && this.#reel?.pictures.length))
+      this.say('showing');
     else this.say('connecting', 'Loading…');
   }
 
-  /** How far it has got: Infinity if it has nothing to play. @param {number} time @param {number} step since the last call */
+  /**
+   * How far it has got: Infinity if it has nothing to play.
+   * @param {number} time
+   * @param {number} step since the last call
+   */
   reached(time, step) {
     if (!this.#knows(time)) return time;
     if (!this.recordingsAt(time).length) return Infinity;
@@ -98,16 +124,25 @@ export class Player extends Tile {
     return this.video.ended ? Math.max(this.#reel.end, time) + 1 : this.#reel.time;
   }
 
-  /** Slows down or waits when it is ahead of the others. @param {number} time @param {number} rate 0 to pause */
+  /**
+   * Slows down or waits when it is ahead of the others.
+   * @param {number} time
+   * @param {number} rate 0 to pause
+   */
   pace(time, rate) {
-    const { video } = this, ahead = ((this.#reel?.time ?? NaN) - time) / Math.max(rate, 1);
+    const { video } = this,
+      ahead = ((this.#reel?.time ?? NaN) - time) / Math.max(rate, 1);
     if (!rate || !(ahead < FAR_AHEAD) || video.ended) return video.pause();
     const wanted = ahead > IN_STEP ? rate * 0.8 : rate;
     if (video.playbackRate !== wanted) video.playbackRate = wanted;
     play(video);
   }
 
-  /** The time of the picture after or before the one shown, if it is loaded. @param {number} time @param {number} direction */
+  /**
+   * The time of the picture after or before the one shown, if it is loaded.
+   * @param {number} time
+   * @param {number} direction
+   */
   neighbour(time, direction) {
     const pictures = this.#reel?.pictures ?? [];
     const shown = pictures.findLastIndex((picture) => picture <= time);

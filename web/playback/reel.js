@@ -6,11 +6,15 @@ import { MediaFeed, canPlay } from '../video/media.js';
 import { describeInit, parsePlaylist, pictureTimes } from './hls.js';
 
 const AHEAD = 4 * SECOND; // of playing, at any speed
-const JITTER = 50, HOLE = 250; // between one fragment's end and the next one's start
+const JITTER = 50,
+  HOLE = 250; // between one fragment's end and the next one's start
 const MARGIN = SECOND; // keeps sound that starts before the first picture at a positive time
 
 export class Reel {
-  /** The time of every loaded picture. @type {number[]} */
+  /**
+   * The time of every loaded picture.
+   * @type {number[]}
+   */
   pictures = [];
   /** @type {'loading' | 'unsupported' | 'failed'} */
   state = 'loading';
@@ -25,7 +29,12 @@ export class Reel {
   #format;
   #video;
 
-  /** @param {HTMLVideoElement} video @param {string} channel @param {Recording} recording which its owner keeps up to date @param {number} from */
+  /**
+   * @param {HTMLVideoElement} video
+   * @param {string} channel
+   * @param {Recording} recording which its owner keeps up to date
+   * @param {number} from
+   */
   constructor(video, channel, recording, from) {
     this.#video = video;
     this.recording = recording;
@@ -36,7 +45,11 @@ export class Reel {
   }
 
   get ready() {
-    return this.pictures.length > 0 && this.#video.readyState >= HTMLMediaElement.HAVE_CURRENT_DATA && !this.#video.seeking;
+    return (
+      this.pictures.length > 0 &&
+      this.#video.readyState >= HTMLMediaElement.HAVE_CURRENT_DATA &&
+      !this.#video.seeking
+    );
   }
 
   get time() {
@@ -68,18 +81,28 @@ export class Reel {
   async #load(channel, from) {
     const hasMore = () => this.recording.end > this.end + JITTER;
     for (let start = from, going = true; going; start = this.end) {
-      const url = address(`channels/${channel}/clip.m3u8`, { ...during({ start, end: start + MINUTE }), recording: this.recording.id });
-      const fragments = parsePlaylist(await (await this.#fetch(url)).text(), url).filter(({ end }) => end > this.end + 1);
-      going = fragments.length > 0 && await this.#appendAll(fragments, from);
+      const url = address(`channels/${channel}/clip.m3u8`, {
+        ...during({ start, end: start + MINUTE }),
+        recording: this.recording.id,
+      });
+      const fragments = parsePlaylist(await (await this.#fetch(url)).text(), url).filter(
+        ({ end }) => end > this.end + 1,
+      );
+      going = fragments.length > 0 && (await this.#appendAll(fragments, from));
       if (going) await this.#until(() => hasMore() || !this.recording.growing);
       going &&= hasMore();
     }
     await this.#feed?.finish();
   }
 
-  /** Returns false at a gap or a change of format, where another reel has to take over. @param {Fragment[]} fragments @param {number} from */
+  /**
+   * Returns false at a gap or a change of format, where another reel has to take over.
+   * @param {Fragment[]} fragments
+   * @param {number} from
+   */
   async #appendAll(fragments, from) {
-    const init = await this.#fetchBytes(fragments[0].init), format = describeInit(init);
+    const init = await this.#fetchBytes(fragments[0].init),
+      format = describeInit(init);
     if (!canPlay(format.type)) {
       this.state = 'unsupported';
       return false;
@@ -97,7 +120,8 @@ export class Reel {
       const begun = this.pictures.length > 0;
       if (begun && (!fragment.follows || fragment.start > this.end + HOLE)) return false;
       await this.#until(() => !begun || this.end - this.time < AHEAD * Math.max(this.#video.playbackRate, 1));
-      const data = await this.#fetchBytes(fragment.url), times = pictureTimes(data, format.timescale);
+      const data = await this.#fetchBytes(fragment.url),
+        times = pictureTimes(data, format.timescale);
       // Each fragment is placed by its date, unless that would only add jitter.
       if (!(Math.abs(times[0] + offset - fragment.start) < JITTER)) offset = fragment.start - times[0];
       await this.#feed.trim();

@@ -7,14 +7,21 @@ import { Stills } from '../video/stills.js';
 import { loadLanes } from './lanes.js';
 import { RULER, laneHeight, paint } from './paint.js';
 
-const NARROWEST = 10 * SECOND, WIDEST = 14 * DAY;
+const NARROWEST = 10 * SECOND,
+  WIDEST = 14 * DAY;
 const GRIP = 14; // pixels either side of a selection's edge
 
 /** Sends `select` when the user changes the selection. */
 export class Timeline extends EventTarget {
-  /** While there is one, dragging changes it. @type {Span | null} */
+  /**
+   * While there is one, dragging changes it.
+   * @type {Span | null}
+   */
   selection = null;
-  /** The results of a search. @type {Span[]} */
+  /**
+   * The results of a search.
+   * @type {Span[]}
+   */
   found = [];
   #canvas = h('canvas', { role: 'slider', tabIndex: 0, 'aria-label': 'Timeline' });
   #preview = new Stills();
@@ -32,12 +39,20 @@ export class Timeline extends EventTarget {
     super();
     this.#transport = transport;
     /** @type {Lane[]} */
-    this.lanes = transport.players.map(({ channel }) => ({ channel, recordings: [], activity: [], events: [], holds: [] }));
+    this.lanes = transport.players.map(({ channel }) => ({
+      channel,
+      recordings: [],
+      activity: [],
+      events: [],
+      holds: [],
+    }));
     this.view = { start: 0, end: clamp(width, NARROWEST, WIDEST) };
     this.#reveal();
     this.#canvas.style.height = `${RULER + this.lanes.length * laneHeight(this.lanes.length)}px`;
     this.#listen();
-    transport.addEventListener('seek', () => { this.#following = true; });
+    transport.addEventListener('seek', () => {
+      this.#following = true;
+    });
     transport.addEventListener('tick', () => this.#tick());
   }
 
@@ -56,7 +71,7 @@ export class Timeline extends EventTarget {
   zoom(factor, around) {
     around ??= this.#following ? this.#transport.time : this.view.start + this.width / 2;
     const width = clamp(this.width / factor, NARROWEST, WIDEST);
-    this.show(around - (around - this.view.start) * width / this.width, width);
+    this.show(around - ((around - this.view.start) * width) / this.width, width);
   }
 
   /** Fetches its content again. */
@@ -72,31 +87,56 @@ export class Timeline extends EventTarget {
   }
 
   #tick() {
-    const { time, scrubbing } = this.#transport, canvas = this.#canvas;
+    const { time, scrubbing } = this.#transport,
+      canvas = this.#canvas;
     if (this.#following && !scrubbing && !this.#shows(time)) this.#reveal();
     this.#load();
-    const pixel = Math.round((time - this.view.start) / this.width * canvas.clientWidth);
-    const scene = JSON.stringify([pixel, this.view, this.selection, this.found.length, this.#loaded, canvas.clientWidth,
-      Math.floor(time / SECOND), document.documentElement.dataset.theme]);
+    const pixel = Math.round(((time - this.view.start) / this.width) * canvas.clientWidth);
+    const scene = JSON.stringify([
+      pixel,
+      this.view,
+      this.selection,
+      this.found.length,
+      this.#loaded,
+      canvas.clientWidth,
+      Math.floor(time / SECOND),
+      document.documentElement.dataset.theme,
+    ]);
     if (scene === this.#painted) return;
     this.#painted = scene;
     paint(canvas, this, time);
     const day = dayOf(time);
-    const values = { min: 0, max: (day.end - day.start) / SECOND, now: Math.floor((time - day.start) / SECOND), text: momentText(time) };
-    for (const [name, value] of Object.entries(values)) canvas.setAttribute(`aria-value${name}`, String(value));
+    const values = {
+      min: 0,
+      max: (day.end - day.start) / SECOND,
+      now: Math.floor((time - day.start) / SECOND),
+      text: momentText(time),
+    };
+    for (const [name, value] of Object.entries(values))
+      canvas.setAttribute(`aria-value${name}`, String(value));
   }
 
   async #load() {
-    const { view, width } = this, loaded = this.#loaded;
-    const covered = loaded.start <= view.start && loaded.end >= view.end && loaded.end - loaded.start < 4 * width;
+    const { view, width } = this,
+      loaded = this.#loaded;
+    const covered =
+      loaded.start <= view.start && loaded.end >= view.end && loaded.end - loaded.start < 4 * width;
     const stale = loaded.end > loaded.at && now() - loaded.at > Math.max(2 * SECOND, width / 1000);
     if (this.#loading || (covered && !stale)) return;
     this.#loading = true;
     const range = { start: Math.max(view.start - width / 2, 0), end: view.end + width / 2 };
-    const lanes = await loadLanes(this.lanes.map(({ channel }) => channel), range).catch(() => null);
+    const lanes = await loadLanes(
+      this.lanes.map(({ channel }) => channel),
+      range,
+    ).catch(() => null);
     this.lanes = lanes ?? this.lanes;
     this.#loaded = { ...range, at: lanes ? now() : 0 };
-    setTimeout(() => { this.#loading = false; }, lanes ? 100 : 2 * SECOND);
+    setTimeout(
+      () => {
+        this.#loading = false;
+      },
+      lanes ? 100 : 2 * SECOND,
+    );
   }
 
   /** @param {MouseEvent} event */
@@ -104,7 +144,7 @@ export class Timeline extends EventTarget {
 
   /** @param {number} pixels */
   #pan(pixels) {
-    this.show(this.view.start + pixels / this.#canvas.clientWidth * this.width);
+    this.show(this.view.start + (pixels / this.#canvas.clientWidth) * this.width);
   }
 
   #listen() {
@@ -113,27 +153,44 @@ export class Timeline extends EventTarget {
       this.zoom(factor, this.#timeAt(new MouseEvent('pinch', { clientX })));
       this.#pan(-moved);
     });
-    canvas.addEventListener('wheel', (event) => {
-      event.preventDefault();
-      if (event.shiftKey || Math.abs(event.deltaX) > Math.abs(event.deltaY)) this.#pan(event.deltaX || event.deltaY);
-      else this.zoom(2 ** clamp(-event.deltaY / 200, -0.5, 0.5), this.#timeAt(event));
-    }, { passive: false });
+    canvas.addEventListener(
+      'wheel',
+      (event) => {
+        event.preventDefault();
+        if (event.shiftKey || Math.abs(event.deltaX) > Math.abs(event.deltaY))
+          this.#pan(event.deltaX || event.deltaY);
+        else this.zoom(2 ** clamp(-event.deltaY / 200, -0.5, 0.5), this.#timeAt(event));
+      },
+      { passive: false },
+    );
     canvas.addEventListener('pointerdown', (down) => {
       this.#popup.hidden = true;
       if (pinching() || down.button) return;
-      const move = down.offsetY < RULER ? this.#panner(down) : this.selection ? this.#selector(down, this.selection) : this.#scrub;
-      let dragged = false, pinched = false;
-      drag(down, (event) => {
-        pinched ||= pinching();
-        dragged ||= Math.abs(event.x - down.x) > 3;
-        if (dragged && !pinched) move(event);
-      }, () => {
-        this.#transport.scrubbing = false;
-        if (!dragged && !pinched) this.#transport.seek(Math.min(this.#timeAt(down), now()));
-      });
+      const move =
+        down.offsetY < RULER
+          ? this.#panner(down)
+          : this.selection
+            ? this.#selector(down, this.selection)
+            : this.#scrub;
+      let dragged = false,
+        pinched = false;
+      drag(
+        down,
+        (event) => {
+          pinched ||= pinching();
+          dragged ||= Math.abs(event.x - down.x) > 3;
+          if (dragged && !pinched) move(event);
+        },
+        () => {
+          this.#transport.scrubbing = false;
+          if (!dragged && !pinched) this.#transport.seek(Math.min(this.#timeAt(down), now()));
+        },
+      );
     });
     canvas.onpointermove = (event) => event.buttons || this.#hover(event);
-    canvas.onpointerleave = () => { this.#popup.hidden = true; };
+    canvas.onpointerleave = () => {
+      this.#popup.hidden = true;
+    };
   }
 
   /** @param {PointerEvent} event */
@@ -150,10 +207,15 @@ export class Timeline extends EventTarget {
     };
   }
 
-  /** Moves the edge that was grabbed, or else starts a new range. @param {PointerEvent} down @param {Span} selection */
+  /**
+   * Moves the edge that was grabbed, or else starts a new range.
+   * @param {PointerEvent} down
+   * @param {Span} selection
+   */
   #selector(down, { start, end }) {
-    const at = this.#timeAt(down), [near, far] = at < (start + end) / 2 ? [start, end] : [end, start];
-    const anchor = Math.abs(near - at) < GRIP / this.#canvas.clientWidth * this.width ? far : at;
+    const at = this.#timeAt(down),
+      [near, far] = at < (start + end) / 2 ? [start, end] : [end, start];
+    const anchor = Math.abs(near - at) < (GRIP / this.#canvas.clientWidth) * this.width ? far : at;
     return (/** @type {PointerEvent} */ event) => {
       this.#scrub(event);
       const edges = [anchor, this.#transport.time].map((time) => Math.round(time / SECOND) * SECOND);
@@ -164,12 +226,14 @@ export class Timeline extends EventTarget {
 
   /** @param {PointerEvent} event */
   #hover(event) {
-    const time = this.#timeAt(event), lane = this.lanes[Math.floor((event.offsetY - RULER) / laneHeight(this.lanes.length))];
+    const time = this.#timeAt(event),
+      lane = this.lanes[Math.floor((event.offsetY - RULER) / laneHeight(this.lanes.length))];
     this.#canvas.style.cursor = lane ? '' : 'grab';
     this.#popup.hidden = !lane;
     this.#popup.style.left = `${clamp(event.offsetX, 100, this.#canvas.clientWidth - 100)}px`;
     this.#previewTime.textContent = momentText(time);
-    if (lane?.recordings.some(({ start, end }) => start < time && time < end)) this.#preview.show(lane.channel, { at: iso(time), exact: false, width: 240 });
+    if (lane?.recordings.some(({ start, end }) => start < time && time < end))
+      this.#preview.show(lane.channel, { at: iso(time), exact: false, width: 240 });
     else this.#preview.hide();
   }
 }

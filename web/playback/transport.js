@@ -6,7 +6,8 @@ import { DAY, HOUR, MINUTE, SECOND, lengthText } from '../lib/time.js';
 import { toast } from '../lib/widgets.js';
 import { LEAD_IN } from '../pages/event_list.js';
 
-const TICK = 30, USUAL_PICTURE = 40;
+const TICK = 30,
+  USUAL_PICTURE = 40;
 /** How far to look for what comes next, nearest first, so that the usual answer is small. */
 const REACHES = [10 * MINUTE, 6 * HOUR, 7 * DAY, 3650 * DAY];
 
@@ -19,7 +20,12 @@ export class Transport extends EventTarget {
   #tickedAt = performance.now();
   #skipAfter = 0;
 
-  /** Sends `tick` many times a second, and `seek`. @param {AbortSignal} signal @param {import('./player.js').Player[]} players @param {number} time */
+  /**
+   * Sends `tick` many times a second, and `seek`.
+   * @param {AbortSignal} signal
+   * @param {import('./player.js').Player[]} players
+   * @param {number} time
+   */
   constructor(signal, players, time) {
     super();
     this.players = players;
@@ -53,7 +59,9 @@ export class Transport extends EventTarget {
     let next = Infinity;
     for (const reach of REACHES) {
       const range = { start: from, end: from + reach };
-      const lists = await Promise.all(this.players.map(({ channel }) => recordingsOf(channel, range).catch(() => [])));
+      const lists = await Promise.all(
+        this.players.map(({ channel }) => recordingsOf(channel, range).catch(() => [])),
+      );
       next = Math.min(...lists.map((list) => list.find(({ end }) => end > from)?.start ?? Infinity));
       if (next < Infinity || range.end > now()) break;
     }
@@ -88,7 +96,11 @@ export class Transport extends EventTarget {
     this.seek(picture ? picture + 2 : this.time + direction * USUAL_PICTURE, false);
   }
 
-  /** The start of the nearest event before or after a time. @param {number} from @param {number} direction */
+  /**
+   * The start of the nearest event before or after a time.
+   * @param {number} from
+   * @param {number} direction
+   */
   async #findEvent(from, direction) {
     const channel = this.players.map((player) => player.channel).join();
     /** @param {Query} query @returns {Promise<number[]>} */
@@ -99,14 +111,18 @@ export class Transport extends EventTarget {
     };
     if (direction < 0) return (await starts({ end: iso(from), limit: 1 }))[0];
     for (const reach of REACHES) {
-      const start = (await starts({ start: iso(from), end: iso(from + reach), limit: 1000 })).findLast((time) => time > from);
+      const start = (await starts({ start: iso(from), end: iso(from + reach), limit: 1000 })).findLast(
+        (time) => time > from,
+      );
       if (start) return start;
     }
   }
 
   /** @param {number} direction */
   async stepEvent(direction) {
-    const start = await this.#findEvent(direction > 0 ? this.time + LEAD_IN : this.time - SECOND, direction);
+    // While it plays, a second press must get past the event that the first one went to.
+    const from = this.time + (direction < 0 && this.playing ? 0 : LEAD_IN);
+    const start = await this.#findEvent(from, direction);
     if (start) this.seek(start - LEAD_IN);
     else toast(`There is no ${direction > 0 ? 'later' : 'earlier'} event`);
   }

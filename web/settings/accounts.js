@@ -8,14 +8,27 @@ import { newPassword } from '../pages/login.js';
 
 const ROLES = { viewer: 'Viewer', admin: 'Administrator' };
 
-/** The fields that say what an account may do. @param {Account} [account] */
+/**
+ * The fields that say what an account may do.
+ * @param {Account} [account]
+ */
 function rights(account) {
   const chosen = new Set(account?.channels);
   const role = select(ROLES, account?.role ?? 'viewer');
-  const cameras = h('div', { class: 'stack', role: 'group', 'aria-label': 'Cameras' },
+  const cameras = h(
+    'div',
+    { class: 'stack', role: 'group', 'aria-label': 'Cameras' },
     hint('Choose cameras to show only those. With none chosen, all are shown.'),
-    div('row', ...recorder.channels.map(({ id }) => chip(nameOf(id), chosen.has(id), (on) => on ? chosen.add(id) : chosen.delete(id)))));
-  const follow = role.onchange = () => { cameras.hidden = role.value === 'admin'; };
+    div(
+      'row',
+      ...recorder.channels.map(({ id }) =>
+        chip(nameOf(id), chosen.has(id), (on) => (on ? chosen.add(id) : chosen.delete(id))),
+      ),
+    ),
+  );
+  const follow = (role.onchange = () => {
+    cameras.hidden = role.value === 'admin';
+  });
   follow();
   return {
     fields: [field('Role', role, 'A viewer can watch and export, but change nothing.'), cameras],
@@ -26,20 +39,35 @@ function rights(account) {
 /** @param {'users' | 'tokens'} path @param {() => unknown} done */
 function add(path, done) {
   const name = h('input', { required: true, maxLength: 64, autocomplete: 'off', autocapitalize: 'none' });
-  const password = path === 'users' ? newPassword() : undefined, { fields, read } = rights();
-  ask(password ? 'Add a user' : 'Make a token', 'Create',
-    [field('Name', name), password && field('Password', password, 'At least 8 characters.'), ...fields], async () => {
+  const password = path === 'users' ? newPassword() : undefined,
+    { fields, read } = rights();
+  ask(
+    password ? 'Add a user' : 'Make a token',
+    'Create',
+    [field('Name', name), password && field('Password', password, 'At least 8 characters.'), ...fields],
+    async () => {
       const { token } = await send('POST', path, { name: name.value, password: password?.value, ...read() });
-      if (token) dialog('Your new token', hint('Copy it now: it cannot be shown again.'), copyable('Token', token));
+      if (token)
+        dialog('Your new token', hint('Copy it now: it cannot be shown again.'), copyable('Token', token));
       await done();
-    });
+    },
+  );
 }
 
 /** @param {Account} user @param {() => unknown} done */
 function edit(user, done) {
-  const password = newPassword(false), { fields, read } = rights(user);
-  ask(user.name, 'Save', [field('New password', password, 'Leave it empty to keep the present one.'), ...fields],
-    () => send('PATCH', `users/${encodeURIComponent(user.name)}`, { password: password.value || undefined, ...read() }).then(done));
+  const password = newPassword(false),
+    { fields, read } = rights(user);
+  ask(
+    user.name,
+    'Save',
+    [field('New password', password, 'Leave it empty to keep the present one.'), ...fields],
+    () =>
+      send('PATCH', `users/${encodeURIComponent(user.name)}`, {
+        password: password.value || undefined,
+        ...read(),
+      }).then(done),
+  );
 }
 
 /** @param {'users' | 'tokens'} path @param {string} verb */
@@ -47,22 +75,46 @@ async function accountList(path, verb) {
   const element = div('stack');
   /** @param {Account} account */
   const row = (account) => [
-    h('strong', {}, account.name), ROLES[account.role], account.channels?.map(nameOf).join(', ') ?? 'All',
+    h('strong', {}, account.name),
+    ROLES[account.role],
+    account.channels?.map(nameOf).join(', ') ?? 'All',
     account.last_used ? momentText(account.last_used) : 'Never',
-    div('row end', path === 'users' && button('Edit', () => edit(account, load)),
-      button('Remove', () => ask(`Remove ${account.name}?`, 'Remove', [hint('Its access ends at once.')],
-        () => send('DELETE', `${path}/${encodeURIComponent(account.name)}`).then(load)))),
+    div(
+      'row end',
+      path === 'users' && button('Edit', () => edit(account, load)),
+      button('Remove', () =>
+        ask(`Remove ${account.name}?`, 'Remove', [hint('Its access ends at once.')], () =>
+          send('DELETE', `${path}/${encodeURIComponent(account.name)}`).then(load),
+        ),
+      ),
+    ),
   ];
   async function load() {
     const accounts = (await get(path))[path];
-    fill(element, accounts.length > 0 && table(['Name', 'Role', 'Cameras', 'Last seen', 'Actions'], accounts.map(row)),
-      div('row', button(verb, () => add(path, load), { icon: 'plus' })));
+    fill(
+      element,
+      accounts.length > 0 && table(['Name', 'Role', 'Cameras', 'Last seen', 'Actions'], accounts.map(row)),
+      div(
+        'row',
+        button(verb, () => add(path, load), { icon: 'plus' }),
+      ),
+    );
   }
   await load();
   return element;
 }
 
 export async function accountsSection() {
-  const [users, tokens] = await Promise.all([accountList('users', 'Add a user'), accountList('tokens', 'Make a token')]);
-  return [card('Users', users), card('Tokens', hint('A token lets a program, such as a till or Home Assistant, use the recorder.'), tokens)];
+  const [users, tokens] = await Promise.all([
+    accountList('users', 'Add a user'),
+    accountList('tokens', 'Make a token'),
+  ]);
+  return [
+    card('Users', users),
+    card(
+      'Tokens',
+      hint('A token lets a program, such as a till or Home Assistant, use the recorder.'),
+      tokens,
+    ),
+  ];
 }

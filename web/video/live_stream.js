@@ -3,7 +3,9 @@ import { openSocket } from '../lib/api.js';
 import { MediaFeed, canPlay, play } from './media.js';
 
 // Seconds between what has come and what is shown.
-const HURRY_BEYOND = 0.3, JUMP_BEYOND = 2, FRESH_WITHIN = 2.5;
+const HURRY_BEYOND = 0.3,
+  JUMP_BEYOND = 2,
+  FRESH_WITHIN = 2.5;
 const MOST_WAITING = 500; // fragments that the browser has not taken yet
 
 export class LiveStream {
@@ -25,7 +27,8 @@ export class LiveStream {
     this.#socket = openSocket(`channels/${channel}/live`, { describe: true, audio });
     this.#socket.binaryType = 'arraybuffer';
     this.#socket.onclose = this.#fail;
-    this.#socket.onmessage = ({ data }) => typeof data === 'string' ? this.#begin(JSON.parse(data).mime_type) : this.#take(data);
+    this.#socket.onmessage = ({ data }) =>
+      typeof data === 'string' ? this.#begin(JSON.parse(data).mime_type) : this.#take(data);
   }
 
   #fail = () => {
@@ -48,14 +51,18 @@ export class LiveStream {
 
   /** Call this several times a second. */
   steer() {
-    const video = this.#video, { buffered, currentTime } = video;
+    const video = this.#video,
+      { buffered, currentTime } = video;
     if (video.error || (this.#feed?.waiting ?? 0) > MOST_WAITING) this.#fail();
     if (!buffered.length || video.seeking) return;
-    const start = buffered.start(buffered.length - 1), end = buffered.end(buffered.length - 1);
+    const start = buffered.start(buffered.length - 1),
+      end = buffered.end(buffered.length - 1);
     const behind = end - currentTime;
-    if (currentTime > this.#position && behind < FRESH_WITHIN) this.shownAt = Math.min(performance.now(), this.heardAt);
+    if (currentTime > this.#position && behind < FRESH_WITHIN)
+      this.shownAt = Math.min(performance.now(), this.heardAt);
     this.#position = currentTime;
-    if (behind > JUMP_BEYOND || currentTime < start) video.currentTime = Math.max(start, end - HURRY_BEYOND / 2);
+    if (behind > JUMP_BEYOND || currentTime < start)
+      video.currentTime = Math.max(start, end - HURRY_BEYOND / 2);
     const rate = behind < HURRY_BEYOND ? 1 : this.audio ? 1.1 : behind < 2 * HURRY_BEYOND ? 1.25 : 2;
     if (video.playbackRate !== rate) video.playbackRate = rate;
     play(video);

@@ -7,7 +7,10 @@ import { hasMediaSource } from './media.js';
 import { Tile } from './tile.js';
 
 // Milliseconds. A still scene sends about one picture a second.
-const TICK = 150, STALLED_AFTER = 2500, RETRY_AFTER = 1000, GIVE_UP_AFTER = 10000;
+const TICK = 150,
+  STALLED_AFTER = 2500,
+  RETRY_AFTER = 1000,
+  GIVE_UP_AFTER = 10000;
 
 export class LiveTile extends Tile {
   /** @type {LiveStream | undefined} */
@@ -43,7 +46,9 @@ export class LiveTile extends Tile {
   }
 
   #keepConnected() {
-    const time = performance.now(), stream = this.#stream, audio = !this.video.muted;
+    const time = performance.now(),
+      stream = this.#stream,
+      audio = !this.video.muted;
     if (stream) {
       stream.steer();
       this.#shownAt = Math.max(this.#shownAt, stream.shownAt);
@@ -57,12 +62,16 @@ export class LiveTile extends Tile {
   }
 
   #fetchStill() {
-    if (recorder.reachable) this.stills.show(this.channel, { width: Math.max(Math.round(this.screen.clientWidth * devicePixelRatio), 160) });
+    if (recorder.reachable)
+      this.stills.show(this.channel, {
+        width: Math.max(Math.round(this.screen.clientWidth * devicePixelRatio), 160),
+      });
     this.#shownAt = this.stills.shownAt;
   }
 
   #tick() {
-    const status = channelOf(this.channel), watched = this.#onScreen && !document.hidden;
+    const status = channelOf(this.channel),
+      watched = this.#onScreen && !document.hidden;
     if (!status) return;
     if (!watched || !status.signal) {
       this.#disconnect();
@@ -80,10 +89,12 @@ export class LiveTile extends Tile {
     this.element.classList.toggle('moving', moving);
 
     const age = performance.now() - this.#shownAt;
-    if (!status.signal && recorder.reachable) this.say('lost', 'NO SIGNAL', status.problem ? sentence(status.problem) : '');
+    if (!status.signal && recorder.reachable)
+      this.say('lost', 'NO SIGNAL', status.problem ? sentence(status.problem) : '');
     else if (!watched) this.say('paused', 'Paused');
     else if (age < STALLED_AFTER) this.say('showing');
     else if (age === Infinity) this.say('connecting', 'Connecting…');
-    else this.say('stalled', 'Not live', `The picture stopped ${Math.round(age / 1000)} s ago. Reconnecting…`);
+    else
+      this.say('stalled', 'Not live', `The picture stopped ${Math.round(age / 1000)} s ago. Reconnecting…`);
   }
 }

@@ -20,8 +20,9 @@ export class MediaFeed {
   /** @param {HTMLVideoElement} video @param {string} type */
   constructor(video, type) {
     this.#video = video;
-    this.#turn = new Promise((resolve) => this.#source.addEventListener('sourceopen', resolve, { once: true }))
-      .then(() => this.#source.addSourceBuffer(type));
+    this.#turn = new Promise((resolve) =>
+      this.#source.addEventListener('sourceopen', resolve, { once: true }),
+    ).then(() => this.#source.addSourceBuffer(type));
     video.disableRemotePlayback = true; // or ManagedMediaSource never opens
     video.src = this.#url = URL.createObjectURL(this.#source);
   }
@@ -29,12 +30,13 @@ export class MediaFeed {
   /** @param {(buffer: SourceBuffer) => void} change */
   #queue(change) {
     this.waiting++;
-    return this.#turn = this.#turn.then(async (buffer) => {
+    return (this.#turn = this.#turn.then(async (buffer) => {
       if (!this.#closed) change(buffer);
-      if (buffer.updating) await new Promise((resolve) => buffer.addEventListener('updateend', resolve, { once: true }));
+      if (buffer.updating)
+        await new Promise((resolve) => buffer.addEventListener('updateend', resolve, { once: true }));
       this.waiting--;
       return buffer;
-    });
+    }));
   }
 
   /** @param {ArrayBuffer} data @param {number} [offset] seconds to add to its times */
@@ -64,7 +66,13 @@ export class MediaFeed {
   }
 }
 
-/** A browser may refuse to play sound before a click, but never a muted picture. @param {HTMLVideoElement} video */
+/**
+ * A browser may refuse to play sound before a click, but never a muted picture.
+ * @param {HTMLVideoElement} video
+ */
 export function play(video) {
-  if (video.paused) video.play().catch((error) => { video.muted ||= error.name === 'NotAllowedError'; });
+  if (video.paused)
+    video.play().catch((error) => {
+      video.muted ||= error.name === 'NotAllowedError';
+    });
 }

@@ -10,7 +10,11 @@ export class Stills {
   #wanted = null;
   #asked = '';
 
-  /** Only one is fetched at a time; of those asked for meanwhile, the last. @param {string} channel @param {Query} query */
+  /**
+   * Only one is fetched at a time; of those asked for meanwhile, the last.
+   * @param {string} channel
+   * @param {Query} query
+   */
   async show(channel, query) {
     this.#wanted = address(`channels/${channel}/snapshot.jpg`, query);
     if (this.busy || (query.at && this.#wanted === this.#asked)) return;
@@ -18,7 +22,8 @@ export class Stills {
     do {
       this.#asked = this.#wanted;
       const picture = await request(this.#asked, { cache: 'no-store', signal: AbortSignal.timeout(5000) })
-        .then((response) => response.blob()).catch(() => null);
+        .then((response) => response.blob())
+        .catch(() => null);
       if (picture && this.#wanted) await this.#display(picture);
       else this.image.hidden = true;
     } while (this.#wanted && this.#wanted !== this.#asked);
@@ -27,7 +32,7 @@ export class Stills {
 
   /** @param {Blob} picture */
   async #display(picture) {
-    const url = this.image.src = URL.createObjectURL(picture);
+    const url = (this.image.src = URL.createObjectURL(picture));
     await this.image.decode().catch(() => {});
     URL.revokeObjectURL(url);
     this.image.hidden = !this.#wanted;

@@ -22,16 +22,26 @@ export class Tile {
   #name = span('name');
   #headline = h('strong');
   #detail = h('small');
-  #sound = iconButton('muted', 'Turn sound on', () => { this.video.muted = !this.video.muted; });
+  #sound = iconButton('muted', 'Turn sound on', () => {
+    this.video.muted = !this.video.muted;
+  });
   #zoom = { scale: 1, x: 0, y: 0 };
 
   /** @param {string} channel */
   constructor(channel) {
     this.channel = channel;
-    this.element = h('div', { class: 'tile', role: 'group', 'data-channel': channel }, this.screen,
-      div('notice', this.#headline, this.#detail), div('caption', this.#name, this.badges), this.tools);
+    this.element = h(
+      'div',
+      { class: 'tile', role: 'group', 'data-channel': channel },
+      this.screen,
+      div('notice', this.#headline, this.#detail),
+      div('caption', this.#name, this.badges),
+      this.tools,
+    );
     this.video.onvolumechange = () =>
-      this.video.muted ? relabel(this.#sound, 'muted', 'Turn sound on') : relabel(this.#sound, 'sound', 'Turn sound off');
+      this.video.muted
+        ? relabel(this.#sound, 'muted', 'Turn sound on')
+        : relabel(this.#sound, 'sound', 'Turn sound off');
   }
 
   /** @param {boolean} sound whether there is any to turn on */
@@ -39,11 +49,17 @@ export class Tile {
     const { videoWidth, videoHeight } = this.video;
     setText(this.#name, nameOf(this.channel));
     this.element.setAttribute('aria-label', nameOf(this.channel));
-    this.element.style.setProperty('--aspect', String(videoWidth / videoHeight || channelOf(this.channel)?.aspect || 4 / 3));
+    this.element.style.setProperty(
+      '--aspect',
+      String(videoWidth / videoHeight || channelOf(this.channel)?.aspect || 4 / 3),
+    );
     this.#sound.hidden = !sound;
   }
 
-  /** Any state but `showing` covers the picture. @param {string} state */
+  /**
+   * Any state but `showing` covers the picture.
+   * @param {string} state
+   */
   say(state, headline = '', detail = '') {
     if (this.element.dataset.state !== state) this.element.dataset.state = state;
     setText(this.#headline, headline);
@@ -53,13 +69,21 @@ export class Tile {
   /** Adds sound, full screen, and zoom by wheel, pinch and buttons. */
   addTools() {
     const { element } = this;
-    this.tools.append(this.#sound, iconButton('minus', 'Zoom out', () => this.zoom(1 / 1.5)),
-      iconButton('plus', 'Zoom in', () => this.zoom(1.5)), iconButton('expand', 'Full screen', () => toggleFullScreen(element)));
+    this.tools.append(
+      this.#sound,
+      iconButton('minus', 'Zoom out', () => this.zoom(1 / 1.5)),
+      iconButton('plus', 'Zoom in', () => this.zoom(1.5)),
+      iconButton('expand', 'Full screen', () => toggleFullScreen(element)),
+    );
     element.classList.add('zoomable');
-    element.addEventListener('wheel', (event) => {
-      event.preventDefault();
-      this.zoom(event.deltaY < 0 ? 1.2 : 1 / 1.2, [event.x, event.y]);
-    }, { passive: false });
+    element.addEventListener(
+      'wheel',
+      (event) => {
+        event.preventDefault();
+        this.zoom(event.deltaY < 0 ? 1.2 : 1 / 1.2, [event.x, event.y]);
+      },
+      { passive: false },
+    );
     const pinching = onPinch(element, (factor, middle, moved) => this.zoom(factor, middle, moved));
     element.addEventListener('pointerdown', (down) => {
       let last = down;
@@ -72,9 +96,13 @@ export class Tile {
 
   /** @param {number} factor @param {Point} [around] in the window @param {Point} moved in pixels */
   zoom(factor, around, moved = [0, 0]) {
-    const frame = this.element.getBoundingClientRect(), before = this.#zoom;
-    const scale = clamp(before.scale * factor, 1, CLOSEST), growth = scale / before.scale;
-    const [x, y] = around ? [around[0] - frame.x - frame.width / 2, around[1] - frame.y - frame.height / 2] : [0, 0];
+    const frame = this.element.getBoundingClientRect(),
+      before = this.#zoom;
+    const scale = clamp(before.scale * factor, 1, CLOSEST),
+      growth = scale / before.scale;
+    const [x, y] = around
+      ? [around[0] - frame.x - frame.width / 2, around[1] - frame.y - frame.height / 2]
+      : [0, 0];
     const slackX = Math.max(this.screen.offsetWidth * scale - frame.width, 0) / 2;
     const slackY = Math.max(this.screen.offsetHeight * scale - frame.height, 0) / 2;
     this.#zoom = {
@@ -87,23 +115,35 @@ export class Tile {
   }
 }
 
-/** Lays tiles out as large as they can be while all fit. @param {AbortSignal} signal @param {Tile[]} tiles */
+/**
+ * Lays tiles out as large as they can be while all fit.
+ * @param {AbortSignal} signal
+ * @param {Tile[]} tiles
+ */
 export function tileGrid(signal, tiles) {
-  const GAP = 6, NARROWEST = 140;
+  const GAP = 6,
+    NARROWEST = 140;
   const grid = div('grid', ...tiles.map((tile) => tile.element));
   const aspects = tiles.map((tile) => channelOf(tile.channel)?.aspect || 4 / 3).sort((a, b) => a - b);
   const aspect = aspects[aspects.length >> 1];
-  const observer = new ResizeObserver(([{ contentRect: { width, height } }]) => {
-    let best = { columns: 1, width: 0 };
-    for (let columns = 1; columns <= tiles.length; columns++) {
-      const rows = Math.ceil(tiles.length / columns), across = (width + GAP) / columns - GAP;
-      const fitting = Math.min(across, ((height + GAP) / rows - GAP) * aspect);
-      if (across >= NARROWEST && fitting > best.width) best = { columns, width: fitting };
-    }
-    const tileWidth = Math.floor(Math.max(best.width, NARROWEST));
-    grid.style.gridTemplateColumns = `repeat(${best.columns}, ${tileWidth}px)`;
-    grid.style.gridAutoRows = `${Math.floor(tileWidth / aspect)}px`;
-  });
+  const observer = new ResizeObserver(
+    ([
+      {
+        contentRect: { width, height },
+      },
+    ]) => {
+      let best = { columns: 1, width: 0 };
+      for (let columns = 1; columns <= tiles.length; columns++) {
+        const rows = Math.ceil(tiles.length / columns),
+          across = (width + GAP) / columns - GAP;
+        const fitting = Math.min(across, ((height + GAP) / rows - GAP) * aspect);
+        if (across >= NARROWEST && fitting > best.width) best = { columns, width: fitting };
+      }
+      const tileWidth = Math.floor(Math.max(best.width, NARROWEST));
+      grid.style.gridTemplateColumns = `repeat(${best.columns}, ${tileWidth}px)`;
+      grid.style.gridAutoRows = `${Math.floor(tileWidth / aspect)}px`;
+    },
+  );
   observer.observe(grid);
   signal.addEventListener('abort', () => observer.disconnect());
   return grid;
