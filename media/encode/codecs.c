@@ -23,7 +23,9 @@ struct tuning {
  * can change within a segment. CABAC would save a twentieth of the bytes for a quarter more time.
  */
 static const struct tuning tunings[] = {
-    {"libx264", "tune=zerolatency forced-idr=1 sc_threshold=0 psy=0 weightp=0 i_qfactor=0.56 x264opts=stitchable=1:dct-decimate=0",
+    {"libx264",
+     "tune=zerolatency forced-idr=1 sc_threshold=0 psy=0 weightp=0 i_qfactor=0.56 "
+     "x264opts=stitchable=1:dct-decimate=0",
      "preset=superfast coder=cavlc"},
     {"libx265",
      "tune=zerolatency forced-idr=1 "
@@ -34,7 +36,8 @@ static const struct tuning tunings[] = {
     {"", "", ""},
 };
 
-static AVDictionary *choose_options(const AVCodec *codec, const struct video_settings *settings, int quantiser)
+static AVDictionary *choose_options(const AVCodec *codec, const struct video_settings *settings,
+                                    int quantiser)
 {
     const struct tuning *tuning = tunings;
     while (!strstr(codec->name, tuning->suffix))
@@ -107,8 +110,8 @@ static void describe(AVCodecContext *context, const AVFrame *model)
     context->log_level_offset = AV_LOG_VERBOSE - AV_LOG_WARNING;
 }
 
-int codec_open(AVCodecContext **context, const struct video_settings *settings,
-               int quantiser, const AVFrame *model, struct error *err)
+int codec_open(AVCodecContext **context, const struct video_settings *settings, int quantiser,
+               const AVFrame *model, struct error *err)
 {
     *context = NULL;
     const AVCodec *codec = avcodec_find_encoder_by_name(settings->encoder);

@@ -10,8 +10,8 @@
  * keyframes only on request. Its pix_fmt may be NV12, YUV420P or that of a graphics card.
  * On failure *context is NULL.
  */
-int codec_open(AVCodecContext **context, const struct video_settings *settings,
-               int quantiser, const AVFrame *model, struct error *err);
+int codec_open(AVCodecContext **context, const struct video_settings *settings, int quantiser,
+               const AVFrame *model, struct error *err);
 
 /* Sends an NV12 picture, in whatever form the encoder takes. Returns an FFmpeg status. */
 int codec_send(AVCodecContext *context, const AVFrame *picture);

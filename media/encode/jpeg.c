@@ -27,10 +27,9 @@ static void convert_colours(struct SwsContext *scaler, const AVFrame *picture)
                                  &saturation) < 0)
         return;
     int matrix = picture->colorspace == AVCOL_SPC_BT709 ? SWS_CS_ITU709 : SWS_CS_ITU601;
-    sws_setColorspaceDetails(scaler, sws_getCoefficients(matrix),
-                             from_full || picture->color_range == AVCOL_RANGE_JPEG,
-                             sws_getCoefficients(SWS_CS_ITU601), true, brightness, contrast,
-                             saturation);
+    sws_setColorspaceDetails(
+        scaler, sws_getCoefficients(matrix), from_full || picture->color_range == AVCOL_RANGE_JPEG,
+        sws_getCoefficients(SWS_CS_ITU601), true, brightness, contrast, saturation);
 }
 
 static int scale(const AVFrame *picture, AVFrame *still, struct error *err)

@@ -11,7 +11,7 @@
 #define USUAL    28.3
 #define FINEST   12.0
 
-#define USUAL_TEXTURE     6.5  /* a street with grass, brick and parked cars */
+#define USUAL_TEXTURE     6.5 /* a street with grass, brick and parked cars */
 #define STEPS_PER_TEXTURE 2.0
 #define PLAIN_VARIANCE    12.0 /* keeps what is left of the noise from counting as texture */
 

@@ -9,7 +9,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define QUANTISER_LEEWAY 1.2 /* steps that the scene may stray before the encoder is opened anew */
+#define QUANTISER_LEEWAY 1.2 /* steps that the scene may stray before the encoder is opened anew   \
+                              */
 
 struct video_encoder {
     const char *name;
@@ -124,7 +125,8 @@ static int try_encoding(struct video_encoder *encoder, AVFrame *picture, bool ke
                         struct error *err)
 {
     int status = 0;
-    if (video_encoder_restarts_at(encoder, picture) || (keyframe && !quantiser_suits(encoder, picture))) {
+    if (video_encoder_restarts_at(encoder, picture) ||
+        (keyframe && !quantiser_suits(encoder, picture))) {
         video_encoder_flush(encoder);
         encoder->reconfigured = false;
         keyframe = true;

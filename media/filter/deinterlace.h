@@ -12,4 +12,5 @@ struct deinterlacer {
 };
 
 /* Writes a run of count blocks in one row of blocks. A progressive picture is only copied. */
-void deinterlace_blocks(const struct deinterlacer *deinterlacer, AVFrame *out, int first, int count);
+void deinterlace_blocks(const struct deinterlacer *deinterlacer, AVFrame *out, int first,
+                        int count);

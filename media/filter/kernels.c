@@ -108,13 +108,15 @@ static void smooth(uint8_t *out, ptrdiff_t stride, const struct patch *patch, bo
         for (int x = 0; x < BLOCK_SIDE; x++) {
             int centre = patch->rows[y + 1][PATCH_MARGIN + x], sum = 0;
             for (int i = 0; i < 9; i++)
-                sum += pull(centre, patch->rows[y + i / 3][PATCH_MARGIN + x + (i % 3 - 1) * step], reach);
+                sum += pull(centre, patch->rows[y + i / 3][PATCH_MARGIN + x + (i % 3 - 1) * step],
+                            reach);
             out[y * stride + x] = centre + ((sum * SMOOTH_GAIN + (1 << 14)) >> 15);
         }
     }
 }
 
-const struct kernels kernels_plain = {"plain C", unpack, sum_cells, track, render, deinterlace, smooth};
+const struct kernels kernels_plain = {"plain C", unpack,      sum_cells, track,
+                                      render,    deinterlace, smooth};
 
 const struct kernels *kernels_fastest(void)
 {

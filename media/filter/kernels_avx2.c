@@ -190,8 +190,9 @@ static AVX2 void smooth(uint8_t *out, ptrdiff_t stride, const struct patch *patc
 #pragma GCC unroll 4
         for (int i = 0; i < 4; i++) { /* opposite neighbours */
             int dy = i / 3 - 1, dx = (i % 3 - 1) * step;
-            pulls[i] = _mm256_add_epi8(pull(centre, load_two_rows(patch, y + 1 + dy, dx), reaches),
-                                       pull(centre, load_two_rows(patch, y + 1 - dy, -dx), reaches));
+            pulls[i] =
+                _mm256_add_epi8(pull(centre, load_two_rows(patch, y + 1 + dy, dx), reaches),
+                                pull(centre, load_two_rows(patch, y + 1 - dy, -dx), reaches));
         }
         __m256i left =
             _mm256_add_epi16(_mm256_maddubs_epi16(ones, _mm256_unpacklo_epi8(pulls[0], pulls[1])),
@@ -208,7 +209,8 @@ static AVX2 void smooth(uint8_t *out, ptrdiff_t stride, const struct patch *patc
 
 const struct kernels *kernels_avx2(void)
 {
-    static const struct kernels avx2 = {"AVX2", unpack, sum_cells, track, render, deinterlace, smooth};
+    static const struct kernels avx2 = {"AVX2", unpack,      sum_cells, track,
+                                        render, deinterlace, smooth};
     return __builtin_cpu_supports("avx2") ? &avx2 : NULL;
 }
 

@@ -144,8 +144,9 @@ static void smooth(uint8_t *out, ptrdiff_t stride, const struct patch *patch, bo
 #pragma GCC unroll 4
         for (int i = 0; i < 4; i++) { /* opposite neighbours */
             int dy = i / 3 - 1, dx = (i % 3 - 1) * step;
-            int8x16_t pulls = vaddq_s8(pull(centre, &patch->rows[y + 1 + dy][PATCH_MARGIN + dx], reaches),
-                                       pull(centre, &patch->rows[y + 1 - dy][PATCH_MARGIN - dx], reaches));
+            int8x16_t pulls =
+                vaddq_s8(pull(centre, &patch->rows[y + 1 + dy][PATCH_MARGIN + dx], reaches),
+                         pull(centre, &patch->rows[y + 1 - dy][PATCH_MARGIN - dx], reaches));
             left = vaddw_s8(left, vget_low_s8(pulls));
             right = vaddw_high_s8(right, pulls);
         }
@@ -157,7 +158,8 @@ static void smooth(uint8_t *out, ptrdiff_t stride, const struct patch *patch, bo
 
 const struct kernels *kernels_neon(void)
 {
-    static const struct kernels neon = {"NEON", unpack, sum_cells, track, render, deinterlace, smooth};
+    static const struct kernels neon = {"NEON", unpack,      sum_cells, track,
+                                        render, deinterlace, smooth};
     return &neon;
 }
 

@@ -27,7 +27,8 @@ extern const float energy_of_one_level[ENERGY_KINDS];
 void noise_guess(struct noise *noise, const AVFrame *picture);
 
 /* energy lies between two versions of a block, which together have share times the variance. */
-void noise_add_sample(struct noise_samples *samples, const struct block_energy *energy, float share);
+void noise_add_sample(struct noise_samples *samples, const struct block_energy *energy,
+                      float share);
 
 /* Learns from samples that came from picture, and reorders them. Meant for a few calls a second. */
 void noise_update(struct noise *noise, struct noise_samples *samples, const AVFrame *picture);

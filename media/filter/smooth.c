@@ -2,8 +2,8 @@
 
 #include <string.h>
 
-#define LIKENESS 5.0F /* neighbours further off than this many deviations are detail, not noise */
-#define LEAST_REACH 5 /* levels; below this there is nothing to gain */
+#define LIKENESS    5.0F /* neighbours further off than this many deviations are detail, not noise */
+#define LEAST_REACH 5    /* levels; below this there is nothing to gain */
 
 /* Copies a block with its surroundings. At the picture's edges, the block surrounds itself. */
 static void fill_patch(struct patch *patch, const AVFrame *picture, int plane, int block)
