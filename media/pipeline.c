@@ -157,12 +157,10 @@ static int encode(struct pipeline *pipeline, bool keyframe, struct error *err)
     return status;
 }
 
-/* Takes over a prepared picture, and encodes it if there is any reason to. */
-static int filter_and_encode(struct pipeline *pipeline, AVFrame *picture, struct error *err)
+/* Encodes the filter's picture if there is any reason to. */
+static int consider_encoding(struct pipeline *pipeline, struct filter_verdict verdict, struct error *err)
 {
     struct cadence *cadence = &pipeline->cadence;
-    struct filter_verdict verdict =
-        filter_run(pipeline->filter, picture, pipeline->settings.picture == PICTURE_SMART);
     if (verdict.moving || pipeline->settings.picture == PICTURE_FAITHFUL)
         cadence_note_movement(cadence);
     if (verdict.settled)
@@ -219,12 +217,18 @@ int pipeline_encode_picture(struct pipeline *pipeline, const AVFrame *picture, i
         return analyse(pipeline, picture, NULL, err);
     }
 
-    AVFrame *prepared = NULL;
-    int status = analyse(pipeline, picture, &prepared, err);
-    if (status < 0)
-        return status;
+    bool hold = pipeline->settings.picture == PICTURE_SMART;
+    struct filter_verdict verdict = {0};
+    if (!filter_passes_over(pipeline->filter, picture,
+                            !hold || detector_wants_picture(pipeline->detector, picture->pts))) {
+        AVFrame *prepared = NULL;
+        int status = analyse(pipeline, picture, &prepared, err);
+        if (status < 0)
+            return status;
+        verdict = filter_run(pipeline->filter, prepared, hold);
+    }
     pipeline->utc = utc;
-    return filter_and_encode(pipeline, prepared, err);
+    return consider_encoding(pipeline, verdict, err);
 }
 
 int pipeline_analyse_picture(struct pipeline *pipeline, const AVFrame *picture, struct error *err)

@@ -13,6 +13,7 @@ libdvrd_a_SOURCES += \
 	media/filter/deinterlace.c media/filter/deinterlace.h \
 	media/filter/filter.c media/filter/filter.h \
 	media/filter/font.c media/filter/font.h \
+	media/filter/glance.c media/filter/glance.h \
 	media/filter/kernels.c media/filter/kernels.h \
 	media/filter/kernels_avx2.c media/filter/kernels_neon.c \
 	media/filter/means.c media/filter/means.h \
@@ -22,5 +23,7 @@ libdvrd_a_SOURCES += \
 	media/filter/privacy.c media/filter/privacy.h \
 	media/filter/smooth.c media/filter/smooth.h \
 	media/pipeline.c media/pipeline.h
+
+UNIT_TESTS += tests/unit/picture/test_kernels
 
 EXTRA_DIST += tests/bench/bench_encoder.py tests/bench/clips.py

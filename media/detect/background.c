@@ -22,6 +22,7 @@
 
 #define SHAKE_SLACK  0.035F /* of the contrast around a cell, for each pixel of shift */
 #define SWING_MARGIN 1.5F
+#define NEGLIGIBLE 0.01F /* what decays is cut off here, long before denormals would slow it */
 
 /* So much changing at once is a new look, such as infrared, and no visitor. */
 #define UPHEAVAL_SHARE    0.25F /* of the tiles */
@@ -224,15 +225,15 @@ static void learn_swings(struct background *background, float seconds)
     float kept = 1 - share_of(seconds, RESTLESS_MEMORY), floor = background->floor;
 #pragma omp simd
     for (int i = 0; i < background->grid->count; i++) {
-        float size = fabsf(residual[i]), faded = swing[i] * swing_kept;
-        float excess = SWING_MARGIN * swing[i] - restless[i];
-        bool returned = (size < 0.5F * swing[i]) & (excess > 0);
-        restless[i] = restless[i] * kept + (returned ? rise * excess : 0);
-        bool visited = held[i] & (restless[i] < 1.5F * floor);
-        size -= doubt[i];
-        faded = size > faded ? size : faded;
-        swing[i] = visited | (faded < 0.01F) ? 0 : faded;
-        restless[i] = restless[i] > 0.01F ? restless[i] : 0;
+        float size = fabsf(residual[i]), swung = swing[i], usual = restless[i];
+        float excess = MAX(SWING_MARGIN * swung - usual, 0);
+        usual = usual * kept + (size < 0.5F * swung ? rise * excess : 0);
+        restless[i] = usual > NEGLIGIBLE ? usual : 0;
+
+        /* A visitor's passing is no swing, but must not stop leaves from being learnt. */
+        float is_held = held[i], visited = usual < 1.5F * floor ? is_held : 0;
+        swung = MAX(size - doubt[i], swung * swing_kept) * (1 - visited);
+        swing[i] = swung > NEGLIGIBLE ? swung : 0;
     }
 }
 
@@ -256,6 +257,6 @@ void background_learn(struct background *background, float seconds)
         float lit = model[i], seen = level[i], left = residual[i];
         learnt[i] += rate * ((held[i] ? lit : seen) - learnt[i]);
         previous[i] = left * (held[i] ? 1 : 1 - rate);
-        doubt[i] = doubt[i] > 0.01F ? doubt[i] * doubt_kept : 0;
+        doubt[i] = doubt[i] > NEGLIGIBLE ? doubt[i] * doubt_kept : 0;
     }
 }

@@ -143,13 +143,12 @@ static bool fit_rows(struct light *light, const struct evidence *evidence, bool 
                evidence->least;
     }
     for (int y = 0; any && y < rows; y++) {
-        float *trial = light->trial, change = light->line[y];
-        const float *model = evidence->model;
+        float *trial = light->trial + y * columns;
+        float gain = as_gains ? light->line[y] : 0, offset = as_gains ? 0 : light->line[y];
+        const float *model = evidence->model + y * columns;
 #pragma omp simd
-        for (int i = y * columns; i < (y + 1) * columns; i++) {
-            float scale = brightness(model[i]);
-            trial[i] = change * (as_gains ? scale : 1);
-        }
+        for (int x = 0; x < columns; x++)
+            trial[x] = gain * brightness(model[x]) + offset;
     }
     return any;
 }

@@ -26,7 +26,7 @@ static const struct tuning tunings[] = {
     {"libx264",
      "tune=zerolatency forced-idr=1 sc_threshold=0 psy=0 weightp=0 i_qfactor=0.56 "
      "x264opts=stitchable=1:dct-decimate=0",
-     "preset=superfast coder=cavlc"},
+     "preset=superfast coder=cavlc partitions=none"},
     {"libx265",
      "tune=zerolatency forced-idr=1 "
      "x265-params=log-level=error:pools=none:frame-threads=1:scenecut=0:open-gop=0:info=0",

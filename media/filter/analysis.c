@@ -153,24 +153,15 @@ static int import_scaled(struct analyser *analyser, const AVFrame *source, AVFra
 static int import(struct analyser *analyser, const AVFrame *source, AVFrame *picture,
                   struct error *err)
 {
-    switch (source->format) {
-    case AV_PIX_FMT_YUYV422:
-    case AV_PIX_FMT_UYVY422:
-        import_packed(analyser->kernels, source, picture);
-        return 0;
-    case AV_PIX_FMT_YUVJ420P:
-    case AV_PIX_FMT_YUVJ422P:
+    if (source->format == AV_PIX_FMT_YUVJ420P || source->format == AV_PIX_FMT_YUVJ422P)
         picture->color_range = AVCOL_RANGE_JPEG;
-        /* fall through */
-    case AV_PIX_FMT_YUV420P:
-    case AV_PIX_FMT_YUV422P:
-    case AV_PIX_FMT_NV12:
-    case AV_PIX_FMT_NV16:
+    if (is_packed(source->format))
+        import_packed(analyser->kernels, source, picture);
+    else if (is_planar(source->format))
         import_planar(source, picture);
-        return 0;
-    default:
+    else
         return import_scaled(analyser, source, picture, err);
-    }
+    return 0;
 }
 
 int analyser_prepare(struct analyser *analyser, const AVFrame *source, AVFrame **picture,

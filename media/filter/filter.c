@@ -2,13 +2,24 @@
 
 #include "common/clock.h"
 #include "media/filter/deinterlace.h"
+#include "media/filter/glance.h"
 #include "media/filter/means.h"
 #include "media/filter/smooth.h"
 
 #include <math.h>
 #include <stdlib.h>
 
-#define CHECK_INTERVAL (200 * MILLISECOND) /* between searches for drift, and measures of noise */
+/* Once nothing has moved for REST_DELAY, a glance is enough for the pictures between looks. */
+#define REST_DELAY    (1100 * MILLISECOND)
+#define LOOK_INTERVAL (115 * MILLISECOND)
+
+struct pace {
+    int64_t memory;         /* of a mean: it shows two thirds of the faintest change in this time */
+    int64_t check_interval; /* between searches for drift, and measures of noise */
+};
+
+static const struct pace awake = {320 * MILLISECOND, 200 * MILLISECOND};
+static const struct pace resting = {640 * MILLISECOND, 300 * MILLISECOND};
 
 /* Ratios of variances. */
 #define CLEANER      1.9F /* a mean is worth showing when it is this much cleaner than is shown */
@@ -28,7 +39,8 @@ struct filter {
     AVFrame *previous, *shown;
     struct block *blocks;
     uint8_t *changes;
-    int64_t checked_at;
+    struct glance glance;
+    int64_t checked_at, moved_at;
     bool holding;
 };
 
@@ -43,6 +55,7 @@ void filter_reset(struct filter *filter)
     av_frame_free(&filter->shown);
     picture_pool_close(&filter->pool);
     means_close(&filter->means);
+    glance_close(&filter->glance);
     free(filter->blocks);
     free(filter->changes);
     *filter = (struct filter){0};
@@ -62,9 +75,14 @@ static void start(struct filter *filter, const AVFrame *picture)
     filter->blocks = xcalloc(filter->means.count, sizeof(*filter->blocks));
     filter->changes = xcalloc(filter->means.count, sizeof(*filter->changes));
     filter->shown = nv12_new(&filter->pool, picture);
-    filter->checked_at = picture->pts - CHECK_INTERVAL;
+    filter->checked_at = picture->pts - awake.check_interval;
     for (int block = 0; block < filter->means.count; block++)
         filter->blocks[block].moving = true;
+}
+
+static const struct pace *pace_at(const struct filter *filter, int64_t pts)
+{
+    return filter->holding && pts - filter->moved_at >= REST_DELAY ? &resting : &awake;
 }
 
 static bool is_near_change(const struct filter *filter, int block)
@@ -81,7 +99,8 @@ static bool is_near_change(const struct filter *filter, int block)
 /* The fringe of a moving thing may be too thin to stand out, but must not be left behind. */
 static bool find_movement(struct filter *filter, const AVFrame *picture)
 {
-    means_add(&filter->means, picture, picture->pts - filter->previous->pts, filter->changes);
+    float interval = picture->pts - filter->previous->pts;
+    means_add(&filter->means, picture, interval / pace_at(filter, picture->pts)->memory, filter->changes);
     bool any = false;
     for (int block = 0; block < filter->means.count; block++) {
         bool moving = filter->changes[block] != CHANGE_NONE && is_near_change(filter, block);
@@ -179,12 +198,25 @@ static bool follows(const AVFrame *picture, const AVFrame *previous)
            picture->color_range == previous->color_range && picture->pts >= previous->pts;
 }
 
+bool filter_passes_over(struct filter *filter, const AVFrame *source, bool must_look)
+{
+    if (pace_at(filter, source->pts) != &resting) {
+        glance_forget(&filter->glance);
+        return false;
+    }
+    if (glance_sees_change(&filter->glance, source, means_glance_limit(&filter->means)) || must_look ||
+        source->pts - filter->previous->pts >= LOOK_INTERVAL)
+        return false;
+    filter->shown->pts = source->pts;
+    return true;
+}
+
 struct filter_verdict filter_run(struct filter *filter, AVFrame *picture, bool hold)
 {
     struct filter_verdict verdict = {.moving = true};
     bool check = false;
     if (follows(picture, filter->previous)) {
-        check = picture->pts - filter->checked_at >= CHECK_INTERVAL;
+        check = picture->pts - filter->checked_at >= pace_at(filter, picture->pts)->check_interval;
         if (check) {
             filter->checked_at = picture->pts;
             means_measure_noise(&filter->means, picture);
@@ -195,6 +227,8 @@ struct filter_verdict filter_run(struct filter *filter, AVFrame *picture, bool h
     }
     verdict.changed = verdict.moving || !hold;
     filter->holding = hold;
+    if (verdict.moving)
+        filter->moved_at = picture->pts;
 
     own_shown(filter);
     nv12_copy_tags(filter->shown, picture);

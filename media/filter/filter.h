@@ -24,6 +24,12 @@ void filter_free(struct filter *filter);
 void filter_reset(struct filter *filter);
 
 /*
+ * Offer each raw picture here first. Returns true if the scene is at rest and the picture shows
+ * nothing new, so that the result stands for it too. If not, it must be prepared and run.
+ */
+bool filter_passes_over(struct filter *filter, const AVFrame *source, bool must_look);
+
+/*
  * Takes over a picture from analyser_prepare(). Unless hold is set, it is only deinterlaced where
  * it moves, and always counts as changed.
  */

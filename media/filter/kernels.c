@@ -24,6 +24,18 @@ static void sum_cells(uint16_t *sums, const uint8_t *luma, ptrdiff_t stride, int
     }
 }
 
+static void sum_packed_cells(uint16_t *sums, const uint8_t *packed, ptrdiff_t stride, int width,
+                             bool chroma_first)
+{
+    for (int cell = 0; cell < width / CELL_SIDE; cell++) {
+        int sum = 0;
+        for (int y = 0; y < CELL_SIDE; y++)
+            for (int x = 0; x < CELL_SIDE; x++)
+                sum += packed[y * stride + 2 * (cell * CELL_SIDE + x) + chroma_first];
+        sums[cell] = sum;
+    }
+}
+
 /* Tracks one row of cells, adding to the energies of its pixels and of its cells. */
 static void track_cells(int16_t (*mean)[BLOCK_SIDE], const uint8_t *pixels, ptrdiff_t stride,
                         int gain, bool interleaved, uint32_t energies[2])
@@ -115,7 +127,7 @@ static void smooth(uint8_t *out, ptrdiff_t stride, const struct patch *patch, bo
     }
 }
 
-const struct kernels kernels_plain = {"plain C", unpack,      sum_cells, track,
+const struct kernels kernels_plain = {"plain C", unpack,      sum_cells, sum_packed_cells, track,
                                       render,    deinterlace, smooth};
 
 const struct kernels *kernels_fastest(void)

@@ -73,6 +73,9 @@ struct kernels {
                    bool chroma_first);
     /* Sums the cells in CELL_SIDE rows of luma. */
     void (*sum_cells)(uint16_t *sums, const uint8_t *luma, ptrdiff_t stride, int width);
+    /* The same, in rows of YUYV, or of UYVY if chroma_first. */
+    void (*sum_packed_cells)(uint16_t *sums, const uint8_t *packed, ptrdiff_t stride, int width,
+                             bool chroma_first);
     /* Measures pixels against mean, then moves mean towards them by gain (0 to GAIN_ONE). */
     void (*track)(struct block_mean *mean, const struct block_pixels *pixels, int gain,
                   struct block_energy *energy);

@@ -28,6 +28,20 @@ static void sum_cells(uint16_t *sums, const uint8_t *luma, ptrdiff_t stride, int
     }
 }
 
+static void sum_packed_cells(uint16_t *sums, const uint8_t *packed, ptrdiff_t stride, int width,
+                             bool chroma_first)
+{
+    for (int x = 0; x < width; x += BLOCK_SIDE) {
+        uint16x8_t pairs = vdupq_n_u16(0);
+#pragma GCC unroll 4
+        for (int y = 0; y < CELL_SIDE; y++) {
+            uint8x16x2_t planes = vld2q_u8(packed + y * stride + 2 * x);
+            pairs = vpadalq_u8(pairs, chroma_first ? planes.val[1] : planes.val[0]);
+        }
+        vst1_u16(sums + x / CELL_SIDE, vget_low_u16(vpaddq_u16(pairs, pairs)));
+    }
+}
+
 /* Tracks half a row of cells. Adds to squares, and returns the sum of each column's differences. */
 static inline int16x8_t track_half(int16_t *mean, const uint8_t *pixels, ptrdiff_t stride,
                                    int16_t gain, int32x4_t *squares)
@@ -158,7 +172,7 @@ static void smooth(uint8_t *out, ptrdiff_t stride, const struct patch *patch, bo
 
 const struct kernels *kernels_neon(void)
 {
-    static const struct kernels neon = {"NEON", unpack,      sum_cells, track,
+    static const struct kernels neon = {"NEON", unpack,      sum_cells, sum_packed_cells, track,
                                         render, deinterlace, smooth};
     return &neon;
 }

@@ -1,11 +1,9 @@
 #include "media/filter/means.h"
 
-#include "common/clock.h"
+#include "common/util.h"
 
 #include <stdlib.h>
 
-/* A mean remembers about this long, so it shows nine tenths of any change within a second. */
-#define MEMORY        (320 * MILLISECOND)
 #define SMALLEST_GAIN 0.08F
 #define LARGEST_GAIN  0.5F
 
@@ -88,9 +86,9 @@ static struct step plan_step(const struct noise *noise, float variance, float le
     };
 }
 
-void means_add(struct means *means, const AVFrame *picture, int64_t interval, uint8_t *changes)
+void means_add(struct means *means, const AVFrame *picture, float least_gain, uint8_t *changes)
 {
-    float least_gain = CLAMP((float)interval / MEMORY, SMALLEST_GAIN, LARGEST_GAIN);
+    least_gain = CLAMP(least_gain, SMALLEST_GAIN, LARGEST_GAIN);
     means->least_variance = least_gain / (2 - least_gain);
     struct step step = {0};
     for (int first = 0; first < means->count; first += means->columns) {
@@ -108,6 +106,12 @@ void means_add(struct means *means, const AVFrame *picture, int64_t interval, ui
             pixels.chroma += BLOCK_SIDE;
         }
     }
+}
+
+float means_glance_limit(const struct means *means)
+{
+    return (float)limit(&means->noise, 2, SUSPECT_SHARE).of[ENERGY_LUMA_CELLS] /
+           energy_of_one_level[ENERGY_LUMA_CELLS];
 }
 
 void means_restart(struct means *means, int block, const AVFrame *picture)

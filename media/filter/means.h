@@ -32,8 +32,11 @@ void means_close(struct means *means);
 /* Learns about the noise from a picture that has not been added yet. */
 void means_measure_noise(struct means *means, const AVFrame *picture);
 
-/* Adds a picture taken interval after the last, and stores an enum change for each block. */
-void means_add(struct means *means, const AVFrame *picture, int64_t interval, uint8_t *changes);
+/* Adds a picture with at least that weight, and stores an enum change for each block. */
+void means_add(struct means *means, const AVFrame *picture, float least_gain, uint8_t *changes);
+
+/* The mean square by which noise seldom makes a block's cells differ between two pictures. */
+float means_glance_limit(const struct means *means);
 
 /* Forgets a block's past: its mean becomes picture's. */
 void means_restart(struct means *means, int block, const AVFrame *picture);

@@ -1,5 +1,7 @@
 #include "media/filter/noise.h"
 
+#include "media/quantile.h"
+
 #include <math.h>
 
 #define PIXEL_UNIT (1 << (2 * MEAN_SHIFT))
@@ -36,29 +38,6 @@ const float energy_of_one_level[ENERGY_KINDS] = {
 /* The QUIET_SHARE quantile of pure noise over its mean: chi-squared with 256, 16, 128, 8 terms. */
 static const float quantile_bias[ENERGY_KINDS] = {0.964F, 0.83F, 0.947F, 0.747F};
 
-/* Reorders values. */
-static float quiet_quantile(float *values, int count)
-{
-    int wanted = (int)(count * QUIET_SHARE);
-    for (int low = 0, high = count; high - low > 1;) {
-        float pivot = values[wanted];
-        FFSWAP(float, values[wanted], values[high - 1]);
-        int below = low;
-        for (int i = low; i < high - 1; i++) {
-            FFSWAP(float, values[i], values[below]);
-            below += values[below] < pivot;
-        }
-        FFSWAP(float, values[below], values[high - 1]);
-        if (below == wanted)
-            break;
-        if (below < wanted)
-            low = below + 1;
-        else
-            high = below;
-    }
-    return values[wanted];
-}
-
 /* Half the mean square difference between neighbouring rows of one field. */
 static float block_grain(struct block_pixels block)
 {
@@ -80,7 +59,7 @@ static float picture_grain(const AVFrame *picture)
         grains[count] = block_grain(nv12_block(picture, block));
         count += grains[count] >= LIFELESS;
     }
-    return count > 0 ? quiet_quantile(grains, count) : 0;
+    return quantile(grains, count, QUIET_SHARE);
 }
 
 void noise_guess(struct noise *noise, const AVFrame *picture)
@@ -99,7 +78,7 @@ void noise_add_sample(struct noise_samples *samples, const struct block_energy *
 
 static float measure(struct noise_samples *samples, enum energy_kind kind)
 {
-    return quiet_quantile(samples->variances[kind], samples->count) / quantile_bias[kind];
+    return quantile(samples->variances[kind], samples->count, QUIET_SHARE) / quantile_bias[kind];
 }
 
 /* Returns the variance of a sample, as measured and limited to most. */

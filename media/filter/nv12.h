@@ -10,6 +10,19 @@
 
 #define SAMPLED_BLOCKS 256
 
+/* The layouts that cameras send, which are read without libswscale. */
+static inline bool is_packed(enum AVPixelFormat format)
+{
+    return format == AV_PIX_FMT_YUYV422 || format == AV_PIX_FMT_UYVY422;
+}
+
+static inline bool is_planar(enum AVPixelFormat format)
+{
+    return format == AV_PIX_FMT_YUV420P || format == AV_PIX_FMT_YUV422P ||
+           format == AV_PIX_FMT_YUVJ420P || format == AV_PIX_FMT_YUVJ422P ||
+           format == AV_PIX_FMT_NV12 || format == AV_PIX_FMT_NV16;
+}
+
 static inline int nv12_blocks(int pixels)
 {
     return (pixels + BLOCK_SIDE - 1) / BLOCK_SIDE;
