@@ -16,6 +16,7 @@ E2E_PACKAGES=(
     python3-gi gir1.2-gst-rtsp-server-1.0 gstreamer1.0-plugins-good gstreamer1.0-plugins-bad
     curl
     gstreamer1.0-tools gstreamer1.0-libav openssl faketime
+    qemu-user gcc-aarch64-linux-gnu libc6-dev-arm64-cross
 )
 VM_PACKAGES=(
     "${PYTHON_PACKAGES[@]}" qemu-system-x86 busybox-static cpio v4l-utils alsa-utils nbdkit kmod
