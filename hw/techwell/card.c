@@ -1,6 +1,8 @@
 /* The driver operations that are the same for both chips. */
 #include "hw/techwell/techwell.h"
 
+#include "common/log.h"
+
 #include <string.h>
 
 #define DEFAULT_SAMPLE_RATE 16000
@@ -130,6 +132,9 @@ static void start_sound(struct techwell_channel *channel)
 
 void techwell_restart_sound(struct techwell_channel *channel)
 {
+    if (++channel->sound_restarts == 2)
+        log_warning("channel %s: the card gives no sound; restarting it until it does",
+                    feed_config(channel->input->feed)->id);
     channel->card->chip->stop_sound(channel);
     start_sound(channel);
 }

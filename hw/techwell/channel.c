@@ -8,10 +8,12 @@
 #define STEP_TIME   (20 * MILLISECOND)
 #define WATCH_TIME  (100 * MILLISECOND)
 /* How long an input gets to show any video, and then to lock, before it counts as lost. */
-#define VIDEO_TIMEOUT  (150 * MILLISECOND)
-#define LOCK_TIMEOUT   (600 * MILLISECOND)
-#define DETECT_TIMEOUT (500 * MILLISECOND)
-#define LONGEST_RETRY  (2 * SECOND)
+#define VIDEO_TIMEOUT (150 * MILLISECOND)
+#define LOCK_TIMEOUT  (600 * MILLISECOND)
+/* Three inputs that cannot lock must leave a fourth its turn before the watchdog bites. */
+#define SHARED_LOCK_TIMEOUT (400 * MILLISECOND)
+#define DETECT_TIMEOUT      (500 * MILLISECOND)
+#define LONGEST_RETRY       (2 * SECOND)
 /* A camera's colour may come and go at dusk, and each look at its standard costs some frames. */
 #define COLOR_HOLD_OFF   MINUTE
 #define LONGEST_HOLD_OFF HOUR
@@ -140,7 +142,9 @@ static void await_lock(struct techwell_channel *channel, int64_t now)
 {
     const struct techwell_input *input = channel->input;
     uint8_t status = read_register(channel, TECHWELL_STATUS);
-    int64_t timeout = status & STATUS_VIDEO_LOSS ? VIDEO_TIMEOUT : LOCK_TIMEOUT;
+    int64_t timeout = status & STATUS_VIDEO_LOSS            ? VIDEO_TIMEOUT
+                      : techwell_inputs_in_use(channel) > 1 ? SHARED_LOCK_TIMEOUT
+                                                            : LOCK_TIMEOUT;
     if (has_lines(status) && is_automatic(input) &&
         (input->doubted || !has_rate_of(status, channel->standard)))
         begin_detection(channel);

@@ -77,6 +77,7 @@ AVFrame *techwell_copy_sound(struct techwell_channel *channel, const uint8_t *bl
 void techwell_deliver_sound(struct techwell_channel *channel, AVFrame *sound)
 {
     channel->heard_at = techwell_now(channel->card);
+    channel->sound_restarts = 0;
     for (unsigned i = 0; i < TECHWELL_INPUTS; i++) {
         struct feed *feed = channel->inputs[i].feed;
         if (feed && feed_config(feed)->audio)

@@ -75,6 +75,7 @@ struct techwell_channel {
     bool listening;
     struct pace sound_pace;
     int64_t heard_at;
+    unsigned sound_restarts; /* since any was last heard */
 };
 
 struct techwell_chip {

@@ -149,7 +149,16 @@ def test_faults_and_the_loss_of_the_card_are_survived(guest):
         assert daemon.events(type="device_fault", channel="legacy") == []
 
 
-def test_the_selftest_passes_good_cards(guest):
+def pack_registers(guest, card):
+    """The firmware gave each function a page. Linux packs them, and VFIO then cannot map them."""
+    folders = [f"/sys/bus/pci/devices/{address}" for address in card.addresses()]
+    guest.run("".join(f"echo 1 >{folder}/remove\n" for folder in folders)
+              + "echo 1 >/sys/bus/pci/rescan")
+    assert int(guest.run(f"cat {folders[1]}/resource").stdout.split()[0], 16) % 4096
+
+
+def test_the_selftest_passes_good_cards_whether_or_not_registers_can_be_mapped(guest):
+    pack_registers(guest, guest.cards["tw6816"])
     give_to_vfio(guest)
     guest.cards["tw6816"].plug(None, decoder=1)
     _, express, legacy = guest.run(f"{AS_TESTER} dvrd selftest").stdout.split("\n\n")

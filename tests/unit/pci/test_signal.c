@@ -153,8 +153,11 @@ static void a_lone_camera_among_dead_inputs_is_no_fault(void **state)
         config.standard = i ? STANDARD_NTSC : STANDARD_PAL;
         bench_add(bench, config);
     }
+    /* A neighbour that cycles too delays each start. */
+    bench_add(bench, (struct feed_config){.number = 2, .input = "1", .crop = {0, 0, 0.1, 0.1}});
+    bench_add(bench, (struct feed_config){.number = 2, .input = "2", .crop = {0, 0, 0.1, 0.1}});
     bench_run(bench, 15 * SECOND);
-    assert_true(bench->cameras[0].pictures >= 5);
+    assert_true(bench->cameras[0].pictures >= 8);
     for (int i = 0; i < 4; i++) {
         assert_int_equal(bench_status(&bench->cameras[i]).signal, i ? SIGNAL_LOST : SIGNAL_PRESENT);
         assert_int_equal(bench->cameras[i].faults, 0);
