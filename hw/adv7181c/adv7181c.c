@@ -84,10 +84,13 @@ static void start(struct link *link, const struct decoder_channel *channel)
     (uses_cp(channel) ? cp_start : sdp_start)(link, channel);
 }
 
+/* A mode sets undocumented registers, and only a reset is sure to put the last mode's back. */
 static void follow(struct link *link, const struct decoder_channel *channel)
 {
-    if (uses_cp(channel))
-        cp_follow(link, channel);
+    if (!uses_cp(channel))
+        return;
+    power_up(link, NULL);
+    start(link, channel);
 }
 
 static struct decoder_signal read_signal(struct link *link, const struct decoder_channel *channel)
@@ -104,6 +107,7 @@ static void dump(struct link *link, FILE *out)
 {
     static const struct register_name main_map[] = {MAIN_REGISTERS(REGISTER_NAME)};
     static const struct register_name sub_map[] = {SUB_REGISTERS(REGISTER_NAME)};
+    link_write(link, REG_MAP, MAP_MAIN);
     decoder_dump(link, out, "main map", 0, main_map, ARRAY_LEN(main_map));
     link_write(link, REG_MAP, MAP_SUB);
     decoder_dump(link, out, "sub map", 0, sub_map, ARRAY_LEN(sub_map));

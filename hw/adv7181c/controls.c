@@ -21,7 +21,8 @@ static int32_t get_mode(struct link *link UNUSED, const struct decoder_channel *
     CONTROL_SWITCH("swap_chroma", "The board has Pb and Pr the other way round", false)
 
 const struct decoder_control adv7181c_controls[] = {
-    {CONTROL_BRIGHTNESS, SDP(REG_BRIGHTNESS, 0xff), .scale = {-128, 0, 127}},
+    /* The register reaches 100 IRE, which is 219 levels, and the other chips 127. */
+    {CONTROL_BRIGHTNESS, SDP(REG_BRIGHTNESS, 0xff), .scale = {-74, 0, 74}},
     {CONTROL_CONTRAST, SDP(REG_CONTRAST, 0xff), .scale = {0, 128, 255}},
     {CONTROL_SATURATION, SDP(REG_SD_SATURATION_CB, 0xff), .twin = REG_SD_SATURATION_CR,
      .scale = {0, 128, 255}},

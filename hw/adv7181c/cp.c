@@ -8,14 +8,15 @@
 #include <stdlib.h>
 
 #define CRYSTAL 28636360 /* Hz */
-/* The STDI times a block of lines, and reads a clock a line short. */
-#define BLOCK_LINES 8
+/* The STDI times a block of lines. The readings in the datasheet are a little short of the sum. */
+#define BLOCK_LINES     8
+#define BLOCK_SHORTFALL 8
 /* The datasheet's tolerances: clocks in a block, doubled at standard definition; lines in a field.
  */
 #define BLOCK_TOLERANCE 40
 #define LINES_TOLERANCE 50
 /* Above this pixel clock the converters need their faster clock, and the pins more drive. */
-#define FAST_PIXEL_CLOCK 54000000
+#define FAST_PIXEL_CLOCK 55000000
 
 static const struct cp_mode {
     uint8_t primary, standard, charge_pump;
@@ -61,10 +62,10 @@ static int crystal_clocks(const struct mode_timing *timing, int lines)
 
 /* Two lengths: in samples for the PLL, and in crystal clocks for the test that makes it run free.
  */
-static void write_line_length(struct link *link, const struct mode_timing *timing, bool own)
+static void write_line_length(struct link *link, const struct mode_timing *timing)
 {
-    int clocks = own ? crystal_clocks(timing, 1) : 0;
-    link_write(link, REG_CP_TLLC_1, (own ? 0xe0 : 0x60) | timing->samples >> 8);
+    int clocks = crystal_clocks(timing, 1);
+    link_write(link, REG_CP_TLLC_1, 0xe0 | timing->samples >> 8);
     link_write(link, REG_CP_TLLC_2, timing->samples & 0xff);
     link_write(link, REG_FREE_RUN_LENGTH_1, clocks >> 8);
     link_write(link, REG_FREE_RUN_LENGTH_2, clocks & 0xff);
@@ -87,12 +88,14 @@ static void write_mode(struct link *link, enum video_mode mode)
         {REG_MAP, MAP_HIDDEN},
         {0x52, 0x46},
         {0x54, 0x00},
-        {0x57, is_sd ? 0x00 : 0x01},
         {0xf6, 0x3b},
-        {REG_MAP, MAP_MAIN},
     };
     LINK_WRITE_ALL(link, writes);
-    write_line_length(link, timing, settings->own_line_length);
+    if (!is_sd)
+        link_write(link, 0x57, 0x01);
+    link_write(link, REG_MAP, MAP_MAIN);
+    if (settings->own_line_length)
+        write_line_length(link, timing);
     if (mode == MODE_1080I60 || mode == MODE_1080I50)
         link_write(link, 0xb7, 0x1b); /* from Analog Devices' scripts */
 }
@@ -104,12 +107,8 @@ void cp_start(struct link *link, const struct decoder_channel *channel)
     if (channel->input->kind == INPUT_CP_RGB)
         link_write_run(link, REG_CSC_1, rgb_to_ycbcr, sizeof(rgb_to_ycbcr));
     levels_reset(link, channel);
-    write_mode(link, MODE_480P); /* any will do while the STDI measures */
-}
-
-void cp_follow(struct link *link, const struct decoder_channel *channel)
-{
-    write_mode(link, channel->mode);
+    /* Any mode will do while the STDI takes its first measurements. */
+    write_mode(link, channel->mode ? channel->mode : MODE_480P);
 }
 
 /* False if there is no steady sync, or if it changed while the registers were being read. */
@@ -129,7 +128,8 @@ static bool measure(struct link *link, struct measurement *measured)
 static int distance(enum video_mode mode, const struct measurement *measured)
 {
     const struct mode_timing *timing = &mode_timings[mode];
-    int clocks = abs(crystal_clocks(timing, BLOCK_LINES) - BLOCK_LINES - measured->block_length);
+    int clocks =
+        abs(crystal_clocks(timing, BLOCK_LINES) - BLOCK_SHORTFALL - measured->block_length);
     int lines = abs(timing->lines / timing->fields - 1 - measured->lines);
     if (clocks > BLOCK_TOLERANCE * (mode_is_sd(mode) ? 2 : 1) || lines > LINES_TOLERANCE ||
         measured->interlaced != (timing->fields == 2))

@@ -19,7 +19,6 @@ void sdp_set_pedestal(struct link *link, struct decoder_channel *channel, int32_
 
 /* cp.c */
 void cp_start(struct link *link, const struct decoder_channel *channel);
-void cp_follow(struct link *link, const struct decoder_channel *channel);
 struct decoder_signal cp_read_signal(struct link *link, const struct decoder_channel *channel);
 bool cp_is_locked(struct link *link);
 

@@ -46,11 +46,15 @@ static int adopt(struct decoder *decoder, struct slot *slot, const struct decode
                  struct error *err)
 {
     struct decoder_channel *channel = &slot->channel;
-    bool new_mode = seen->mode != channel->mode;
+    bool new_mode = seen->mode != channel->mode, new_standard = seen->standard != channel->standard;
     channel->mode = seen->mode;
     channel->standard = seen->standard;
-    if (!new_mode)
+    if (!new_mode) {
+        /* A chip that changes standard may put its settings back. */
+        if (new_standard)
+            controls_apply_all(decoder, slot);
         return 0;
+    }
     slot->locked = slot->delivering = false;
     slot->bad_polls = MIN(slot->bad_polls, 0);
     if (decoder->chip->follow)

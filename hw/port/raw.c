@@ -19,6 +19,8 @@
 #define WAIT_MS   20
 /* A writer that runs this far ahead of real time, as one that replays a file does, is held back. */
 #define LONGEST_LEAD (100 * MILLISECOND)
+/* So is one with no pictures in it, at bytes a second that no pixel bus reaches. */
+#define FASTEST_RATE 200000000
 
 struct raw_port {
     struct port port;
@@ -27,6 +29,7 @@ struct raw_port {
     struct clock *clock;
     struct receiver *receiver;
     pthread_t thread;
+    int64_t sent_by; /* when the bytes so far could have been sent, at the earliest */
     atomic_bool closing;
     atomic_int failure; /* an errno */
     uint8_t bytes[READ_SIZE];
@@ -34,16 +37,19 @@ struct raw_port {
 
 static void read_once(struct raw_port *raw)
 {
-    bool ahead = receiver_latest(raw->receiver) > clock_now(raw->clock) + LONGEST_LEAD;
+    int64_t now = clock_now(raw->clock);
+    bool ahead = MAX(receiver_latest(raw->receiver), raw->sent_by) > now + LONGEST_LEAD;
     ssize_t size = ahead ? 0 : read(raw->fd, raw->bytes, sizeof(raw->bytes));
-    if (size > 0)
-        receiver_feed(raw->receiver, raw->bytes, size, clock_now(raw->clock));
-    else if (size == 0) /* a FIFO between writers is always ready, so there is nothing to poll */
-        poll(NULL, 0, WAIT_MS);
-    else if (errno == EAGAIN || errno == EINTR)
+    if (size > 0) {
+        raw->sent_by = MAX(raw->sent_by, now - SECOND) + size * SECOND / FASTEST_RATE;
+        receiver_feed(raw->receiver, raw->bytes, size, now);
+    } else if (size == 0) {
+        poll(NULL, 0, WAIT_MS); /* a FIFO between writers is always ready, so it cannot be polled */
+    } else if (errno == EAGAIN || errno == EINTR) {
         poll(&(struct pollfd){.fd = raw->fd, .events = POLLIN}, 1, WAIT_MS);
-    else
+    } else {
         raw->failure = errno;
+    }
 }
 
 static void *raw_main(void *argument)

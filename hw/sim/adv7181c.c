@@ -233,7 +233,7 @@ static void begin_field(struct decoder_model *model, int channel UNUSED, int64_t
     *output = decoder_model_output(mode_sd(standard_is_50hz(got.standard), WIDTH),
                                    got.locked ? model->sockets[0].camera : NULL);
     output->adjustment = (struct sim_adjustment){
-        .brightness = (int8_t)regs[BRIGHTNESS],
+        .brightness = (int8_t)regs[BRIGHTNESS] * 219 / 128,
         .contrast = regs[CONTRAST] / 128.0,
         .cb_gain = color * regs[CB_GAIN] / 128.0,
         .cr_gain = color * regs[CR_GAIN] / 128.0,

@@ -5,8 +5,6 @@
 static const char *const color_modes[] = {"auto", "never", "always", NULL};
 static const uint8_t color_codes[] = {0, 2, 3};
 
-static const char *const luma_filters[] = {"comb", "trap", "none", NULL};
-
 /* The switch pin's polarity is turned, because SCART selects RGB with a high level. */
 static const uint8_t scart_codes[] = {0x0d, 0xcc, 0xec};
 
@@ -40,8 +38,6 @@ const struct decoder_control tvp5146_controls[] = {
      ENCODED(REG_CTI_CONTROL, 0x0f)},
     {CONTROL_RANGE("luma_delay", "Delay of brightness after colour, in pixels", -8, 6, 0),
      ENCODED(REG_LUMA_CONTROL_1, 0x0f)},
-    {CONTROL_CHOICE("luma_filter", "How colour is kept out of brightness", luma_filters),
-     ANY_INPUT(REG_LUMA_CONTROL_2, 0xc0), .inputs = INPUT_CVBS | INPUT_SCART},
     {CONTROL_SCART_SOURCE, ANY_INPUT(REG_FAST_SWITCH_CONTROL, 0xff), .codes = scart_codes},
 
     {STATUS_COLOR_LOCK},

@@ -63,6 +63,7 @@ enum {
 #define CLKOCTL_DATA_ON    0x40
 #define CLKOCTL_CLOCKS_OFF 0x30
 
-#define ACLKPOL_AUTO_RATE 0x08
+#define ACLKPOL_AUTO_RATE       0x08
+#define ADATMI2S_NO_FIFTH_INPUT 0x80
 
 extern const struct decoder_control tw2960_controls[];

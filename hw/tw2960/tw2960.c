@@ -80,6 +80,7 @@ static void set_up_audio(struct link *link, int rate)
     while (audio_rates[code + 1] && audio_rates[code] != rate)
         code++;
     link_write(link, REG_ACLKPOL, ACLKPOL_AUTO_RATE | code);
+    link_write_field(link, REG_ADATMI2S, ADATMI2S_NO_FIFTH_INPUT, 1);
     LINK_WRITE_ALL(link, audio_setup);
 }
 
