@@ -11,6 +11,7 @@ export default [
     files: ['web/**'],
     languageOptions: { globals: globals.browser },
     rules: {
+      'one-var': ['error', 'never'],
       'no-restricted-properties': [
         'error',
         ...parsesMarkup.map((property) => ({

@@ -39,6 +39,7 @@ WEB_FILES = \
 	web/style/base.css \
 	web/style/pages.css \
 	web/style/video.css \
+	web/style/widgets.css \
 	web/video/live_stream.js \
 	web/video/live_tile.js \
 	web/video/media.js \

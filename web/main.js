@@ -54,8 +54,8 @@ function showPages(session) {
   async function show() {
     visit.abort();
     const { signal } = (visit = new AbortController());
-    const { path, query } = route(),
-      name = names.includes(path) ? path : 'live';
+    const { path, query } = route();
+    const name = names.includes(path) ? path : 'live';
     nav.mark(name);
     document.title = `${capital(name)} · dvrd`;
     let children;

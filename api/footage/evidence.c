@@ -94,7 +94,7 @@ static bool add_channel(struct request *request, struct evidence_order *order, c
         return false;
     }
     struct channel *channel = recorder_find_channel(request_services(request)->recorder, id);
-    struct channel_status status = {0};
+    struct channel_status status = {.name = ""};
     if (channel)
         channel_read_status(channel, &status);
     TEXT_COPY(order->channels[order->channel_count].id, id);

@@ -4,13 +4,16 @@ import json
 import random
 import subprocess
 import tarfile
+import urllib.request
 
 import pytest
 
-from harness.daemon import dvrd, seconds
+from harness.daemon import RELEASE, dvrd, seconds
 from harness.footage import (B_FRAMES, H265, RATE, make_numbered, planted_daemon, read_beeps,
                              read_numbers)
 from harness.media import assert_plays, ffmpeg, make_video, probe, stream
+from harness.usage import usage_of
+from harness.wait import wait_for
 
 T = 1767268800  # 2026-01-01 12:00:00 UTC
 
@@ -153,6 +156,29 @@ def test_a_snapshot_shows_the_asked_moment(daemon, channel):
     small = save(daemon, snapshot(5.5, exact="false", width=64), "key.jpg")
     assert (read_numbers(small), stream(small)["width"]) == ([100], 64)
     assert snapshot(15).status == 404
+
+
+def test_a_download_outlives_retention_and_is_not_held_in_memory(tmp_path, small_video):
+    noise = make_video(tmp_path / "noise.mp4", "nullsrc=size=320x240,geq='255*random(0)':128:128", 1)
+    footage = [("big", T + second, noise) for second in range(20)]
+    volume = f"[storage main]\npath = {tmp_path}/big/state/video\n"
+    daemon = planted_daemon(tmp_path / "big", footage, small_video, volume, program=RELEASE).start()
+    try:
+        daemon.wait_for_signal("big")
+        before = usage_of(daemon.process).megabytes
+        url = f"{daemon.url}/api/v1/channels/big/clip.mp4?start={T + 5}&end={T + 20}"
+        request = urllib.request.Request(url, headers={"Authorization": f"Bearer {daemon.token}"})
+        with urllib.request.urlopen(request) as reply:
+            head = reply.read(100_000)
+            daemon.config.write_text(daemon.config.read_text() + "max_size = 16M\n")
+            assert daemon.reload()
+            wait_for(lambda: not daemon.recordings("big", end=T + 4), "what is not in use to go")
+            (tmp_path / "whole.mp4").write_bytes(whole := head + reply.read())
+        assert len(whole) > 30e6 and usage_of(daemon.process).megabytes - before < 15
+        assert assert_plays(tmp_path / "whole.mp4") == 15 * RATE
+        wait_for(lambda: not daemon.recordings("big", end=T + 6), "the rest to go afterwards")
+    finally:
+        daemon.stop()
 
 
 def test_a_timelapse_is_of_keyframes(daemon):

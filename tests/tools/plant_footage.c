@@ -48,7 +48,8 @@ static void plant(struct storage *storage, const char *channel, int64_t utc, con
     struct writer *writer = writer_open(storage, channel);
     AVPacket *packet = must(av_packet_alloc());
     for (int count = 1; av_read_frame(file, packet) == 0; count++) {
-        av_packet_rescale_ts(packet, file->streams[packet->stream_index]->time_base, AV_TIME_BASE_Q);
+        av_packet_rescale_ts(packet, file->streams[packet->stream_index]->time_base,
+                             AV_TIME_BASE_Q);
         write_packet(writer, formats[packet->stream_index], packet, utc);
         av_packet_unref(packet);
         if (count % 500 == 0)

@@ -40,6 +40,15 @@ export function onEvent(signal, listener) {
   news.addEventListener('event', (event) => listener(/** @type {CustomEvent} */ (event).detail), { signal });
 }
 
+/**
+ * Calls back when events may have been missed.
+ * @param {AbortSignal} signal
+ * @param {() => void} listener
+ */
+export function onReconnect(signal, listener) {
+  news.addEventListener('connect', listener, { signal });
+}
+
 export async function readStatus() {
   const timeout = AbortSignal.timeout(ANSWER_WITHIN);
   const [system, { channels }] = await Promise.all([
@@ -64,6 +73,7 @@ export async function follow(signal) {
   while (!signal.aborted) {
     if (recorder.reachable && (!socket || socket.readyState === WebSocket.CLOSED)) {
       socket = openSocket('events/stream', { after });
+      socket.onopen = () => news.dispatchEvent(new Event('connect'));
       socket.onmessage = ({ data }) => {
         const message = JSON.parse(data);
         after = message.sequence;

@@ -1,10 +1,10 @@
 // Times are shown in the recorder's zone, wherever the browser is. A "wall" time is what a clock
 // there reads, held as if it were UTC.
 
-export const SECOND = 1000,
-  MINUTE = 60 * SECOND,
-  HOUR = 60 * MINUTE,
-  DAY = 24 * HOUR;
+export const SECOND = 1000;
+export const MINUTE = 60 * SECOND;
+export const HOUR = 60 * MINUTE;
+export const DAY = 24 * HOUR;
 
 /** @type {string | undefined} */
 let timeZone;
@@ -103,8 +103,8 @@ export function zoneNote(time) {
 
 /** @param {number} length */
 export function lengthText(length) {
-  const seconds = Math.max(Math.round(length / SECOND), 1),
-    minutes = Math.floor(seconds / 60);
+  const seconds = Math.max(Math.round(length / SECOND), 1);
+  const minutes = Math.floor(seconds / 60);
   if (seconds < 60) return `${seconds} s`;
   if (minutes < 60) return `${minutes} min${seconds % 60 ? ` ${seconds % 60} s` : ''}`;
   return `${Math.floor(minutes / 60)} h${minutes % 60 ? ` ${minutes % 60} min` : ''}`;

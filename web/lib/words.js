@@ -40,8 +40,8 @@ export const plural = (count, noun) => `${count} ${noun}${count === 1 ? '' : 's'
 
 /** @param {number} bytes */
 export function sizeText(bytes) {
-  const power = Math.min(Math.floor(Math.log10(Math.max(bytes, 1000)) / 3), 4),
-    size = bytes / 1000 ** power;
+  const power = Math.min(Math.floor(Math.log10(Math.max(bytes, 1000)) / 3), 4);
+  const size = bytes / 1000 ** power;
   return `${size.toFixed(size < 10 && bytes ? 1 : 0)} ${' kMGT'[power]}B`;
 }
 

@@ -2,7 +2,7 @@
 import { address, get, iso, timed, withQuery } from '../lib/api.js';
 import { div, fill, h, span } from '../lib/dom.js';
 import { icon } from '../lib/icons.js';
-import { channelOf, nameOf, now, onEvent } from '../lib/recorder.js';
+import { channelOf, nameOf, now, onEvent, onReconnect } from '../lib/recorder.js';
 import { SECOND, clockText, dayOf, lengthText, momentText } from '../lib/time.js';
 import { button, hint } from '../lib/widgets.js';
 import { EVENT_NAMES, sentence, toneOf } from '../lib/words.js';
@@ -11,29 +11,40 @@ import { EVENT_NAMES, sentence, toneOf } from '../lib/words.js';
 export const LEAD_IN = 2 * SECOND;
 const PAGE = 48;
 
+/**
+ * Its thumbnail or else the recording of that moment, over an icon that shows if there is neither.
+ * @param {RecorderEvent} event
+ */
+function picturesOf({ id, channel, type, start, end, thumbnail }) {
+  const tone = toneOf(type);
+  const symbol = icon(tone === 'fault' ? 'warning' : tone === 'motion' ? 'motion' : 'events');
+  const recorded = type === 'audio' && end && channelOf(channel)?.recording;
+  if (!thumbnail && !recorded) return [symbol];
+  // A thumbnail improves while its event lasts, so the last one has an address of its own.
+  const src = thumbnail
+    ? address(`events/${id}/thumbnail.jpg`, { ended: end ? 1 : undefined })
+    : address(`channels/${channel}/snapshot.jpg`, { at: start, exact: false, width: 320 });
+  const image = h('img', { alt: '', loading: 'lazy', src });
+  image.onerror = () => image.remove();
+  return [symbol, image];
+}
+
 /** @param {number} time */
 export const whenText = (time) => (time >= dayOf(now()).start ? clockText(time) : momentText(time));
 
 /** @param {RecorderEvent} event @param {(time: number) => void} [open] in place of following the link */
 function eventCard(event, open) {
-  const { start, end } = timed(event),
-    tone = toneOf(event.type),
-    at = start - LEAD_IN;
+  const { start, end } = timed(event);
+  const tone = toneOf(event.type);
+  const at = start - LEAD_IN;
   const detail =
     event.label || event.zones?.join(', ') || event.cause || (event.to && `${event.from} to ${event.to}`);
   const what = [EVENT_NAMES[event.type] ?? event.type, detail].filter(Boolean).join(' · ');
-  const picture = event.thumbnail
-    ? h('img', {
-        alt: '',
-        loading: 'lazy',
-        src: address(`events/${event.id}/thumbnail.jpg`, { ended: event.end ? 1 : undefined }),
-      })
-    : icon(tone === 'fault' ? 'warning' : tone === 'motion' ? 'motion' : 'events');
   const href = withQuery('#/playback', { cameras: channelOf(event.channel)?.id, at: iso(at), play: 1 });
   const card = h(
     'a',
     { class: `event ${tone}`, href, title: what, 'data-event': event.id },
-    div('thumb', picture, span('length', event.end ? lengthText(end - start) : 'Now')),
+    div('thumb', ...picturesOf(event), span('length', event.end ? lengthText(end - start) : 'Now')),
     div(
       'about',
       h('strong', {}, nameOf(event.channel)),
@@ -55,8 +66,8 @@ function eventCard(event, open) {
  * @param {{nothing: string, most?: number, open?: (time: number) => void}} options without `most`, there are further pages
  */
 export function eventList(signal, filter, { nothing, most, open }) {
-  const list = div('events'),
-    footer = div('more', hint('Loading…'));
+  const list = div('events');
+  const footer = div('more', hint('Loading…'));
   /** @type {Map<number, {event: RecorderEvent, card: HTMLElement}>} */
   const shown = new Map();
   let room = most ?? 10 * PAGE;
@@ -65,8 +76,8 @@ export function eventList(signal, filter, { nothing, most, open }) {
   function place(event) {
     const known = shown.get(event.id);
     if (known?.event.end) return;
-    const card = eventCard(event, open),
-      focused = known?.card === document.activeElement;
+    const card = eventCard(event, open);
+    const focused = known?.card === document.activeElement;
     known?.card.remove();
     shown.set(event.id, { event, card });
     const order = [...shown.values()].sort(
@@ -110,6 +121,7 @@ export function eventList(signal, filter, { nothing, most, open }) {
     if (!shown.size) fill(footer);
     place(event);
   });
+  onReconnect(signal, () => load());
   load();
   return div('event-list', list, footer);
 }

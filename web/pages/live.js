@@ -35,8 +35,8 @@ const latest = (signal, channel) =>
 
 /** @param {AbortSignal} signal @param {string} id */
 function oneCamera(signal, id) {
-  const tile = new LiveTile(signal, id),
-    ids = recorder.channels.map((channel) => channel.id);
+  const tile = new LiveTile(signal, id);
+  const ids = recorder.channels.map((channel) => channel.id);
   tile.addTools();
   /** @param {number} step */
   const turn = (step) => {

@@ -28,9 +28,9 @@ function loginForm(done) {
 
 /** @param {string} secret @param {() => void} done */
 function setupForm(secret, done) {
-  const name = userName(),
-    password = newPassword(),
-    again = Object.assign(newPassword(), { name: 'again' });
+  const name = userName();
+  const password = newPassword();
+  const again = Object.assign(newPassword(), { name: 'again' });
   const fields = [
     field('Name', name),
     field('Password', password, 'At least 8 characters.'),

@@ -84,36 +84,33 @@ const HEADLINES = {
   overload: () => 'The recorder cannot keep up.',
 };
 
-/** A headline and its detail for each kind of fault, so that a dead card is one banner and not eight. */
+/** @param {Fault[]} alike faults of one type, so that a dead card is one banner and not eight */
+function describeFaults(alike) {
+  const { type, since } = alike[0];
+  const names = alike.map(({ channel }) => nameOf(channel));
+  const cameras = names.length > 3 ? `${names.length} cameras` : names.join(', ');
+  const messages = alike.flatMap(({ message }) => (message ? sentence(message) : []));
+  const causes = [...new Set(messages)].slice(0, 2);
+  if (type === 'video_loss') causes.push('Check the cable and power.');
+  const headline = HEADLINES[type]?.(cameras) ?? 'Something is wrong.';
+  return { type, headline, detail: [...causes, `Since ${momentText(since)}.`].join(' ') };
+}
+
 function troubles() {
   const { faults, healthy } = recorder.system;
-  if (!recorder.reachable)
-    return [
-      [
-        'The recorder is not answering.',
-        'Check that it is on and connected. This page reconnects by itself.',
-      ],
-    ];
-  if (!healthy && !faults.length) return [['Recording is not working.', 'The recorder’s log says why.']];
-  return [...new Set(faults.map(({ type }) => type))].map((type) => {
-    const alike = faults.filter((fault) => fault.type === type);
-    const cameras =
-      alike.length > 3 ? `${alike.length} cameras` : alike.map(({ channel }) => nameOf(channel)).join(', ');
-    const causes = [
-      ...new Set(
-        alike
-          .map(({ message }) => message)
-          .filter(Boolean)
-          .map(sentence),
-      ),
-    ].slice(0, 2);
-    const advice = type === 'video_loss' ? ['Check the cable and power.'] : [];
-    return [
-      HEADLINES[type]?.(cameras) ?? 'Something is wrong.',
-      [...causes, ...advice, `Since ${momentText(alike[0].since)}.`].join(' '),
-    ];
-  });
+  if (!recorder.reachable) {
+    const detail = 'Check that it is on and connected. This page reconnects by itself.';
+    return [{ type: 'away', headline: 'The recorder is not answering.', detail }];
+  }
+  if (!healthy && !faults.length)
+    return [{ type: 'unknown', headline: 'Recording is not working.', detail: 'Its log says why.' }];
+  const types = new Set(faults.map(({ type }) => type));
+  return [...types].map((type) => describeFaults(faults.filter((fault) => fault.type === type)));
 }
+
+/** @param {{type: string, headline: string, detail: string}} trouble */
+const banner = ({ type, headline, detail }) =>
+  div(`banner ${type}`, icon('warning'), span('', h('strong', {}, headline), ' ', detail));
 
 /** @param {AbortSignal} signal */
 export function banners(signal) {
@@ -121,14 +118,9 @@ export function banners(signal) {
   let shown = '';
   onStatus(signal, () => {
     const current = troubles();
-    if (String(current) === shown) return;
-    shown = String(current);
-    fill(
-      element,
-      ...current.map(([headline, detail]) =>
-        div('banner', icon('warning'), span('', h('strong', {}, headline), ' ', detail)),
-      ),
-    );
+    if (JSON.stringify(current) === shown) return;
+    shown = JSON.stringify(current);
+    fill(element, ...current.map(banner));
   });
   return element;
 }

@@ -10,10 +10,10 @@ export async function simulatorCard(signal) {
   const simulated = recorder.channels.filter((channel) => channel.simulated);
   if (!simulated.length) return null;
   const camera = select(
-      simulated.map(({ id }) => [id, nameOf(id)]),
-      simulated[0].id,
-    ),
-    faults = div('row');
+    simulated.map(({ id }) => [id, nameOf(id)]),
+    simulated[0].id,
+  );
+  const faults = div('row');
   let plugged = true;
 
   /** @param {object} [change] */

@@ -17,8 +17,8 @@ const save = (href, name) => h('a', { href, download: name }).click();
  */
 export async function download(url, what) {
   const cancel = new AbortController();
-  const bar = h('progress', { 'aria-label': what }),
-    amount = span('', `Preparing ${what}…`);
+  const bar = h('progress', { 'aria-label': what });
+  const amount = span('', `Preparing ${what}…`);
   const note = div(
     'toast download',
     amount,

@@ -80,8 +80,8 @@ async function measure(cameras, range) {
   const clips = await Promise.all(
     recorded.map((id) => get(`channels/${id}/clip.json`, during(range)).catch(() => ({ size: 0, gaps: [] }))),
   );
-  const size = clips.reduce((sum, clip) => sum + clip.size, 0),
-    gaps = clips.some((clip) => clip.gaps.length);
+  const size = clips.reduce((sum, clip) => sum + clip.size, 0);
+  const gaps = clips.some((clip) => clip.gaps.length);
   return {
     recorded,
     text: [lengthText(range.end - range.start), size && sizeText(size), gaps && 'has gaps']
@@ -97,8 +97,8 @@ export function exportPanel(signal, { transport, timeline, cameras }) {
     start: around - 15 * SECOND,
     end: Math.min(around + 15 * SECOND, Math.floor(now() / SECOND - 1) * SECOND),
   });
-  let recorded = cameras,
-    timer = 0;
+  let recorded = cameras;
+  let timer = 0;
   if (timeline.width > HOUR / 6) timeline.zoom(timeline.width / (HOUR / 6), around);
   const [start, end] = [0, 1].map(() => h('input', { type: 'datetime-local', step: 1, required: true }));
   const summary = h('p', { class: 'summary', role: 'status' });

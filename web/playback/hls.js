@@ -5,10 +5,10 @@ import { SECOND } from '../lib/time.js';
 export function parsePlaylist(text, base) {
   /** @type {Fragment[]} */
   const fragments = [];
-  let init = '',
-    start = 0,
-    length = 0,
-    follows = true;
+  let init = '';
+  let start = 0;
+  let length = 0;
+  let follows = true;
   for (const line of text.trim().split('\n')) {
     const [, tag, value] = /^#([^:]*):?(.*)/.exec(line) ?? [];
     if (tag === 'EXT-X-MAP') init = new URL(value.split('"')[1], base).href;
@@ -40,8 +40,8 @@ function findBox(file, ...path) {
 
 /** @param {ArrayBuffer} init */
 export function describeInit(init) {
-  const bytes = new Uint8Array(init),
-    text = String.fromCharCode(...bytes);
+  const bytes = new Uint8Array(init);
+  const text = String.fromCharCode(...bytes);
   const avc = text.indexOf('avcC') + 5;
   const profile = [...bytes.subarray(avc, avc + 3)]
     .map((byte) => byte.toString(16).padStart(2, '0'))
@@ -61,10 +61,10 @@ export function describeInit(init) {
  * @param {number} timescale
  */
 export function pictureTimes(fragment, timescale) {
-  const FIRST_SAMPLE = 12,
-    SAMPLE_SIZE = 16; // duration, size, flags and composition offset
-  const run = findBox(fragment, 'moof', 'traf', 'trun'),
-    times = [];
+  const FIRST_SAMPLE = 12;
+  const SAMPLE_SIZE = 16; // duration, size, flags and composition offset
+  const run = findBox(fragment, 'moof', 'traf', 'trun');
+  const times = [];
   let decoded = Number(findBox(fragment, 'moof', 'traf', 'tfdt').getBigUint64(4));
   for (let at = FIRST_SAMPLE; at < run.byteLength; at += SAMPLE_SIZE) {
     times.push(((decoded + run.getInt32(at + 12)) * SECOND) / timescale);

@@ -10,8 +10,8 @@ const MOST_BUCKETS = 900;
 async function activityOf(channel, range) {
   // Whole seconds on a fixed grid, so that the bars keep their shape as the view moves.
   const width = Math.ceil((range.end - range.start) / MOST_BUCKETS / SECOND) * SECOND;
-  const start = Math.floor(range.start / width) * width,
-    count = Math.ceil((range.end - start) / width);
+  const start = Math.floor(range.start / width) * width;
+  const count = Math.ceil((range.end - start) / width);
   /** @type {{buckets: {seconds: number, peak: number}[]}} */
   const { buckets } = await get(`channels/${channel}/activity`, {
     ...during({ start, end: start + count * width }),

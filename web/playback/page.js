@@ -20,10 +20,10 @@ let lastPlace = new URLSearchParams();
 
 /** @param {AbortSignal} signal @param {Desk} desk */
 function eventsPanel(signal, { transport, cameras }) {
-  const title = h('h2'),
-    list = div('');
-  let day = { start: 0, end: 0 },
-    listing = new AbortController();
+  const title = h('h2');
+  const list = div('');
+  let day = { start: 0, end: 0 };
+  let listing = new AbortController();
   const follow = () => {
     if (transport.scrubbing || (transport.time >= day.start && transport.time < day.end)) return;
     day = dayOf(transport.time);
@@ -83,8 +83,8 @@ async function latestMoment(channel) {
 
 /** @param {'playback' | 'search'} name @param {AbortSignal} signal @param {URLSearchParams} asked */
 async function page(name, signal, asked) {
-  const title = name === 'search' ? 'Search' : 'Playback',
-    query = asked.toString() ? asked : lastPlace;
+  const title = name === 'search' ? 'Search' : 'Playback';
+  const query = asked.toString() ? asked : lastPlace;
   if (!recorder.channels.length) return [header(title), noCameras()];
   const named = [...new Set(query.get('cameras')?.split(','))].filter(channelOf);
   const cameras = (named.length ? named : [recorder.channels[0].id]).slice(

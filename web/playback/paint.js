@@ -24,8 +24,8 @@ export const laneHeight = (count) =>
  * @param {number} width
  */
 function ticksOf(view, width) {
-  const wanted = ((view.end - view.start) / width) * LABEL_SPACING,
-    step = STEPS.find((length) => length >= wanted) ?? DAY;
+  const wanted = ((view.end - view.start) / width) * LABEL_SPACING;
+  const step = STEPS.find((length) => length >= wanted) ?? DAY;
   const ticks = [];
   for (let day = dayOf(view.start); day.start < view.end; day = dayOf(day.end + HOUR)) {
     if (Math.round(day.start / DAY) % Math.ceil(wanted / DAY)) continue;
@@ -38,8 +38,8 @@ function ticksOf(view, width) {
 
 /** @param {HTMLCanvasElement} canvas @param {Timeline} timeline @param {number} playhead */
 export function paint(canvas, { view, lanes, selection, found }, playhead) {
-  const { clientWidth: width, clientHeight: height } = canvas,
-    style = getComputedStyle(canvas);
+  const { clientWidth: width, clientHeight: height } = canvas;
+  const style = getComputedStyle(canvas);
   const pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext('2d'));
   if (!width) return;
   canvas.width = width * devicePixelRatio;
@@ -54,8 +54,8 @@ export function paint(canvas, { view, lanes, selection, found }, playhead) {
     Object.assign(pen, { fillStyle: style.getPropertyValue(`--${name}`), globalAlpha: alpha });
   /** @param {Span} span @param {number} top @param {number} tall */
   const bar = ({ start, end }, top, tall, narrowest = 1) => {
-    const left = Math.max(x(start), -9),
-      right = Math.min(x(end === Infinity ? now() : end), width + 9);
+    const left = Math.max(x(start), -9);
+    const right = Math.min(x(end === Infinity ? now() : end), width + 9);
     if (right >= left) pen.fillRect(left, top, Math.max(right - left, narrowest), tall);
   };
 
@@ -64,9 +64,9 @@ export function paint(canvas, { view, lanes, selection, found }, playhead) {
     ink('muted').fillText(label, x(time) + 5, 16);
   }
 
-  const pitch = laneHeight(lanes.length),
-    tall = pitch - (pitch > 20 ? 4 : 1),
-    mark = Math.min(tall / 4, 5);
+  const pitch = laneHeight(lanes.length);
+  const tall = pitch - (pitch > 20 ? 4 : 1);
+  const mark = Math.min(tall / 4, 5);
   lanes.forEach((lane, i) => {
     const top = RULER + i * pitch;
     ink('line', 0.4).fillRect(0, top, width, tall);
@@ -88,8 +88,8 @@ export function paint(canvas, { view, lanes, selection, found }, playhead) {
     }
   });
 
-  ink('other', 0.6);
-  for (const moment of found) bar(moment, RULER - 5, height, 3);
+  ink('other');
+  for (const moment of found) bar(moment, height - 16, 12, 3);
   if (selection) {
     ink('accent', 0.25);
     bar(selection, 0, height);

@@ -7,10 +7,10 @@ import { hasMediaSource, play } from '../video/media.js';
 import { Tile } from '../video/tile.js';
 import { Reel } from './reel.js';
 
-const RETRY_AFTER = 3 * SECOND,
-  RELIST_AFTER = 2 * SECOND;
-const IN_STEP = 60,
-  FAR_AHEAD = 300; // milliseconds at normal speed
+const RETRY_AFTER = 3 * SECOND;
+const RELIST_AFTER = 2 * SECOND;
+const IN_STEP = 60;
+const FAR_AHEAD = 300; // milliseconds at normal speed
 
 export class Player extends Tile {
   /**
@@ -27,8 +27,14 @@ export class Player extends Tile {
   #useStills = !hasMediaSource;
   #failure = { text: '', at: -Infinity };
 
-  /** @param {number} time */
-  recordingsAt = (time) => this.recordings.filter(({ start, end }) => start <= time && time < end);
+  /**
+   * One that is growing may have been loaded further than it was last listed.
+   * @param {number} time
+   */
+  recordingsAt(time) {
+    const loaded = this.#reel?.holds(time) && this.#reel.recording;
+    return this.recordings.filter((each) => each.start <= time && (time < each.end || each === loaded));
+  }
 
   /** @param {number} time */
   #knows = (time) => Math.abs(time - this.#listed.around) < HOUR;
@@ -55,8 +61,8 @@ export class Player extends Tile {
         end: time + HOUR,
       });
       this.#listed = { around: time, at: performance.now() };
-      const reel = this.#reel,
-        old = reel?.recording;
+      const reel = this.#reel;
+      const old = reel?.recording;
       if (reel && old)
         reel.recording =
           this.recordings.find(({ id, start, end }) => id === old.id && start < old.end && end > old.start) ??
@@ -86,8 +92,8 @@ export class Player extends Tile {
     if (old?.state === 'failed' || (old && this.video.error))
       this.#fail(old.error ?? 'the browser could not decode the recording');
     this.#useStills ||= old?.state === 'unsupported';
-    const candidates = this.recordingsAt(time),
-      recording = candidates.at(-1 - (this.layer % candidates.length));
+    const candidates = this.recordingsAt(time);
+    const recording = candidates.at(-1 - (this.layer % candidates.length));
     if (this.#useStills || !recording || (old && this.video.ended && time >= old.end)) this.close();
     this.refresh(Boolean(channelOf(this.channel)?.sound) && !this.#useStills);
 
@@ -130,8 +136,8 @@ export class Player extends Tile {
    * @param {number} rate 0 to pause
    */
   pace(time, rate) {
-    const { video } = this,
-      ahead = ((this.#reel?.time ?? NaN) - time) / Math.max(rate, 1);
+    const { video } = this;
+    const ahead = ((this.#reel?.time ?? NaN) - time) / Math.max(rate, 1);
     if (!rate || !(ahead < FAR_AHEAD) || video.ended) return video.pause();
     const wanted = ahead > IN_STEP ? rate * 0.8 : rate;
     if (video.playbackRate !== wanted) video.playbackRate = wanted;

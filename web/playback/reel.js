@@ -6,8 +6,8 @@ import { MediaFeed, canPlay } from '../video/media.js';
 import { describeInit, parsePlaylist, pictureTimes } from './hls.js';
 
 const AHEAD = 4 * SECOND; // of playing, at any speed
-const JITTER = 50,
-  HOLE = 250; // between one fragment's end and the next one's start
+const JITTER = 50;
+const HOLE = 250; // between one fragment's end and the next one's start
 const MARGIN = SECOND; // keeps sound that starts before the first picture at a positive time
 
 export class Reel {
@@ -101,8 +101,8 @@ export class Reel {
    * @param {number} from
    */
   async #appendAll(fragments, from) {
-    const init = await this.#fetchBytes(fragments[0].init),
-      format = describeInit(init);
+    const init = await this.#fetchBytes(fragments[0].init);
+    const format = describeInit(init);
     if (!canPlay(format.type)) {
       this.state = 'unsupported';
       return false;
@@ -120,8 +120,8 @@ export class Reel {
       const begun = this.pictures.length > 0;
       if (begun && (!fragment.follows || fragment.start > this.end + HOLE)) return false;
       await this.#until(() => !begun || this.end - this.time < AHEAD * Math.max(this.#video.playbackRate, 1));
-      const data = await this.#fetchBytes(fragment.url),
-        times = pictureTimes(data, format.timescale);
+      const data = await this.#fetchBytes(fragment.url);
+      const times = pictureTimes(data, format.timescale);
       // Each fragment is placed by its date, unless that would only add jitter.
       if (!(Math.abs(times[0] + offset - fragment.start) < JITTER)) offset = fragment.start - times[0];
       await this.#feed.trim();

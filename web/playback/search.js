@@ -13,8 +13,8 @@ const PERIODS = [
   [7 * DAY, '7 days'],
   [31 * DAY, '31 days'],
 ];
-const PAGE = 24,
-  SMALLEST = 0.02;
+const PAGE = 24;
+const SMALLEST = 0.02;
 
 /** @param {HTMLElement} element @param {Box} box */
 function place(element, { x, y, width, height }) {
@@ -68,8 +68,8 @@ function boxSheet(drawn) {
     ];
     if (!move) return;
     event.preventDefault();
-    const [dx, dy] = move,
-      { x, y, width, height } = box;
+    const [dx, dy] = move;
+    const { x, y, width, height } = box;
     stretch(event.shiftKey ? [x, y] : [x + dx, y + dy], [x + width + dx, y + height + dy]);
     drawn(box);
   };
@@ -78,8 +78,8 @@ function boxSheet(drawn) {
 
 /** @param {Desk} desk @param {Box} box @param {Span} moment @param {Recording[]} recordings */
 function resultCard({ transport, cameras }, box, { start, end }, recordings) {
-  const at = (start + end) / 2,
-    recorded = recordings.some((recording) => recording.start <= at && at < recording.end);
+  const at = (start + end) / 2;
+  const recorded = recordings.some((recording) => recording.start <= at && at < recording.end);
   const src = address(`channels/${cameras[0]}/snapshot.jpg`, { at: iso(at), width: 240 });
   return h(
     'button',
@@ -117,8 +117,8 @@ export function searchPanel(signal, desk) {
 
   async function search() {
     if (!box) return;
-    const region = box,
-      mine = ++latest;
+    const region = box;
+    const mine = ++latest;
     const range = period.value ? { start: now() - Number(period.value), end: now() + SECOND } : timeline.view;
     summary.textContent = 'Searching…';
     try {
@@ -132,9 +132,9 @@ export function searchPanel(signal, desk) {
         get(`channels/${cameras[0]}/recordings`, during(range)),
       ]);
       if (mine !== latest || signal.aborted) return;
-      const found = (timeline.found = activity.map(timed).reverse()),
-        footage = recordings.map(timed),
-        list = div('events');
+      const found = (timeline.found = activity.map(timed).reverse());
+      const footage = recordings.map(timed);
+      const list = div('events');
       const more = button('Show earlier moments', () => {
         const shown = list.childElementCount;
         list.append(

@@ -7,8 +7,8 @@ import { Stills } from '../video/stills.js';
 import { loadLanes } from './lanes.js';
 import { RULER, laneHeight, paint } from './paint.js';
 
-const NARROWEST = 10 * SECOND,
-  WIDEST = 14 * DAY;
+const NARROWEST = 10 * SECOND;
+const WIDEST = 14 * DAY;
 const GRIP = 14; // pixels either side of a selection's edge
 
 /** Sends `select` when the user changes the selection. */
@@ -87,8 +87,8 @@ export class Timeline extends EventTarget {
   }
 
   #tick() {
-    const { time, scrubbing } = this.#transport,
-      canvas = this.#canvas;
+    const { time, scrubbing } = this.#transport;
+    const canvas = this.#canvas;
     if (this.#following && !scrubbing && !this.#shows(time)) this.#reveal();
     this.#load();
     const pixel = Math.round(((time - this.view.start) / this.width) * canvas.clientWidth);
@@ -117,8 +117,8 @@ export class Timeline extends EventTarget {
   }
 
   async #load() {
-    const { view, width } = this,
-      loaded = this.#loaded;
+    const { view, width } = this;
+    const loaded = this.#loaded;
     const covered =
       loaded.start <= view.start && loaded.end >= view.end && loaded.end - loaded.start < 4 * width;
     const stale = loaded.end > loaded.at && now() - loaded.at > Math.max(2 * SECOND, width / 1000);
@@ -172,8 +172,8 @@ export class Timeline extends EventTarget {
           : this.selection
             ? this.#selector(down, this.selection)
             : this.#scrub;
-      let dragged = false,
-        pinched = false;
+      let dragged = false;
+      let pinched = false;
       drag(
         down,
         (event) => {
@@ -213,8 +213,8 @@ export class Timeline extends EventTarget {
    * @param {Span} selection
    */
   #selector(down, { start, end }) {
-    const at = this.#timeAt(down),
-      [near, far] = at < (start + end) / 2 ? [start, end] : [end, start];
+    const at = this.#timeAt(down);
+    const [near, far] = at < (start + end) / 2 ? [start, end] : [end, start];
     const anchor = Math.abs(near - at) < (GRIP / this.#canvas.clientWidth) * this.width ? far : at;
     return (/** @type {PointerEvent} */ event) => {
       this.#scrub(event);
@@ -226,8 +226,8 @@ export class Timeline extends EventTarget {
 
   /** @param {PointerEvent} event */
   #hover(event) {
-    const time = this.#timeAt(event),
-      lane = this.lanes[Math.floor((event.offsetY - RULER) / laneHeight(this.lanes.length))];
+    const time = this.#timeAt(event);
+    const lane = this.lanes[Math.floor((event.offsetY - RULER) / laneHeight(this.lanes.length))];
     this.#canvas.style.cursor = lane ? '' : 'grab';
     this.#popup.hidden = !lane;
     this.#popup.style.left = `${clamp(event.offsetX, 100, this.#canvas.clientWidth - 100)}px`;

@@ -6,8 +6,8 @@ import { DAY, HOUR, MINUTE, SECOND, lengthText } from '../lib/time.js';
 import { toast } from '../lib/widgets.js';
 import { LEAD_IN } from '../pages/event_list.js';
 
-const TICK = 30,
-  USUAL_PICTURE = 40;
+const TICK = 30;
+const USUAL_PICTURE = 40;
 /** How far to look for what comes next, nearest first, so that the usual answer is small. */
 const REACHES = [10 * MINUTE, 6 * HOUR, 7 * DAY, 3650 * DAY];
 

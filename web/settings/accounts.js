@@ -39,8 +39,8 @@ function rights(account) {
 /** @param {'users' | 'tokens'} path @param {() => unknown} done */
 function add(path, done) {
   const name = h('input', { required: true, maxLength: 64, autocomplete: 'off', autocapitalize: 'none' });
-  const password = path === 'users' ? newPassword() : undefined,
-    { fields, read } = rights();
+  const password = path === 'users' ? newPassword() : undefined;
+  const { fields, read } = rights();
   ask(
     password ? 'Add a user' : 'Make a token',
     'Create',
@@ -56,8 +56,8 @@ function add(path, done) {
 
 /** @param {Account} user @param {() => unknown} done */
 function edit(user, done) {
-  const password = newPassword(false),
-    { fields, read } = rights(user);
+  const password = newPassword(false);
+  const { fields, read } = rights(user);
   ask(
     user.name,
     'Save',

@@ -14,9 +14,9 @@ const KINDS = {
   privacy_masks: { title: 'Hide', effect: 'Blacked out, also in recordings' },
 };
 const kinds = /** @type {Kind[]} */ (Object.keys(KINDS));
-const COLUMNS = 32,
-  ROWS = 24,
-  MOST_CORNERS = 32;
+const COLUMNS = 32;
+const ROWS = 24;
+const MOST_CORNERS = 32;
 
 /** @param {Point} from @param {Point} to @returns {Point[]} */
 const rectangle = ([left, top], [right, bottom]) => [
@@ -128,8 +128,8 @@ class AreaEditor {
 
   /** @param {Kind} kind @param {PointerEvent} down */
   draw(kind, down) {
-    const from = pointIn(this.sheet, down),
-      area = this.add(kind, rectangle(shifted(from, [-0.1, -0.1]), shifted(from, [0.1, 0.1])));
+    const from = pointIn(this.sheet, down);
+    const area = this.add(kind, rectangle(shifted(from, [-0.1, -0.1]), shifted(from, [0.1, 0.1])));
     this.reshape(
       kind,
       down,
@@ -162,8 +162,8 @@ class AreaEditor {
       this.shapes,
       ...kinds.flatMap((kind) =>
         this.areas[kind].map((area) => {
-          const shape = svg('polygon', { class: kind, points: area.points.join(' ') }),
-            before = area.points;
+          const shape = svg('polygon', { class: kind, points: area.points.join(' ') });
+          const before = area.points;
           shape.onpointerdown = (down) => {
             if (this.drawing || this.channel.locked.includes(kind)) return;
             this.choose(kind, area);
@@ -196,9 +196,9 @@ class AreaEditor {
    * @param {number} index
    */
   cornerHandles(kind, area, index) {
-    const { points } = area,
-      corner = points[index],
-      next = points[(index + 1) % points.length];
+    const { points } = area;
+    const corner = points[index];
+    const next = points[(index + 1) % points.length];
     const middle = shifted(corner, [(next[0] - corner[0]) / 2, (next[1] - corner[1]) / 2]);
     /** @param {number} at @param {number} replaced @param {Point[]} added */
     const splice = (at, replaced, ...added) => {
@@ -268,8 +268,8 @@ class AreaEditor {
  * @param {(patch: object) => Promise<boolean>} save
  */
 export function areaEditor(signal, channel, save) {
-  const tile = new LiveTile(signal, channel.id),
-    editor = new AreaEditor(channel, save, motionOverlay(signal, channel.id));
+  const tile = new LiveTile(signal, channel.id);
+  const editor = new AreaEditor(channel, save, motionOverlay(signal, channel.id));
   tile.screen.append(editor.sheet);
   const adders = kinds.map((kind) =>
     Object.assign(

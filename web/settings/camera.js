@@ -69,8 +69,8 @@ const SETTINGS = {
  * @param {(value: unknown) => Promise<boolean>} save
  */
 function settingField({ name, label, help, choices, slider, range }, value, locked, save) {
-  const limits = slider ?? range,
-    toggle = typeof value === 'boolean';
+  const limits = slider ?? range;
+  const toggle = typeof value === 'boolean';
   const type = toggle ? 'checkbox' : slider ? 'range' : range ? 'number' : 'text';
   const input = choices
     ? select(choices, '')

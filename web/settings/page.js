@@ -27,6 +27,9 @@ export async function settingsPage(signal, query) {
     : section === 'webhooks'
       ? webhooksSection(signal)
       : accountsSection());
+  requestAnimationFrame(() =>
+    document.querySelector('.menu [aria-current=page]')?.scrollIntoView({ block: 'nearest' }),
+  );
   return [
     header('Settings'),
     div(

@@ -17,9 +17,9 @@ const minutesOf = (time) => Number(time.split(':')[0]) * 60 + Number(time.split(
  * @param {number} minute
  */
 function covers({ days = DAYS, start = '00:00', end = '24:00' }, day, minute) {
-  const from = minutesOf(start),
-    until = minutesOf(end),
-    today = days.includes(DAYS[day]);
+  const from = minutesOf(start);
+  const until = minutesOf(end);
+  const today = days.includes(DAYS[day]);
   if (from < until) return today && minute >= from && minute < until;
   return (today && minute >= from) || (days.includes(DAYS[(day + 6) % 7]) && minute < until);
 }
@@ -59,8 +59,8 @@ function weekChart({ schedule, record }) {
 /** @param {ChannelSettings} channel @param {(patch: object) => Promise<boolean>} save */
 export function scheduleEditor(channel, save) {
   const locked = channel.locked.includes('schedule');
-  const chart = div('stack'),
-    list = h('fieldset', { class: 'stack', disabled: locked });
+  const chart = div('stack');
+  const list = h('fieldset', { class: 'stack', disabled: locked });
   let rules = structuredClone(channel.schedule);
   const redraw = () => fill(chart, ...weekChart(channel));
 

@@ -3,9 +3,9 @@ import { openSocket } from '../lib/api.js';
 import { MediaFeed, canPlay, play } from './media.js';
 
 // Seconds between what has come and what is shown.
-const HURRY_BEYOND = 0.3,
-  JUMP_BEYOND = 2,
-  FRESH_WITHIN = 2.5;
+const HURRY_BEYOND = 0.3;
+const JUMP_BEYOND = 2;
+const FRESH_WITHIN = 2.5;
 const MOST_WAITING = 500; // fragments that the browser has not taken yet
 
 export class LiveStream {
@@ -51,12 +51,12 @@ export class LiveStream {
 
   /** Call this several times a second. */
   steer() {
-    const video = this.#video,
-      { buffered, currentTime } = video;
+    const video = this.#video;
+    const { buffered, currentTime } = video;
     if (video.error || (this.#feed?.waiting ?? 0) > MOST_WAITING) this.#fail();
     if (!buffered.length || video.seeking) return;
-    const start = buffered.start(buffered.length - 1),
-      end = buffered.end(buffered.length - 1);
+    const start = buffered.start(buffered.length - 1);
+    const end = buffered.end(buffered.length - 1);
     const behind = end - currentTime;
     if (currentTime > this.#position && behind < FRESH_WITHIN)
       this.shownAt = Math.min(performance.now(), this.heardAt);

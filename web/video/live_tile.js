@@ -7,10 +7,10 @@ import { hasMediaSource } from './media.js';
 import { Tile } from './tile.js';
 
 // Milliseconds. A still scene sends about one picture a second.
-const TICK = 150,
-  STALLED_AFTER = 2500,
-  RETRY_AFTER = 1000,
-  GIVE_UP_AFTER = 10000;
+const TICK = 150;
+const STALLED_AFTER = 2500;
+const RETRY_AFTER = 1000;
+const GIVE_UP_AFTER = 10000;
 
 export class LiveTile extends Tile {
   /** @type {LiveStream | undefined} */
@@ -46,9 +46,9 @@ export class LiveTile extends Tile {
   }
 
   #keepConnected() {
-    const time = performance.now(),
-      stream = this.#stream,
-      audio = !this.video.muted;
+    const time = performance.now();
+    const stream = this.#stream;
+    const audio = !this.video.muted;
     if (stream) {
       stream.steer();
       this.#shownAt = Math.max(this.#shownAt, stream.shownAt);
@@ -70,8 +70,8 @@ export class LiveTile extends Tile {
   }
 
   #tick() {
-    const status = channelOf(this.channel),
-      watched = this.#onScreen && !document.hidden;
+    const status = channelOf(this.channel);
+    const watched = this.#onScreen && !document.hidden;
     if (!status) return;
     if (!watched || !status.signal) {
       this.#disconnect();

@@ -96,10 +96,10 @@ export class Tile {
 
   /** @param {number} factor @param {Point} [around] in the window @param {Point} moved in pixels */
   zoom(factor, around, moved = [0, 0]) {
-    const frame = this.element.getBoundingClientRect(),
-      before = this.#zoom;
-    const scale = clamp(before.scale * factor, 1, CLOSEST),
-      growth = scale / before.scale;
+    const frame = this.element.getBoundingClientRect();
+    const before = this.#zoom;
+    const scale = clamp(before.scale * factor, 1, CLOSEST);
+    const growth = scale / before.scale;
     const [x, y] = around
       ? [around[0] - frame.x - frame.width / 2, around[1] - frame.y - frame.height / 2]
       : [0, 0];
@@ -116,34 +116,31 @@ export class Tile {
 }
 
 /**
- * Lays tiles out as large as they can be while all fit.
+ * Lays tiles out as large as they can be while all fit, and gives the height left over as --spare.
  * @param {AbortSignal} signal
  * @param {Tile[]} tiles
  */
 export function tileGrid(signal, tiles) {
-  const GAP = 6,
-    NARROWEST = 140;
+  const GAP = 6;
+  const NARROWEST = 140;
   const grid = div('grid', ...tiles.map((tile) => tile.element));
   const aspects = tiles.map((tile) => channelOf(tile.channel)?.aspect || 4 / 3).sort((a, b) => a - b);
   const aspect = aspects[aspects.length >> 1];
-  const observer = new ResizeObserver(
-    ([
-      {
-        contentRect: { width, height },
-      },
-    ]) => {
-      let best = { columns: 1, width: 0 };
-      for (let columns = 1; columns <= tiles.length; columns++) {
-        const rows = Math.ceil(tiles.length / columns),
-          across = (width + GAP) / columns - GAP;
-        const fitting = Math.min(across, ((height + GAP) / rows - GAP) * aspect);
-        if (across >= NARROWEST && fitting > best.width) best = { columns, width: fitting };
-      }
-      const tileWidth = Math.floor(Math.max(best.width, NARROWEST));
-      grid.style.gridTemplateColumns = `repeat(${best.columns}, ${tileWidth}px)`;
-      grid.style.gridAutoRows = `${Math.floor(tileWidth / aspect)}px`;
-    },
-  );
+  const observer = new ResizeObserver(([entry]) => {
+    const { width, height } = entry.contentRect;
+    let best = { columns: 1, width: 0 };
+    for (let columns = 1; columns <= tiles.length; columns++) {
+      const rows = Math.ceil(tiles.length / columns);
+      const across = (width + GAP) / columns - GAP;
+      const fitting = Math.min(across, ((height + GAP) / rows - GAP) * aspect);
+      if (across >= NARROWEST && fitting > best.width) best = { columns, width: fitting };
+    }
+    const tileWidth = Math.floor(Math.max(best.width, NARROWEST));
+    grid.style.gridTemplateColumns = `repeat(${best.columns}, ${tileWidth}px)`;
+    grid.style.gridAutoRows = `${Math.floor(tileWidth / aspect)}px`;
+    const used = Math.ceil(tiles.length / best.columns) * (tileWidth / aspect + GAP);
+    grid.parentElement?.style.setProperty('--spare', `${Math.max(Math.floor(height - used), 0)}px`);
+  });
   observer.observe(grid);
   signal.addEventListener('abort', () => observer.disconnect());
   return grid;

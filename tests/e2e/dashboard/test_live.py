@@ -1,6 +1,8 @@
 """The live grid, and how it behaves when something breaks."""
 
+import datetime
 import signal
+import time
 
 import pytest
 from selenium.webdriver.common.keys import Keys
@@ -105,6 +107,16 @@ def test_a_tile_that_fell_behind_returns_to_the_live_edge(daemon, browser):
     video(browser, "video.currentTime = 0")
     wait_for(lambda: video(browser, "video.buffered.length && video.currentTime > 3"
                                     "&& video.buffered.end(0) - video.currentTime < 0.5"), "the edge")
+
+
+def test_playback_follows_a_recording_as_it_grows(daemon, browser):
+    _, end = daemon.wait_for_footage("door", 2, after=time.time() - 2)
+    at = datetime.datetime.fromtimestamp(end - 1, datetime.UTC)
+    browser.enter(daemon, f"playback?cameras=door&at={at:%FT%TZ}&play=1")
+    browser.wait_for_state("door", "showing")
+    source = video(browser, "video.src")
+    wait_for(lambda: video(browser, "video.currentTime") > 10, "what had not yet been recorded")
+    assert video(browser, "video.src") == source, "it was interrupted"
 
 
 @pytest.mark.parametrize("prelude, element", [
