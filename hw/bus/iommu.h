@@ -14,8 +14,8 @@ struct iommu_window {
 };
 
 /* Returns the descriptor of the PCI function with that address, and its group's number. */
-int iommu_open_function(const char *address, int *group, struct error *err);
-void iommu_close_function(int descriptor, int group);
+int iommu_open_function(const char *address, int *number, struct error *err);
+void iommu_close_function(int descriptor, int number);
 
 /* These two need one of the card's functions to be open. */
 int iommu_allocate(struct iommu_window *window, size_t size, struct dma_memory *memory,

@@ -110,7 +110,8 @@ def test_the_kernels_drivers_give_the_same_picture(guest, by_vfio):
         assert abs(ours - theirs).mean(axis=(1, 2)).max() < 0.5
         for key in "width", "height", "sample_aspect_ratio", "color_space", "color_range":
             assert media.stream(clip)[key] == media.stream(by_vfio[0][name])[key]
-    steps = pitch(clips["express"]) * 65536 / int(media.stream(clips["express"], "audio")["sample_rate"])
+    rate = int(media.stream(clips["express"], "audio")["sample_rate"])
+    steps = pitch(clips["express"]) * 65536 / rate
     assert abs(steps / studio.sound_step(CAMERAS["express"][1]) - 1) < 0.01
 
 

@@ -7,6 +7,7 @@ from harness import studio
 from harness.vm import Guest
 
 HEIGHTS = {"pal": 576, "ntsc": 480}
+COMPLAINTS = r"unexpected p-b|FIFO error|DMA timeout|resetting channel|tw68.*interrupt"
 FRAMES = 3
 PERIOD = 1024
 SETTLING = 5  # frames; a decoder that has just been switched is still locking
@@ -21,7 +22,7 @@ def guest(tmp_path_factory):
 @pytest.fixture(autouse=True)
 def calm(guest):
     yield
-    guest.assert_calm(also=r"unexpected p-b|FIFO error|DMA timeout|resetting channel|tw68.*interrupt")
+    guest.assert_calm(also=COMPLAINTS)
 
 
 def load(guest, module):
@@ -32,13 +33,12 @@ def load(guest, module):
 def capture(guest, nodes, standard, pixels="YUYV", input=0, options=""):
     """Captures from the nodes, all at once. Returns each one's frames, as rows of bytes."""
     height = HEIGHTS[standard]
-    guest.run("".join(f"""
-        v4l2-ctl -d{node} -i{input} -s {standard} -c brightness=0
-        v4l2-ctl -d{node} -v width=720,height={height},pixelformat={pixels}{options}""" for node in nodes)
-        + "".join(f"""
-        v4l2-ctl -d{node} --stream-mmap --stream-skip={SETTLING} --stream-count={FRAMES} \\
-            --stream-to=/tmp/video{node} &""" for node in nodes)
-        + "\nwait; mv /tmp/video* /share")
+    size = f"width=720,height={height},pixelformat={pixels}{options}"
+    set_up = [f"v4l2-ctl -d{node} -i{input} -s {standard} -c brightness=0 -v {size}"
+              for node in nodes]
+    streams = [f"v4l2-ctl -d{node} --stream-mmap --stream-skip={SETTLING} --stream-count={FRAMES} "
+               f"--stream-to=/tmp/video{node} &" for node in nodes]
+    guest.run("\n".join([*set_up, *streams, "wait; mv /tmp/video* /share"]))
     return [numpy.fromfile(guest.share / f"video{node}", numpy.uint8).reshape(FRAMES, height, -1)
             for node in nodes]
 
@@ -90,7 +90,8 @@ def test_tw686x_detects_the_standard_and_the_loss_of_each_input(guest):
     [frames] = capture(guest, [5], "ntsc", "UYVY", input=2)
     assert_exact(swap_bytes(frames), 5, input=2, top_first=False)
     assert "no signal" not in guest.run("v4l2-ctl -d5 -I").stdout
-    assert "no signal" in guest.run("v4l2-ctl -d5 -i3 >/dev/null; sleep 0.2; v4l2-ctl -d5 -I").stdout
+    guest.run("v4l2-ctl -d5 -i3; sleep 0.2")
+    assert "no signal" in guest.run("v4l2-ctl -d5 -I").stdout
 
 
 @pytest.mark.parametrize("mode, rate", [("memcpy", 8000), ("contig", 48000), ("sg", 44100)])
@@ -98,12 +99,14 @@ def test_tw686x_gives_alsa_every_sample(guest, mode, rate):
     load(guest, f"tw686x dma_mode={mode}")
     for input in 0, 7:
         data = guest.run(f"""
-            arecord -q -D hw:0,0,{input} -f S16_LE -r {rate} -s 6000 --period-size={PERIOD} -t raw /tmp/sound
+            arecord -q -D hw:0,0,{input} -f S16_LE -r {rate} -s 6000 -t raw \\
+                --period-size={PERIOD} /tmp/sound
             cat /tmp/sound""").data
         samples = numpy.frombuffer(data, "<u2")
         assert len(samples) == 6000
-        # When it copies, the driver puts each block one period further on, and so skips the first.
-        assert (numpy.diff(samples[PERIOD if mode == "memcpy" else 0:]) == studio.sound_step(input)).all()
+        # When it copies, the driver puts each block one period on, and leaves the first empty.
+        first = PERIOD if mode == "memcpy" else 0
+        assert (numpy.diff(samples[first:]) == studio.sound_step(input)).all()
 
 
 @pytest.mark.parametrize("standard", HEIGHTS)
@@ -122,5 +125,6 @@ def test_tw68_gets_its_default_format_of_24_bit_colour(guest):
     load(guest, "tw68")
     [frames] = capture(guest, [0], "pal", "BGR3")
     bars = frames[-1, 100].reshape(720, 3)[45::90, ::-1]
-    expected = [(1, 1, 1), (1, 1, 0), (0, 1, 1), (0, 1, 0), (1, 0, 1), (1, 0, 0), (0, 0, 1), (0, 0, 0)]
+    expected = [(1, 1, 1), (1, 1, 0), (0, 1, 1), (0, 1, 0), (1, 0, 1), (1, 0, 0), (0, 0, 1),
+                (0, 0, 0)]
     assert abs(bars - 191 * numpy.array(expected)).max() <= 2

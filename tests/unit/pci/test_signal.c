@@ -134,6 +134,7 @@ static void cameras_join_and_leave_a_decoder(void **state)
     bench_run(bench, SECOND);
     int before = second->pictures;
     bench_run(bench, 4 * SECOND);
+    require(second->pictures > before);
     int64_t interval = 4 * SECOND / (second->pictures - before);
     assert_in_range(interval, second->picture->pkt_duration * 2 / 3,
                     second->picture->pkt_duration * 3 / 2);
