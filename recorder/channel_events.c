@@ -48,7 +48,7 @@ void channel_follow_source(struct channel *channel)
         source->loss_cause[0] = '\0';
     else if (!source->loss_cause[0])
         TEXT_COPY(source->loss_cause, NO_SIGNAL);
-    if (source->standard == STANDARD_AUTO)
+    if (source->standard == STANDARD_AUTO && source->signal != SIGNAL_PRESENT)
         source->standard = before.standard;
     if (before.signal == SIGNAL_PRESENT && source->signal != SIGNAL_PRESENT)
         runner_request(channel->runner, RUNNER_SOURCE_STOPPED);

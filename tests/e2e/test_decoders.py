@@ -96,6 +96,7 @@ def test_high_definition_is_recorded_as_it_is_sent(start_daemon):
     wait_for(lambda: controls(daemon, "tuner")["mode"]["value"] == "720p50", "the mode")
     video = media.stream(fresh_clip(daemon, "tuner"))
     assert (video["width"], video["height"], video["color_space"]) == (320, 180, "bt709")
+    assert daemon.channel("tuner")["standard"] is None
 
 
 def test_a_fifo_with_two_cameras_is_recorded_and_its_silence_is_a_fault(start_daemon, tmp_path):

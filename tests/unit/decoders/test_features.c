@@ -139,6 +139,7 @@ TEST(an_adv7181c_identifies_every_mode)
                          mode >= MODE_720P60 && !mode_is_graphics(mode));
         assert_int_equal(probe_color(television).y, FLAT_LUMA(1));
         assert_int_equal(television->losses + television->faults, 0);
+        assert_int_equal(probe_status(television).frames_missed, 0);
     }
     decoder_bench_free(television->bench);
 }
