@@ -1,5 +1,7 @@
 #include "storage/db.h"
 
+#include "storage/files.h"
+
 #include <fcntl.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -9,6 +11,9 @@
 #include <unistd.h>
 
 #define BUSY_TIMEOUT_MS 10000
+/* The log starts over after 200 pages of 4 KiB, and so stays within this. */
+#define WAL_SETTINGS "PRAGMA wal_autocheckpoint = 200; PRAGMA journal_size_limit = 8388608"
+#define WAL_RESERVE  (1 << 20)
 
 struct prepared {
     const char *sql;
@@ -213,6 +218,9 @@ int db_commit(struct db *db, struct error *err)
     int failure = db_check(db, err);
     if (failure)
         db_rollback(db);
+    /* The next commit can then use the log's space again. */
+    if (failure == -ENOSPC)
+        sqlite3_wal_checkpoint(db->handle, NULL);
     return failure;
 }
 
@@ -250,6 +258,17 @@ static void enter_wal_mode(struct db *db)
     note(db, code);
 }
 
+/* So that a disk which something else has filled still takes commits, such as the one saying so. */
+static void reserve_wal(const char *path)
+{
+    char *wal = xasprintf("%s-wal", path);
+    int fd = open(wal, O_WRONLY | O_CLOEXEC);
+    if (fd >= 0)
+        fallocate(fd, FALLOC_FL_KEEP_SIZE, 0, WAL_RESERVE);
+    file_close(&fd);
+    free(wal);
+}
+
 int db_open(struct db **opened, const char *path, const struct db_schema *schema, struct error *err)
 {
     /* Not open(): closing any descriptor of the file would drop other connections' locks. */
@@ -266,14 +285,16 @@ int db_open(struct db **opened, const char *path, const struct db_schema *schema
     run_script(db, schema->durable ? "PRAGMA synchronous = FULL" : "PRAGMA synchronous = NORMAL");
     if (!db->failure)
         enter_wal_mode(db);
-    run_script(db, "PRAGMA foreign_keys = ON; PRAGMA journal_size_limit = 8388608");
+    run_script(db, "PRAGMA foreign_keys = ON;" WAL_SETTINGS);
 
     int result = migrate(db, schema, err);
-    if (result < 0)
+    if (result < 0) {
         db_close(db);
-    else
-        *opened = db;
-    return result;
+        return result;
+    }
+    reserve_wal(path);
+    *opened = db;
+    return 0;
 }
 
 void db_close(struct db *db)

@@ -89,8 +89,13 @@ utils.validate_hash_conf()
 import eventlet.wsgi
 from swift.common import wsgi
 utils.eventlet_monkey_patch()
-eventlet.wsgi.server(socket.socket(fileno=int(sys.argv[3])),
-                     wsgi.loadapp(f"{sys.argv[1]}/{sys.argv[2]}.conf"),
+app = wsgi.loadapp(f"{sys.argv[1]}/{sys.argv[2]}.conf")
+
+class EmptyCache:  # tempauth insists on having a memcached, but S3 logins do not use it
+    get = set = delete = lambda *args, **options: None
+
+eventlet.wsgi.server(socket.socket(fileno=int(sys.argv[3])), app,
+                     environ={"swift.cache": EmptyCache()},
                      protocol=wsgi.SwiftHttpProtocol, capitalize_response_headers=False)
 """
 
@@ -102,8 +107,9 @@ eventlet.wsgi.server(socket.socket(fileno=int(sys.argv[3])),
             f"[DEFAULT]\nswift_dir = {self.directory}\ndevices = {self.directory}\n"
             "mount_check = false\nfallocate_reserve = 0\n"
             f"log_udp_host = 127.0.0.1\nlog_udp_port = {port}\nlog_level = CRITICAL\n"
-            f"[pipeline:main]\npipeline = {pipeline} server\n"
-            f"[app:server]\nuse = egg:swift#{kind}\naccount_autocreate = true\n{sections}")
+            f"[pipeline:main]\npipeline = {pipeline} {kind}-server\n"
+            f"[app:{kind}-server]\nuse = egg:swift#{kind}\n"
+            f"account_autocreate = true\n{sections}")
         with listener:
             self.spawn(sys.executable, "-c", self.SERVE, self.directory, kind, listener.fileno(),
                        pass_fds=[listener.fileno()])

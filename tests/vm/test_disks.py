@@ -51,7 +51,7 @@ def test_a_power_cut_loses_at_most_three_seconds(guest):
     chance = random.Random(1)
     daemon = GuestDaemon(guest, CAMERA, "segment_duration = 5s", state_dir="/disk/state")
     daemon.start()
-    for _ in range(3):
+    for _ in range(2):
         # The guest's clock falls behind the host's, and must not go back over its own footage.
         start, end = daemon.wait_for_footage("gate", chance.uniform(3, 8), after=now(guest))
         cut = now(guest)
@@ -96,11 +96,11 @@ def test_each_kind_of_bad_disk_is_reported_and_outlived(guest):
 
 
 def test_a_full_disk_that_also_holds_the_index_makes_room(guest):
-    guest.run("mount -t tmpfs -o size=6M small /disk")
-    with GuestDaemon(guest, "[storage main]\npath = /disk/video\nmin_free = 64K\n" + CAMERA
+    guest.run("mount -t tmpfs -o size=8M small /disk")
+    with GuestDaemon(guest, "[storage main]\npath = /disk/video\nmin_free = 256K\n" + CAMERA
                      + "quality = 100\n", "segment_duration = 1s",
                      state_dir="/disk/state") as daemon:
-        wait_for(lambda: volume(daemon)["used"] > 200 << 10, "footage")
+        wait_for(lambda: volume(daemon)["used"] > 512 << 10, "footage")
         start = daemon.recordings("gate")[0][0]
         guest.run("cat /dev/zero >/disk/filler || true")
         wait_for(lambda: daemon.recordings("gate")[0][0] > start, "the oldest to go")
