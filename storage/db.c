@@ -285,6 +285,8 @@ int db_open(struct db **opened, const char *path, const struct db_schema *schema
     run_script(db, schema->durable ? "PRAGMA synchronous = FULL" : "PRAGMA synchronous = NORMAL");
     if (!db->failure)
         enter_wal_mode(db);
+    /* Its side files outlast it: on a full disk, they could not be made again. */
+    sqlite3_file_control(db->handle, NULL, SQLITE_FCNTL_PERSIST_WAL, &(int){1});
     run_script(db, "PRAGMA foreign_keys = ON;" WAL_SETTINGS);
 
     int result = migrate(db, schema, err);

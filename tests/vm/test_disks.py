@@ -105,7 +105,12 @@ def test_a_full_disk_that_also_holds_the_index_makes_room(guest):
         guest.run("cat /dev/zero >/disk/filler || true")
         wait_for(lambda: daemon.recordings("gate")[0][0] > start, "the oldest to go")
         daemon.wait_for_footage("gate", 1, after=now(guest))
+
+        daemon.stop()
+        guest.run("cat /dev/zero >>/disk/filler || true")
+        daemon.start()
         guest.run("rm /disk/filler")
+        daemon.wait_for_footage("gate", 1, after=now(guest))
         wait_for(lambda: is_healthy(daemon) and volume(daemon)["state"] == "ok", "recovery")
         assert_all_plays(daemon)
 
