@@ -11,7 +11,9 @@ dist_sysusers_DATA = systemd/sysusers/dvrd.conf
 tmpfiles_DATA = systemd/tmpfiles/dvrd.conf
 dist_pkglibexec_SCRIPTS = systemd/vfio-card
 dist_man_MANS = man/dvrd.1 man/dvrd.conf.5
-doc_DATA = $(wildcard $(srcdir)/docs/*.md)
+doc_DATA = README.md
+manualdir = $(docdir)/docs
+manual_DATA = $(wildcard $(srcdir)/docs/*.*)
 
 FROM_TEMPLATES = $(systemdunit_DATA) $(udevrules_DATA) $(tmpfiles_DATA)
 EXTRA_DIST += debian tests/package etc/dvrd.conf $(FROM_TEMPLATES:=.in)
