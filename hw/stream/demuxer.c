@@ -22,6 +22,11 @@ static bool is_described(const AVFormatContext *context)
            strcmp(context->iformat->name, "mpjpeg") == 0;
 }
 
+static bool is_bare_jpeg(const AVFormatContext *context)
+{
+    return strcmp(context->iformat->name, "jpeg_pipe") == 0;
+}
+
 int demuxer_open(struct demuxer *demuxer, const char *url, AVDictionary **options, bool sound,
                  AVIOInterruptCB interrupt)
 {
@@ -30,8 +35,12 @@ int demuxer_open(struct demuxer *demuxer, const char *url, AVDictionary **option
     int status = avformat_open_input(&demuxer->context, url, NULL, options);
     av_dict_free(options);
     /* RTSP says what its streams are. Studying them too would hold up the first seconds. */
-    if (status >= 0 && !is_described(demuxer->context))
+    if (status >= 0 && !is_described(demuxer->context)) {
+        /* Its seconds are made up, and a slow camera takes many real ones to send each. */
+        if (is_bare_jpeg(demuxer->context))
+            demuxer->context->max_analyze_duration = USUAL_FRAME_DURATION;
         status = avformat_find_stream_info(demuxer->context, NULL);
+    }
     if (status < 0)
         return status;
 
@@ -59,6 +68,11 @@ int demuxer_read(struct demuxer *demuxer, AVPacket *packet)
             return 0;
         }
     }
+}
+
+bool demuxer_invents_times(const struct demuxer *demuxer)
+{
+    return demuxer->context->iformat->flags & AVFMT_NOTIMESTAMPS || is_bare_jpeg(demuxer->context);
 }
 
 int64_t demuxer_frame_duration(const struct demuxer *demuxer)

@@ -24,6 +24,9 @@ void demuxer_close(struct demuxer *demuxer);
 /* Replaces packet with the next of either stream, timed in microseconds. FFmpeg's status. */
 int demuxer_read(struct demuxer *demuxer, AVPacket *packet);
 
+/* Whether the stream, like MJPEG over HTTP, has no times but those that libavformat makes up. */
+bool demuxer_invents_times(const struct demuxer *demuxer);
+
 /* How long a picture lasts at the stream's nominal rate. */
 int64_t demuxer_frame_duration(const struct demuxer *demuxer);
 

@@ -61,8 +61,7 @@ static void take_sound(struct session *session, const AVPacket *packet)
 
 static void stamp_packet(struct session *session, AVPacket *packet)
 {
-    /* MJPEG over HTTP has no times but those that libavformat makes up. */
-    if (session->connection.demuxer.context->iformat->flags & AVFMT_NOTIMESTAMPS)
+    if (demuxer_invents_times(&session->connection.demuxer))
         session->source_time = session->arrival;
     else if (packet->pts != AV_NOPTS_VALUE)
         session->source_time = packet->pts;

@@ -55,6 +55,7 @@ def site(tmp_path_factory, clips):
                 ("fallback", camera.url("visited"), f"detect_source = {camera.url('absent')}"),
                 ("masked", camera.url("plain"), ""),
                 ("mjpeg", mjpeg.url, "picture = faithful"),
+                ("bare", mjpeg.bare_url, "picture = faithful"),
                 ("refused", camera.url("plain", WRONG_PASSWORD), ""),
                 ("mjpeg-refused", mjpeg.url.replace(login(PASSWORD), login(WRONG_PASSWORD)), ""),
                 ("anonymous", mjpeg.url.replace(login(PASSWORD), ""), ""),
@@ -118,8 +119,10 @@ def test_a_change_of_resolution_is_followed(site):
     assert {frame["width"] for frame in frames} == {160, 320} and len(frames) >= 45
 
 
-def test_mjpeg_is_encoded_at_the_rate_that_it_arrives(site):
-    footage = first_footage(site, "mjpeg")
+@pytest.mark.parametrize("channel", ["mjpeg", "bare"])
+def test_mjpeg_is_encoded_at_the_rate_that_it_arrives(site, channel):
+    start, _ = site.wait_for_footage(channel, 4.5)
+    footage = site.save_clip(channel, start + 1, start + 4)
     assert media.stream(footage)["codec_name"] == "h264"
     assert numpy.mean(picture_steps(footage)) == pytest.approx(0.2, abs=0.08)
 

@@ -92,13 +92,14 @@ class RtspCamera:
 class MjpegCamera(http.server.ThreadingHTTPServer):
     """Serves multipart JPEG at `url`, five pictures a second, and one picture at `still_url`.
 
-    With a password it asks for basic authentication.
+    `bare_url` has nothing between the pictures. With a password it asks for basic authentication.
     """
 
     def __init__(self, picture="testsrc2=size=160x120:rate=5", password=None):
         super().__init__(("127.0.0.1", 0), MjpegHandler)
         self.url = f"http://{login(password)}127.0.0.1:{self.server_port}/video"
         self.still_url = self.url.replace("/video", "/still.jpg")
+        self.bare_url = self.url.replace("/video", "/bare")
         credentials = base64.b64encode(f"{USER}:{password}".encode()).decode()
         self.authorization = password and f"Basic {credentials}"
         stills = ffmpeg("-f", "lavfi", "-i", picture, "-t", 2, "-pix_fmt", "yuvj420p",
@@ -121,10 +122,13 @@ class MjpegHandler(http.server.BaseHTTPRequestHandler):
         self.end_headers()
 
     def send_video(self):
-        self.answer(200, {"Content-Type": "multipart/x-mixed-replace; boundary=frame"})
+        bare = self.path == "/bare"
+        self.answer(200, {} if bare else
+                    {"Content-Type": "multipart/x-mixed-replace; boundary=frame"})
         for picture in itertools.cycle(self.server.pictures):
             if not self.server.frozen:
-                self.wfile.write(b"--frame\r\nContent-Type: image/jpeg\r\nContent-Length: %d"
+                self.wfile.write(picture if bare else
+                                 b"--frame\r\nContent-Type: image/jpeg\r\nContent-Length: %d"
                                  b"\r\n\r\n%b\r\n" % (len(picture), picture))
             if self.server.closed.wait(0.2):
                 return
