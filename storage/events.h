@@ -51,7 +51,8 @@ int64_t events_draw_sequence(struct storage *storage);
  * Stores a new event, or its new state. Everything is copied. With a NULL jpeg any earlier
  * thumbnail stays. A query that starts after this call sees the result.
  */
-void events_save(struct storage *storage, const struct event_record *event, const void *jpeg, size_t size);
+void events_save(struct storage *storage, const struct event_record *event, const void *jpeg,
+                 size_t size);
 
 /*
  * The events that a crash left open and that storage_open() ended, at the last time that the

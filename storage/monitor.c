@@ -172,7 +172,7 @@ static void judge(struct storage *storage, struct storage_status *status)
         capacity += volume->capacity;
         room += MAX(volume->capacity - volume->used, 0);
     }
-    double daily = storage->write_rate * (DAY / SECOND);
+    double daily = storage->write_rate * DAY / SECOND;
     status->days_left = daily > 0 ? room / daily : -1;
     status->days_capacity = daily > 0 ? capacity / daily : -1;
 

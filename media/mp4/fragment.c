@@ -131,9 +131,9 @@ void mp4_write_fragment(struct mp4_buffer *out, const struct mp4_tracks *tracks,
                         const struct mp4_fragment *fragment, struct packet *const *packets,
                         size_t count, struct mp4_sample *samples)
 {
-    struct mp4_sample *unwanted = samples ? NULL : xcalloc(count, sizeof(*samples));
-    if (unwanted)
-        samples = unwanted;
+    struct mp4_sample *unwanted = NULL;
+    if (!samples)
+        samples = unwanted = xcalloc(count, sizeof(*samples));
     size_t pictures = describe_run(fragment, packets, count, false, samples);
     describe_run(fragment, packets, count, true, samples + pictures);
 

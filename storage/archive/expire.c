@@ -75,8 +75,9 @@ static int delete_objects(struct archiver *archiver, const char *key, struct err
     int result = s3_delete(archiver->s3, key, err);
     if (result == 0)
         result = s3_delete(archiver->s3, segment_file_with(key, SUFFIX_LABEL).name, err);
-    if (result == 0)
-        result = index_borrow(index, &db, err);
+    if (result < 0)
+        return result;
+    result = index_borrow(index, &db, err);
     if (result < 0)
         return result;
     db_run(db, "DELETE FROM expired_objects WHERE key = ?", "t", key);

@@ -34,8 +34,9 @@ static void add_folder(struct folder_list *list, const char *channel, int64_t da
         list->capacity = MAX(2 * list->capacity, 64);
         list->items = xreallocarray(list->items, list->capacity, sizeof(*list->items));
     }
-    list->items[list->count].day = day;
-    TEXT_COPY(list->items[list->count++].channel, channel);
+    struct day_folder *folder = &list->items[list->count++];
+    folder->day = day;
+    TEXT_COPY(folder->channel, channel);
 }
 
 static void add_days_on_disk(const struct visit *visit, const char *channel,

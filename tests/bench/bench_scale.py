@@ -41,7 +41,8 @@ INSERT INTO activity (channel, minute, stamp, grids) SELECT name, at / {MINUTE},
 
 def fill_index(path, days, end, busy_day):
     with contextlib.closing(sqlite3.connect(path, isolation_level=None)) as db:
-        db.executescript("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; BEGIN;"
+        db.executescript("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF;"
+                         "PRAGMA cache_size = -262144; BEGIN;"
                          "CREATE TEMP TABLE channels (number, name);"
                          "CREATE TEMP TABLE minutes (n, at)")
         db.executemany("INSERT INTO channels VALUES (?, ?)", enumerate(CHANNELS))
@@ -56,7 +57,8 @@ def fill_index(path, days, end, busy_day):
                         for second in range(60))
         db.executemany("REPLACE INTO activity (channel, minute, stamp, grids) VALUES (?, ?, 0, ?)",
                        ((CHANNELS[0], busy_day // 60 + n, busy) for n in range(1440)))
-        db.executescript("COMMIT; PRAGMA journal_mode = WAL")
+        db.execute("COMMIT")
+        db.execute("PRAGMA journal_mode = WAL")
 
 
 def time_start(daemon):
