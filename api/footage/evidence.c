@@ -98,7 +98,8 @@ static bool add_channel(struct request *request, struct evidence_order *order, c
     if (channel)
         channel_read_status(channel, &status);
     TEXT_COPY(order->channels[order->channel_count].id, id);
-    TEXT_COPY(order->channels[order->channel_count++].name, status.name);
+    TEXT_COPY(order->channels[order->channel_count].name, status.name);
+    order->channel_count++;
     return true;
 }
 

@@ -39,7 +39,8 @@ TIME_SEEK = """
     })());
 """
 BEHIND = """
-    const { buffered, currentTime } = document.querySelector(`[data-channel=${arguments[0]}] video`);
+    const video = document.querySelector(`[data-channel=${arguments[0]}] video`);
+    const { buffered, currentTime } = video;
     return [buffered.end(buffered.length - 1) - currentTime, currentTime - buffered.start(0)];
 """
 

@@ -159,7 +159,7 @@ def test_a_snapshot_shows_the_asked_moment(daemon, channel):
 
 
 def test_a_download_outlives_retention_and_is_not_held_in_memory(tmp_path, small_video):
-    noise = make_video(tmp_path / "noise.mp4", "nullsrc=size=320x240,geq='255*random(0)':128:128", 1)
+    noise = make_video(tmp_path / "noise.mp4", "nullsrc=s=320x240,geq='255*random(0)':128:128", 1)
     footage = [("big", T + second, noise) for second in range(20)]
     volume = f"[storage main]\npath = {tmp_path}/big/state/video\n"
     daemon = planted_daemon(tmp_path / "big", footage, small_video, volume, program=RELEASE).start()

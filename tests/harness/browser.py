@@ -24,8 +24,10 @@ FLAGS = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--d
 # Which picture of harness.footage a tile shows: null while a notice covers it.
 READ_NUMBER = """(channel) => {
     const tile = document.querySelector(`.tile[data-channel="${channel}"][data-state=showing]`);
-    const source = tile?.querySelector('.screen > img:not([hidden])') ?? tile?.querySelector('video');
-    if (!source || source.readyState < 2 || source.seeking || source.complete === false) return null;
+    const source = tile?.querySelector('.screen > img:not([hidden])')
+        ?? tile?.querySelector('video');
+    if (!source || source.readyState < 2 || source.seeking || source.complete === false)
+        return null;
     const pen = new OffscreenCanvas(BITS * 8, 8).getContext('2d');
     pen.drawImage(source, 0, 0, BITS * 8, 8);
     let number = 0;

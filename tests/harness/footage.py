@@ -15,7 +15,7 @@ H265 = ["-c:v", "libx265", "-preset", "ultrafast", "-x265-params", "log-level=no
 
 
 def make_numbered(path, seconds, first=0, size="128x96", codec=H264, sound=False, every=1):
-    """Pictures numbered from `first`, of which `every`th is kept. Sound beeps as each second starts."""
+    """Pictures numbered from `first`, of which `every`th is kept. Sound beeps every second."""
     graph = (f"nullsrc=size={BITS}x2:rate={RATE},format=gray,"
              f"geq='255*mod(floor((N+{first})/pow(2,X)),2)',select='not(mod(n,{every}))',"
              f"scale={size.replace('x', ':')}:flags=neighbor,setsar=1,format=yuv420p")

@@ -101,7 +101,7 @@ export class Reel {
    * @param {number} from
    */
   async #appendAll(fragments, from) {
-    const init = await this.#fetchBytes(fragments[0].init);
+    const [init, first] = await Promise.all([fragments[0].init, fragments[0].url].map(this.#fetchBytes));
     const format = describeInit(init);
     if (!canPlay(format.type)) {
       this.state = 'unsupported';
@@ -120,7 +120,7 @@ export class Reel {
       const begun = this.pictures.length > 0;
       if (begun && (!fragment.follows || fragment.start > this.end + HOLE)) return false;
       await this.#until(() => !begun || this.end - this.time < AHEAD * Math.max(this.#video.playbackRate, 1));
-      const data = await this.#fetchBytes(fragment.url);
+      const data = fragment === fragments[0] ? first : await this.#fetchBytes(fragment.url);
       const times = pictureTimes(data, format.timescale);
       // Each fragment is placed by its date, unless that would only add jitter.
       if (!(Math.abs(times[0] + offset - fragment.start) < JITTER)) offset = fragment.start - times[0];

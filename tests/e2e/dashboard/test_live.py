@@ -38,7 +38,8 @@ def daemon(tmp_path_factory, videos):
 def wait_until_playing(browser, channel, first=None):
     """Until the tile has shown several different pictures, all of its own camera."""
     first, seen = first or FIRST[channel], set()
-    wait_for(lambda: seen.add(browser.number(channel)) or len(seen - {None}) > 3, f"{channel} to play")
+    wait_for(lambda: seen.add(browser.number(channel)) or len(seen - {None}) > 3,
+             f"{channel} to play")
     assert all(first <= number < first + PICTURES for number in seen - {None}), seen
 
 
@@ -106,7 +107,7 @@ def test_a_tile_that_fell_behind_returns_to_the_live_edge(daemon, browser):
     wait_for(lambda: video(browser, "video.currentTime") > 3)
     video(browser, "video.currentTime = 0")
     wait_for(lambda: video(browser, "video.buffered.length && video.currentTime > 3"
-                                    "&& video.buffered.end(0) - video.currentTime < 0.5"), "the edge")
+                                    "&& video.buffered.end(0) - video.currentTime < 0.5"))
 
 
 def test_playback_follows_a_recording_as_it_grows(daemon, browser):
@@ -131,8 +132,8 @@ def test_browsers_without_media_source_play_too(daemon, browser, prelude, elemen
 
 def test_32_cameras_fit_a_desktop_and_hidden_ones_pause_on_a_phone(start_daemon, browser, tmp_path):
     slow = make_numbered(tmp_path / "slow.mp4", 10, 3000, size="64x48", every=12)
-    daemon = start_daemon("".join(f"[channel c{n}]\nsource = file:{slow}\nmotion = off\ntamper = no\n"
-                                  for n in range(32)), program=RELEASE)
+    keys = f"source = file:{slow}\nmotion = off\ntamper = no\n"
+    daemon = start_daemon("".join(f"[channel c{n}]\n{keys}" for n in range(32)), program=RELEASE)
     browser.enter(daemon)
     browser.wait_for_state("c31", "showing")
     assert browser.run("const grid = document.querySelector('.grid');"

@@ -65,7 +65,7 @@ def test_a_link_shows_its_moment_and_keys_move_it(daemon, browser):
     wait_beyond(browser, "door", 330)
     browser.click("Pause")
     wait_for(lambda: browser.number("door") is not None and browser.number("door")
-             == int((seconds(address(browser)["at"]) - T) * RATE), "the address to name the picture")
+             == int((seconds(address(browser)["at"]) - T) * RATE), "the address to match")
 
 
 def test_stepping_back_crosses_the_start_of_what_is_loaded(daemon, browser):
@@ -187,7 +187,8 @@ def test_a_dragged_range_is_downloaded_shared_and_protected(daemon, browser):
     browser.type("What is it?", "Window")
     browser.click("Protect")
     hold, = wait_for(lambda: daemon.get("holds")["holds"], "the hold")
-    assert (seconds(hold["start"]), seconds(hold["end"]), hold["note"]) == (T + 30, T + 34, "Window")
+    assert (seconds(hold["start"]), seconds(hold["end"])) == (T + 30, T + 34)
+    assert hold["note"] == "Window"
 
     browser.set("From", "2026-01-01T13:02:00")
     browser.wait_for_text("The end must come after the start")

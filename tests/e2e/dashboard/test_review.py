@@ -75,7 +75,7 @@ def test_next_and_previous_event_go_to_just_before_each(daemon, browser):
 
 def test_a_box_finds_only_what_moved_inside_it(daemon, browser):
     start, _ = daemon.wait_for_footage("shop")
-    wait_for(lambda: daemon.get("channels/shop/activity", start=start, end=start + 3600)["activity"])
+    wait_for(lambda: daemon.get("channels/shop/activity", start=start, end=start + 900)["activity"])
     browser.enter(daemon, "search?cameras=shop")
     browser.wait_for_state("shop", "showing")
     browser.drag(".sheet", (0.7, 0.3), (0.95, 0.9))

@@ -112,8 +112,8 @@ def test_changes_are_saved_and_refusals_are_explained(daemon, browser):
 
 def test_areas_are_drawn_on_the_live_picture(daemon, browser):
     def wait_for_corners(kind, *corners):
-        wait_for_setting(daemon, kind, lambda areas: [n for area in areas for p in area["points"]
-                                                      for n in p] == pytest.approx(corners, abs=0.01))
+        wait_for_setting(daemon, kind, lambda areas: pytest.approx(corners, abs=0.01)
+                         == tuple(n for area in areas for point in area["points"] for n in point))
 
     browser.enter(daemon, "settings?camera=door")
     browser.wait_for_state("door", "showing")
