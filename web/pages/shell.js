@@ -91,7 +91,6 @@ function describeFaults(alike) {
   const cameras = names.length > 3 ? `${names.length} cameras` : names.join(', ');
   const messages = alike.flatMap(({ message }) => (message ? sentence(message) : []));
   const causes = [...new Set(messages)].slice(0, 2);
-  if (type === 'video_loss') causes.push('Check the cable and power.');
   const headline = HEADLINES[type]?.(cameras) ?? 'Something is wrong.';
   return { type, headline, detail: [...causes, `Since ${momentText(since)}.`].join(' ') };
 }

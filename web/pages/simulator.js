@@ -25,6 +25,7 @@ export async function simulatorCard(signal) {
     setText(cable, plugged ? 'Pull the cable' : 'Plug it back in');
     if (!change)
       fill(
+        hint('Or make its capture chip fail:'),
         faults,
         ...state.faults.map((fault) =>
           button(spoken(fault), () => update({ fault }).then(() => toast('Fault injected'))),

@@ -110,7 +110,8 @@ async function page(name, signal, asked) {
       ...more,
     });
   /** @param {string[]} chosen */
-  const choose = (chosen) => location.replace(link(chosen, { play: Number(transport.playing) }));
+  const choose = (chosen) =>
+    location.replace(link(chosen.length ? chosen : cameras, { play: Number(transport.playing) }));
   // Browsers limit how often the address may change. One that has moved on to another page is left alone.
   let written = location.hash;
   every(signal, SECOND / 2, () => {

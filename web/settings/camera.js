@@ -48,7 +48,8 @@ const SETTINGS = {
     {
       name: 'picture',
       label: 'Noise',
-      choices: { smart: 'Clean it up (saves space)', faithful: 'Keep it as it came' },
+      choices: { smart: 'Clean it up', faithful: 'Keep it' },
+      help: 'Cleaning it up saves much disk space.',
     },
     {
       name: 'frame_rate',
