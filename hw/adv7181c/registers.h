@@ -26,9 +26,8 @@
         X(CP_CLAMP_POSITION, 0xc5), X(CP_DDR, 0xc9), X(FIELD_LENGTH_1, 0xca),                      \
         X(FIELD_LENGTH_2, 0xcb), X(NOISE_1, 0xde), X(NOISE_2, 0xdf), X(SD_OFFSET_CB, 0xe1),        \
         X(SD_OFFSET_CR, 0xe2), X(SD_SATURATION_CB, 0xe3), X(SD_SATURATION_CR, 0xe4),               \
-        X(FAST_BLANK_1, 0xed), X(FAST_BLANK_5, 0xf1), X(AFE_CONTROL, 0xf3),                        \
-        X(DRIVE_STRENGTH, 0xf4), X(IF_COMPENSATION, 0xf8), X(VS_MODE, 0xf9), X(PEAKING, 0xfb),     \
-        X(CORING, 0xfc)
+        X(FAST_BLANK_5, 0xf1), X(AFE_CONTROL, 0xf3), X(DRIVE_STRENGTH, 0xf4),                      \
+        X(IF_COMPENSATION, 0xf8), X(VS_MODE, 0xf9), X(PEAKING, 0xfb), X(CORING, 0xfc)
 
 #define SUB_REGISTERS(X)                                                                           \
     X(INTERRUPT_CONFIG, 0x40), X(INTERRUPT_STATUS_1, 0x42), X(INTERRUPT_STATUS_2, 0x46),           \
@@ -40,9 +39,10 @@
 enum {
     MAIN_REGISTERS(REGISTER_CONSTANT),
     SUB_REGISTERS(REGISTER_CONSTANT),
-    /* In no list, and so in no dump: reading the first clears a latch; the others take only
-       writes. */
+    /* In no list, and so in no dump: reading the first two clears latches; the others take
+       only writes. */
     REG_STATUS_1 = 0x10,
+    REG_FAST_BLANK_1 = 0xed,
     REG_FREE_RUN_LENGTH_1 = 0x8f,
     REG_FREE_RUN_LENGTH_2 = 0x90,
 };

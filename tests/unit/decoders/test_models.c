@@ -165,7 +165,7 @@ TEST(an_adv7181c_is_taken_over_whichever_map_was_left_selected)
 
 TEST(a_dump_changes_nothing_and_skips_what_a_read_would_change)
 {
-    static const uint8_t touchy[][4] = {{0xfd, 0x74}, {0xe0, 0xe1, 0xe2}, {0x10}};
+    static const uint8_t touchy[][4] = {{0xfd, 0x74}, {0xe0, 0xe1, 0xe2}, {0x10, 0xed}};
     static const char *const lines[] = {"0x22  CONTRAST                 0x64\n",
                                         "0x80  CHIP_ID_MSB              0x51\n",
                                         "0x9c  VDP_OUTPUT               0x20\n"};
