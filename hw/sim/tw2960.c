@@ -9,6 +9,7 @@
 #define CHANNELS 4
 #define BLOCK    0x10
 #define WIDTH    960
+#define CRYSTAL  36000000 /* Hz */
 /* The datasheet does not say what a step of the audio threshold is worth. */
 #define THRESHOLD_STEP 64
 
@@ -37,6 +38,7 @@ enum {
     IDS = 0x63,
     BUS_FLOAT = 0x65,
     AUDIO_RATE = 0x70,
+    AUDIO_CLOCK = 0x71,
     RESTART = 0x80,
     ANALOG = 0x81,
     INPUT_PINS = 0x85,
@@ -226,6 +228,14 @@ static void begin_field(struct decoder_model *model, int channel, int64_t frame 
     };
 }
 
+/* The clock generator has 22 bits for what it adds at each cycle of the crystal. */
+static bool can_generate(const struct decoder_model *model, int rate)
+{
+    int64_t frequency = (int64_t)rate * (model->regs[AUDIO_CLOCK] & 0x40 ? 512 : 256);
+    int64_t increment = (frequency << 23) / CRYSTAL;
+    return increment < 1 << 22;
+}
+
 /* As clock master, with 16-bit linear samples in I2S frames. */
 static bool sends_sound(const struct decoder_model *model, int rate, int slots)
 {
@@ -233,7 +243,7 @@ static bool sends_sound(const struct decoder_model *model, int rate, int slots)
     const uint8_t *regs = model->regs;
     return has_clocks(model) && !(regs[POWER_DOWN] & 0x10) && (regs[AUDIO_MASTER] & 0x47) == 0x41 &&
            (regs[AUDIO_RATE] & 0x08) && rates[regs[AUDIO_RATE] & 0x07] == rate &&
-           !(regs[AUDIO_FRAME] & 0x0c) && !(regs[AUDIO_LAW] & 0xc0) &&
+           can_generate(model, rate) && !(regs[AUDIO_FRAME] & 0x0c) && !(regs[AUDIO_LAW] & 0xc0) &&
            !(regs[AUDIO_SLOTS] & 0x40) && 2 << (regs[AUDIO_SLOTS] & 0x03) == slots;
 }
 

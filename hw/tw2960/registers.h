@@ -64,6 +64,7 @@ enum {
 #define CLKOCTL_CLOCKS_OFF 0x30
 
 #define ACLKPOL_AUTO_RATE       0x08
+#define AINCTL_SQUARE_CLOCK     0x40
 #define ADATMI2S_NO_FIFTH_INPUT 0x80
 
 extern const struct decoder_control tw2960_controls[];

@@ -7,6 +7,8 @@
 #define WIDTH    960
 /* The datasheet gives no figure for the PLL or for a restart. */
 #define SETTLING_TIME MILLISECOND
+/* A square bit clock doubles the generator's increment, which above this rate outgrows 22 bits. */
+#define FASTEST_SQUARE_RATE 32000
 
 static const struct decoder_input inputs[] = {{"a", INPUT_CVBS, 0}, {"b", INPUT_CVBS, 1}};
 
@@ -32,7 +34,6 @@ static const struct register_write video_setup[] = {
 };
 
 static const struct register_write audio_setup[] = {
-    {REG_AINCTL, 0x40},     /* a square bit clock */
     {REG_AIN5MD, 0x40},     /* 256 clocks a frame, which reaches 48 kHz */
     {REG_ACCNTL, 0xc4},     /* the clock generator's loop is open */
     {REG_SMD, 0x00},        /* no cascade */
@@ -79,6 +80,7 @@ static void set_up_audio(struct link *link, int rate)
     int code = 0;
     while (audio_rates[code + 1] && audio_rates[code] != rate)
         code++;
+    link_write(link, REG_AINCTL, rate <= FASTEST_SQUARE_RATE ? AINCTL_SQUARE_CLOCK : 0x00);
     link_write(link, REG_ACLKPOL, ACLKPOL_AUTO_RATE | code);
     link_write_field(link, REG_ADATMI2S, ADATMI2S_NO_FIFTH_INPUT, 1);
     LINK_WRITE_ALL(link, audio_setup);
