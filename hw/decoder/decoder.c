@@ -61,6 +61,8 @@ int decoder_open(struct device *device, void **state, struct error *err)
         free(decoder);
         return status;
     }
+    /* A TVP5146 must be started before anything else is written to it. */
+    decoder->chip->power_up(&decoder->link, &decoder->setup);
     power_down(decoder); /* until a channel wants it */
     *state = decoder;
     return 0;

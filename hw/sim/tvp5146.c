@@ -244,8 +244,8 @@ static int write_register(struct decoder_model *model, uint8_t reg, uint8_t valu
         model->sockets[0].lost_lock &= !(value & 1);
     else if (reg == CLEAR_SLICED)
         model->regs[SLICED] &= ~value;
-    else
-        model->regs[reg] = value;
+    else if (chip->stage == BOOTED || (reg >= VBUS_ADDRESS && reg < VBUS_ADDRESS + 3))
+        model->regs[reg] = value; /* a setting that comes before the start-up writes is lost */
     return 0;
 }
 

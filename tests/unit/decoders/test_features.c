@@ -175,6 +175,16 @@ TEST(component_inputs_have_picture_controls_too)
     }
 }
 
+TEST(a_tvp5146_is_started_before_it_is_put_to_sleep)
+{
+    struct decoder_bench *bench = decoder_bench_new((struct device_config){.chip = "tvp5146"});
+    device_step(bench->device);
+    const struct decoder_model *model = decoder_bench_model(bench);
+    require(model);
+    assert_int_equal(model->regs[0x03], 0x01);
+    decoder_bench_free(bench);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -186,6 +196,7 @@ int main(void)
         cmocka_unit_test(an_adv7181c_identifies_every_mode),
         cmocka_unit_test(an_adv7181c_says_that_a_mode_is_beyond_it),
         cmocka_unit_test(component_inputs_have_picture_controls_too),
+        cmocka_unit_test(a_tvp5146_is_started_before_it_is_put_to_sleep),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
