@@ -4,8 +4,12 @@
 
 /* Written whole, because reading this register gives the pin's status instead. */
 static const uint8_t scart_codes[] = {0x12, 0x10, 0x14};
-/* The luma AGC holds its gain, or follows the sync and the white peaks. */
-static const uint8_t gain_codes[] = {7, 2};
+
+/* The luma AGC follows the sync and the white peaks, or holds its gain. */
+static void set_auto_gain(struct link *link, struct decoder_channel *channel, int32_t on)
+{
+    link_write_field(link, REG_AGC_MODE, 0x70, on || !channel->gain_settled ? 2 : 7);
+}
 
 static int32_t get_mode(struct link *link UNUSED, const struct decoder_channel *channel)
 {
@@ -34,7 +38,7 @@ const struct decoder_control adv7181c_controls[] = {
     {CONTROL_CONTRAST, CP(levels_set_luma_gain), CP_GAIN},
     {CONTROL_SATURATION, CP(levels_set_chroma_gain), CP_GAIN},
     {CONTROL_ASPECT},
-    {CONTROL_AUTO_GAIN, SDP(REG_AGC_MODE, 0x70), .codes = gain_codes},
+    {CONTROL_AUTO_GAIN, .set = set_auto_gain, .inputs = INPUTS_SD},
     {CONTROL_PEDESTAL, .set = sdp_set_pedestal, .inputs = INPUTS_SD},
     {CONTROL_SWITCH("color_killer", "Drop colour that is too weak", true),
      ENCODED(REG_MISC_GAIN, 0x40)},

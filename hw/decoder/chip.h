@@ -58,6 +58,8 @@ struct decoder_channel {
     enum video_mode mode; /* MODE_NONE until a signal has been identified */
     enum video_standard standard;
     enum decoder_aspect aspect;
+    /* The automatic gain has had time with a signal. Frozen sooner, it would be anything. */
+    bool gain_settled;
     bool has_color, signals_wide, has_captions;
     int32_t dropouts;
 };

@@ -4,7 +4,8 @@
 /* Polls without a picture that make a loss: more than a change of standard takes. */
 #define POLLS_TO_LOSS 6
 /* And more again after a start, while the chip has its first look. */
-#define POLLS_OF_GRACE 9
+#define POLLS_OF_GRACE     9
+#define GAIN_SETTLING_TIME (2 * SECOND)
 
 static void unlock(struct slot *slot)
 {
@@ -16,6 +17,7 @@ static void unlock(struct slot *slot)
 void signal_begin_search(struct slot *slot)
 {
     slot->channel.mode = MODE_NONE;
+    slot->channel.gain_settled = false;
     slot->last_seen = (struct decoder_signal){0};
     slot->bad_polls = -POLLS_OF_GRACE;
     slot->locked = slot->delivering = false;
@@ -66,10 +68,15 @@ static int adopt(struct decoder *decoder, struct slot *slot, const struct decode
 
 static void note_lock(struct decoder *decoder, struct slot *slot)
 {
+    int64_t now = clock_now(decoder->clock);
     if (!slot->locked)
-        slot->locked_at = clock_now(decoder->clock);
+        slot->locked_at = now;
     slot->locked = true;
     slot->bad_polls = 0;
+    if (!slot->channel.gain_settled && now - slot->locked_at >= GAIN_SETTLING_TIME) {
+        slot->channel.gain_settled = true;
+        controls_apply_all(decoder, slot);
+    }
     feed_report_signal(slot->feed, slot->channel.standard);
 }
 

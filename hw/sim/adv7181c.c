@@ -240,6 +240,7 @@ static void begin_field(struct decoder_model *model, int channel UNUSED, int64_t
         .hue = got.color ? (int8_t)regs[HUE] * -90.0 / 128 : 0,
         .swap_chroma = regs[PIXEL_DELAY] & 0x80,
     };
+    output->adjustment.contrast *= decoder_model_gain(model, 0, (regs[AGC_MODE] & 0x70) != 0x70);
     if (regs[EXTENDED_OUTPUT] & 0x01)
         decoder_model_extend_range(&output->adjustment);
     if (got.locked && field == 0)

@@ -21,6 +21,7 @@ enum {
     STATUS_3 = 0x13,
     CLOCK = 0x1d,
     PIXEL_DELAY = 0x27,
+    AGC_MODE = 0x2c,
     ADC_POWER = 0x3a,
     LOCK_COUNT = 0x51,
     MATRIX = 0x52,

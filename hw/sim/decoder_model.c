@@ -8,6 +8,9 @@
 
 /* No datasheet gives a figure; a few fields is what drivers allow for. */
 #define LOCK_TIME (80 * MILLISECOND)
+/* Nor for the time that the automatic gain takes, or where it rests without a signal. */
+#define GAIN_TIME  SECOND
+#define STRAY_GAIN 0.5
 
 const char *const decoder_sim_faults[] = {DECODER_SIM_FAULTS, NULL};
 
@@ -23,8 +26,10 @@ void decoder_model_reset(struct decoder_model *model)
 {
     memset(model->regs, 0, sizeof(model->regs));
     model->stalled = false;
-    for (int i = 0; i < MODEL_MAX_CHANNELS; i++)
+    for (int i = 0; i < MODEL_MAX_CHANNELS; i++) {
         model->sockets[i].steady_since = model->now;
+        model->sockets[i].gain_found = false;
+    }
     model->type->reset(model);
 }
 
@@ -75,6 +80,14 @@ struct sim_reception decoder_model_receive(struct decoder_model *model, int chan
         got.standard = sent;
     got.color = got.locked && !got.camera.monochrome && got.standard == sent;
     return got;
+}
+
+double decoder_model_gain(struct decoder_model *model, int channel, bool automatic)
+{
+    struct sim_socket *socket = &model->sockets[channel];
+    if (automatic)
+        socket->gain_found = model->now - socket->steady_since >= GAIN_TIME;
+    return automatic || socket->gain_found ? 1 : STRAY_GAIN;
 }
 
 struct sim_output decoder_model_output(enum video_mode mode, struct sim_camera *camera)

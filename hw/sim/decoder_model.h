@@ -51,6 +51,7 @@ struct sim_socket {
     char input[48]; /* the pins that the camera's cable goes to, by their name in the manual */
     enum video_standard standard;
     int64_t steady_since;
+    bool gain_found;
     bool locked, lost_lock; /* the second is a latch, which a chip's model clears */
 };
 
@@ -107,6 +108,9 @@ void decoder_model_complain(struct decoder_model *model, const char *format, ...
  */
 struct sim_reception decoder_model_receive(struct decoder_model *model, int channel, bool working,
                                            enum video_standard forced, unsigned detectable);
+
+/* The front end's gain for a field: 1, unless it was frozen before it had found its level. */
+double decoder_model_gain(struct decoder_model *model, int channel, bool automatic);
 
 /* The output of a channel with the rows that the mode's standard has, and neutral controls. */
 struct sim_output decoder_model_output(enum video_mode mode, struct sim_camera *camera);

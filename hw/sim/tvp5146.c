@@ -305,6 +305,7 @@ static void begin_field(struct decoder_model *model, int channel UNUSED, int64_t
     *output = decoder_model_output(mode_sd(standard_is_50hz(got.standard), WIDTH),
                                    got.locked ? model->sockets[0].camera : NULL);
     output->adjustment = adjustment(model, got.color);
+    output->adjustment.contrast *= decoder_model_gain(model, 0, model->regs[AFE_GAIN] & 0x01);
     if (model->regs[FORMAT] & 0x40)
         decoder_model_extend_range(&output->adjustment);
     if (got.locked && field == 0)

@@ -9,9 +9,9 @@ static const uint8_t color_codes[] = {0, 2, 3};
 static const uint8_t scart_codes[] = {0x0d, 0xcc, 0xec};
 
 /* Luma and chroma together. */
-static void set_auto_gain(struct link *link, struct decoder_channel *channel UNUSED, int32_t on)
+static void set_auto_gain(struct link *link, struct decoder_channel *channel, int32_t on)
 {
-    link_write(link, REG_AFE_GAIN_CONTROL, on ? 0x0f : 0x0c);
+    link_write(link, REG_AFE_GAIN_CONTROL, on || !channel->gain_settled ? 0x0f : 0x0c);
 }
 
 #define ANY_INPUT(reg_, mask_) .reg = (reg_), .mask = (mask_)

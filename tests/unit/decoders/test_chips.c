@@ -163,6 +163,8 @@ TEST(every_control_changes_a_register_and_breaks_no_rule)
         TEXT_COPY(config.input, input->name);
         struct probe *probe = probe_add(decoder_bench_new(device), config);
         set_to_extreme(probe, &row->control, false);
+        if (strcmp(row->control.name, "auto_gain") == 0) /* it is held only once it has settled */
+            decoder_bench_run(probe->bench, 2500 * MILLISECOND);
         const struct decoder_model *model = decoder_bench_model(probe->bench);
         require(model);
         struct decoder_model before = *model;

@@ -185,6 +185,20 @@ TEST(a_tvp5146_is_started_before_it_is_put_to_sleep)
     decoder_bench_free(bench);
 }
 
+TEST(a_gain_is_held_only_once_it_has_found_the_signal)
+{
+    for (int round = 0; round < 2; round++) {
+        struct probe *probe = probe_start(round ? "tvp5146" : "adv7181c", (struct feed_config){0});
+        feed_set_control(probe->feed, "auto_gain", "false");
+        decoder_bench_run(probe->bench, 2200 * MILLISECOND);
+        assert_int_equal(probe_color(probe).y, FLAT_LUMA(1));
+        probe_inject(probe, "power_loss");
+        decoder_bench_run(probe->bench, 2600 * MILLISECOND);
+        assert_int_equal(probe_color(probe).y, FLAT_LUMA(1));
+        decoder_bench_free(probe->bench);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -197,6 +211,7 @@ int main(void)
         cmocka_unit_test(an_adv7181c_says_that_a_mode_is_beyond_it),
         cmocka_unit_test(component_inputs_have_picture_controls_too),
         cmocka_unit_test(a_tvp5146_is_started_before_it_is_put_to_sleep),
+        cmocka_unit_test(a_gain_is_held_only_once_it_has_found_the_signal),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
