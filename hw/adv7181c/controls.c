@@ -39,7 +39,9 @@ const struct decoder_control adv7181c_controls[] = {
     {CONTROL_SATURATION, CP(levels_set_chroma_gain), CP_GAIN},
     {CONTROL_ASPECT},
     {CONTROL_AUTO_GAIN, .set = set_auto_gain, .inputs = INPUTS_SD},
-    {CONTROL_PEDESTAL, .set = sdp_set_pedestal, .inputs = INPUTS_SD},
+    {CONTROL_PEDESTAL(true), .set = sdp_set_pedestal, .inputs = INPUTS_WITH_SUBCARRIER},
+    /* With a pedestal the chip expects the levels of MII tape, and without one SMPTE's. */
+    {CONTROL_PEDESTAL(false), .set = sdp_set_pedestal, .inputs = INPUTS_SD_COMPONENT},
     {CONTROL_SWITCH("color_killer", "Drop colour that is too weak", true),
      ENCODED(REG_MISC_GAIN, 0x40)},
     {CONTROL_SWITCH("color_sharpening", "Sharpen colour edges", true), SDP(REG_CTI_DNR, 0x01)},

@@ -29,7 +29,8 @@ enum input_kind {
     INPUT_CP_RGB = 1 << 6,
 
     INPUTS_WITH_SUBCARRIER = INPUT_CVBS | INPUT_SVIDEO | INPUT_SCART,
-    INPUTS_SD = INPUTS_WITH_SUBCARRIER | INPUT_YPBPR | INPUT_RGB,
+    INPUTS_SD_COMPONENT = INPUT_YPBPR | INPUT_RGB,
+    INPUTS_SD = INPUTS_WITH_SUBCARRIER | INPUTS_SD_COMPONENT,
     INPUTS_CP = INPUT_CP_YPBPR | INPUT_CP_RGB,
 };
 
@@ -194,7 +195,7 @@ void decoder_dump(struct link *link, FILE *out, const char *heading, uint8_t bas
 #define CONTROL_HUE           .control = PICTURE_CONTROL("hue", "Hue", 0)
 #define CONTROL_SHARPNESS     .control = PICTURE_CONTROL("sharpness", "Sharpness", 0)
 #define CONTROL_AUTO_GAIN     CONTROL_SWITCH("auto_gain", "Automatic gain", true)
-#define CONTROL_PEDESTAL      CONTROL_SWITCH("pedestal", "With 525 lines, black is at 7.5 IRE", true)
+#define CONTROL_PEDESTAL(on_) CONTROL_SWITCH("pedestal", "With 525 lines, black is at 7.5 IRE", on_)
 #define STATUS_WEAK_SIGNAL    STATUS_FLAG("weak_signal", "The signal is weak")
 #define STATUS_VCR            STATUS_FLAG("vcr", "The timing is a tape's")
 #define STATUS_COPY_PROTECTED STATUS_FLAG("copy_protected", "Copy protection (Macrovision)")

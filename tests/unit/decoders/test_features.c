@@ -199,6 +199,28 @@ TEST(a_gain_is_held_only_once_it_has_found_the_signal)
     }
 }
 
+TEST(component_video_is_taken_to_have_no_pedestal)
+{
+    static const struct {
+        const char *chip, *input;
+        uint8_t reg, mask, expected;
+    } cases[] = {
+        {"tvp5146", "cvbs", 0x06, 0x40, 0x00},
+        {"tvp5146", "ypbpr", 0x06, 0x40, 0x40},
+        {"adv7181c", "cvbs", 0x00, 0xf0, 0x10},
+        {"adv7181c", "ypbpr", 0x00, 0xf0, 0x00},
+    };
+    for (size_t i = 0; i < ARRAY_LEN(cases); i++) {
+        struct feed_config config = {0};
+        TEXT_COPY(config.input, cases[i].input);
+        struct probe *probe = probe_start(cases[i].chip, config);
+        const struct decoder_model *model = decoder_bench_model(probe->bench);
+        require(model);
+        assert_int_equal(model->regs[cases[i].reg] & cases[i].mask, cases[i].expected);
+        decoder_bench_free(probe->bench);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -212,6 +234,7 @@ int main(void)
         cmocka_unit_test(component_inputs_have_picture_controls_too),
         cmocka_unit_test(a_tvp5146_is_started_before_it_is_put_to_sleep),
         cmocka_unit_test(a_gain_is_held_only_once_it_has_found_the_signal),
+        cmocka_unit_test(component_video_is_taken_to_have_no_pedestal),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
