@@ -3,7 +3,7 @@
 #include <string.h>
 
 #define CC_DATA_VALID 0xfc /* with the field in the lowest bit */
-/* ETSI EN 300 294: three bits and their parity. Every other code is a 4:3 frame, bars and all. */
+/* ETSI EN 300 294: three bits and odd parity. Every other code is a 4:3 frame, bars and all. */
 #define WSS_ASPECT     0x0f
 #define WSS_ANAMORPHIC 0x07
 /* IEC 61880, for 525 lines. */
@@ -60,13 +60,13 @@ void vbi_poll_aspect(struct vbi *vbi, const struct decoder_chip *chip, struct li
     if (has_ceased(&vbi->polls_without_captions))
         channel->has_captions = false;
     int word = is_sliced(chip, channel) ? chip->read_wss(link) : -1;
-    if (word < 0) {
+    bool is_wss = standard_is_50hz(channel->standard);
+    if (word < 0 || (is_wss && !__builtin_parity(word & WSS_ASPECT))) {
         if (has_ceased(&vbi->polls_without_wss))
             channel->signals_wide = vbi->last_reading_wide = false;
         return;
     }
-    bool wide = standard_is_50hz(channel->standard) ? (word & WSS_ASPECT) == WSS_ANAMORPHIC
-                                                    : word & CGMS_ANAMORPHIC;
+    bool wide = is_wss ? (word & WSS_ASPECT) == WSS_ANAMORPHIC : word & CGMS_ANAMORPHIC;
     /* A change starts a new segment, so one noisy line must not make one. */
     if (wide == vbi->last_reading_wide)
         channel->signals_wide = wide;

@@ -1,6 +1,8 @@
 /* Drivers against models over a bare bus: who is there, what a dump touches, and how strict it is.
  */
 #include "hw/decoder/chips.h"
+#include "hw/decoder/vbi.h"
+#include "hw/sim/adv7181c.h"
 #include "tests/support/sim_clock.h"
 #include "tests/support/unit.h"
 
@@ -187,6 +189,26 @@ TEST(a_dump_changes_nothing_and_skips_what_a_read_would_change)
     }
 }
 
+TEST(a_wss_word_with_a_wrong_bit_is_ignored)
+{
+    struct wire *wire = wire_new("adv7181c");
+    uint8_t *sub_map = ((struct adv7181c *)wire->model)->sub_map;
+    struct decoder_channel channel = {.input = wire->chip->inputs, .standard = STANDARD_PAL};
+    struct vbi vbi = {0};
+    static const struct {
+        uint8_t word;
+        bool wide;
+    } polls[] = {{0x07, false}, {0x07, true}, {0x06, true},
+                 {0x0f, true},  {0x08, true}, {0x08, false}};
+    for (size_t i = 0; i < ARRAY_LEN(polls); i++) {
+        sub_map[0x78] = 0x04;
+        sub_map[0x7f] = polls[i].word;
+        vbi_poll_aspect(&vbi, wire->chip, &wire->link, &channel);
+        assert_int_equal(channel.signals_wide, polls[i].wide);
+    }
+    wire_free(wire);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -196,6 +218,7 @@ int main(void)
         cmocka_unit_test(a_model_reports_a_broken_rule),
         cmocka_unit_test(an_adv7181c_is_taken_over_whichever_map_was_left_selected),
         cmocka_unit_test(a_dump_changes_nothing_and_skips_what_a_read_would_change),
+        cmocka_unit_test(a_wss_word_with_a_wrong_bit_is_ignored),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
