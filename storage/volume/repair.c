@@ -127,8 +127,8 @@ static int enter(const struct patient *patient, struct error *err)
     if (result < 0)
         return result;
     if (patient->indexed && patient->row.size == entry.info.size)
-        db_run(db, "UPDATE segments SET disk = ? WHERE id = ?", "il", entry.info.disk,
-               entry.info.id);
+        db_run(db, "UPDATE segments SET disk = ?, stamp = ? WHERE id = ?", "ill", entry.info.disk,
+               entry.info.stamp, entry.info.id);
     else
         catalog_add(db, &entry);
     return index_commit(&storage->index, db, err);

@@ -139,8 +139,7 @@ bool retention_apply(struct retention_state *state, const struct visit *visit, i
                                          delete_batch(state, visit, &demand, &victims) < 0))
         return false;
 
-    bool more = victims.count == VICTIMS_MOST;
-    state->short_of_room = victims.shortfall > 0 && !more;
+    state->short_of_room = victims.shortfall > 0 && !victims.unfinished;
     if (state->short_of_room && victims.shortfall > demand.slack && !crowding.message[0])
         error_format(&crowding,
                      "%s: its limits cannot be kept, since what is left is held or cannot be "
@@ -150,9 +149,9 @@ bool retention_apply(struct retention_state *state, const struct visit *visit, i
     storage_lock(volume->storage);
     for (int i = 0; i < victims.count; i++)
         volume->indexed_bytes -= victims.segments[i].size;
-    /* Until a scan is over, the index may not know how much there is to delete. */
-    if (frontier == FOREVER)
+    /* Until the scan and the deleting are over, it is too early to say. */
+    if (frontier == FOREVER && !victims.unfinished)
         volume->crowding = crowding;
     storage_unlock(volume->storage);
-    return more;
+    return victims.unfinished;
 }

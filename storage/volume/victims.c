@@ -6,6 +6,8 @@
 
 /* For so long, a channel's latest segment does not make room: something must be left to look at. */
 #define LATEST_KEPT (10 * MINUTE)
+/* How many held segments one round passes over: downloads wait for it to end. */
+#define MOST_HELD 256
 
 struct channel_plan {
     char id[ID_SIZE];
@@ -157,7 +159,8 @@ static int choose(struct plan *plan, struct victims *victims)
 {
     struct storage *storage = plan->visit->volume->storage;
     struct channel_plan *channel;
-    for (struct shelf *shelf; victims->count < VICTIMS_MOST && (shelf = most_due(plan, &channel));
+    int held = 0;
+    for (struct shelf *shelf; !victims->unfinished && (shelf = most_due(plan, &channel));
          shelf_advance(plan->db, shelf)) {
         int guard = expiry_guard(storage, plan->db, &shelf->head);
         if (guard < 0)
@@ -169,6 +172,9 @@ static int choose(struct plan *plan, struct victims *victims)
             plan->demand.bytes -= shelf->head.size;
             channel->excess -= shelf->head.size;
         }
+        held += guard == GUARD_HELD;
+        victims->unfinished =
+            victims->count == VICTIMS_MOST || (held >= MOST_HELD && !plan->demand.urgent);
     }
     return 0;
 }

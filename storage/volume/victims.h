@@ -16,6 +16,7 @@ struct demand {
 struct victims {
     struct segment_info segments[VICTIMS_MOST];
     int count;
+    bool unfinished;   /* there may be more */
     int64_t shortfall; /* of the demand */
 };
 

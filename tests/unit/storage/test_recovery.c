@@ -180,6 +180,22 @@ TEST(a_new_recorder_adopts_an_old_disk)
     site_free(site);
 }
 
+TEST(footage_still_plays_and_ages_when_the_ledger_is_lost)
+{
+    struct site *site = site_new(NOON);
+    site_open(site);
+    site_idle(site, DAY);
+    site_record(site, "gate", 30 * SECOND);
+    site_close(site);
+    file_scribble(site_path(site, "state/storage.db"), 0, 100);
+    site->config.volumes[0].retention.max_age = HOUR;
+    site_open(site);
+    assert_whole(site, 30);
+    site_idle(site, 2 * HOUR);
+    wait_until(site_timeline(site, "gate").count == 0);
+    site_free(site);
+}
+
 TEST(fsck_changes_nothing_until_told_to_repair)
 {
     char last[STORAGE_PATH_SIZE];
@@ -230,6 +246,7 @@ int main(void)
         cmocka_unit_test(files_that_were_deleted_by_hand_leave_the_timeline),
         cmocka_unit_test(a_disk_that_is_away_keeps_its_rows_and_its_mount_point_stays_empty),
         cmocka_unit_test(a_new_recorder_adopts_an_old_disk),
+        cmocka_unit_test(footage_still_plays_and_ages_when_the_ledger_is_lost),
         cmocka_unit_test(fsck_changes_nothing_until_told_to_repair),
         cmocka_unit_test(fsck_forgets_a_disk_that_was_given_up),
     };

@@ -1,5 +1,7 @@
 #include "tests/support/recording.h"
 
+#include <time.h>
+
 static struct segment_list *open_all(struct site *site, const char *channel)
 {
     struct error err;
@@ -156,6 +158,24 @@ TEST(steps_of_the_clock_overwrite_and_hide_nothing)
     site_free(site);
 }
 
+TEST(daylight_saving_changes_nothing)
+{
+    static const int64_t changes[] = {1806195600, 1824944400}; /* in Europe in 2027 */
+    setenv("TZ", "CET-1CEST,M3.5.0,M10.5.0/3", 1);
+    tzset();
+    for (size_t i = 0; i < ARRAY_LEN(changes); i++) {
+        struct site *site = site_new(changes[i] * SECOND - 2 * MINUTE);
+        site_open(site);
+        int pictures = site_record(site, "gate", 4 * MINUTE);
+        assert_int_equal(site_timeline(site, "gate").count, 1);
+        assert_int_equal(site_check_footage(site, "gate"), pictures);
+        char last[STORAGE_PATH_SIZE];
+        assert_int_equal(site_count_files(site, "a", ".mp4", last), 4);
+        assert_contains(last, "/010100Z-");
+        site_free(site);
+    }
+}
+
 TEST(a_step_between_keyframes_loses_no_picture)
 {
     struct site *site = site_new(NOON);
@@ -216,6 +236,7 @@ int main(void)
         cmocka_unit_test(late_sound_goes_to_the_segment_of_its_time),
         cmocka_unit_test(a_day_at_500_ppm_keeps_time),
         cmocka_unit_test(steps_of_the_clock_overwrite_and_hide_nothing),
+        cmocka_unit_test(daylight_saving_changes_nothing),
         cmocka_unit_test(a_step_between_keyframes_loses_no_picture),
         cmocka_unit_test(changing_volumes_leaves_no_gap),
         cmocka_unit_test(a_second_recorder_is_refused),
