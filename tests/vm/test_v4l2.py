@@ -6,6 +6,7 @@ import numpy
 import pytest
 
 from harness import media
+from harness.daemon import RELEASE, dvrd
 from harness.guest_daemon import CHEAP_CHANNEL, GuestDaemon
 from harness.sound import pitch
 from harness.studio import BARS
@@ -20,7 +21,7 @@ RGB_BARS = 191 * numpy.array([(1, 1, 1), (1, 1, 0), (0, 1, 1), (0, 1, 0), (1, 0,
 GREY_BARS = RGB_BARS @ [[0.2126], [0.7152], [0.0722]]
 # In these, vivid names one order of the fields and draws the other.
 MISDRAWN = {"pal seq_bt", "ntsc seq_tb", "ntsc interlaced_tb", "ntsc interlaced_bt"}
-SIGNAL_NONE, SIGNAL_CHOSEN, PAL = 1, 4, 4
+SIGNAL_NONE, SIGNAL_CHOSEN, PAL, VGA = 1, 4, 4, 0
 STABLE_NAME = "/dev/v4l/by-path/platform-vivid.0-video-index0"
 
 
@@ -79,11 +80,14 @@ def test_the_probe_lists_inputs_and_what_this_user_may_not_open(guest):
     assert [blocker["cause"] for blocker in forbidden["blockers"]] == ["permission"]
     assert f"source = {STABLE_NAME}\ninput = S-Video 0\n" in report["config"]
     assert guest.run("v4l2-ctl -d0 -I -S -V").stdout == before
+    (guest.share / "pasted.conf").write_text(report["config"])
+    assert dvrd("check", "--config", guest.share / "pasted.conf", program=RELEASE).returncode == 0
 
 
 @pytest.fixture(scope="module")
 def daemon(guest):
-    media.ffmpeg("-f", "lavfi", "-i", "sine=700:sample_rate=16000", "-t", 300, guest.share / "a.wav")
+    tone = "sine=700:sample_rate=16000"
+    media.ffmpeg("-f", "lavfi", "-i", tone, "-t", 300, guest.share / "a.wav")
     guest.run("cp /share/a.wav /tmp")
     guest.start("aplay -D hw:Loopback,0 /tmp/a.wav")
     with GuestDaemon(guest, user="tester", sections=f"""
@@ -184,3 +188,14 @@ def test_a_driver_that_falls_silent_is_restarted(daemon):
     control(daemon, "percentage_of_dropped_buffers=0")
     assert pitch(fresh_footage(daemon, length=2)) == pytest.approx(700, abs=15)
     assert len(daemon.recordings("webcam")) == 1
+
+
+def test_hdmi_timings_are_followed(daemon):
+    daemon.configure(f"[channel hdmi]\nsource = /dev/video1\ninput = HDMI 0\nsize = 320x180\n"
+                     f"frame_rate = 2\n{CHEAP_CHANNEL}")
+    assert daemon.reload()
+    daemon.wait_for_footage("hdmi", 0.5)
+    assert "width: 1280" in daemon.guest.run("v4l2-ctl -d1 --get-dv-timings").stdout
+    daemon.guest.run(f"v4l2-ctl -d1 -c dv_timings_signal_mode={SIGNAL_CHOSEN},dv_timings={VGA}")
+    wait_for(lambda: "width: 640" in daemon.guest.run("v4l2-ctl -d1 --get-dv-timings").stdout)
+    assert abs(last_bars(fresh_footage(daemon, "hdmi", 0.6)) - BARS).max() < 8

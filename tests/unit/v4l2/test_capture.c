@@ -94,7 +94,7 @@ static int answer(unsigned request, void *argument)
     case VIDIOC_G_INPUT:
         return 0;
     case VIDIOC_ENUMINPUT:
-        strcpy((char *)input->name, "Composite0");
+        text_copy((char *)input->name, sizeof(input->name), "Composite0");
         input->std = fake.standard ? V4L2_STD_ALL : 0;
         input->status = fake.status;
         return input->index == 0 ? 0 : EINVAL;

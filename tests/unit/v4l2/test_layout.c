@@ -5,7 +5,7 @@
 /* Whatever a driver claims, copying stays inside its buffer and our picture: ASan is the judge. */
 TEST(no_description_makes_a_copy_overrun)
 {
-    unsigned seed = 3, format_count = 0, copied = 0, refused = 0;
+    unsigned seed = 3, format_count = 1, copied = 0, refused = 0;
     while (pixel_formats[format_count].fourcc)
         format_count++;
     struct picture_pool pool = {0};
