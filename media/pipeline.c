@@ -158,7 +158,8 @@ static int encode(struct pipeline *pipeline, bool keyframe, struct error *err)
 }
 
 /* Encodes the filter's picture if there is any reason to. */
-static int consider_encoding(struct pipeline *pipeline, struct filter_verdict verdict, struct error *err)
+static int consider_encoding(struct pipeline *pipeline, struct filter_verdict verdict,
+                             struct error *err)
 {
     struct cadence *cadence = &pipeline->cadence;
     if (verdict.moving || pipeline->settings.picture == PICTURE_FAITHFUL)

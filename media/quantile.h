@@ -3,6 +3,8 @@
 
 #include "common/util.h"
 
+#include <math.h>
+
 /* The value that has this share (0 to 1) of the others below it, or 0 of none. Reorders values. */
 float quantile(float *values, int count, float share);
 
@@ -13,9 +15,15 @@ static inline float median_of_3(float a, float b, float c)
     return low > capped ? low : capped;
 }
 
-/* The median of the medians of three threes: nearly as robust as the median, and branchless. */
-static inline float middle_of_9(const float v[9])
+/* Branchless: it is the median of the three threes' greatest low, middle median and least high. */
+static inline float median_of_9(const float v[9])
 {
-    return median_of_3(median_of_3(v[0], v[1], v[2]), median_of_3(v[3], v[4], v[5]),
-                       median_of_3(v[6], v[7], v[8]));
+    float low = -INFINITY, high = INFINITY, middles[3];
+#pragma GCC unroll 3
+    for (int i = 0; i < 3; i++, v += 3) {
+        low = MAX(low, MIN(MIN(v[0], v[1]), v[2]));
+        high = MIN(high, MAX(MAX(v[0], v[1]), v[2]));
+        middles[i] = median_of_3(v[0], v[1], v[2]);
+    }
+    return median_of_3(low, median_of_3(middles[0], middles[1], middles[2]), high);
 }

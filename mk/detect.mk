@@ -41,3 +41,7 @@ libdvrd_a_SOURCES += \
 	media/detect/tracks.c media/detect/tracks.h \
 	media/detect/zones.c media/detect/zones.h \
 	media/quantile.c media/quantile.h
+
+UNIT_TESTS += tests/unit/picture/test_detector tests/unit/picture/test_scenes
+
+EXTRA_DIST += tests/bench/bench_detection.py

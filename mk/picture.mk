@@ -24,6 +24,6 @@ libdvrd_a_SOURCES += \
 	media/filter/smooth.c media/filter/smooth.h \
 	media/pipeline.c media/pipeline.h
 
-UNIT_TESTS += tests/unit/picture/test_kernels
+UNIT_TESTS += tests/unit/picture/test_kernels tests/unit/picture/test_pipeline
 
-EXTRA_DIST += tests/bench/bench_encoder.py tests/bench/clips.py
+EXTRA_DIST += tests/bench/bench_density.py tests/bench/bench_encoder.py tests/bench/clips.py

@@ -1,17 +1,18 @@
 #include "media/detect/background.h"
 
 #include "media/detect/shake.h"
-#include "media/quantile.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-#define LOWEST_FLOOR 3.0F
-#define NOISE_TILE   6
-#define NOISE_TILES  128
-#define NOISE_MARGIN 1.45F /* over a tile's largest flicker; it makes nearly five deviations */
-#define DEVIATIONS   4.7F
+#define LOWEST_FLOOR   3.0F
+#define EARLY_PICTURES 5
+#define FLOOR_RISE     2.0F /* at most, in one picture */
+#define TILE_SIDE      6
+#define NOISE_TILES    128
+#define NOISE_MARGIN   1.45F /* over a tile's largest flicker; it makes nearly five deviations */
+#define DEVIATIONS     4.7F
 
 /* Time constants, in seconds. */
 #define MODEL_MEMORY    6.0F
@@ -21,12 +22,15 @@
 #define RESTLESS_MEMORY 20.0F
 
 #define SHAKE_SLACK  0.035F /* of the contrast around a cell, for each pixel of shift */
+#define LEAST_SHAKE  0.1F
 #define SWING_MARGIN 1.5F
-#define NEGLIGIBLE 0.01F /* what decays is cut off here, long before denormals would slow it */
+#define NEGLIGIBLE   0.01F /* what decays is cut off here, long before denormals would slow it */
 
 /* So much changing at once is a new look, such as infrared, and no visitor. */
-#define UPHEAVAL_SHARE    0.25F /* of the tiles */
-#define UPHEAVAL_LENGTH   0.5F  /* seconds */
+#define UPHEAVAL_SHARE    0.25F /* of the tiles; twice that if the light is unchanged */
+#define UPHEAVAL_JOLT     16.0F /* levels */
+#define JOLT_SAMPLES      64
+#define UPHEAVAL_LENGTH   0.5F /* seconds */
 #define UPHEAVAL_INTERVAL 2.0F
 
 void background_open(struct background *background, const struct grid *grid)
@@ -36,6 +40,7 @@ void background_open(struct background *background, const struct grid *grid)
         .model = grid_new_plane(grid),
         .residual = grid_new_plane(grid),
         .previous = grid_new_plane(grid),
+        .seen = grid_new_plane(grid),
         .limit = grid_new_plane(grid),
         .restless = grid_new_plane(grid),
         .doubt = grid_new_plane(grid),
@@ -49,6 +54,7 @@ void background_open(struct background *background, const struct grid *grid)
         .pictures = 1,
         .since_upheaval = UPHEAVAL_INTERVAL,
     };
+    memcpy(background->seen, grid->level, grid->count * sizeof(float));
     memcpy(background->learnt, grid->level, grid->count * sizeof(float));
 }
 
@@ -57,6 +63,7 @@ void background_close(struct background *background)
     free(background->model);
     free(background->residual);
     free(background->previous);
+    free(background->seen);
     free(background->limit);
     free(background->restless);
     free(background->doubt);
@@ -76,7 +83,9 @@ static void steady(struct background *background)
     const float *model = background->learnt;
     float *residual = background->residual, *limit = background->limit;
     struct shake shake = shake_measure(grid, residual);
-    float slack = SHAKE_SLACK * hypotf(shake.x, shake.y);
+    /* The model is blurred by the shake that it has seen, for as long as it remembers. */
+    background->shaken = MAX(background->shaken, hypotf(shake.x, shake.y));
+    float slack = background->shaken > LEAST_SHAKE ? SHAKE_SLACK * background->shaken : 0;
     memset(limit, 0, grid->count * sizeof(*limit));
     if (slack == 0)
         return;
@@ -90,40 +99,55 @@ static void steady(struct background *background)
 #pragma omp simd
     for (int i = columns; i < grid->count - columns; i++)
         limit[i] += slack * plane_contrast(model, i, columns);
+    plane_raise_borders(grid, limit);
+}
+
+static float largest_flicker(const struct background *background, struct area area)
+{
+    int columns = background->grid->columns;
+    float most = 0;
+    for (int y = area.top; y < area.bottom; y++) {
+        for (int i = y * columns + area.left; i < y * columns + area.right; i++) {
+            float flicker = fabsf(background->residual[i] - background->previous[i]);
+            most = most > flicker ? most : flicker;
+        }
+    }
+    return most;
 }
 
 /* The largest flicker in a typical tile takes in sensor noise and rain, but nothing local. */
 static void measure_floor(struct background *background)
 {
     const struct grid *grid = background->grid;
-    struct tiling tiling = grid_tiling(grid, NOISE_TILE);
+    bool small = grid->count < 40 * TILE_SIDE * TILE_SIDE;
+    struct tiling tiling = grid_tiling(grid, small ? TILE_SIDE / 2 : TILE_SIDE);
     float flickers[NOISE_TILES];
-    int count = 0;
-    for (int tile = 0; tile < tiling.count; tile += tiling.count / NOISE_TILES + 1) {
+    int tiles = 0, lively = 0;
+    for (int tile = 0; tile < tiling.count; tile += tiling.count / NOISE_TILES + 1, tiles++) {
         struct area area = grid_tile(grid, tiling, tile);
-        float most = 0;
-        for (int y = area.top; y < area.bottom; y++) {
-            for (int i = y * grid->columns + area.left; i < y * grid->columns + area.right; i++) {
-                float flicker = fabsf(background->residual[i] - background->previous[i]);
-                most = most > flicker ? most : flicker;
-            }
-        }
-        flickers[count] = most;
-        count += most > 0.05F; /* masks and borders have none */
+        if (background->hidden[area.top * grid->columns + area.left])
+            continue;
+        flickers[lively] = largest_flicker(background, area);
+        lively += flickers[lively] > 5 * NEGLIGIBLE;
     }
-    float floor = MAX(NOISE_MARGIN * quantile(flickers, count, 0.45F), LOWEST_FLOOR);
+    /* Masks and borders have no flicker, and do not count; unless that is how the picture is. */
+    float typical = quantile(flickers, lively, 2 * lively > tiles ? 0.45F : 0.1F);
+    if (4 * lively < tiles)
+        typical = 0;
+    float floor = MAX(NOISE_MARGIN * (small ? 1.35F : 1) * typical, LOWEST_FLOOR);
+    floor = MIN(floor, FLOOR_RISE * background->floor);
     background->floor = MAX(floor, (floor + 2 * background->floor) / 3);
 }
 
 static int set_limits(struct background *background, float strictness)
 {
-    const float *restless = background->restless, *doubt = background->doubt;
-    const float *residual = background->residual;
-    float *limit = background->limit, floor = background->floor;
+    const float *restless = background->restless, *residual = background->residual;
+    float *limit = background->limit, *doubt = background->doubt, floor = background->floor;
     int changed = 0;
 #pragma omp simd reduction(+ : changed)
     for (int i = 0; i < background->grid->count; i++) {
-        limit[i] += strictness * (restless[i] > floor ? restless[i] : floor) + doubt[i];
+        doubt[i] = doubt[i] > limit[i] ? doubt[i] : limit[i];
+        limit[i] = strictness * (restless[i] > floor ? restless[i] : floor) + doubt[i];
         changed += fabsf(residual[i]) > limit[i];
     }
     return changed;
@@ -146,12 +170,26 @@ static int measure_spread(const struct background *background, struct tiling til
     return spread;
 }
 
+/* How much the typical cell has changed since the last picture. */
+static float measure_jolt(const struct background *background)
+{
+    float changes[JOLT_SAMPLES];
+    for (int i = 0; i < JOLT_SAMPLES; i++) {
+        int cell = grid_scatter(background->grid, i);
+        changes[i] = fabsf(background->grid->level[cell] - background->seen[cell]);
+    }
+    return quantile(changes, JOLT_SAMPLES, 0.4F);
+}
+
 static bool is_upheaval(struct background *background)
 {
-    struct tiling tiling = grid_tiling(background->grid, NOISE_TILE);
+    struct tiling tiling = grid_tiling(background->grid, TILE_SIDE);
     int before = background->spread;
     background->spread = measure_spread(background, tiling, background->floor);
-    bool sudden = background->spread - before > MAX(UPHEAVAL_SHARE * tiling.count, 8);
+    float jolt = measure_jolt(background);
+    float share = jolt > LOWEST_FLOOR ? UPHEAVAL_SHARE : 2 * UPHEAVAL_SHARE;
+    bool sudden =
+        jolt > UPHEAVAL_JOLT || background->spread - before > MAX(share * tiling.count, 8);
     if (sudden && background->since_upheaval >= UPHEAVAL_INTERVAL)
         background->since_upheaval = 0;
     return sudden && background->since_upheaval < UPHEAVAL_LENGTH;
@@ -219,7 +257,7 @@ static float share_of(float seconds, float memory)
 static void learn_swings(struct background *background, float seconds)
 {
     const float *residual = background->residual, *doubt = background->doubt;
-    const uint8_t *held = background->held;
+    const uint8_t *held = background->held, *hidden = background->hidden;
     float *swing = background->swing, *restless = background->restless;
     float swing_kept = 1 - share_of(seconds, SWING_MEMORY), rise = share_of(seconds, RESTLESS_RISE);
     float kept = 1 - share_of(seconds, RESTLESS_MEMORY), floor = background->floor;
@@ -231,7 +269,7 @@ static void learn_swings(struct background *background, float seconds)
         restless[i] = usual > NEGLIGIBLE ? usual : 0;
 
         /* A visitor's passing is no swing, but must not stop leaves from being learnt. */
-        float is_held = held[i], visited = usual < 1.5F * floor ? is_held : 0;
+        float is_held = held[i] | hidden[i], visited = usual < 1.5F * floor ? is_held : 0;
         swung = MAX(size - doubt[i], swung * swing_kept) * (1 - visited);
         swing[i] = swung > NEGLIGIBLE ? swung : 0;
     }
@@ -241,22 +279,26 @@ void background_learn(struct background *background, float seconds)
 {
     learn_swings(background, seconds);
     background->since_upheaval += seconds;
-    background->pictures = MIN(background->pictures + 1, 5);
+    background->shaken *= 1 - share_of(seconds, MODEL_MEMORY);
+    background->pictures = MIN(background->pictures + 1, EARLY_PICTURES);
 
     const float *level = background->grid->level, *residual = background->residual;
     const float *model = background->model;
     const uint8_t *held = background->held;
     float *learnt = background->learnt, *previous = background->previous,
           *doubt = background->doubt;
-    float rate =
-        background->pictures < 5 ? 1.0F / background->pictures : share_of(seconds, MODEL_MEMORY);
+    float rate = share_of(seconds, MODEL_MEMORY), reach = 2 * background->floor;
+    /* The first few pictures are averaged, as far as they differ by noise. */
+    float early_rate = background->pictures < EARLY_PICTURES ? 1.0F / background->pictures : 0;
     float doubt_kept = 1 - share_of(seconds, DOUBT_MEMORY);
 #pragma omp simd
     for (int i = 0; i < background->grid->count; i++) {
         /* The light is learnt behind a visitor as it is everywhere else. */
         float lit = model[i], seen = level[i], left = residual[i];
-        learnt[i] += rate * ((held[i] ? lit : seen) - learnt[i]);
+        float gap = (held[i] ? lit : seen) - learnt[i];
+        learnt[i] += rate * gap + early_rate * median_of_3(gap, -reach, reach);
         previous[i] = left * (held[i] ? 1 : 1 - rate);
         doubt[i] = doubt[i] > NEGLIGIBLE ? doubt[i] * doubt_kept : 0;
     }
+    memcpy(background->seen, level, background->grid->count * sizeof(*level));
 }

@@ -5,6 +5,7 @@
 #pragma once
 
 #include "media/detect/light.h"
+#include "media/quantile.h"
 
 /* The pointers are planes of the grid. Amounts are in levels. */
 struct background {
@@ -12,6 +13,7 @@ struct background {
     float *model;    /* in the light of the present picture */
     float *residual; /* the picture less the model, with shake and light taken out */
     float *previous; /* the last picture's residual */
+    float *seen;     /* and its levels */
     float *limit;    /* a residual beyond this is a change */
     float *restless; /* how far the cell has lately swung out and back: foliage, water */
     float *doubt;    /* how wrong the model may be, after a change of light */
@@ -22,6 +24,7 @@ struct background {
     float *learnt, *swing, *fresh_doubt;
     struct light *light;
     int pictures;
+    float shaken;         /* the largest recent shift, in eighths of a cell */
     float since_upheaval; /* seconds */
     int changed;          /* cells beyond their limits */
     int spread;           /* tiles with something unexplained in them */
@@ -34,6 +37,14 @@ void background_close(struct background *background);
 
 /* Takes the grid's next picture. Limits are multiplied by strictness. Clears held and hidden. */
 void background_compare(struct background *background, float strictness);
+/* How the residual has changed since the last picture, as far as the picture itself bears it out.
+ */
+static inline float background_change(const struct background *background, int cell)
+{
+    return median_of_3(background->residual[cell] - background->previous[cell],
+                       background->grid->level[cell] - background->seen[cell], 0);
+}
+
 /* Makes a cell scenery, as it is now. */
 void background_absorb(struct background *background, int cell);
 void background_learn(struct background *background, float seconds);

@@ -83,7 +83,8 @@ static void trace_pair(struct outline *outline, const struct background *backgro
         outline->in_model += fabsf(in_model);
     } else if (fabsf(in_model) > 0.5F * background->floor) {
         outline->patterned++;
-        outline->agreeing += in_picture / in_model > 0.25F;
+        float gain = in_picture / in_model;
+        outline->agreeing += gain > 0.25F && gain < 4;
     }
 }
 
@@ -124,9 +125,10 @@ static void describe(struct blob *blob, const struct background *background)
         blob->novel += is_novel(background, cell);
         blob->restless += background->restless[cell] > 1.3F * background->floor;
         blob->doubted += background->doubt[cell] > 0.4F * background->floor;
-        float change = background->residual[cell] - background->previous[cell];
+        float change = background_change(background, cell);
         blob->stirred += fabsf(change) > limit;
         blob->growth += background->residual[cell] > 0 ? change : -change;
+        blob->clear |= size > 1.5F * limit;
         blob->strong |= size > 3 * limit;
     }
     blob->x /= weights, blob->y /= weights;

@@ -20,7 +20,8 @@ struct blob {
     int stirred;  /* that differ from the last picture */
 
     bool cut;         /* by the edge of the picture */
-    bool strong;      /* far beyond its limits somewhere */
+    bool clear;       /* well beyond its limits somewhere */
+    bool strong;      /* far beyond */
     bool sharp;       /* it has an outline, as light and shade mostly do not */
     bool see_through; /* the scenery's pattern shows in it */
     bool ghost;       /* its outline is in the background: something has gone from here */

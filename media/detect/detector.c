@@ -23,7 +23,7 @@ struct detector {
     struct motion *motion; /* these two are made by the first picture that needs them */
     struct tamper *tamper;
     struct loudness loudness;
-    bool started;
+    bool started, tampered;
     int64_t analysed_at;
 };
 
@@ -121,6 +121,10 @@ static void look_for_tampering(struct detector *detector, int64_t now)
         detector->tamper = tamper_new(&detector->grid);
     struct detection finding = {.score = 1};
     finding.cause = tamper_look(detector->tamper, now, &finding.start);
+    /* What was learnt of one view is no use for the other. */
+    if (detector->tampered != !!finding.cause)
+        forget_motion(detector);
+    detector->tampered = finding.cause;
     if (finding.cause)
         episode_note(episode, &finding, now);
     else

@@ -7,19 +7,17 @@
 #define LEAST_STEPS   4
 #define WARM_UP       (2 * SECOND) /* until the restless parts of a scene are known */
 
-#define FASTEST_SPECK 20.0F /* cells a second */
-#define SPECK_LEVELS  28.0F
-
-#define SHORTEST_CREEP (1700 * MILLISECOND)
-#define SHORTEST_STAY  (600 * MILLISECOND)
-#define BULKY          10 /* novel cells */
+#define LARGEST_CREEPER 300 /* cells */
+#define SHORTEST_CREEP  (1700 * MILLISECOND)
+#define SHORTEST_STAY   (600 * MILLISECOND)
+#define BULKY           10 /* novel cells */
 
 /* A stretch of a track, from some steps ago until now. Counts are of footprints. */
 struct stretch {
     int steps;
     float way, path, longest_step; /* in cells; the way is as the crow flies */
     float seconds;
-    int novel, strong, calm, stirred, cut, jolts;
+    int novel, strong, calm, stirred, doubted, cut, jolts;
 };
 
 static void lengthen(struct stretch *stretch, const struct footprint *now)
@@ -32,6 +30,7 @@ static void lengthen(struct stretch *stretch, const struct footprint *now)
     stretch->seconds = (float)(now->time - then->time) / SECOND;
     stretch->novel += next->novel, stretch->strong += next->strong, stretch->calm += next->calm;
     stretch->stirred += next->stirred, stretch->cut += next->cut;
+    stretch->doubted += next->doubted;
     stretch->jolts += !next->cut && MAX(then->mass, next->mass) > 2 * MIN(then->mass, next->mass);
 }
 
@@ -46,6 +45,10 @@ static float convincing_way(const struct track *track, const struct stretch *str
     const struct blob *blob = track->blob;
     bool calm = mostly(stretch, stretch->calm), strong = mostly(stretch, stretch->strong);
     float crowd = MIN(track->crowd, 4), early = warm ? 0 : 1;
+    /* Where the light is changing, a blob can wander though nothing in the picture does. */
+    if (2 * stretch->doubted >= stretch->steps &&
+        (!mostly(stretch, stretch->stirred) || (blob->see_through && !strong)))
+        return INFINITY;
     if (mostly(stretch, stretch->novel)) {
         /* While it comes into view, its centre goes at half its speed. */
         float share = strong && mostly(stretch, stretch->cut) ? 0.6F : 1;
@@ -68,15 +71,11 @@ static bool walks(const struct track *track, bool warm, float strictness)
     for (struct stretch stretch = {0}; stretch.steps + 1 < track->step_count;) {
         lengthen(&stretch, track->steps);
         /* Specks that happen to line up are as likely as a speck that runs. */
-        bool even = stretch.steps >= (bulky          ? 3
-                                      : blob->strong ? 4
-                                                     : 6) +
-                                         2 * stretch.jolts &&
+        int least_steps = bulky ? (stretch.way > 3 * SHORTEST_WALK ? 2 : 3) : blob->strong ? 4 : 6;
+        bool even = stretch.steps >= least_steps + 2 * stretch.jolts &&
                     stretch.way >= STRAIGHTNESS * stretch.path &&
-                    stretch.longest_step <= 0.45F * stretch.way;
-        bool raindrop = stretch.way > FASTEST_SPECK * stretch.seconds && blob->peak < SPECK_LEVELS;
-        if (even && !raindrop &&
-            stretch.way >= sqrtf(strictness) * convincing_way(track, &stretch, warm))
+                    stretch.longest_step <= (bulky ? 0.65F : 0.45F) * stretch.way;
+        if (even && stretch.way >= sqrtf(strictness) * convincing_way(track, &stretch, warm))
             return true;
     }
     return false;
@@ -106,7 +105,10 @@ static bool progresses(const struct footprint *steps, int count)
 static bool creeps(const struct track *track)
 {
     const struct blob *blob = track->blob;
-    if (track->crowd > 1 || !blob->sharp || blob->count < 4)
+    bool patchy = !track->steps[0].novel &&
+                  (blob->count > LARGEST_CREEPER || 2 * blob->stirred > blob->count);
+    if (track->crowd > 1 || !blob->sharp || !blob->clear || blob->count < (blob->strong ? 3 : 6) ||
+        patchy)
         return false;
     const struct footprint *now = track->steps;
     float least_since = now->mass, grown = 0;

@@ -96,6 +96,15 @@ bool grid_read(struct grid *grid, const struct detector_picture *picture)
     return resized;
 }
 
+void plane_raise_borders(const struct grid *grid, float *plane)
+{
+    float *last = plane + grid->count - grid->columns;
+    for (int x = 0; x < grid->columns; x++) {
+        plane[x] = MAX(plane[x], plane[x + grid->columns]);
+        last[x] = MAX(last[x], last[x - grid->columns]);
+    }
+}
+
 struct tiling grid_tiling(const struct grid *grid, int side)
 {
     int columns = MAX(grid->columns / side, 1), rows = MAX(grid->rows / side, 1);

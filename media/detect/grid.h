@@ -71,6 +71,15 @@ static inline float plane_contrast(const float *plane, int cell, int columns)
            fabsf(plane[cell - columns] - level) + fabsf(plane[cell + columns] - level);
 }
 
+/* Raises the top and bottom rows to the rows next to them. */
+void plane_raise_borders(const struct grid *grid, float *plane);
+
+/* The cells that these give for 0, 1, 2... lie all over the picture, however few are taken. */
+static inline int grid_scatter(const struct grid *grid, int number)
+{
+    return (int)((uint64_t)(number * UINT32_C(2654435769)) * grid->count >> 32);
+}
+
 /* Tiles cover the grid evenly, with sides of about side cells. */
 struct tiling {
     int columns, rows, count;

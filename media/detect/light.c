@@ -9,6 +9,7 @@
 #define BLACK     16.0F
 #define DIMMEST   5.0F /* levels above black; a gain means little below this */
 #define TILE_SIDE 5
+#define WALL      0.42F /* between the gains of neighbouring tiles */
 
 #define KNOT_SPACING 16
 #define KNOTS        (256 / KNOT_SPACING + 1)
@@ -88,7 +89,8 @@ static bool fit_tones(struct light *light, const struct evidence *evidence)
 {
     float samples[KNOTS][KNOT_SAMPLES], gains[KNOTS + 1];
     int counts[KNOTS] = {0}, cells = light->grid->count;
-    for (int i = 0, cell = 0; i < TONE_SAMPLES; i++, cell = (cell + 7919) % cells) {
+    for (int i = 0; i < TONE_SAMPLES; i++) {
+        int cell = grid_scatter(light->grid, i);
         float level = evidence->model[cell];
         int knot = CLAMP((int)(level / KNOT_SPACING + 0.5F), 0, KNOTS - 1);
         if (counts[knot] < KNOT_SAMPLES)
@@ -125,7 +127,7 @@ static float row_change(const float *residual, const float *model, int columns, 
             int x = (9 * third + i) * step >> 8;
             samples[i] = as_gain ? residual[x] / brightness(model[x]) : residual[x];
         }
-        thirds[third] = middle_of_9(samples);
+        thirds[third] = median_of_9(samples);
         low = MIN(low, thirds[third]), high = MAX(high, thirds[third]);
     }
     float most = 2 * median_of_3(low, high, 0);
@@ -194,6 +196,30 @@ static void spread_gains(struct light *light, const float *model)
     }
 }
 
+/* From 0 to 1. */
+static float gain_step(float a, float b)
+{
+    return fabsf(a - b) / MAX(1 + MAX(a, b), 0.05F);
+}
+
+/* Light has soft edges. If the gains have a wall in them, what stands out is a thing. */
+static void flatten_things(struct light *light)
+{
+    struct tiling tiling = light->tiling;
+    float *gains = light->smooth_gains;
+    bool walled = false;
+    for (int tile = 0; tile < tiling.count && !walled; tile++)
+        walled =
+            (tile % tiling.columns > 0 && gain_step(gains[tile], gains[tile - 1]) > WALL) ||
+            (tile >= tiling.columns && gain_step(gains[tile], gains[tile - tiling.columns]) > WALL);
+    if (!walled)
+        return;
+    float usual = quantile(light->gains, tiling.count, 0.5F);
+    for (int tile = 0; tile < tiling.count; tile++)
+        if (gain_step(gains[tile], usual) > WALL / 2)
+            gains[tile] = usual;
+}
+
 static bool fit_tiles(struct light *light, const struct evidence *evidence)
 {
     struct tiling tiling = light->tiling;
@@ -202,7 +228,7 @@ static bool fit_tiles(struct light *light, const struct evidence *evidence)
         const int *cells = light->tile_samples + 9 * tile;
         for (int i = 0; i < 9; i++)
             samples[i] = evidence->residual[cells[i]] / brightness(evidence->model[cells[i]]);
-        light->gains[tile] = middle_of_9(samples);
+        light->gains[tile] = median_of_9(samples);
     }
     bool any = false;
     for (int y = 0, tile = 0; y < tiling.rows; y++) {
@@ -210,16 +236,18 @@ static bool fit_tiles(struct light *light, const struct evidence *evidence)
         for (int x = 0; x < tiling.columns; x++, tile++) {
             const float *g = light->gains + tile;
             int left = -(x > 0), right = x < tiling.columns - 1;
-            float gain = middle_of_9((float[]){g[up + left], g[up], g[up + right], g[left], g[0],
+            float gain = median_of_9((float[]){g[up + left], g[up], g[up + right], g[left], g[0],
                                                g[right], g[down + left], g[down], g[down + right]});
             light->smooth_gains[tile] = gain;
             float level = evidence->model[light->tile_samples[9 * tile + 4]];
             any |= fabsf(gain) * brightness(level) > evidence->least;
         }
     }
-    if (any)
-        spread_gains(light, evidence->model);
-    return any;
+    if (!any)
+        return false;
+    flatten_things(light);
+    spread_gains(light, evidence->model);
+    return true;
 }
 
 /* How much of the residual the trial takes away. */
@@ -312,6 +340,7 @@ static void doubt_change(const struct grid *grid, const float *model, const floa
         doubt[i] += DOUBT_OF_CONTRAST * change *
                     (plane_contrast(lit, i, columns) + 0.3F * plane_contrast(model, i, columns));
     }
+    plane_raise_borders(grid, doubt);
 }
 
 bool light_match(struct light *light, const float *model, const uint8_t *hidden, float noise,

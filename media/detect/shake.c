@@ -2,27 +2,33 @@
 
 #include <math.h>
 
-#define SAMPLES     320
-#define LEAST_SLOPE 0.4F
-#define LEAST_SHIFT 0.08F
-#define MOST_SHIFT  6.0F
-#define PASSES      4
+#define SAMPLES       320
+#define LEAST_SLOPE   0.4F
+#define LEAST_SHIFT   0.08F
+#define MOST_SHIFT    6.0F
+#define LEAST_REGIONS 7
+#define PASSES        4
 
 struct samples {
     int count;
+    unsigned regions; /* a bit for each sixteenth of the picture that has given one */
     float across[SAMPLES], down[SAMPLES], residual[SAMPLES];
 };
 
 static void take_samples(struct samples *samples, const struct grid *grid, const float *residual)
 {
-    int count = 0, step = (grid->count / SAMPLES / 2) | 1;
-    for (int i = 0, cell = 0; i < grid->count / step && count < SAMPLES; i++) {
+    int count = 0;
+    samples->regions = 0;
+    for (int i = 0; i < MIN(3 * SAMPLES, grid->count) && count < SAMPLES; i++) {
+        int cell = grid_scatter(grid, i);
         samples->across[count] = grid->across[cell];
         samples->down[count] = grid->down[cell];
         samples->residual[count] = residual[cell];
-        count += fabsf(grid->across[cell]) + fabsf(grid->down[cell]) > LEAST_SLOPE;
-        /* A long stride, so that they come from all over the picture however soon they are had. */
-        cell = (cell + 7919) % grid->count;
+        if (fabsf(grid->across[cell]) + fabsf(grid->down[cell]) <= LEAST_SLOPE)
+            continue;
+        samples->regions |=
+            1U << (4 * cell / grid->count * 4 + cell % grid->columns * 4 / grid->columns);
+        count++;
     }
     samples->count = count;
 }
@@ -49,6 +55,9 @@ struct shake shake_measure(const struct grid *grid, const float *residual)
 {
     struct samples samples;
     take_samples(&samples, grid, residual);
+    /* If only one thing has edges, it is the thing that has shifted. */
+    if (__builtin_popcount(samples.regions) < LEAST_REGIONS)
+        return (struct shake){0};
     float before, after = 0;
     struct shake shake = refine(&samples, (struct shake){0}, &before);
     if (hypotf(shake.x, shake.y) < LEAST_SHIFT)

@@ -11,18 +11,20 @@
 #define ALARM_DELAY    (1800 * MILLISECOND)
 #define ADOPTION_DELAY (60 * SECOND) /* after which a view that was turned to is the view */
 #define LEARNING_SHARE 0.03F         /* for each check */
-#define HISTORY        8             /* checks */
+#define FAMILIAR       2 /* checks in which a new view must be recognised before it counts */
+#define HISTORY        8 /* checks */
 
-#define TILES_ACROSS 10
-#define MOST_TILES   400
-#define LEAST_DETAIL 2.0F /* levels between cells, for a tile to have a pattern */
-#define LIKENESS     0.45F
+#define TILES_ACROSS  10
+#define NOISE_SAMPLES 400
+#define MOST_TILES    400
+#define LEAST_DETAIL  2.0F /* levels between cells, for a tile to have a pattern */
+#define LIKENESS      0.45F
 
 /* Shares of the patterned tiles that are recognised, and of the usual sharpness. */
 #define LOST      0.25F
 #define FOUND     0.45F
-#define BLURRED   0.55F
-#define REFOCUSED 0.7F
+#define BLURRED   0.62F
+#define REFOCUSED 0.75F
 
 #define FADED 0.15F /* of the usual contrast */
 
@@ -30,7 +32,7 @@ struct tamper {
     const struct grid *grid;
     struct tiling tiling;
     float *view, *recent; /* planes: the view as it should be, and the mean since the last check */
-    int pictures;
+    int pictures, familiar;
     bool started;
     int64_t checked_at, suspected_at;
     float usual_sharpness, usual_contrast;
@@ -107,7 +109,27 @@ static float fine_detail(const struct grid *grid, struct area tile)
     return sum / (count * 16 * 16);
 }
 
-/* The plainest tiles show how much of the fine detail is noise. */
+/* How much noise adds to fine_detail(), going by how the picture departs from the recent mean. */
+static float fine_noise(const struct tamper *tamper)
+{
+    const float per_cell_variance = 20 / 0.098F; /* the curvature's weights over the grid's */
+    const float variance_per_quartile = 9.85F;   /* of a square, if noise is normal */
+    if (tamper->pictures < 2)
+        return INFINITY;
+    float squares[NOISE_SAMPLES];
+    int count = 0;
+    for (int i = 0; i < NOISE_SAMPLES; i++) {
+        int cell = grid_scatter(tamper->grid, i);
+        float departure = tamper->grid->level[cell] - tamper->recent[cell];
+        squares[count] = departure * departure;
+        float slope = fabsf(tamper->grid->across[cell]) + fabsf(tamper->grid->down[cell]);
+        count += squares[count] > 0 && slope < 1; /* shake does nothing where it is flat */
+    }
+    return per_cell_variance * variance_per_quartile * quantile(squares, count, 0.25F) *
+           tamper->pictures / (tamper->pictures - 1);
+}
+
+/* The noise is no more than the plainest tiles' detail, which shake and movement do not add to. */
 static float measure_sharpness(const struct tamper *tamper, const float *coarse, float contrast)
 {
     float fine[MOST_TILES], sorted[MOST_TILES];
@@ -117,8 +139,9 @@ static float measure_sharpness(const struct tamper *tamper, const float *coarse,
             fine_detail(tamper->grid, grid_tile(tamper->grid, tamper->tiling, tile));
         count += fine[tile] > 0.05F;
     }
-    float noise = quantile(sorted, count, 0.1F), least = 0.5F * contrast * contrast;
-    if (contrast < LEAST_DETAIL || 4 * contrast * contrast < noise)
+    float plainest = quantile(sorted, count, 0.1F), noise = fminf(plainest, fine_noise(tamper));
+    float least = 0.5F * contrast * contrast;
+    if (!tamper->started || contrast < LEAST_DETAIL || 4 * contrast * contrast < noise)
         return 0;
     count = 0;
     for (int tile = 0; tile < tamper->tiling.count; tile++)
@@ -147,7 +170,7 @@ static struct comparison compare(const struct tamper *tamper)
     for (int axis = 0; axis < 2; axis++) {
         if (patterned[axis] < MAX(count / 8, 3))
             continue;
-        result.patterned = true;
+        result.patterned |= patterned[axis] > MAX(count / 3, MIN(count / 2, 6));
         result.recognised = MIN(result.recognised, (float)recognised[axis] / patterned[axis]);
     }
     result.sharpness = measure_sharpness(tamper, coarse, result.contrast);
@@ -159,7 +182,7 @@ static const char *diagnose(const struct tamper *tamper, const struct comparison
     bool suspected = tamper->suspicion;
     bool blurred = seen->sharpness > 0 &&
                    seen->sharpness < (suspected ? REFOCUSED : BLURRED) * tamper->usual_sharpness;
-    if (!seen->patterned)
+    if (!seen->patterned || tamper->familiar < FAMILIAR)
         return NULL;
     if (seen->recognised >= (suspected ? FOUND : LOST))
         return blurred ? "defocused" : NULL;
@@ -182,7 +205,9 @@ static void learn(struct tamper *tamper, const struct comparison *seen, float sh
     tamper->usual_contrast += share * (seen->contrast - tamper->usual_contrast);
     /* Slowly downwards, or a lens that is turned slowly would never be noticed. */
     float change = seen->sharpness > 0 ? seen->sharpness - tamper->usual_sharpness : 0;
-    tamper->usual_sharpness += (change < 0 && share < 1 ? share / 4 : share) * change;
+    if (tamper->usual_sharpness > 0)
+        change *= change < 0 && tamper->familiar == FAMILIAR && share < 1 ? share / 4 : share;
+    tamper->usual_sharpness += change;
     for (int i = HISTORY - 1; i >= 0; i--)
         tamper->contrasts[i] = i > 0 && share < 1 ? tamper->contrasts[i - 1] : seen->contrast;
 }
@@ -197,10 +222,13 @@ static void check(struct tamper *tamper, int64_t now)
     bool adopted = cause && strcmp(cause, "moved") == 0 && lasted >= ADOPTION_DELAY;
     tamper->suspicion = adopted ? NULL : cause;
     tamper->alarmed = tamper->suspicion && lasted >= ALARM_DELAY;
-    if (adopted || !seen.patterned || (!cause && seen.recognised < LOST))
+    if (adopted || !seen.patterned || (!cause && seen.recognised < LOST)) {
         learn(tamper, &seen, 1);
-    else if (!cause)
-        learn(tamper, &seen, LEARNING_SHARE);
+        tamper->familiar = 0;
+    } else if (!cause) {
+        learn(tamper, &seen, tamper->familiar < FAMILIAR ? 0.5F : LEARNING_SHARE);
+        tamper->familiar = MIN(tamper->familiar + 1, FAMILIAR);
+    }
 }
 
 const char *tamper_look(struct tamper *tamper, int64_t now, int64_t *since)

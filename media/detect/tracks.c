@@ -9,6 +9,11 @@
 #define FASTEST_START 24.0F /* cells a second, for a thing whose speed is not known yet */
 #define CROWD_REACH   6     /* cells */
 
+/* Something so faint and small, which goes faster than this, is rain. */
+#define SPECK_LEVELS  28.0F
+#define SPECK_CELLS   40
+#define FASTEST_SPECK 20.0F
+
 /* How long a track outlives its blob. */
 #define STRANGER_GRACE (200 * MILLISECOND)
 #define VISITOR_GRACE  (700 * MILLISECOND)
@@ -33,6 +38,9 @@ static float mismatch(const struct track *track, const struct blob *blob, int64_
     const struct footprint *last = track->steps;
     const struct footprint *earlier = last + MIN(track->step_count - 1, 3);
     float ahead = seconds(now - last->time), x = last->x, y = last->y;
+    bool speck = blob->peak < SPECK_LEVELS && blob->count < SPECK_CELLS;
+    if (speck && hypotf(blob->x - x, blob->y - y) > FASTEST_SPECK * ahead)
+        return INFINITY;
     float reach = 1.5F + 0.5F * sqrtf(MAX(area_cells(track->area), area_cells(blob->area)));
     if (earlier == last) {
         reach += FASTEST_START * ahead;
@@ -119,8 +127,10 @@ static void step(struct track *track, int64_t now)
         track->rest = here;
         track->grown = 0;
     }
-    if (first || footprint_distance(&here, &track->camp) > 3)
+    if (first || footprint_distance(&here, &track->camp) > 3) {
         track->camp = here;
+        track->camping = false;
+    }
 }
 
 static void count_crowd(struct track *track, const struct tracks *tracks)
@@ -154,7 +164,7 @@ static void tell_background(const struct track *track, struct background *backgr
     int64_t patience = held && track_is_solid(track) ? VISITOR_PATIENCE : STRANGER_PATIENCE;
     if ((blob->ghost && blob->strong) || (!track->visitor && blob->count > 100))
         patience = GHOST_PATIENCE;
-    if (!blob->ghost && blob->sharp && blob->novel >= 3 &&
+    if (!track->camping && !blob->ghost && blob->sharp && blob->novel >= 3 &&
         (held || (blob->strong && !blob->see_through)))
         hide(blob, background);
     for (int i = 0; i < blob->count; i++) {
@@ -203,10 +213,12 @@ void tracks_follow(struct tracks *tracks, const struct blobs *blobs, struct back
             track->solid_at = now;
         if (track->visitor &&
             (now - track->camp.time > LONGEST_CAMP || now - track->solid_at > LONGEST_FADE)) {
+            track->camping = now - track->camp.time > LONGEST_CAMP;
             track->step_count = 1;
             track->visitor = false;
             track->tainted = true;
-        } else if (!track->visitor && gait_is_visitor(track, now - tracks->began, strictness)) {
+        } else if (!track->visitor && !track->camping &&
+                   gait_is_visitor(track, now - tracks->began, strictness)) {
             track->visitor = track->just_confirmed = true;
             track->camp = track->steps[0];
             track->solid_at = now;

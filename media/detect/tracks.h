@@ -24,6 +24,7 @@ struct track {
     float grown; /* since it last moved */
 
     bool visitor;
+    bool camping; /* it was one, but has gone nowhere for so long that it may be a flag */
     bool just_confirmed;
     struct footprint rest, camp; /* where it last moved at all, and where it last went somewhere */
     int64_t noticed;             /* for the caller: when it first counted, or 0 */

@@ -100,7 +100,8 @@ static bool is_near_change(const struct filter *filter, int block)
 static bool find_movement(struct filter *filter, const AVFrame *picture)
 {
     float interval = picture->pts - filter->previous->pts;
-    means_add(&filter->means, picture, interval / pace_at(filter, picture->pts)->memory, filter->changes);
+    means_add(&filter->means, picture, interval / pace_at(filter, picture->pts)->memory,
+              filter->changes);
     bool any = false;
     for (int block = 0; block < filter->means.count; block++) {
         bool moving = filter->changes[block] != CHANGE_NONE && is_near_change(filter, block);
@@ -204,8 +205,8 @@ bool filter_passes_over(struct filter *filter, const AVFrame *source, bool must_
         glance_forget(&filter->glance);
         return false;
     }
-    if (glance_sees_change(&filter->glance, source, means_glance_limit(&filter->means)) || must_look ||
-        source->pts - filter->previous->pts >= LOOK_INTERVAL)
+    if (glance_sees_change(&filter->glance, source, means_glance_limit(&filter->means)) ||
+        must_look || source->pts - filter->previous->pts >= LOOK_INTERVAL)
         return false;
     filter->shown->pts = source->pts;
     return true;

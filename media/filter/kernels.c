@@ -127,8 +127,8 @@ static void smooth(uint8_t *out, ptrdiff_t stride, const struct patch *patch, bo
     }
 }
 
-const struct kernels kernels_plain = {"plain C", unpack,      sum_cells, sum_packed_cells, track,
-                                      render,    deinterlace, smooth};
+const struct kernels kernels_plain = {"plain C", unpack, sum_cells,   sum_packed_cells,
+                                      track,     render, deinterlace, smooth};
 
 const struct kernels *kernels_fastest(void)
 {

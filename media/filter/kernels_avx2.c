@@ -55,8 +55,8 @@ static AVX2 void sum_cells(uint16_t *sums, const uint8_t *luma, ptrdiff_t stride
     }
 }
 
-static AVX2 void sum_packed_cells(uint16_t *sums, const uint8_t *packed, ptrdiff_t stride, int width,
-                                  bool chroma_first)
+static AVX2 void sum_packed_cells(uint16_t *sums, const uint8_t *packed, ptrdiff_t stride,
+                                  int width, bool chroma_first)
 {
     __m256i luma_only = _mm256_set1_epi16(chroma_first ? 0x100 : 1);
     for (int x = 0; x < width; x += BLOCK_SIDE) {
@@ -68,7 +68,8 @@ static AVX2 void sum_packed_cells(uint16_t *sums, const uint8_t *packed, ptrdiff
             columns = _mm256_add_epi16(columns, _mm256_maddubs_epi16(load(row), luma_only));
         }
         __m256i pairs = _mm256_madd_epi16(columns, _mm256_set1_epi16(1));
-        __m128i words = _mm_packs_epi32(_mm256_castsi256_si128(pairs), _mm256_extracti128_si256(pairs, 1));
+        __m128i words =
+            _mm_packs_epi32(_mm256_castsi256_si128(pairs), _mm256_extracti128_si256(pairs, 1));
         __m128i cells = _mm_madd_epi16(words, _mm_set1_epi16(1));
         _mm_storel_epi64((__m128i *)(sums + x / CELL_SIDE), _mm_packs_epi32(cells, cells));
     }
@@ -89,8 +90,8 @@ static AVX2_INLINE __m256i track_cells(int16_t (*mean)[BLOCK_SIDE], const uint8_
         __m256i row = _mm256_slli_epi16(load_widened(pixels + y * stride), MEAN_SHIFT);
         __m256i difference = _mm256_sub_epi16(row, old);
         if (!_mm256_testz_si256(gain, gain))
-        _mm256_storeu_si256((__m256i *)mean[y],
-                            _mm256_add_epi16(old, _mm256_mulhrs_epi16(difference, gain)));
+            _mm256_storeu_si256((__m256i *)mean[y],
+                                _mm256_add_epi16(old, _mm256_mulhrs_epi16(difference, gain)));
         *squares = _mm256_add_epi32(*squares, _mm256_madd_epi16(difference, difference));
         columns = _mm256_add_epi16(columns, difference);
     }
@@ -235,8 +236,8 @@ static AVX2 void smooth(uint8_t *out, ptrdiff_t stride, const struct patch *patc
 
 const struct kernels *kernels_avx2(void)
 {
-    static const struct kernels avx2 = {"AVX2", unpack,      sum_cells, sum_packed_cells, track,
-                                        render, deinterlace, smooth};
+    static const struct kernels avx2 = {"AVX2", unpack, sum_cells,   sum_packed_cells,
+                                        track,  render, deinterlace, smooth};
     return __builtin_cpu_supports("avx2") ? &avx2 : NULL;
 }
 

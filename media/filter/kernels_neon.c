@@ -172,8 +172,8 @@ static void smooth(uint8_t *out, ptrdiff_t stride, const struct patch *patch, bo
 
 const struct kernels *kernels_neon(void)
 {
-    static const struct kernels neon = {"NEON", unpack,      sum_cells, sum_packed_cells, track,
-                                        render, deinterlace, smooth};
+    static const struct kernels neon = {"NEON", unpack, sum_cells,   sum_packed_cells,
+                                        track,  render, deinterlace, smooth};
     return &neon;
 }
 

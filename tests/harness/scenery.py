@@ -3,14 +3,14 @@
 A scene is named by its nuisance, its visitor and a seed; everything else is drawn from the seed.
 """
 
-import json
 import math
 import random
-import subprocess
 import tempfile
 from pathlib import Path
 
 import numpy as np
+
+from harness.replay import replay
 
 BLACK, WHITE = 16, 235
 
@@ -105,14 +105,11 @@ class Scene:
             for picture in self.pictures():
                 file.write(b"FRAME\n" + picture.tobytes() + chroma)
 
-    def replay(self, dvrd, *options):
-        """The events that `dvrd replay` finds."""
+    def replay(self, program, settings=None):
         with tempfile.TemporaryDirectory() as scratch:
             path = Path(scratch, "scene.y4m")
             self.save(path)
-            result = subprocess.run([dvrd, "replay", path, *options], check=True, text=True,
-                                    stdout=subprocess.PIPE, timeout=300)
-        return [json.loads(line) for line in result.stdout.splitlines()]
+            return replay(path, settings, program=program)
 
 
 def figure(scene, size, contrast, place):
@@ -168,6 +165,12 @@ def creeper(scene):
 def night(scene):
     scene.noise = scene.between(7, 12)
     scene.backdrop *= scene.between(0.4, 0.7)
+
+
+def drawn(scene):
+    """Flat colours and no noise at all, like a test card or a heavily compressed stream."""
+    scene.noise = 0
+    scene.backdrop = np.full_like(scene.backdrop, 100) + scene.either(0, 40) * (scene.x // 50 % 2)
 
 
 def switch(scene, change, fade):
@@ -304,6 +307,7 @@ def moved(scene):
 
 VISITORS = {"walker": walker, "distant": distant, "creeper": creeper}
 HARMLESS = {effect.__name__: effect for effect in (
-    night, lights, lamp, cloud, exposure, infrared, hum, shake, rain, foliage, nightfall)}
+    night, drawn, lights, lamp, cloud, exposure, infrared, hum, shake, rain, foliage,
+    nightfall)}
 TAMPERING = {effect.__name__: effect for effect in (covered, defocused, moved)}
 NUISANCES = {"day": lambda scene: None, **HARMLESS, **TAMPERING}

@@ -74,7 +74,8 @@ static void run(const struct kernels *kernels, struct input *in, struct output *
                    in->gain, &out->energy);
     uint8_t *rendered = (uint8_t *)out->rendered;
     ptrdiff_t stride = sizeof(out->rendered[0]);
-    kernels->render(&in->mean, &(struct block_pixels){rendered, rendered + BLOCK_SIDE * stride, stride});
+    kernels->render(&in->mean,
+                    &(struct block_pixels){rendered, rendered + BLOCK_SIDE * stride, stride});
 
     struct field_rows rows = {.tolerance = in->tolerance, .detail = in->detail};
     for (int i = 0; i < FIELD_ROWS; i++) {
@@ -82,7 +83,8 @@ static void run(const struct kernels *kernels, struct input *in, struct output *
         rows.before[i] = in->rows[FIELD_ROWS + i];
     }
     kernels->deinterlace(out->deinterlaced, &rows, WIDTH);
-    kernels->smooth((uint8_t *)out->smoothed, sizeof(out->smoothed[0]), &in->patch, in->flag, in->reach);
+    kernels->smooth((uint8_t *)out->smoothed, sizeof(out->smoothed[0]), &in->patch, in->flag,
+                    in->reach);
 }
 
 #define DIFFERS(field) (memcmp(&plain->field, &vector->field, sizeof(plain->field)) != 0)

@@ -1,0 +1,67 @@
+"""Motion, tamper and sound, through `dvrd replay`. `./dev bench detection` tries many more."""
+
+import pytest
+
+from harness.daemon import RELEASE
+from harness.media import make_video
+from harness.replay import replay
+from harness.scenery import HARMLESS, TAMPERING, Scene
+
+SMALL = (360, 288)
+
+
+def events_in(nuisance, visitor=""):
+    scene = Scene(nuisance, visitor, seed=0, size=SMALL)
+    return scene, scene.replay(RELEASE)
+
+
+@pytest.mark.parametrize("nuisance", HARMLESS)
+def test_nothing_is_reported_without_a_visitor(nuisance):
+    assert events_in(nuisance)[1] == []
+
+
+@pytest.mark.parametrize("nuisance, visitor", [
+    *((nuisance, "walker") for nuisance in ["day", *HARMLESS] if nuisance != "nightfall"),
+    ("day", "distant"), ("night", "distant"), ("day", "creeper"), ("night", "creeper")])
+def test_a_visit_is_one_event(nuisance, visitor):
+    scene, events = events_in(nuisance, visitor)
+    assert [event["type"] for event in events] == ["motion"]
+    assert 0 <= events[0]["start"] - scene.arrival <= (1 if visitor == "walker" else 3)
+
+
+@pytest.mark.parametrize("cause", TAMPERING)
+def test_tampering_is_named(cause):
+    scene, events = events_in(cause)
+    [event] = [event for event in events if event["type"] == "tamper"]
+    assert event["cause"] == cause
+    assert abs(event["start"] - scene.onset) <= 1.5
+
+
+def crossing(size, mover, x, rate=10):
+    return (f"smptebars=size={size}:rate={rate}[scene];color=white:size={mover}:rate={rate}[mover];"
+            f"[scene][mover]overlay=x='{x}':y=H/4")
+
+
+@pytest.mark.parametrize("size, mover, speed, rate", [
+    ("160x120", "24x48", 90, 10), ("320x240", "20x60", 40, 2), ("320x240", "120x80", 400, 25),
+    ("1920x1080", "40x100", 200, 5)])
+def test_size_speed_and_frame_rate_do_not_matter(tmp_path, size, mover, speed, rate):
+    video = make_video(tmp_path / "in.mkv", crossing(size, mover, f"(t-2)*{speed}-w", rate), 6)
+    assert [event["type"] for event in replay(video, program=RELEASE)] == ["motion"]
+
+
+def test_a_pause_does_not_split_a_visit_and_what_stays_becomes_scenery(tmp_path):
+    way = "40*(clip(t-2,0,2)+clip(t-11,0,2)+clip(t-30,0,4))-w"
+    video = make_video(tmp_path / "in.mkv", crossing("240x160", "20x50", way), 36)
+    spans = [(event["start"], event["end"]) for event in replay(video)]
+    assert spans == [pytest.approx((2, 13), abs=1), pytest.approx((30, 33), abs=1.5)]
+
+
+def test_loud_sound_is_an_event_and_an_offset_is_not(tmp_path):
+    sound = "aevalsrc='0.2+sin(2*PI*500*t)*(0.02+0.5*between(t,2,2.2)+0.5*between(t,6,7))':s=8000"
+    video = make_video(tmp_path / "in.mkv", "color=gray:size=64x48:rate=5", 9, sound)
+    events = replay(video, {"audio": "yes"})
+    assert [(event["type"], event["start"], event["end"]) for event in events] == [
+        ("audio", pytest.approx(start, abs=0.15), pytest.approx(end, abs=0.15))
+        for start, end in [(2, 2.2), (6, 7)]]
+    assert replay(video, {"audio": "yes", "audio_threshold": -3}) == []
