@@ -164,7 +164,7 @@ static int consider_encoding(struct pipeline *pipeline, struct filter_verdict ve
     struct cadence *cadence = &pipeline->cadence;
     if (verdict.moving || pipeline->settings.picture == PICTURE_FAITHFUL)
         cadence_note_movement(cadence);
-    if (verdict.settled)
+    if (verdict.settled || (verdict.faint && cadence_is_idle(cadence)))
         cadence_note_settled(cadence);
 
     bool clock_ticked = pipeline->overlay && pipeline->settings.overlay_time &&

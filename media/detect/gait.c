@@ -97,7 +97,7 @@ static bool progresses(const struct footprint *steps, int count)
     if (middle.mass > 1.15F * early.mass && late.mass > 1.15F * middle.mass)
         return true;
     float first = footprint_distance(&early, &middle), second = footprint_distance(&middle, &late);
-    return MIN(first, second) > 0.2F && late.mass > 0.8F * early.mass &&
+    return MIN(first, second) > 0.15F && late.mass > 0.8F * early.mass &&
            footprint_distance(&early, &late) > 0.9F * (first + second);
 }
 

@@ -16,6 +16,7 @@
 
 #define TILES_ACROSS  10
 #define NOISE_SAMPLES 400
+#define NOISE_RISE    1.03F /* for each check */
 #define MOST_TILES    400
 #define LEAST_DETAIL  2.0F /* levels between cells, for a tile to have a pattern */
 #define LIKENESS      0.45F
@@ -35,7 +36,7 @@ struct tamper {
     int pictures, familiar;
     bool started;
     int64_t checked_at, suspected_at;
-    float usual_sharpness, usual_contrast;
+    float usual_sharpness, usual_contrast, noise;
     float contrasts[HISTORY]; /* while all was well, the latest first */
     const char *suspicion;
     bool alarmed;
@@ -130,7 +131,7 @@ static float fine_noise(const struct tamper *tamper)
 }
 
 /* The noise is no more than the plainest tiles' detail, which shake and movement do not add to. */
-static float measure_sharpness(const struct tamper *tamper, const float *coarse, float contrast)
+static float measure_sharpness(struct tamper *tamper, const float *coarse, float contrast)
 {
     float fine[MOST_TILES], sorted[MOST_TILES];
     int count = 0;
@@ -139,7 +140,10 @@ static float measure_sharpness(const struct tamper *tamper, const float *coarse,
             fine_detail(tamper->grid, grid_tile(tamper->grid, tamper->tiling, tile));
         count += fine[tile] > 0.05F;
     }
-    float plainest = quantile(sorted, count, 0.1F), noise = fminf(plainest, fine_noise(tamper));
+    float noise = fminf(quantile(sorted, count, 0.1F), fine_noise(tamper));
+    /* Too much would make the picture seem blurred, so it is only let rise slowly. */
+    noise = tamper->noise =
+        tamper->started ? fminf(noise, NOISE_RISE * tamper->noise + 0.1F) : noise;
     float least = 0.5F * contrast * contrast;
     if (!tamper->started || contrast < LEAST_DETAIL || 4 * contrast * contrast < noise)
         return 0;
@@ -151,7 +155,7 @@ static float measure_sharpness(const struct tamper *tamper, const float *coarse,
 }
 
 /* Across and down vote apart, because a pan leaves every horizontal line where it was. */
-static struct comparison compare(const struct tamper *tamper)
+static struct comparison compare(struct tamper *tamper)
 {
     int count = tamper->tiling.count, patterned[2] = {0}, recognised[2] = {0};
     float coarse[MOST_TILES], sorted[MOST_TILES];

@@ -37,6 +37,11 @@ void cadence_note_settled(struct cadence *cadence)
         cadence->keyframe_wanted = true;
 }
 
+bool cadence_is_idle(const struct cadence *cadence)
+{
+    return 2 * cadence->moving_for < cadence->admitted_at - cadence->keyframe_at;
+}
+
 bool cadence_needs_keyframe(const struct cadence *cadence)
 {
     int64_t age = cadence->admitted_at - cadence->keyframe_at;

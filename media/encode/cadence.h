@@ -26,8 +26,11 @@ bool cadence_admits(struct cadence *cadence, int64_t pts, int64_t duration, bool
 /* Notes that something moved in the picture just admitted. */
 void cadence_note_movement(struct cadence *cadence);
 
-/* Notes that the scene has come to rest, and differs from the last keyframe. */
+/* Notes that the scene has come to rest, and that it differs from the last keyframe. */
 void cadence_note_settled(struct cadence *cadence);
+
+/* Whether there has been too little movement to bring the next keyframe soon. */
+bool cadence_is_idle(const struct cadence *cadence);
 
 /* Whether the picture just admitted must be encoded, and be a keyframe, even if it is unchanged. */
 bool cadence_needs_picture(const struct cadence *cadence);

@@ -9,8 +9,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define QUANTISER_LEEWAY 1.2 /* steps that the scene may stray before the encoder is opened anew   \
-                              */
+#define QUANTISER_LEEWAY                                                                           \
+    1.2 /* steps that the scene may stray before the encoder is opened anew                        \
+         */
 
 struct video_encoder {
     const char *name;

@@ -27,10 +27,16 @@ static const struct pace resting = {640 * MILLISECOND, 300 * MILLISECOND};
 #define NEARLY_CLEAN 2.0F /* times the least that a mean can reach */
 #define NOISY        0.2F /* of the noise; a block with this much left is smoothed */
 
+/* Levels. Between keyframes, an encoder rounds much of a change in this range away. */
+#define FAINTEST      2.0F
+#define NO_MORE_FAINT 14.0F
+
 struct block {
     float variance; /* of what is shown; see means.h */
     bool moving;
     bool keyed; /* the last keyframe had it clean, and as it still is */
+    bool remembered;
+    struct quarters at_keyframe; /* the last that had it clean */
 };
 
 struct filter {
@@ -155,7 +161,8 @@ static void show_movement(struct filter *filter, const AVFrame *picture)
         if (!filter->blocks[block].moving)
             continue;
         means_restart(means, block, picture);
-        filter->blocks[block] = (struct block){.variance = 1, .moving = true};
+        filter->blocks[block].variance = 1;
+        filter->blocks[block].keyed = false;
         run++;
         if ((block + 1) % means->columns == 0 || !filter->blocks[block + 1].moving) {
             deinterlace_blocks(&deinterlacer, filter->shown, block + 1 - run, run);
@@ -172,11 +179,23 @@ static bool is_clean(const struct filter *filter, int block)
     return filter->means.variances[block] < NEARLY_CLEAN * filter->means.least_variance;
 }
 
+static bool has_changed_faintly(const struct filter *filter, int block)
+{
+    const struct block *state = &filter->blocks[block];
+    const struct means *means = &filter->means;
+    float deviation = sqrtf(means->noise.variance[ENERGY_LUMA_CELLS] * means->variances[block] / 2);
+    struct quarters now = means_quarters(means, block);
+    float most = 0;
+    for (size_t i = 0; i < ARRAY_LEN(now.levels); i++)
+        most = MAX(most, fabsf(now.levels[i] - state->at_keyframe.levels[i]));
+    return most > MAX(FAINTEST, 5 * deviation) && most < NO_MORE_FAINT;
+}
+
 /* Shows the still blocks whose means have left what is shown, and judges the rest. */
 static void check_still_blocks(struct filter *filter, struct filter_verdict *verdict)
 {
     struct means *means = &filter->means;
-    int cleaner = 0, settled = 0;
+    int cleaner = 0, settled = 0, faint = 0;
     for (int block = 0; block < means->count; block++) {
         struct block *state = &filter->blocks[block];
         if (state->moving)
@@ -187,10 +206,15 @@ static void check_still_blocks(struct filter *filter, struct filter_verdict *ver
             verdict->changed = true;
         }
         cleaner += state->variance > MUCH_CLEANER * means->variances[block];
-        settled += !state->keyed && is_clean(filter, block);
+        if (!state->keyed && is_clean(filter, block)) {
+            settled++;
+            faint += state->remembered && has_changed_faintly(filter, block);
+        }
     }
     verdict->changed |= cleaner > means->count / 2;
     verdict->settled = settled > means->count / 2;
+    /* Over much of the picture, a faint change is the light. */
+    verdict->faint = faint >= 2 && faint < MAX(means->count / 8, 16);
 }
 
 static bool follows(const AVFrame *picture, const AVFrame *previous)
@@ -255,8 +279,10 @@ AVFrame *filter_take(struct filter *filter, bool keyframe)
             continue;
         if (keyframe || state->variance > CLEANER * filter->means.variances[block])
             show_mean(filter, block);
-        if (keyframe)
-            state->keyed = is_clean(filter, block);
+        if (keyframe && (state->keyed = is_clean(filter, block))) {
+            state->at_keyframe = means_quarters(&filter->means, block);
+            state->remembered = true;
+        }
     }
     return must(av_frame_clone(filter->shown));
 }

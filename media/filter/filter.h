@@ -12,6 +12,7 @@ struct filter_verdict {
     bool changed; /* the picture differs from the one that was last taken */
     bool moving;  /* and not merely by drifting, or by losing noise */
     bool settled; /* most of it is clean, but not as the last keyframe had it */
+    bool faint;   /* a part has changed so slightly that only a keyframe would show it truly */
 };
 
 struct filter;

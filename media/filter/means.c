@@ -127,6 +127,20 @@ bool means_differ(struct means *means, int block, const AVFrame *picture, float 
     return exceeds(&energy, &most);
 }
 
+struct quarters means_quarters(const struct means *means, int block)
+{
+    const int half = BLOCK_SIDE / 2;
+    struct quarters quarters;
+    for (int quarter = 0; quarter < 4; quarter++) {
+        int sum = 0;
+        for (int y = 0; y < half; y++)
+            for (int x = 0; x < half; x++)
+                sum += means->blocks[block].luma[quarter / 2 * half + y][quarter % 2 * half + x];
+        quarters.levels[quarter] = (float)sum / (half * half << MEAN_SHIFT);
+    }
+    return quarters;
+}
+
 void means_render(const struct means *means, int block, AVFrame *picture)
 {
     struct block_pixels pixels = nv12_block(picture, block);

@@ -44,4 +44,11 @@ void means_restart(struct means *means, int block, const AVFrame *picture);
 /* Whether a block of picture, which has the given variance, certainly differs from its mean. */
 bool means_differ(struct means *means, int block, const AVFrame *picture, float variance);
 
+/* The mean luma of each quarter of a block, in levels. */
+struct quarters {
+    float levels[4];
+};
+
+struct quarters means_quarters(const struct means *means, int block);
+
 void means_render(const struct means *means, int block, AVFrame *picture);

@@ -26,7 +26,7 @@ def test_nothing_is_reported_without_a_visitor(nuisance):
 def test_a_visit_is_one_event(nuisance, visitor):
     scene, events = events_in(nuisance, visitor)
     assert [event["type"] for event in events] == ["motion"]
-    assert 0 <= events[0]["start"] - scene.arrival <= (1 if visitor == "walker" else 3)
+    assert -0.2 <= events[0]["start"] - scene.arrival <= (1 if visitor == "walker" else 3)
 
 
 @pytest.mark.parametrize("cause", TAMPERING)

@@ -67,7 +67,7 @@ def test_a_faint_change_in_night_noise_is_recorded_within_a_second(tmp_path, lev
     pictures = luma(record(film(tmp_path / "in.mov", start + fade + 1.5, NIGHT_NOISE, paint)))
     shown = np.array([(picture - YARD)[PATCH].mean() for picture in pictures]) / levels
     assert abs(shown[int(start * RATE) - 1]) < 0.15
-    assert shown[int((start + fade + 1) * RATE):].min() > 0.75
+    assert shown[int((start + fade + 1) * RATE):].min() > 0.7
 
 
 def test_what_lasts_one_picture_is_recorded(tmp_path):

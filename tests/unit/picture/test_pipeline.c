@@ -91,7 +91,7 @@ TEST(any_size_and_format_may_follow_a_scene_at_rest)
 TEST(a_viewer_gets_a_keyframe_at_once_however_still_the_scene)
 {
     struct rig *rig = rig_new();
-    feed_still(rig, 60);
+    feed_still(rig, 54);
     for (int phase = 0; phase < 3; phase++) {
         assert_false(feed_still(rig, 3));
         pipeline_request_keyframe(rig->pipeline);
