@@ -23,12 +23,13 @@ check_LIBRARIES = libtestsupport.a
 libtestsupport_a_SOURCES =
 check_PROGRAMS = $(UNIT_TESTS) $(THREADED_TESTS) $(TEST_TOOLS)
 TESTS = $(UNIT_TESTS) $(THREADED_TESTS)
+AM_TESTS_ENVIRONMENT = export TSAN_OPTIONS=suppressions=$(srcdir)/tests/tsan.supp;
 LDADD = libtestsupport.a $(DVRD_LIBS) $(CMOCKA_LIBS)
 
 BUILT_SOURCES =
 CLEANFILES =
 EXTRA_DIST = LICENSE README.md dev tools docs tests/conftest.py tests/pytest.ini tests/harness \
-	tests/e2e tests/soak
+	tests/e2e tests/soak tests/tsan.supp
 
 include mk/core.mk
 include mk/picture.mk

@@ -45,13 +45,20 @@ void connection_resume(struct connection *connection)
     server_wake(connection->server);
 }
 
+/* Until its request is answered, a worker may still be making it. */
+static struct transfer *transfer_of(const struct connection *connection)
+{
+    const struct request *request = connection->request;
+    return request && request->answered ? request->transfer : NULL;
+}
+
 void connection_cut(struct connection *connection)
 {
     if (connection->cut)
         return;
     connection->cut = true;
     connection->server->connection_count--;
-    struct transfer *transfer = connection->request ? connection->request->transfer : NULL;
+    struct transfer *transfer = transfer_of(connection);
     if (transfer && transfer->cut)
         transfer->cut(transfer);
     shutdown(connection->socket, SHUT_RDWR);
@@ -205,11 +212,11 @@ static void sweep(evutil_socket_t fd UNUSED, short what UNUSED, void *context)
     int64_t now = clock_now(&system_clock);
     struct connection *connection;
     TAILQ_FOREACH (connection, &server->connections, link) {
-        struct transfer *transfer = connection->request ? connection->request->transfer : NULL;
+        struct transfer *transfer = transfer_of(connection);
         if (connection->idle_since &&
             now - connection->idle_since > server->api->config.idle_timeout)
             connection_cut(connection);
-        else if (connection->request && connection->request->answered && transfer && transfer->tick)
+        else if (transfer && transfer->tick)
             transfer->tick(transfer, now);
     }
     if (server->peak_count - server->connection_count >= CROWD) {
