@@ -237,6 +237,9 @@ void techwell_step(struct techwell_channel *channel)
     int64_t now = techwell_now(channel->card);
     if (now < channel->due)
         return;
+    /* A decoder that we had no time to look at has not been slow to lock. */
+    if (channel->state != CHANNEL_CAPTURING && now - channel->due > WATCH_TIME)
+        channel->since += now - channel->due;
     if (channel->state == CHANNEL_LOCKING)
         await_lock(channel, now);
     else if (channel->state == CHANNEL_DETECTING)

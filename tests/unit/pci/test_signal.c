@@ -31,6 +31,21 @@ static void every_standard_is_detected_or_can_be_forced(void **state)
     }
 }
 
+static void a_host_that_is_held_up_while_locking_reports_no_loss(void **state)
+{
+    for (int steps = 1; steps <= 12; steps++) {
+        struct card_bench *bench = bench_of(*state);
+        struct bench_camera *camera = bench_add(bench, (struct feed_config){.number = 1});
+        for (int step = 0; camera->pictures == 0; step++) {
+            if (step == steps)
+                bench->clock.now += SECOND;
+            device_step(bench->device);
+            assert_int_not_equal(bench_status(camera).signal, SIGNAL_LOST);
+        }
+        bench_free(bench);
+    }
+}
+
 static void any_change_of_standard_is_followed(void **state)
 {
     static const enum video_standard tour[] = {STANDARD_NTSC,   STANDARD_PAL_M,  STANDARD_NTSC_443,
@@ -192,6 +207,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         ON_BOTH(every_standard_is_detected_or_can_be_forced),
+        ON_BOTH(a_host_that_is_held_up_while_locking_reports_no_loss),
         ON_BOTH(any_change_of_standard_is_followed),
         ON_BOTH(a_forced_standard_that_cannot_fit_says_so),
         ON_BOTH(a_pulled_cable_is_a_loss_and_no_fault),
