@@ -1,14 +1,13 @@
 // A tile that shows one camera's recording at whatever time the transport says.
 import { iso, recordingsOf } from '../lib/api.js';
-import { channelOf } from '../lib/recorder.js';
-import { HOUR, SECOND } from '../lib/time.js';
+import { channelOf, now } from '../lib/recorder.js';
+import { HOUR, MINUTE, SECOND } from '../lib/time.js';
 import { sentence } from '../lib/words.js';
 import { hasMediaSource, play } from '../video/media.js';
 import { Tile } from '../video/tile.js';
 import { Reel } from './reel.js';
 
 const RETRY_AFTER = 3 * SECOND;
-const RELIST_AFTER = 2 * SECOND;
 const IN_STEP = 60;
 const FAR_AHEAD = 300; // milliseconds at normal speed
 
@@ -51,8 +50,9 @@ export class Player extends Tile {
 
   /** @param {number} time */
   async #list(time) {
+    const keeps = now() - time < MINUTE ? 2 * SECOND : 20 * SECOND; // only the newest footage changes
     const fresh =
-      Math.abs(time - this.#listed.around) < HOUR / 2 && performance.now() - this.#listed.at < RELIST_AFTER;
+      Math.abs(time - this.#listed.around) < HOUR / 2 && performance.now() - this.#listed.at < keeps;
     if (fresh || this.#listing || this.#failed) return;
     this.#listing = true;
     try {
