@@ -9,7 +9,8 @@
 #include <string.h>
 #include <time.h>
 
-#define LAST_SECOND INT64_C(253402300799) /* 9999-12-31T23:59:59Z */
+#define FIRST_SECOND INT64_C(-62135596800) /* 0001-01-01T00:00:00Z */
+#define LAST_SECOND  INT64_C(253402300799) /* 9999-12-31T23:59:59Z */
 
 struct timestamp timestamp_format(int64_t utc)
 {
@@ -100,7 +101,8 @@ static bool parse_rfc3339(const char *cursor, int64_t *utc)
     if (date.tm_mday != day) /* timegm() turned 30 February into March */
         return false;
     *utc = (midnight + second) * SECOND + hour * HOUR + minute * MINUTE + fraction - offset;
-    return true;
+    /* An offset can carry it out of the years that can be written. */
+    return *utc >= FIRST_SECOND * SECOND && *utc < (LAST_SECOND + 1) * SECOND;
 }
 
 int timestamp_parse(const char *text, int64_t *utc)
