@@ -100,8 +100,7 @@ static void paint_glyph(struct text_image *image, const FT_Bitmap *glyph, int le
     }
 }
 
-/* Returns the width with margins. Paints only where the image has room, so an empty one measures.
- */
+/* Returns the width with margins. With no image, it only measures. */
 static int lay_out(struct font *font, const char *text, struct font_size size,
                    struct text_image *image)
 {
@@ -112,8 +111,9 @@ static int lay_out(struct font *font, const char *text, struct font_size size,
         FT_GlyphSlot glyph = load_glyph(font, character, size);
         if (!glyph)
             continue;
-        paint_glyph(image, &glyph->bitmap, pen + glyph->bitmap_left,
-                    size.height - glyph->bitmap_top);
+        if (image)
+            paint_glyph(image, &glyph->bitmap, pen + glyph->bitmap_left,
+                        size.height - glyph->bitmap_top);
         pen += (int)(glyph->advance.x / SUBPIXELS);
     }
     return pen + margin;
@@ -121,9 +121,8 @@ static int lay_out(struct font *font, const char *text, struct font_size size,
 
 struct text_image font_draw(struct font *font, const char *text, struct font_size size)
 {
-    struct text_image image = {0};
-    image.width = lay_out(font, text, size, &image);
-    image.height = size.height * 4 / 3;
+    struct text_image image = {.width = lay_out(font, text, size, NULL),
+                               .height = size.height * 4 / 3};
     image.coverage = xcalloc((size_t)image.width + 1, image.height);
     lay_out(font, text, size, &image);
     return image;

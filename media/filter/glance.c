@@ -21,14 +21,12 @@ static void fit(struct glance *glance, const AVFrame *source)
         return;
     glance_close(glance);
     size_t columns = source->width / CELL_SIDE;
-    *glance = (struct glance){
-        .sums = xcalloc(columns * (source->height / CELL_SIDE), sizeof(*glance->sums)),
-        .fresh = xcalloc(columns, sizeof(*glance->fresh)),
-        .squares = xcalloc(columns, sizeof(*glance->squares)),
-        .width = source->width,
-        .height = source->height,
-        .format = source->format,
-    };
+    glance->sums = xcalloc(columns * (source->height / CELL_SIDE), sizeof(*glance->sums));
+    glance->fresh = xcalloc(columns, sizeof(*glance->fresh));
+    glance->squares = xcalloc(columns, sizeof(*glance->squares));
+    glance->width = source->width;
+    glance->height = source->height;
+    glance->format = source->format;
 }
 
 /* Adds the squares of a row of cells' changes to their columns. */
@@ -70,7 +68,7 @@ bool glance_sees_change(struct glance *glance, const AVFrame *source, float limi
         return true;
     fit(glance, source);
     int width = source->width / BLOCK_SIDE * BLOCK_SIDE, rows = source->height / CELL_SIDE;
-    float most = limit * CELL_PIXELS * CELL_PIXELS * BLOCK_CELLS * BLOCK_CELLS;
+    float most = limit * CELL_PIXELS * BLOCK_SIDE * BLOCK_SIDE;
     bool changed = !glance->primed;
     for (int row = 0; row < rows; row++) {
         compare_row(glance, source, row, width);

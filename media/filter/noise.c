@@ -8,8 +8,8 @@
 #define CELL_UNIT  ((CELL_PIXELS * CELL_PIXELS * PIXEL_UNIT) >> (2 * CELL_SHIFT))
 
 #define LUMA_PIXELS   (BLOCK_SIDE * BLOCK_SIDE)
-#define CHROMA_PIXELS (BLOCK_SIDE * BLOCK_CHROMA_ROWS)
-#define LUMA_CELLS    (LUMA_PIXELS / CELL_PIXELS)
+#define CHROMA_PIXELS (LUMA_PIXELS / 2.0F)
+#define LUMA_CELLS    ((float)LUMA_PIXELS / CELL_PIXELS)
 #define CHROMA_CELLS  (CHROMA_PIXELS / CELL_PIXELS)
 
 #define QUIET_SHARE   0.35F /* the quantile of blocks that is taken to hold only noise */

@@ -74,9 +74,10 @@ static void draw_label(struct overlay *overlay, struct label *label, const char 
     if (!text[0])
         return;
     if (!label->text || strcmp(text, label->text) != 0) {
+        struct label fresh = {.text = xstrdup(text),
+                              .image = font_draw(overlay->font, text, overlay->size)};
         clear_label(label);
-        label->text = xstrdup(text);
-        label->image = font_draw(overlay->font, text, overlay->size);
+        *label = fresh;
     }
     const struct text_image *image = &label->image;
     int width = MIN(image->width, picture->width) & ~1;

@@ -1,4 +1,4 @@
-"""How many simulated PAL channels, a quarter of them busy, two cores record with nothing dropped."""
+"""How many simulated PAL channels, a quarter of them busy, two cores record with no drop."""
 
 import argparse
 import os

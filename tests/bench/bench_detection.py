@@ -34,7 +34,8 @@ def main():
     parser.add_argument("--seeds", type=int, default=10)
     arguments = parser.parse_args()
     seeds = range(arguments.first_seed, arguments.first_seed + arguments.seeds)
-    print("| Scene | Visitor | Right | Median start, s | Seeds that were wrong |\n" + "|---" * 5 + "|")
+    print("| Scene | Visitor | Right | Median start, s | Seeds that were wrong |")
+    print("|---" * 5 + "|")
     with concurrent.futures.ProcessPoolExecutor() as pool:
         for nuisance, visitor in CASES:
             jobs = {seed: pool.submit(judge, nuisance, visitor, seed) for seed in seeds}

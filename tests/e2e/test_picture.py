@@ -25,8 +25,8 @@ def film(path, seconds, noise, paint=lambda picture, time: None):
     frames += noise * chance.standard_normal(frames.shape, np.float32) * np.float32([1, 0.6])
     raw = path.with_suffix(".yuv")
     np.clip(frames + 0.5, 1, 254).astype(np.uint8).tofile(raw)
-    ffmpeg("-f", "rawvideo", "-pix_fmt", "yuyv422", "-s", f"{WIDTH}x{HEIGHT}", "-r", RATE, "-i", raw,
-           "-c:v", "rawvideo", "-field_order", "tt", path)
+    ffmpeg("-f", "rawvideo", "-pix_fmt", "yuyv422", "-s", f"{WIDTH}x{HEIGHT}", "-r", RATE,
+           "-i", raw, "-c:v", "rawvideo", "-field_order", "tt", path)
     return path
 
 

@@ -265,7 +265,8 @@ def foliage(scene):
     """A bush, whose parts sway out of step; from the start, or once the wind gets up."""
     area = scene.rectangle((0.15 * scene.width, 0.45 * scene.width),
                            (0.2 * scene.height, 0.5 * scene.height))
-    leaves = 70 + scene.between(12, 40) * np.clip(2 * scene.texture(scene.between(3, 12)), -1.5, 1.5)
+    contrast = scene.between(12, 40)
+    leaves = 70 + contrast * np.clip(2 * scene.texture(scene.between(3, 12)), -1.5, 1.5)
     rows, columns = np.mgrid[area]
     phase = scene.either(0, 1, 2) * scene.texture(50)[area] + scene.either(0, 0.04) * rows
     reach, rate = scene.between(2, 8), scene.between(0.4, 1.8)

@@ -9,7 +9,7 @@
 struct player;
 
 /* Finds the file's player or starts one. */
-int player_join(struct player **player, const char *path, struct error *err);
+int player_join(struct player **joined, const char *path, struct error *err);
 /* Takes NULL. */
 void player_leave(struct player *player);
 

@@ -31,8 +31,8 @@ static struct span span_of(const struct canvas *canvas, struct outline outline)
 static bool is_hidden(const struct canvas *canvas, int x, int y, float depth)
 {
     const uint8_t *depths = canvas->backdrop->depths[y * BACKDROP_HEIGHT / canvas->height];
-    return depths[x * BACKDROP_WIDTH / canvas->field->width] + 1 <
-           MIN(depth * DEPTH_STEPS, UINT8_MAX);
+    int behind = depths[x * BACKDROP_WIDTH / canvas->field->width] + 1;
+    return behind < MIN(depth * DEPTH_STEPS, UINT8_MAX);
 }
 
 static void blend(const struct canvas *canvas, int x, int y, vector colour, float cover)
