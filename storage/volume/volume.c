@@ -48,8 +48,10 @@ void volume_stop(struct volume *volume)
 
 bool volume_join(struct volume *volume, int64_t deadline)
 {
-    return worker_join(&volume->scribe, deadline) && worker_join(&volume->syncer, deadline) &&
-           worker_join(&volume->janitor, deadline);
+    bool joined = worker_join(&volume->scribe, deadline);
+    joined &= worker_join(&volume->syncer, deadline);
+    joined &= worker_join(&volume->janitor, deadline);
+    return joined;
 }
 
 void volume_free(struct volume *volume)
