@@ -66,7 +66,8 @@ static bool walks(const struct track *track, bool warm, float strictness)
 {
     const struct blob *blob = track->blob;
     bool bulky = blob->novel >= BULKY && blob->strong;
-    if (!blob->sharp && !bulky)
+    /* A cloud's shadow is bulky too, while only its tip is in view and no light explains it. */
+    if (!blob->sharp && (!bulky || blob->cut))
         return false;
     for (struct stretch stretch = {0}; stretch.steps + 1 < track->step_count;) {
         lengthen(&stretch, track->steps);

@@ -133,7 +133,9 @@ static void report_track(struct motion *motion, struct track *track, int64_t now
     if (track->just_confirmed && area_cells(track->swept) < 6 * area_cells(track->area))
         mark_activity(sighting, motion->grid, track->swept);
 
-    if (!track->counted || (track->steps[0].doubted && !track->steps[0].novel && !track->visitor))
+    const struct footprint *step = track->steps;
+    bool like_scenery = !step->novel && (step->doubted || !step->calm);
+    if (!track->counted || (like_scenery && !track->visitor))
         track->noticed = now;
     track->counted = counts(motion, &extent);
     sighting->present |= track->counted && track->visitor && track_is_solid(track);

@@ -18,16 +18,27 @@
 #define NOISE_SAMPLES 400
 #define NOISE_RISE    1.03F /* for each check */
 #define MOST_TILES    400
-#define LEAST_DETAIL  2.0F /* levels between cells, for a tile to have a pattern */
 #define LIKENESS      0.45F
+
+/* Levels between cells. A faint pattern counts unless noise, hum or rain drowns it. */
+#define FAINT_DETAIL 0.7F
+#define CLEAR_DETAIL 2.0F
+#define NOISE_DETAIL 0.03F /* of the noise in fine_detail(): four times what it adds to a square   \
+                            */
 
 /* Shares of the patterned tiles that are recognised, and of the usual sharpness. */
 #define LOST      0.25F
 #define FOUND     0.45F
-#define BLURRED   0.62F
-#define REFOCUSED 0.75F
+#define BLURRED   0.7F
+#define REFOCUSED 0.8F
 
 #define FADED 0.15F /* of the usual contrast */
+
+/* Blur lowers both. Dim light lowers only the first, and swaying leaves can lower the second. */
+struct focus {
+    float detail;    /* fine detail, in levels; 0 if noise hides it */
+    float sharpness; /* the same over as much of the view's coarse pattern as shows */
+};
 
 struct tamper {
     const struct grid *grid;
@@ -36,7 +47,8 @@ struct tamper {
     int pictures, familiar;
     bool started;
     int64_t checked_at, suspected_at;
-    float usual_sharpness, usual_contrast, noise;
+    struct focus usual_focus;
+    float usual_contrast, noise;
     float contrasts[HISTORY]; /* while all was well, the latest first */
     const char *suspicion;
     bool alarmed;
@@ -44,13 +56,14 @@ struct tamper {
 
 struct tile_match {
     float view[2], recent[2], both[2]; /* mean products of differences, across and down */
+    float fine;
 };
 
 struct comparison {
     bool patterned;   /* the view has enough in it to be recognised */
     float recognised; /* share of tiles */
     float contrast;   /* of the recent picture's livelier tiles, in levels between cells */
-    float sharpness;  /* fine detail over coarse; 0 if noise hides it */
+    struct focus focus;
 };
 
 struct tamper *tamper_new(const struct grid *grid)
@@ -130,62 +143,99 @@ static float fine_noise(const struct tamper *tamper)
            tamper->pictures / (tamper->pictures - 1);
 }
 
-/* The noise is no more than the plainest tiles' detail, which shake and movement do not add to. */
-static float measure_sharpness(struct tamper *tamper, const float *coarse, float contrast)
+/* It is no more than the plainest tiles' detail, which shake and movement do not add to. */
+static void measure_noise(struct tamper *tamper, const struct tile_match *matches)
 {
-    float fine[MOST_TILES], sorted[MOST_TILES];
+    float fine[MOST_TILES];
     int count = 0;
     for (int tile = 0; tile < tamper->tiling.count; tile++) {
-        sorted[count] = fine[tile] =
-            fine_detail(tamper->grid, grid_tile(tamper->grid, tamper->tiling, tile));
-        count += fine[tile] > 0.05F;
+        fine[count] = matches[tile].fine;
+        count += fine[count] > 0.05F;
     }
-    float noise = fminf(quantile(sorted, count, 0.1F), fine_noise(tamper));
+    float noise = fminf(quantile(fine, count, 0.1F), fine_noise(tamper));
     /* Too much would make the picture seem blurred, so it is only let rise slowly. */
-    noise = tamper->noise =
-        tamper->started ? fminf(noise, NOISE_RISE * tamper->noise + 0.1F) : noise;
-    float least = 0.5F * contrast * contrast;
-    if (!tamper->started || contrast < LEAST_DETAIL || 4 * contrast * contrast < noise)
-        return 0;
-    count = 0;
-    for (int tile = 0; tile < tamper->tiling.count; tile++)
-        if (coarse[tile] >= least)
-            sorted[count++] = sqrtf(MAX(fine[tile] - noise, 0.01F) / coarse[tile]);
-    return quantile(sorted, count, 0.5F);
+    tamper->noise = tamper->started ? fminf(noise, NOISE_RISE * tamper->noise + 0.1F) : noise;
+}
+
+static struct focus measure_focus(const struct tamper *tamper, const struct tile_match *matches)
+{
+    float views[MOST_TILES], details[MOST_TILES], ratios[MOST_TILES];
+    int tiles = tamper->tiling.count, count = 0;
+    for (int tile = 0; tile < tiles; tile++)
+        views[tile] = matches[tile].view[0] + matches[tile].view[1];
+    float least = MAX(0.5F * quantile(views, tiles, 0.7F), FAINT_DETAIL * FAINT_DETAIL);
+    float shown[MOST_TILES];
+    for (const struct tile_match *match = matches; match < matches + tiles; match++) {
+        float view = match->view[0] + match->view[1], both = match->both[0] + match->both[1];
+        if (view <= least)
+            continue;
+        shown[count] = MAX(fabsf(both) / sqrtf(view), 0.1F);
+        details[count] = sqrtf(MAX(match->fine - tamper->noise, 0.01F));
+        ratios[count] = details[count] / shown[count];
+        count++;
+    }
+    struct focus focus = {quantile(details, count, 0.5F), quantile(ratios, count, 0.5F)};
+    float expected =
+        MAX(focus.detail, tamper->usual_focus.sharpness * quantile(shown, count, 0.5F));
+    return count >= 3 && expected * expected > tamper->noise ? focus : (struct focus){0};
 }
 
 /* Across and down vote apart, because a pan leaves every horizontal line where it was. */
+static void vote(const struct tamper *tamper, const struct tile_match *matches, int axis,
+                 struct comparison *result)
+{
+    int count = tamper->tiling.count, patterned = 0, clear = 0, recognised = 0;
+    /* Small tiles are more often alike by chance. */
+    float likeness = MAX(LIKENESS, 3.2F / sqrtf((float)tamper->grid->count / count));
+    float least = CLAMP(NOISE_DETAIL * tamper->noise, FAINT_DETAIL * FAINT_DETAIL,
+                        CLEAR_DETAIL * CLEAR_DETAIL);
+    for (const struct tile_match *match = matches; match < matches + count; match++) {
+        float view = match->view[axis], recent = match->recent[axis];
+        bool alike = fabsf(match->both[axis]) > likeness * sqrtf(view * recent);
+        bool drowned = !alike && view < CLEAR_DETAIL * CLEAR_DETAIL && recent > 2 * view;
+        if (view < least || drowned)
+            continue;
+        patterned++;
+        clear += view >= CLEAR_DETAIL * CLEAR_DETAIL;
+        recognised += alike;
+    }
+    /* A few faint patterns may be no more than the trail of a visitor. */
+    bool enough = patterned > MAX(count / 3, MIN(count / 2, 6));
+    if (!enough && clear < MAX(count / 8, 3))
+        return;
+    result->patterned |= enough;
+    result->recognised = MIN(result->recognised, (float)recognised / patterned);
+}
+
 static struct comparison compare(struct tamper *tamper)
 {
-    int count = tamper->tiling.count, patterned[2] = {0}, recognised[2] = {0};
-    float coarse[MOST_TILES], sorted[MOST_TILES];
+    int count = tamper->tiling.count;
+    struct tile_match matches[MOST_TILES];
+    float contrasts[MOST_TILES];
     for (int tile = 0; tile < count; tile++) {
-        struct tile_match match = match_tile(tamper, grid_tile(tamper->grid, tamper->tiling, tile));
-        sorted[tile] = coarse[tile] = match.recent[0] + match.recent[1];
-        for (int axis = 0; axis < 2; axis++) {
-            if (match.view[axis] < LEAST_DETAIL * LEAST_DETAIL)
-                continue;
-            patterned[axis]++;
-            recognised[axis] +=
-                fabsf(match.both[axis]) > LIKENESS * sqrtf(match.view[axis] * match.recent[axis]);
-        }
+        struct area area = grid_tile(tamper->grid, tamper->tiling, tile);
+        matches[tile] = match_tile(tamper, area);
+        matches[tile].fine = fine_detail(tamper->grid, area);
+        contrasts[tile] = matches[tile].recent[0] + matches[tile].recent[1];
     }
-    struct comparison result = {.recognised = 1, .contrast = sqrtf(quantile(sorted, count, 0.7F))};
-    for (int axis = 0; axis < 2; axis++) {
-        if (patterned[axis] < MAX(count / 8, 3))
-            continue;
-        result.patterned |= patterned[axis] > MAX(count / 3, MIN(count / 2, 6));
-        result.recognised = MIN(result.recognised, (float)recognised[axis] / patterned[axis]);
-    }
-    result.sharpness = measure_sharpness(tamper, coarse, result.contrast);
+    measure_noise(tamper, matches);
+    struct comparison result = {
+        .recognised = 1,
+        .contrast = sqrtf(quantile(contrasts, count, 0.7F)),
+        .focus = measure_focus(tamper, matches),
+    };
+    for (int axis = 0; axis < 2; axis++)
+        vote(tamper, matches, axis, &result);
     return result;
 }
 
 static const char *diagnose(const struct tamper *tamper, const struct comparison *seen)
 {
     bool suspected = tamper->suspicion;
-    bool blurred = seen->sharpness > 0 &&
-                   seen->sharpness < (suspected ? REFOCUSED : BLURRED) * tamper->usual_sharpness;
+    float least = suspected ? REFOCUSED : BLURRED;
+    bool blurred = seen->focus.detail > 0 &&
+                   seen->focus.detail < least * tamper->usual_focus.detail &&
+                   seen->focus.sharpness < least * tamper->usual_focus.sharpness;
     if (!seen->patterned || tamper->familiar < FAMILIAR)
         return NULL;
     if (seen->recognised >= (suspected ? FOUND : LOST))
@@ -194,9 +244,16 @@ static const char *diagnose(const struct tamper *tamper, const struct comparison
     if (tamper->contrasts[2] < 0.6F * tamper->contrasts[HISTORY - 1] ||
         tamper->contrasts[HISTORY - 1] < FADED * tamper->usual_contrast)
         return NULL;
-    if (seen->contrast < FADED * tamper->contrasts[HISTORY - 1] || seen->contrast < LEAST_DETAIL)
+    if (seen->contrast < FADED * tamper->contrasts[HISTORY - 1] || seen->contrast < CLEAR_DETAIL)
         return "covered";
     return blurred && seen->recognised > LOST / 2 ? "defocused" : blurred ? "covered" : "moved";
+}
+
+/* 0 stands for unknown. */
+static void follow(float *usual, float seen, float rise, float fall)
+{
+    if (seen > 0)
+        *usual += (seen - *usual) * (*usual == 0 ? 1 : seen < *usual ? fall : rise);
 }
 
 static void learn(struct tamper *tamper, const struct comparison *seen, float share)
@@ -208,10 +265,9 @@ static void learn(struct tamper *tamper, const struct comparison *seen, float sh
         view[i] += share * (recent[i] - view[i]);
     tamper->usual_contrast += share * (seen->contrast - tamper->usual_contrast);
     /* Slowly downwards, or a lens that is turned slowly would never be noticed. */
-    float change = seen->sharpness > 0 ? seen->sharpness - tamper->usual_sharpness : 0;
-    if (tamper->usual_sharpness > 0)
-        change *= change < 0 && tamper->familiar == FAMILIAR && share < 1 ? share / 4 : share;
-    tamper->usual_sharpness += change;
+    float fall = tamper->familiar == FAMILIAR ? share / 4 : share;
+    follow(&tamper->usual_focus.detail, seen->focus.detail, share, fall);
+    follow(&tamper->usual_focus.sharpness, seen->focus.sharpness, share, fall);
     for (int i = HISTORY - 1; i >= 0; i--)
         tamper->contrasts[i] = i > 0 && share < 1 ? tamper->contrasts[i - 1] : seen->contrast;
 }
@@ -228,6 +284,7 @@ static void check(struct tamper *tamper, int64_t now)
     tamper->alarmed = tamper->suspicion && lasted >= ALARM_DELAY;
     if (adopted || !seen.patterned || (!cause && seen.recognised < LOST)) {
         learn(tamper, &seen, 1);
+        tamper->usual_focus = (struct focus){0};
         tamper->familiar = 0;
     } else if (!cause) {
         learn(tamper, &seen, tamper->familiar < FAMILIAR ? 0.5F : LEARNING_SHARE);

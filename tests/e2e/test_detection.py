@@ -10,14 +10,21 @@ from harness.scenery import HARMLESS, TAMPERING, Scene
 SMALL = (360, 288)
 
 
-def events_in(nuisance, visitor=""):
-    scene = Scene(nuisance, visitor, seed=0, size=SMALL)
+def events_in(nuisance, visitor="", seed=0, **options):
+    scene = Scene(nuisance, visitor, seed, **options)
     return scene, scene.replay(RELEASE)
 
 
 @pytest.mark.parametrize("nuisance", HARMLESS)
 def test_nothing_is_reported_without_a_visitor(nuisance):
     assert events_in(nuisance)[1] == []
+
+
+@pytest.mark.parametrize("nuisance, seed", [
+    pytest.param("infrared", 9, id="new edges are not blur"),
+    pytest.param("cloud", 15, id="the tip of a shadow is not a visitor")])
+def test_hard_cases_of_light(nuisance, seed):
+    assert events_in(nuisance, seed=seed)[1] == []
 
 
 @pytest.mark.parametrize("nuisance, visitor", [
@@ -27,6 +34,18 @@ def test_a_visit_is_one_event(nuisance, visitor):
     scene, events = events_in(nuisance, visitor)
     assert [event["type"] for event in events] == ["motion"]
     assert -0.2 <= events[0]["start"] - scene.arrival <= (1 if visitor == "walker" else 3)
+
+
+@pytest.mark.parametrize("cause, seed", [("covered", 8), ("defocused", 0), ("moved", 1)])
+def test_tampering_with_a_small_picture(cause, seed):
+    _, events = events_in(cause, seed=seed, size=SMALL)
+    assert [event["cause"] for event in events if event["type"] == "tamper"] == [cause]
+
+
+def test_a_plain_view_can_be_covered_too():
+    asphalt = 100 + 1.5 * Scene("day", "", 0).texture(12)
+    _, events = events_in("covered", backdrop=asphalt)
+    assert [event["cause"] for event in events if event["type"] == "tamper"] == ["covered"]
 
 
 @pytest.mark.parametrize("cause", TAMPERING)
