@@ -7,7 +7,7 @@
 
 #define MAX_ITEMS 1024
 /* Raw pictures are big, so they have a limit of their own: about half a second's worth. */
-#define MAX_PICTURES 14
+#define MAX_PICTURES 12
 /* Whatever the share, a channel keeps this much of a frame rate. */
 #define LONGEST_GAP (450 * MILLISECOND)
 

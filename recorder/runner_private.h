@@ -29,6 +29,7 @@ struct runner {
     bool viewers_await_keyframe;
     bool keyframe_wanted;
     int64_t picture_at, sound_at, keyframe_at, activity_at;
+    int64_t stagger_at; /* when one extra keyframe is due; 0 if none is */
     struct log_repeat sound_trouble;
 };
 

@@ -2,9 +2,11 @@
 #include "recorder/runner_private.h"
 
 #include "common/queue.h"
+#include "media/encode/cadence.h"
 #include "media/encode/jpeg.h"
 #include "storage/activity.h"
 
+#include <sodium.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -112,6 +114,17 @@ static void note_outcome(struct runner *runner, int status, const struct error *
     TEXT_COPY(runner->status.fault, status < 0 ? err->message : "");
 }
 
+/* Still channels that started together would make all their keyframes together, for ever. */
+static void stagger_keyframes(struct runner *runner)
+{
+    if (!runner->flowing) {
+        runner->stagger_at = now(runner) + randombytes_uniform(IDLE_KEYFRAME_DISTANCE);
+    } else if (runner->stagger_at && now(runner) >= runner->stagger_at) {
+        runner->stagger_at = 0;
+        runner->keyframe_wanted = true;
+    }
+}
+
 static void take_picture(struct runner *runner, const AVFrame *picture)
 {
     struct error err;
@@ -153,6 +166,7 @@ static void take_delivery(struct runner *runner, struct delivery *delivery)
 {
     struct error err;
     if (delivery->kind != DELIVERY_SOUND) {
+        stagger_keyframes(runner);
         runner->flowing = true;
         runner->picture_at = now(runner);
     }

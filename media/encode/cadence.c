@@ -2,10 +2,9 @@
 
 #include "common/util.h"
 
-/* A keyframe follows this much movement, or else this much time. */
+/* A keyframe follows this much movement, or this much time in a scene that has come to rest. */
 #define BUSY_KEYFRAME_DISTANCE    (2 * SECOND)
 #define SETTLED_KEYFRAME_DISTANCE (1 * SECOND)
-#define IDLE_KEYFRAME_DISTANCE    (10 * SECOND)
 
 bool cadence_admits(struct cadence *cadence, int64_t pts, int64_t duration, bool urgent)
 {

@@ -5,7 +5,8 @@
 
 #include <stdbool.h>
 
-#define USUAL_LONGEST_GAP (500 * MILLISECOND)
+#define USUAL_LONGEST_GAP      (500 * MILLISECOND)
+#define IDLE_KEYFRAME_DISTANCE (10 * SECOND)
 
 /* Zero it to start. */
 struct cadence {

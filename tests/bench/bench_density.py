@@ -33,8 +33,12 @@ class Result:
         return 50 + 25 * self.channels
 
     @property
-    def keeps_up(self):
-        return self.dropped == 0 and self.rate > 0.98 * RATE and self.megabytes <= self.memory_limit
+    def overloaded(self):
+        return self.rate < 0.98 * RATE
+
+    @property
+    def passes(self):
+        return self.dropped == 0 and not self.overloaded and self.megabytes <= self.memory_limit
 
 
 def sections(channels, videos):
@@ -83,7 +87,7 @@ def measure(channels, seconds, videos):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--channels", type=int, nargs="+", default=range(REQUIRED, 129, 16),
-                        help="counts to try, until one fails")
+                        help="counts to try, until one overloads")
     parser.add_argument("--seconds", type=float, default=30)
     parser.add_argument("--clips", action="store_true",
                         help="show the encoder benchmark's clips instead of built-in scenes")
@@ -96,13 +100,15 @@ def main():
 
     print("| Channels | Cores used | Slowest, frames/s | Dropped | Peak memory, MB (limit) |")
     print("|---" * 5 + "|")
+    failed = False
     for channels in arguments.channels:
         result = measure(channels, arguments.seconds, videos)
         print(f"| {channels} | {result.cores:.2f} | {max(result.rate, 0):.1f} | {result.dropped} "
               f"| {result.megabytes:.0f} ({result.memory_limit}) |", flush=True)
-        if not result.keeps_up:
-            return channels <= REQUIRED
-    return False
+        failed |= channels <= REQUIRED and not result.passes
+        if result.overloaded:
+            break
+    return failed
 
 
 if __name__ == "__main__":
