@@ -9,7 +9,7 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-#define HURRIED_NICENESS (-10)
+#define HURRIED_NICENESS (-20)
 
 static struct timespec to_timespec(int64_t time)
 {
