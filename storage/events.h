@@ -54,12 +54,6 @@ int64_t events_draw_sequence(struct storage *storage);
 void events_save(struct storage *storage, const struct event_record *event, const void *jpeg,
                  size_t size);
 
-/*
- * The events that a crash left open and that storage_open() ended, at the last time that the
- * recorder was known to be alive, in order of end_sequence. Lent until storage_close().
- */
-const struct event_list *events_interrupted(struct storage *storage);
-
 /* The rest may block. */
 
 struct event_cursor {

@@ -7,8 +7,6 @@
 #include "common/clock.h"
 #include "media/frame.h"
 
-#define ALSA_MAX_CHANNELS 16
-
 struct alsa_capture;
 
 /*

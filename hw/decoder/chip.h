@@ -178,8 +178,6 @@ void decoder_dump(struct link *link, FILE *out, const char *heading, uint8_t bas
     .control = {.name = (name_), .label = (label_), .type = CONTROL_BOOLEAN, .initial = (initial_)}
 #define CONTROL_CHOICE(name_, label_, choices_)                                                    \
     .control = {.name = (name_), .label = (label_), .type = CONTROL_MENU, .choices = (choices_)}
-#define STATUS_RANGE(name_, label_, max_)                                                          \
-    .control = {.name = (name_), .label = (label_), .max = (max_), .read_only = true}
 #define STATUS_FLAG(name_, label_)                                                                 \
     .control = {.name = (name_), .label = (label_), .type = CONTROL_BOOLEAN, .read_only = true}
 #define STATUS_CHOICE(name_, label_, choices_)                                                     \

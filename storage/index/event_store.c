@@ -56,7 +56,6 @@ static void forget_pending(struct event_store *store, size_t count)
 void event_store_close(struct event_store *store)
 {
     forget_pending(store, store->pending_count);
-    free(store->interrupted.items);
 }
 
 static size_t count_pending(struct event_store *store)
@@ -231,24 +230,20 @@ void event_store_end_interrupted(struct storage *storage)
     struct db *db;
     if (index_borrow(&storage->index, &db, NULL) < 0)
         return;
-    struct event_list *list = &storage->events.interrupted;
+    struct event_list list = {0};
     sqlite3_stmt *row =
         db_query(db, "SELECT " EVENT_COLUMNS " FROM events WHERE end_sequence = 0 ORDER BY id", "");
     while (db_next(db, row)) {
-        list->items = xreallocarray(list->items, list->count + 1, sizeof(*list->items));
-        event_store_read(row, &list->items[list->count++]);
+        list.items = xreallocarray(list.items, list.count + 1, sizeof(*list.items));
+        event_store_read(row, &list.items[list.count++]);
     }
     int64_t alive = db_fact(db, "alive", 0);
-    for (size_t i = 0; i < list->count; i++) {
-        struct event_record *event = &list->items[i];
+    for (size_t i = 0; i < list.count; i++) {
+        struct event_record *event = &list.items[i];
         event->end = MAX(alive, event->start);
         event->end_sequence = events_draw_sequence(storage);
         events_save(storage, event, NULL, 0);
     }
+    free(list.items);
     index_return(&storage->index, db, NULL);
-}
-
-const struct event_list *events_interrupted(struct storage *storage)
-{
-    return &storage->events.interrupted;
 }

@@ -21,7 +21,6 @@
 _Static_assert(EVENT_TYPE_COUNT == 9, "EVERY_EVENT_TYPE lists them");
 
 struct event_store {
-    struct event_list interrupted;
     pthread_mutex_t committing;
     pthread_mutex_t lock; /* for all below */
     STAILQ_HEAD(, pending_event) pending;
@@ -42,6 +41,7 @@ int event_store_commit(struct storage *storage, struct error *err);
 void event_store_note_alive(struct storage *storage);
 /* Keeps segments short while an event is under way, so that they reach the archive soon. */
 void event_store_hurry_lasting(struct storage *storage);
+/* Ends the events that a crash left open, at the last time that the recorder was known to live. */
 void event_store_end_interrupted(struct storage *storage);
 
 void event_store_read(sqlite3_stmt *row, struct event_record *event);
