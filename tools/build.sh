@@ -10,7 +10,7 @@ variant_cflags() {
     release) echo -O2 -g ;;
     asan) echo -O1 -g1 -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all ;;
     tsan) echo -O1 -g1 -fsanitize=thread ;;
-    fuzz) echo "$(variant_cflags asan)" -fsanitize=fuzzer-no-link -Wno-error ;;
+    fuzz) echo "$(variant_cflags asan)" -fsanitize=fuzzer-no-link -w ;;
     esac
 }
 
