@@ -23,8 +23,9 @@
 /* Levels between cells. A faint pattern counts unless noise, hum or rain drowns it. */
 #define FAINT_DETAIL 0.7F
 #define CLEAR_DETAIL 2.0F
-#define NOISE_DETAIL 0.03F /* of the noise in fine_detail(): four times what it adds to a square   \
-                            */
+
+/* Of the noise in fine_detail(): four times what it adds to a square. */
+#define NOISE_DETAIL 0.03F
 
 /* Shares of the patterned tiles that are recognised, and of the usual sharpness. */
 #define LOST      0.25F
