@@ -1,7 +1,6 @@
 """The I2C decoders in the running daemon, each as its model."""
 
 import os
-import time
 
 import numpy
 import pytest
@@ -23,11 +22,6 @@ def channel(id, source, more=SMALL):
     return f"[channel {id}]\nsource = device:{source}\n{more}\n"
 
 
-def fresh_clip(daemon, id, length=1):
-    start, _ = daemon.wait_for_footage(id, length, after=time.time())
-    return daemon.save_clip(id, start, start + length)
-
-
 def last_luma(path):
     raw = media.ffmpeg("-i", path, "-vf", "scale=8:8", "-pix_fmt", "yuv444p", "-f", "rawvideo", "-")
     return numpy.frombuffer(raw, numpy.uint8).reshape(-1, 3, 64)[-1, 0].mean()
@@ -46,13 +40,13 @@ def test_wide_screen_and_captions_reach_the_recording(start_daemon, chip, standa
         width, height = media.stream(path)["display_aspect_ratio"].split(":")
         return int(width) / int(height)
 
-    assert aspect(fresh_clip(daemon, "tape")) == pytest.approx(4 / 3, rel=0.03)
+    assert aspect(daemon.fresh_clip("tape")) == pytest.approx(4 / 3, rel=0.03)
     daemon.simulate("tape", wide=True, captions=True)
     wait_for(lambda: controls(daemon, "tape")["wide_screen"]["value"], "WSS to be read")
+    wait_for(lambda: aspect(daemon.fresh_clip("tape")) == pytest.approx(16 / 9, rel=0.03), "16:9")
 
     def has_caption():
-        clip = fresh_clip(daemon, "tape", 3)
-        assert aspect(clip) == pytest.approx(16 / 9, rel=0.03)
+        clip = daemon.fresh_clip("tape", 3)
         return b"SIMULATED CAMERA" in media.ffmpeg(
             "-f", "lavfi", "-i", f"movie={clip}[out0+subcc]", "-map", "0:s", "-f", "srt", "-")
 
@@ -65,7 +59,7 @@ def test_a_chip_behind_a_tw6816_has_controls_and_faults(start_daemon, tmp_path):
     daemon = start_daemon(device("card", "tw6816", "pci = sim")
                           + device("deck", "tvp5146", "i2c = card\naddress = 0x5d")
                           + channel("tape", "deck/1", f"input = ypbpr\nsim_video = {grey}") + SMALL)
-    assert last_luma(fresh_clip(daemon, "tape")) == pytest.approx(126, abs=3)
+    assert last_luma(daemon.fresh_clip("tape")) == pytest.approx(126, abs=3)
     offered = controls(daemon, "tape")
     assert (offered["brightness"]["min"], offered["brightness"]["max"]) == (-100, 100)
     assert offered["aspect"]["choices"] == ["auto", "4:3", "16:9"]
@@ -76,14 +70,14 @@ def test_a_chip_behind_a_tw6816_has_controls_and_faults(start_daemon, tmp_path):
 
     daemon.simulate("tape", fault="i2c_nak")
     assert "0x5d on card" in daemon.wait_for_event("device_fault", ended=True)["cause"]
-    assert last_luma(fresh_clip(daemon, "tape")) == pytest.approx(126 + 63, abs=3)
+    assert last_luma(daemon.fresh_clip("tape")) == pytest.approx(126 + 63, abs=3)
     assert daemon.events(type="video_loss") == []
 
 
 def test_a_tw2960_records_960h_with_sound(start_daemon, small_video):
     daemon = start_daemon(device("quad", "tw2960", "i2c = sim\naudio_rate = 32000") + channel(
         "door", "quad/3", f"input = b\naudio = yes\nsim_video = {small_video}\n{CHEAP}"))
-    clip = fresh_clip(daemon, "door", 2)
+    clip = daemon.fresh_clip("door", 2)
     assert (media.stream(clip)["width"], media.stream(clip)["height"]) == (960, 576)
     assert pitch(clip) == pytest.approx(440, abs=10)
 
@@ -94,8 +88,12 @@ def test_high_definition_is_recorded_as_it_is_sent(start_daemon):
     daemon.wait_for_footage("tuner", 1)
     daemon.simulate("tuner", fault="source_720p50")
     wait_for(lambda: controls(daemon, "tuner")["mode"]["value"] == "720p50", "the mode")
-    video = media.stream(fresh_clip(daemon, "tuner"))
-    assert (video["width"], video["height"], video["color_space"]) == (320, 180, "bt709")
+
+    def recorded():
+        video = media.stream(daemon.fresh_clip("tuner"))
+        return video["width"], video["height"], video["color_space"]
+
+    wait_for(lambda: recorded() == (320, 180, "bt709"), "a quarter of 720p, in its own colours")
     assert daemon.channel("tuner")["standard"] is None
 
 
@@ -106,7 +104,7 @@ def test_a_fifo_with_two_cameras_is_recorded_and_its_silence_is_a_fault(start_da
     for lumas in (60, 180), (140, 100):
         with bt656.Sender(fifo, bt656.multiplex(lumas)):
             for id, luma in zip(["one", "two"], lumas):
-                assert last_luma(fresh_clip(daemon, id)) == pytest.approx(luma, abs=2)
+                assert last_luma(daemon.fresh_clip(id)) == pytest.approx(luma, abs=2)
             assert daemon.channel("two")["problem"] is None
         assert "stopped delivering" in daemon.wait_for_event("device_fault", channel="two")["cause"]
 

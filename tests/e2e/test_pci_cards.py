@@ -1,7 +1,5 @@
 """Both simulated PCI cards, through the daemon and its API; and `dvrd selftest`."""
 
-import time
-
 import numpy
 import pytest
 
@@ -48,11 +46,6 @@ def colours_in(path):
     return numpy.frombuffer(raw, numpy.uint8).reshape(-1, 3).astype(int)
 
 
-def fresh_clip(daemon, channel, length=0.5):
-    start, _ = daemon.wait_for_footage(channel, length, after=time.time())
-    return daemon.save_clip(channel, start, start + length)
-
-
 def wait_for_colour(daemon, channel, colour):
     def shown():
         snapshot = daemon.directory / "snapshot.jpg"
@@ -73,7 +66,7 @@ def test_cameras_that_share_a_decoder_are_recorded_apart(card):
 
 
 def test_sound_is_recorded(card):
-    assert abs(pitch(fresh_clip(card, "gate", 1.5)) - 440) <= 2
+    assert abs(pitch(card.fresh_clip("gate", 1.5)) - 440) <= 2
 
 
 def test_a_control_changes_the_picture(card):
@@ -95,7 +88,7 @@ def test_a_change_of_standard_is_followed(card):
     card.simulate("gate", standard="ntsc")
     wait_for(lambda: card.events(type="standard_change", channel="gate"), "the event")
     assert card.channel("gate")["standard"] == "ntsc"
-    assert abs(colours_in(fresh_clip(card, "gate")) - COLOURS["red"]).max() < 12
+    assert abs(colours_in(card.fresh_clip("gate")) - COLOURS["red"]).max() < 12
 
 
 def test_a_fault_restarts_its_own_channel(card):
@@ -103,7 +96,7 @@ def test_a_fault_restarts_its_own_channel(card):
         before = restarts(card, "gate")
         card.simulate("gate", fault=fault)
         wait_for(lambda: restarts(card, "gate") > before, f"a restart after {fault}")
-        media.assert_plays(fresh_clip(card, "gate"))
+        media.assert_plays(card.fresh_clip("gate"))
     [event] = card.events(type="device_fault")
     assert event["channel"] == "gate" and event["end"]
     assert not any(restarts(card, colour) for colour in COLOURS)

@@ -12,6 +12,7 @@ import re
 import signal
 import socket
 import subprocess
+import time
 import textwrap
 import urllib.parse
 
@@ -131,6 +132,11 @@ class Client:
         path = self.directory / f"clip-{channel}-{start:.3f}-{end:.3f}.mp4"
         path.write_bytes(reply.body)
         return path
+
+    def fresh_clip(self, channel, length=1):
+        """Footage from now on. Its first frame is the one on show now, so it may be older."""
+        start, _ = self.wait_for_footage(channel, length, after=time.time())
+        return self.save_clip(channel, start, start + length)
 
 
 class Daemon(Client):
