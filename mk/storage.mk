@@ -58,4 +58,5 @@ THREADED_TESTS += \
 	tests/unit/storage/test_bad_disks \
 	tests/unit/storage/test_recovery \
 	tests/unit/storage/test_retention \
+	tests/unit/storage/test_two_finders \
 	tests/unit/storage/test_writing

@@ -12,6 +12,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#define LOOK_AGAIN 1
+
 /* One file under repair. */
 struct patient {
     const struct visit *visit;
@@ -111,6 +113,15 @@ static bool cut_tail(const struct patient *patient)
     return cut;
 }
 
+/* The archive's thread indexes what it finds too. */
+static bool row_has_changed(const struct patient *patient, struct db *db)
+{
+    struct segment_info now = {0};
+    return catalog_find(db, patient->found.info.id, &now) != patient->indexed ||
+           now.size != patient->row.size;
+}
+
+/* Returns LOOK_AGAIN, with nothing done, if the verdict rested on a row that has changed. */
 static int enter(const struct patient *patient, struct error *err)
 {
     struct storage *storage = patient->visit->volume->storage;
@@ -126,6 +137,10 @@ static int enter(const struct patient *patient, struct error *err)
     int result = index_begin(&storage->index, &db, err);
     if (result < 0)
         return result;
+    if (row_has_changed(patient, db)) {
+        result = index_commit(&storage->index, db, err);
+        return result < 0 ? result : LOOK_AGAIN;
+    }
     if (patient->indexed && patient->row.size == entry.info.size)
         db_run(db, "UPDATE segments SET disk = ?, stamp = ? WHERE id = ?", "ill", entry.info.disk,
                entry.info.stamp, entry.info.id);
@@ -185,8 +200,8 @@ static int examine(struct patient *patient, bool thorough, struct error *err)
     return segment_examine(patient->fd, MP4_CHECKSUMS, found, err);
 }
 
-int repair_file(const struct visit *visit, const char *path, int64_t id, bool thorough,
-                struct findings *findings, struct error *err)
+static int attempt(const struct visit *visit, const char *path, int64_t id, bool thorough,
+                   struct findings *findings, struct error *err)
 {
     /* Drafts first: one is in the index before it stops being a draft. */
     struct storage *storage = visit->volume->storage;
@@ -213,6 +228,15 @@ int repair_file(const struct visit *visit, const char *path, int64_t id, bool th
         note(&patient, why.message, NULL);
     examined_segment_close(&patient.found);
     file_close(&patient.fd);
+    return result;
+}
+
+int repair_file(const struct visit *visit, const char *path, int64_t id, bool thorough,
+                struct findings *findings, struct error *err)
+{
+    int result = LOOK_AGAIN;
+    while (result == LOOK_AGAIN)
+        result = attempt(visit, path, id, thorough, findings, err);
     return result;
 }
 

@@ -1,0 +1,99 @@
+/* A lost segment can be found on its disk and in the archive at the same moment. */
+#include "storage/archive/label.h"
+#include "storage/index/catalog.h"
+#include "storage/volume/repair.h"
+#include "tests/support/recording.h"
+
+#include <sys/syscall.h>
+#include <unistd.h>
+
+static _Thread_local struct finding {
+    struct storage *storage;
+    struct segment_info info;
+    char *label;
+} in_archive;
+
+/* Takes the place of the C library's, which a repair calls just before it indexes a file. */
+int fdatasync(int fildes)
+{
+    char *label = in_archive.label;
+    in_archive.label = NULL;
+    struct error err;
+    if (label)
+        assert_ok(label_enter(in_archive.storage, label, segment_path(&in_archive.info).file,
+                              in_archive.info.size, &err));
+    free(label);
+    return (int)syscall(SYS_fdatasync, fildes);
+}
+
+static struct segment_info only_row(struct storage *storage)
+{
+    struct db *db;
+    struct segment_info row;
+    require(index_borrow(&storage->index, &db, NULL) == 0);
+    bool found =
+        catalog_read_first(db, db_query(db, "SELECT " SEGMENT_COLUMNS " FROM segments", ""), &row);
+    require(index_return(&storage->index, db, NULL) == 0 && found);
+    return row;
+}
+
+/* Records one segment, forgets it, cuts bytes off its file, and has both find it. */
+static struct site *find_twice(long cut)
+{
+    struct site *site = site_new(NOON);
+    site_open(site);
+    struct test_camera camera = test_camera_open(site, "gate");
+    for (int i = 0; i < 2; i++) {
+        test_camera_run(&camera, 5 * SECOND);
+        site_flush(site);
+    }
+    test_camera_close(&camera);
+    site_close(site);
+    site_open(site);
+
+    struct storage *storage = site->storage;
+    struct segment_info row = only_row(storage);
+    char *label;
+    require(label_make(storage, &row, &label, NULL) == 0);
+    struct db *db;
+    require(index_begin(&storage->index, &db, NULL) == 0);
+    catalog_remove(db, &row);
+    require(index_commit(&storage->index, db, NULL) == 0);
+    char path[STORAGE_PATH_SIZE];
+    require(site_count_files(site, "a", ".mp4", path) == 1 && truncate(path, row.size - cut) == 0);
+
+    in_archive = (struct finding){storage, row, label};
+    struct visit visit;
+    require(visit_begin(&visit, TAILQ_FIRST(&storage->volumes)));
+    require(repair_file(&visit, segment_path(&row).file, row.id, true,
+                        &(struct findings){.repair = true}, NULL) == 0);
+    visit_end(&visit);
+    assert_null(in_archive.label);
+    return site;
+}
+
+TEST(a_whole_file_is_known_to_be_in_both_places)
+{
+    struct site *site = find_twice(0);
+    assert_true(only_row(site->storage).archived);
+    assert_int_not_equal(only_row(site->storage).disk, NO_DISK);
+    site_free(site);
+}
+
+TEST(a_torn_file_does_not_displace_the_archives_whole_one)
+{
+    struct site *site = find_twice(10);
+    assert_true(only_row(site->storage).archived);
+    assert_int_equal(only_row(site->storage).size, in_archive.info.size);
+    assert_int_equal(site_count_files(site, "a", ".mp4.damaged", NULL), 1);
+    site_free(site);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_whole_file_is_known_to_be_in_both_places),
+        cmocka_unit_test(a_torn_file_does_not_displace_the_archives_whole_one),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
