@@ -37,7 +37,9 @@ def kill_repeatedly(directory, video, count, seed):
             daemon.start()
             # Some kills land in the start-up repair, and the rest anywhere in a segment's life.
             if chance.random() < 0.85:
-                daemon.wait_for_footage("gate", 0.01, after=began)
+                # The last run's final picture may be listed as lasting into this one.
+                wait_for(lambda: any(start > began for start, _ in daemon.recordings("gate")),
+                         "a new recording")
                 time.sleep(chance.uniform(0, 1.5))
                 kills.append(Kill(began, daemon.recordings("gate"), time.time()))
             daemon.kill()

@@ -12,8 +12,8 @@ import re
 import signal
 import socket
 import subprocess
-import time
 import textwrap
+import time
 import urllib.parse
 
 from harness.wait import PATIENCE, wait_for
