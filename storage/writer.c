@@ -170,7 +170,6 @@ static void begin_segment(struct writer *writer, const struct packet *key)
         draft_release(before);
     writer->bytes = writer->packets = 0;
     writer->recording = true;
-    writer->asked = false;
 }
 
 /* Returns whether a keyframe is needed. */
@@ -189,6 +188,9 @@ static bool write_picture(struct writer *writer, struct packet *picture)
     writer->last_duration = picture->duration;
     writer->last_offset = offset;
 
+    /* Any keyframe answers the request, even if the need for one has passed meanwhile. */
+    if (picture->key)
+        writer->asked = false;
     bool cut = !draft || wants_cut(writer, draft, picture);
     if (cut && picture->key)
         begin_segment(writer, picture);

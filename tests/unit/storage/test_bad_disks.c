@@ -123,6 +123,31 @@ TEST(recording_moves_to_another_volume_and_back)
     finish(site, &camera, 2);
 }
 
+TEST(a_keyframe_is_asked_for_even_if_the_last_one_was_not_needed)
+{
+    struct site *site = site_new(NOON);
+    site_add_volume(site, "b");
+    struct test_camera camera = begin_recording(site);
+
+    /* Sound calls for a new segment, but has stopped by the time that the keyframe comes. */
+    camera.key_interval = 1000;
+    camera.sound_lag = MILLISECOND;
+    test_camera_run(&camera, SECOND);
+    camera.sound_lag = 0;
+    test_camera_run(&camera, 3 * SECOND);
+    camera.key_interval = 0;
+    camera.key_wanted = true;
+    test_camera_run(&camera, SECOND);
+    site_flush(site);
+    assert_int_equal(site_count_files(site, "a", ".mp4", NULL), 1);
+
+    write_fault = ENOSPC;
+    test_camera_run(&camera, camera.interval);
+    wait_until(site->faults_begun == 1);
+    write_fault = 0;
+    finish(site, &camera, 2);
+}
+
 TEST(a_file_whose_sync_failed_is_read_back_before_it_is_trusted)
 {
     struct site *site = site_new(NOON);
@@ -199,6 +224,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_lone_disk_that_fails_is_reported_and_comes_back),
         cmocka_unit_test(recording_moves_to_another_volume_and_back),
+        cmocka_unit_test(a_keyframe_is_asked_for_even_if_the_last_one_was_not_needed),
         cmocka_unit_test(a_file_whose_sync_failed_is_read_back_before_it_is_trusted),
         cmocka_unit_test(a_swapped_disk_is_left_alone_until_it_is_invited),
         cmocka_unit_test(a_file_that_cannot_be_deleted_stays_on_the_timeline),
