@@ -13,13 +13,31 @@ struct tally {
     int tested, failed;
 };
 
+/* Time passes only in sleep, so that a model does not fail because the machine is busy. */
+struct model_clock {
+    struct clock clock;
+    _Atomic int64_t now;
+};
+
+static int64_t model_now(struct clock *clock)
+{
+    return ((struct model_clock *)clock)->now;
+}
+
+static void model_sleep(struct clock *clock, int64_t duration)
+{
+    ((struct model_clock *)clock)->now += MAX(duration, 0);
+}
+
 static void test_card(const struct device_config *config, struct tally *tally)
 {
     struct utsname system;
     if (tally->tested++ == 0 && uname(&system) == 0)
         printf("dvrd " DVRD_VERSION " self-test, on %s %s, %s\n", system.sysname, system.release,
                system.machine);
-    tally->failed += !selftest_run(config, &system_clock, stdout);
+    struct model_clock model = {{model_now, model_now, model_sleep}, clock_now(&system_clock)};
+    bool simulated = strcmp(config->pci, SIMULATED) == 0;
+    tally->failed += !selftest_run(config, simulated ? &model.clock : &system_clock, stdout);
 }
 
 static void test_chip(const char *chip, const char *pci, struct tally *tally)

@@ -122,7 +122,7 @@ def test_the_chips_motion_map_raises_events(start_daemon, tmp_path):
 
 
 def test_the_selftest_passes_the_models():
-    done = dvrd("selftest", "sim", program=RELEASE)
+    done = dvrd("selftest", "sim")
     assert done.returncode == 0, done.stdout
     assert done.stdout.count("not a real card") == done.stdout.count("Result: passed") == 2
 
