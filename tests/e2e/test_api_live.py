@@ -46,7 +46,11 @@ def assert_no_holes(pictures):
 
 def test_the_websocket_carries_a_playable_file(daemon, tmp_path):
     live = streams.connect(daemon, "channels/gate/live")
-    messages = [live.recv() for _ in range(80)]
+    messages = []
+    while len(messages) < 80:
+        message = live.recv()
+        # On a starved machine the sound comes late, and the stream starts afresh with it.
+        messages = [message] if streams.is_init(message) else [*messages, message]
     assert streams.is_init(messages[0]) and streams.Fragment(messages[1]).key
     path = tmp_path / "live.mp4"
     path.write_bytes(b"".join(messages))
