@@ -16,12 +16,15 @@
 #include <sys/resource.h>
 #include <sys/stat.h>
 
+#define TRIM_SECONDS 2
+
 static const int signal_numbers[] = {SIGTERM, SIGINT, SIGHUP};
 
 struct server {
     const struct server_plan *plan;
     struct event_base *loop;
     struct event *signals[ARRAY_LEN(signal_numbers)];
+    struct event *trim_timer;
     struct recorder *recorder;
     struct webhooks *webhooks;
     struct mqtt *mqtt;
@@ -75,6 +78,12 @@ static void on_signal(evutil_socket_t number, short what UNUSED, void *context)
         reload(server);
     else
         event_base_loopbreak(server->loop);
+}
+
+/* Viewers and restarted encoders leave holes in the heaps, which glibc would keep resident. */
+static void on_trim_timer(evutil_socket_t fd UNUSED, short what UNUSED, void *context UNUSED)
+{
+    malloc_trim(0);
 }
 
 static void prepare_process(void)
@@ -147,6 +156,8 @@ int server_run(const struct server_plan *plan, struct error *err)
         server.signals[i] = must(evsignal_new(server.loop, signal_numbers[i], on_signal, &server));
         event_add(server.signals[i], NULL);
     }
+    server.trim_timer = must(event_new(server.loop, -1, EV_PERSIST, on_trim_timer, NULL));
+    event_add(server.trim_timer, &(struct timeval){.tv_sec = TRIM_SECONDS});
 
     int status = start(&server, err);
     if (status == 0) {
@@ -159,6 +170,7 @@ int server_run(const struct server_plan *plan, struct error *err)
 
     for (size_t i = 0; i < ARRAY_LEN(signal_numbers); i++)
         event_free(server.signals[i]);
+    event_free(server.trim_timer);
     event_base_free(server.loop);
     return status;
 }

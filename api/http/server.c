@@ -8,13 +8,11 @@
 
 #include <event2/event.h>
 #include <fcntl.h>
-#include <malloc.h>
 #include <stdlib.h>
 
 /* Beyond max_connections: room to hear a client out and tell it that we are full. */
 #define SPARE_CONNECTIONS 128
 #define CONNECTION_MEMORY (64 * 1024)
-#define CROWD             16 /* connections whose going is worth handing memory back for */
 #define TLS_PRIORITIES    "NORMAL:-VERS-ALL:+VERS-TLS1.3:+VERS-TLS1.2"
 
 struct server {
@@ -26,7 +24,6 @@ struct server {
     TAILQ_HEAD(, connection) connections; /* the idle ones lie in order of idle_since */
     int connection_count;                 /* not counting those that were cut */
     int busy_count;
-    int peak_count; /* of connections, since memory was last handed back */
 };
 
 void connection_suspend(struct connection *connection)
@@ -100,7 +97,6 @@ static struct connection *start_connection(struct server *server, struct MHD_Con
             MHD_get_connection_info(handle, MHD_CONNECTION_INFO_GNUTLS_SESSION)->tls_session,
             GNUTLS_CRD_CERTIFICATE, connection->tls->credentials);
     server->connection_count++;
-    server->peak_count = MAX(server->peak_count, server->connection_count);
     become_idle(connection);
     return connection;
 }
@@ -218,10 +214,6 @@ static void sweep(evutil_socket_t fd UNUSED, short what UNUSED, void *context)
             connection_cut(connection);
         else if (transfer && transfer->tick)
             transfer->tick(transfer, now);
-    }
-    if (server->peak_count - server->connection_count >= CROWD) {
-        malloc_trim(0);
-        server->peak_count = server->connection_count;
     }
 }
 
