@@ -46,11 +46,12 @@ def assert_no_holes(pictures):
 
 def test_the_websocket_carries_a_playable_file(daemon, tmp_path):
     live = streams.connect(daemon, "channels/gate/live")
-    messages = []
-    while len(messages) < 80:
-        message = live.recv()
-        # On a starved machine the sound comes late, and the stream starts afresh with it.
-        messages = [message] if streams.is_init(message) else [*messages, message]
+    init = live.recv()
+    assert streams.is_init(init)
+    if b"mp4a" not in init:
+        # On a starved machine the sound comes late, and the stream starts afresh with it, once.
+        init = next(filter(streams.is_init, (live.recv() for _ in range(80))))
+    messages = [init, *(live.recv() for _ in range(79))]
     assert streams.is_init(messages[0]) and streams.Fragment(messages[1]).key
     path = tmp_path / "live.mp4"
     path.write_bytes(b"".join(messages))

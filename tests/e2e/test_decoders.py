@@ -47,6 +47,7 @@ def test_wide_screen_and_captions_reach_the_recording(start_daemon, chip, standa
 
     def has_caption():
         clip = daemon.fresh_clip("tape", 3)
+        assert aspect(clip) == pytest.approx(16 / 9, rel=0.03)
         return b"SIMULATED CAMERA" in media.ffmpeg(
             "-f", "lavfi", "-i", f"movie={clip}[out0+subcc]", "-map", "0:s", "-f", "srt", "-")
 
