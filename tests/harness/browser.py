@@ -173,6 +173,30 @@ class Browser:
         self.mouse("Moved", end)
         self.mouse("Released", end)
 
+    def touch(self, action, *points):
+        """`action` is Start, Move, End or Cancel, and `points` are the fingers that stay down."""
+        self.devtools("Input.dispatchTouchEvent", type=f"touch{action}", touchPoints=points)
+
+    def swipe(self, selector, start, end, steps=6):
+        """Moves a finger in steps, so that the browser scrolls where it would on a phone."""
+        start, end = self.point(selector, *start), self.point(selector, *end)
+        self.touch("Start", start)
+        for step in range(1, steps + 1):
+            self.touch("Move", {axis: start[axis] + (end[axis] - start[axis]) * step / steps
+                                for axis in "xy"})
+        self.touch("End")
+
+    def tap(self, selector, x=0.5, y=0.5):
+        self.touch("Start", self.point(selector, x, y))
+        self.touch("End")
+
+    def on_screen(self, selector):
+        """Whether the middle of an element can be seen without scrolling."""
+        return self.run("const {x, y, width, height} = arguments[0].getBoundingClientRect();"
+                        "return arguments[0].contains("
+                        "document.elementFromPoint(x + width / 2, y + height / 2))",
+                        self.element(selector))
+
     def state(self, channel):
         return self.run("return document.querySelector(arguments[0])?.dataset.state",
                         f'.tile[data-channel="{channel}"]')
