@@ -10,6 +10,58 @@
 /* A pool keeps every buffer that a passing backlog made it need, so it is renewed now and then. */
 #define POOL_LIFETIME 500 /* pictures */
 
+#if LIBAVUTIL_VERSION_MAJOR < 58
+#define DURATION pkt_duration
+#else
+#define DURATION duration
+#endif
+
+int64_t frame_duration(const AVFrame *frame)
+{
+    return frame->DURATION;
+}
+
+void frame_set_duration(AVFrame *frame, int64_t duration)
+{
+    frame->DURATION = duration;
+}
+
+#ifdef AV_FRAME_FLAG_INTERLACED
+bool picture_is_interlaced(const AVFrame *picture)
+{
+    return picture->flags & AV_FRAME_FLAG_INTERLACED;
+}
+
+bool picture_is_top_first(const AVFrame *picture)
+{
+    return picture->flags & AV_FRAME_FLAG_TOP_FIELD_FIRST;
+}
+
+void picture_set_fields(AVFrame *picture, bool interlaced, bool top_first)
+{
+    picture->flags &= ~(AV_FRAME_FLAG_INTERLACED | AV_FRAME_FLAG_TOP_FIELD_FIRST);
+    if (interlaced)
+        picture->flags |=
+            AV_FRAME_FLAG_INTERLACED | (top_first ? AV_FRAME_FLAG_TOP_FIELD_FIRST : 0);
+}
+#else
+bool picture_is_interlaced(const AVFrame *picture)
+{
+    return picture->interlaced_frame;
+}
+
+bool picture_is_top_first(const AVFrame *picture)
+{
+    return picture->top_field_first;
+}
+
+void picture_set_fields(AVFrame *picture, bool interlaced, bool top_first)
+{
+    picture->interlaced_frame = interlaced;
+    picture->top_field_first = interlaced && top_first;
+}
+#endif
+
 AVFrame *picture_pool_get(struct picture_pool *pool, enum AVPixelFormat format, int width,
                           int height)
 {
@@ -46,7 +98,7 @@ AVFrame *sound_new(const int16_t *samples, int count, int rate, int64_t pts)
     sound->sample_rate = rate;
     sound->nb_samples = count;
     sound->pts = pts;
-    sound->pkt_duration = count * SECOND / rate;
+    frame_set_duration(sound, count * SECOND / rate);
     must(av_frame_get_buffer(sound, 0) < 0 ? NULL : sound);
     memcpy(sound->data[0], samples, count * sizeof(*samples));
     return sound;

@@ -1,7 +1,7 @@
 /*
  * Raw pictures and sound are AVFrames in whatever layout their source has, with pts in monotonic
  * microseconds: the instant of a picture's first field, or of the first sample. A picture also
- * carries its field order, pixel aspect, colour tags, nominal duration (pkt_duration) and captions
+ * carries its field order, pixel aspect, colour tags, nominal duration and captions
  * (AV_FRAME_DATA_A53_CC).
  */
 #pragma once
@@ -12,6 +12,14 @@
 #include <libavutil/frame.h>
 
 #define PICTURE_MAX_SIDE 8192
+
+/* FFmpeg moved these fields between versions 5 and 8, so they are reached only through here. */
+int64_t frame_duration(const AVFrame *frame);
+void frame_set_duration(AVFrame *frame, int64_t duration);
+bool picture_is_interlaced(const AVFrame *picture);
+bool picture_is_top_first(const AVFrame *picture);
+/* top_first counts only for an interlaced picture. */
+void picture_set_fields(AVFrame *picture, bool interlaced, bool top_first);
 
 /* Recycles picture buffers. Zero it to start; one thread takes, any thread frees the pictures. */
 struct picture_pool {

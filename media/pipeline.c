@@ -144,7 +144,7 @@ static AVFrame *add_overlay(struct pipeline *pipeline, AVFrame *picture)
 static int encode(struct pipeline *pipeline, bool keyframe, struct error *err)
 {
     AVFrame *picture = add_overlay(pipeline, filter_take(pipeline->filter, keyframe));
-    picture->pkt_duration = pipeline->cadence.interval;
+    frame_set_duration(picture, pipeline->cadence.interval);
     captions_attach(&pipeline->captions, picture);
     int status = video_encoder_encode(pipeline->video, picture, keyframe, err);
     if (status == 0) {
@@ -211,7 +211,7 @@ int pipeline_encode_picture(struct pipeline *pipeline, const AVFrame *picture, i
 {
     av_frame_free(&pipeline->unfiltered);
     captions_collect(&pipeline->captions, picture);
-    int64_t duration = picture->pkt_duration > 0 ? picture->pkt_duration : USUAL_DURATION;
+    int64_t duration = frame_duration(picture) > 0 ? frame_duration(picture) : USUAL_DURATION;
     if (!cadence_admits(&pipeline->cadence, picture->pts, duration,
                         captions_are_urgent(&pipeline->captions))) {
         pipeline->frames_skipped++;

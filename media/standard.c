@@ -1,6 +1,7 @@
 #include "media/standard.h"
 
 #include "common/clock.h"
+#include "media/frame.h"
 
 #include <libavutil/mathematics.h>
 
@@ -38,7 +39,7 @@ void standard_tag_picture(enum video_standard standard, bool wide, AVFrame *pict
     picture->color_primaries = is_50hz ? AVCOL_PRI_BT470BG : AVCOL_PRI_SMPTE170M;
     picture->colorspace = is_50hz ? AVCOL_SPC_BT470BG : AVCOL_SPC_SMPTE170M;
     picture->color_trc = AVCOL_TRC_SMPTE170M;
-    picture->pkt_duration = standard_frame_duration(standard);
+    frame_set_duration(picture, standard_frame_duration(standard));
 
     /* BT.601: the display's shape spans 704 of the 720 samples, hence 12:11 and 10:11. */
     AVRational display = wide ? (AVRational){16, 9} : (AVRational){4, 3};

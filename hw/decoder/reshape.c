@@ -49,10 +49,11 @@ static AVFrame *scale(struct reshaper *reshaper, const AVFrame *from, int width,
 {
     AVFrame *to = picture_pool_get(&reshaper->pool, AV_PIX_FMT_YUV422P, width, height);
     av_frame_copy_props(to, from);
-    to->interlaced_frame = from->interlaced_frame && height > from->height / 2;
+    picture_set_fields(to, picture_is_interlaced(from) && height > from->height / 2,
+                       picture_is_top_first(from));
     to->sample_aspect_ratio = av_mul_q(from->sample_aspect_ratio,
                                        (AVRational){from->width * height, from->height * width});
-    int from_fields = 1 + from->interlaced_frame, to_fields = 1 + to->interlaced_frame;
+    int from_fields = 1 + picture_is_interlaced(from), to_fields = 1 + picture_is_interlaced(to);
     for (int field = 0; to && field < to_fields; field++)
         if (!scale_rows(reshaper, from, from_fields, to, to_fields, field))
             av_frame_free(&to);

@@ -110,7 +110,7 @@ static void tag(const struct decoder_channel *channel, enum video_mode mode, AVF
     bool wide =
         channel->aspect == ASPECT_AUTO ? channel->signals_wide : channel->aspect == ASPECT_16_9;
     standard_tag_picture(mode_is_50hz(mode) ? STANDARD_PAL : STANDARD_NTSC, wide, picture);
-    picture->pkt_duration = mode_duration(mode);
+    frame_set_duration(picture, mode_duration(mode));
     if (mode < MODE_720P60)
         return;
     const struct mode_timing *timing = &mode_timings[mode];

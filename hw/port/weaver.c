@@ -101,7 +101,7 @@ static bool finish_frame(struct weaver *weaver, struct bt656_frame *frame)
 
     picture->data[0] = row(weaver, 0, MAX(last - wanted, 0));
     picture->height = height;
-    picture->interlaced_frame = picture->top_field_first = weaver->fields == 2;
+    picture_set_fields(picture, weaver->fields == 2, true);
     *frame = (struct bt656_frame){.picture = picture, .mode = mode, .channel = weaver->channel};
     weaver->picture = NULL;
     return true;

@@ -80,10 +80,10 @@ static void tag_picture(const struct stream_decoder *decoder, AVFrame *picture)
     else if (picture->sample_aspect_ratio.num <= 0)
         picture->sample_aspect_ratio = (AVRational){1, 1};
 
-    if (!picture->interlaced_frame && decoder->field_order > AV_FIELD_PROGRESSIVE) {
-        picture->interlaced_frame = true;
-        picture->top_field_first =
-            decoder->field_order == AV_FIELD_TT || decoder->field_order == AV_FIELD_TB;
+    if (!picture_is_interlaced(picture) && decoder->field_order > AV_FIELD_PROGRESSIVE) {
+        picture_set_fields(picture, true,
+                           decoder->field_order == AV_FIELD_TT ||
+                               decoder->field_order == AV_FIELD_TB);
     }
     /* How it was compressed before is no instruction to the next encoder. */
     picture->pict_type = AV_PICTURE_TYPE_NONE;
@@ -108,7 +108,7 @@ AVFrame *stream_decoder_receive(struct stream_decoder *decoder)
         if (frame->width > 0)
             tag_picture(decoder, frame);
         else
-            frame->pkt_duration = frame->nb_samples * SECOND / frame->sample_rate;
+            frame_set_duration(frame, frame->nb_samples * SECOND / frame->sample_rate);
         return frame;
     }
     av_frame_free(&frame);

@@ -83,7 +83,7 @@ static void deliver_next(struct player *player, int64_t due)
     player->next = NULL;
     frame->pts = due;
     if (frame_is_picture(frame)) {
-        frame->pkt_duration = MIN(frame->pkt_duration, LONGEST_PICTURE);
+        frame_set_duration(frame, MIN(frame_duration(frame), LONGEST_PICTURE));
         show(player, frame);
     } else {
         feed_deliver_sound(player->feed, frame);
@@ -118,7 +118,7 @@ static int file_run(void *state, struct error *err UNUSED)
     } else if (frame_is_picture(player->next)) {
         bool overtaken = player->shown && due <= player->shown->pts;
         if (overtaken || now - due > LONGEST_LAG) {
-            feed_count_missed(player->feed, (now - due) / player->next->pkt_duration);
+            feed_count_missed(player->feed, (now - due) / frame_duration(player->next));
             player->origin += now - due;
             due = now;
         }

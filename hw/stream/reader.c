@@ -103,12 +103,12 @@ static void time_frame(struct reader *reader, struct track *track, AVFrame *fram
             reader->offset = av_sat_add64(reader->offset, track->end - pts);
             pts = track->end;
         }
-        if (frame->pkt_duration <= 0 || frame->pkt_duration > HOUR)
-            frame->pkt_duration = MIN(demuxer_frame_duration(&reader->demuxer), HOUR);
+        if (frame_duration(frame) <= 0 || frame_duration(frame) > HOUR)
+            frame_set_duration(frame, MIN(demuxer_frame_duration(&reader->demuxer), HOUR));
         reader->any_picture = true;
     }
     frame->pts = track->last = MAX(pts, track->last + 1);
-    track->end = frame->pts + frame->pkt_duration;
+    track->end = frame->pts + frame_duration(frame);
 }
 
 static AVFrame *receive(struct reader *reader, struct track *track)

@@ -52,9 +52,9 @@ static void take_sound(struct session *session, const AVPacket *packet)
     stream_decoder_send(&session->sound, packet);
     for (AVFrame *sound; (sound = stream_decoder_receive(&session->sound));) {
         int64_t time = sound->pts == AV_NOPTS_VALUE ? session->sound_end : sound->pts;
-        session->sound_end = av_sat_add64(time, sound->pkt_duration);
+        session->sound_end = av_sat_add64(time, frame_duration(sound));
         sound->pts =
-            timeline_map(&session->sound_timeline, time, session->arrival - sound->pkt_duration);
+            timeline_map(&session->sound_timeline, time, session->arrival - frame_duration(sound));
         session->sink->sound(session->sink->context, sound);
     }
 }
@@ -111,7 +111,7 @@ static void decode(struct session *session, const AVPacket *packet)
         sink->missed(sink->context);
     for (AVFrame *picture; (picture = stream_decoder_receive(&session->video));) {
         session->last_picture = picture->pts = MAX(picture->pts, session->last_picture + 1);
-        picture->pkt_duration = packet->duration;
+        frame_set_duration(picture, packet->duration);
         sink->picture(sink->context, picture, session->storing);
         session->used_at = session->arrival;
     }

@@ -23,12 +23,11 @@ static void describe_picture(const struct techwell_channel *channel, AVFrame *pi
     bool top_first = order == ORDER_AUTO
                          ? chip->top_field_first || standard_is_50hz(channel->standard)
                          : order == ORDER_TOP_FIRST;
-    picture->interlaced_frame = !window->one_field;
-    picture->top_field_first = picture->interlaced_frame && top_first;
+    picture_set_fields(picture, !window->one_field, top_first);
 
     unsigned inputs = techwell_inputs_in_use(channel);
     if (inputs > 1)
-        picture->pkt_duration = inputs * chip->visit_time;
+        frame_set_duration(picture, inputs * chip->visit_time);
 }
 
 AVFrame *techwell_copy_picture(struct techwell_channel *channel, const uint8_t *frame,

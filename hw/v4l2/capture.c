@@ -155,12 +155,11 @@ static void tag(const struct v4l2_capture *capture, AVFrame *picture)
 {
     enum v4l2_field field = capture->layout.field;
     if (V4L2_FIELD_HAS_BOTH(field) || (field == V4L2_FIELD_ALTERNATE && !capture->jpeg.context)) {
-        picture->interlaced_frame = true;
-        picture->top_field_first = !capture->layout.bottom_first;
+        picture_set_fields(picture, true, !capture->layout.bottom_first);
     }
     enum AVColorRange range = picture->color_range;
     picture->sample_aspect_ratio = (AVRational){1, 1};
-    picture->pkt_duration = capture->duration;
+    frame_set_duration(picture, capture->duration);
     if (capture->tuning.standard)
         standard_tag_picture(capture->tuning.standard, false, picture);
     picture->color_range = range;

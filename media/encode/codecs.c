@@ -54,7 +54,13 @@ static AVDictionary *choose_options(const AVCodec *codec, const struct video_set
 
 static bool takes_format(const AVCodec *codec, enum AVPixelFormat format)
 {
-    for (const enum AVPixelFormat *f = codec->pix_fmts; f && *f != AV_PIX_FMT_NONE; f++)
+#if LIBAVCODEC_VERSION_INT < AV_VERSION_INT(61, 13, 100)
+    const void *formats = codec->pix_fmts;
+#else
+    const void *formats = NULL;
+    avcodec_get_supported_config(NULL, codec, AV_CODEC_CONFIG_PIX_FORMAT, 0, &formats, NULL);
+#endif
+    for (const enum AVPixelFormat *f = formats; f && *f != AV_PIX_FMT_NONE; f++)
         if (*f == format)
             return true;
     return false;
@@ -101,7 +107,8 @@ static void describe(AVCodecContext *context, const AVFrame *model)
     context->colorspace = model->colorspace;
     context->time_base = AV_TIME_BASE_Q;
     /* The limit on its terms turns 33367 microseconds back into 30000/1001. */
-    av_reduce(&context->framerate.num, &context->framerate.den, SECOND, model->pkt_duration, 60000);
+    av_reduce(&context->framerate.num, &context->framerate.den, SECOND, frame_duration(model),
+              60000);
     context->gop_size = LONGEST_GOP;
     context->max_b_frames = 0;
     context->thread_count = 1;

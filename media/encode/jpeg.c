@@ -36,11 +36,11 @@ static int scale(const AVFrame *picture, AVFrame *still, struct error *err)
 {
     const uint8_t *planes[4];
     int strides[4];
-    bool one_field = picture->interlaced_frame && picture->height >= 4;
+    bool one_field = picture_is_interlaced(picture) && picture->height >= 4;
     bool paletted = picture->format == AV_PIX_FMT_PAL8;
     for (int i = 0; i < 4; i++) {
         planes[i] = picture->data[i];
-        if (planes[i] && one_field && !picture->top_field_first && !(paletted && i == 1))
+        if (planes[i] && one_field && !picture_is_top_first(picture) && !(paletted && i == 1))
             planes[i] += picture->linesize[i];
         strides[i] = picture->linesize[i] * (one_field ? 2 : 1);
     }

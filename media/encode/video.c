@@ -135,7 +135,7 @@ static int try_encoding(struct video_encoder *encoder, AVFrame *picture, bool ke
     }
     if (status == 0) {
         picture->pict_type = keyframe ? AV_PICTURE_TYPE_I : AV_PICTURE_TYPE_NONE;
-        encoder->duration = picture->pkt_duration;
+        encoder->duration = frame_duration(picture);
         status = codec_send(encoder->context, picture);
         if (status >= 0)
             status = emit_packets(encoder);

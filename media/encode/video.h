@@ -26,7 +26,7 @@ void video_encoder_configure(struct video_encoder *encoder, const struct video_s
 /* Whether picture would start a new stream: it is the first, or a tag or a setting has changed. */
 bool video_encoder_restarts_at(const struct video_encoder *encoder, const AVFrame *picture);
 
-/* picture is lent, and its pict_type is overwritten. Its pkt_duration sets the nominal rate. */
+/* picture is lent, and its pict_type is overwritten. Its duration sets the nominal rate. */
 int video_encoder_encode(struct video_encoder *encoder, AVFrame *picture, bool keyframe,
                          struct error *err);
 

@@ -49,7 +49,7 @@ void analyser_set_privacy_masks(struct analyser *analyser, const struct polygons
 /* 0 if the first field has the even rows, or there are no fields; else 1. */
 static int first_field(const AVFrame *picture)
 {
-    return picture->interlaced_frame && !picture->top_field_first;
+    return picture_is_interlaced(picture) && !picture_is_top_first(picture);
 }
 
 static void import_packed(const struct kernels *kernels, const AVFrame *source, AVFrame *picture)
@@ -93,7 +93,7 @@ static int chroma_source_row(const AVFrame *source, int y)
 {
     if (av_pix_fmt_desc_get(source->format)->log2_chroma_h == 0)
         return 2 * y + first_field(source);
-    if (!source->interlaced_frame)
+    if (!picture_is_interlaced(source))
         return y;
     return MIN((y & ~1) + first_field(source), source->height / 2 - 1);
 }

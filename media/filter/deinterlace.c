@@ -15,18 +15,18 @@ void deinterlace_blocks(const struct deinterlacer *deinterlacer, AVFrame *out, i
 {
     const AVFrame *picture = deinterlacer->picture, *previous = deinterlacer->previous;
     nv12_copy_blocks(out, picture, first, count);
-    if (!picture->interlaced_frame)
+    if (!picture_is_interlaced(picture))
         return;
 
     /* After a dropped frame, the two second fields are no longer centred on the first. */
-    bool consecutive = previous && picture->pts - previous->pts < picture->pkt_duration * 3 / 2;
+    bool consecutive = previous && picture->pts - previous->pts < frame_duration(picture) * 3 / 2;
     struct field_rows rows = {
         .tolerance = previous ? lround(NOISE_TOLERANCE * deinterlacer->noise) : -UINT8_MAX,
         .detail = consecutive ? DETAIL : 0,
     };
     int columns = nv12_blocks(picture->width);
     int x = first % columns * BLOCK_SIDE, top = first / columns * BLOCK_SIDE;
-    for (int y = top + !!picture->top_field_first; y < top + BLOCK_SIDE; y += 2) {
+    for (int y = top + picture_is_top_first(picture); y < top + BLOCK_SIDE; y += 2) {
         for (int i = 0; i < FIELD_ROWS; i++) {
             int from = row_inside(y + i - FIELD_REACH, picture->height);
             rows.now[i] = nv12_row(picture, 0, from) + x;

@@ -257,7 +257,7 @@ struct filter_verdict filter_run(struct filter *filter, AVFrame *picture, bool h
 
     own_shown(filter);
     nv12_copy_tags(filter->shown, picture);
-    filter->shown->interlaced_frame = filter->shown->top_field_first = false;
+    picture_set_fields(filter->shown, false, false);
     if (!hold)
         show_unfiltered(filter, picture);
     if (verdict.moving)

@@ -32,9 +32,8 @@ AVFrame *nv12_copy(struct picture_pool *pool, const AVFrame *picture)
 void nv12_copy_tags(AVFrame *to, const AVFrame *from)
 {
     to->pts = from->pts;
-    to->pkt_duration = from->pkt_duration;
-    to->interlaced_frame = from->interlaced_frame;
-    to->top_field_first = from->top_field_first;
+    frame_set_duration(to, frame_duration(from));
+    picture_set_fields(to, picture_is_interlaced(from), picture_is_top_first(from));
     to->sample_aspect_ratio = from->sample_aspect_ratio;
     to->color_range = from->color_range;
     to->color_primaries = from->color_primaries;

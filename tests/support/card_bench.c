@@ -45,7 +45,7 @@ static void listen(void *context, const struct sim_sound *sound)
 /* The number of the field that a picture's rows of one parity come from. */
 static int64_t read_field(const struct bench_camera *camera, const AVFrame *picture, bool bottom)
 {
-    int step = picture->interlaced_frame ? 2 : 1;
+    int step = picture_is_interlaced(picture) ? 2 : 1;
     const uint8_t *first = picture->data[0] + bottom * picture->linesize[0];
     for (int y = 0; y < picture->height; y += step)
         if (memcmp(first, first + y * picture->linesize[0], (size_t)2 * STAMP_SIZE) != 0)
@@ -60,9 +60,9 @@ static int64_t read_field(const struct bench_camera *camera, const AVFrame *pict
 
 static void check_stamps(struct bench_camera *camera, const AVFrame *picture)
 {
-    bool bottom_first = picture->interlaced_frame && !picture->top_field_first;
+    bool bottom_first = picture_is_interlaced(picture) && !picture_is_top_first(picture);
     int64_t field = read_field(camera, picture, bottom_first);
-    if (picture->interlaced_frame)
+    if (picture_is_interlaced(picture))
         assert_int_equal(read_field(camera, picture, !bottom_first), field + 1);
     if (camera->last_field) {
         assert_true(field > camera->last_field);

@@ -52,8 +52,8 @@ static void print(const char *name, AVFrame *picture)
     int last = picture->height - 1;
     json_t *line =
         json_pack("{ss si sb sb s[oooo]}", "name", name, "height", picture->height, "interlaced",
-                  picture->interlaced_frame, "top_first", picture->top_field_first, "rows",
-                  read_row(picture, 8), read_row(picture, 9), read_row(picture, last - 1),
+                  picture_is_interlaced(picture), "top_first", picture_is_top_first(picture),
+                  "rows", read_row(picture, 8), read_row(picture, 9), read_row(picture, last - 1),
                   read_row(picture, last));
     json_dumpf(line, stdout, JSON_COMPACT);
     putchar('\n');

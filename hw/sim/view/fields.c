@@ -10,7 +10,7 @@
 
 static bool has_fields(const AVFrame *picture)
 {
-    return picture->interlaced_frame && picture->height >= 4;
+    return picture_is_interlaced(picture) && picture->height >= 4;
 }
 
 /* BT.656 keeps 0 and 255 for its timing codes. */
@@ -80,7 +80,8 @@ void field_scaler_paint(struct field_scaler *scaler, const AVFrame *picture, boo
         return;
     }
     /* The right instant matters more than the right half line. */
-    bool bottom = has_fields(picture) ? second_half == !!picture->top_field_first : field->bottom;
+    bool bottom =
+        has_fields(picture) ? second_half == picture_is_top_first(picture) : field->bottom;
     for (int y = 0; y < standard_height(field->standard) / 2; y++)
         memcpy(field->rows + y * field->stride, pixels + (2 * y + bottom) * STRIDE,
                2 * field->width);

@@ -150,7 +150,7 @@ void player_paint(struct player *player, int64_t time, const struct sim_field *f
     pthread_mutex_lock(&player->lock);
     player->position = MAX(player->position, time);
     const AVFrame *picture = picture_at(player, time + SLACK);
-    bool second_half = time + SLACK >= picture->pts + picture->pkt_duration / 2;
+    bool second_half = time + SLACK >= picture->pts + frame_duration(picture) / 2;
     field_scaler_paint(&player->scaler, picture, second_half, field);
     pthread_mutex_unlock(&player->lock);
 }

@@ -101,7 +101,7 @@ static void check_frame(void *context, const struct bt656_frame *frame)
         paint_row(expected, size, frame->channel, number, row);
         caught->wrong_rows += memcmp(got, expected, size) != 0;
     }
-    assert_true(picture->interlaced_frame && picture->top_field_first);
+    assert_true(picture_is_interlaced(picture) && picture_is_top_first(picture));
     caught->pts[caught->frames++ % ARRAY_LEN(caught->pts)] = picture->pts;
     caught->last_number = number;
     caught->lost += frame->lost;

@@ -44,7 +44,7 @@ TEST(every_standard_is_followed_without_a_loss)
         bool undetectable = sent == STANDARD_PAL_60 && strcmp(chip, "tvp5146") == 0;
         assert_int_equal(probe_status(probe).standard, undetectable ? STANDARD_NTSC : sent);
         assert_int_equal(probe->picture->height, standard_height(sent));
-        assert_int_equal(probe->picture->pkt_duration, standard_frame_duration(sent));
+        assert_int_equal(frame_duration(probe->picture), standard_frame_duration(sent));
     }
     finish_calmly(probe);
 }
@@ -253,7 +253,7 @@ TEST(crop_and_size_keep_the_shape_of_things)
     struct probe *probe = probe_start(
         chip, (struct feed_config){.width = 352, .height = 288, .crop = {0.25, 0, 0.5, 1}});
     const AVFrame *picture = probe->picture;
-    assert_true(picture->width == 352 && picture->height == 288 && !picture->interlaced_frame);
+    assert_true(picture->width == 352 && picture->height == 288 && !picture_is_interlaced(picture));
     assert_float_equal(av_q2d(picture->sample_aspect_ratio) * 352 / 288, 4 / 3.0 * 720 / 704 / 2,
                        0.001);
     assert_near(picture->data[0][100 * picture->linesize[0] + 100], FLAT_LUMA(1));

@@ -133,8 +133,8 @@ TEST(an_adv7181c_identifies_every_mode)
         const AVFrame *picture = television->picture;
         assert_int_equal(picture->width, mode_timings[mode].width);
         assert_int_equal(picture->height, mode_timings[mode].height);
-        assert_int_equal(picture->interlaced_frame, mode_timings[mode].fields == 2);
-        assert_int_equal(picture->pkt_duration, mode_duration(mode));
+        assert_int_equal(picture_is_interlaced(picture), mode_timings[mode].fields == 2);
+        assert_int_equal(frame_duration(picture), mode_duration(mode));
         assert_int_equal(picture->colorspace == AVCOL_SPC_BT709,
                          mode >= MODE_720P60 && !mode_is_graphics(mode));
         assert_int_equal(probe_color(television).y, FLAT_LUMA(1));

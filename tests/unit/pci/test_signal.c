@@ -151,8 +151,8 @@ static void cameras_join_and_leave_a_decoder(void **state)
     bench_run(bench, 4 * SECOND);
     require(second->pictures > before);
     int64_t interval = 4 * SECOND / (second->pictures - before);
-    assert_in_range(interval, second->picture->pkt_duration * 2 / 3,
-                    second->picture->pkt_duration * 3 / 2);
+    assert_in_range(interval, frame_duration(second->picture) * 2 / 3,
+                    frame_duration(second->picture) * 3 / 2);
 
     device_remove_feed(bench->device, first->feed);
     bench_run(bench, 500 * MILLISECOND);

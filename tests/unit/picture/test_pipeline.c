@@ -56,9 +56,8 @@ static bool feed(struct rig *rig, int count, enum AVPixelFormat format, int widt
         for (size_t byte = 0; byte < picture->buf[0]->size; byte++)
             picture->buf[0]->data[byte] = level + (unrest ? rand_r(&seed) % unrest : 0);
         picture->pts = rig->now += FRAME;
-        picture->pkt_duration = FRAME;
-        picture->interlaced_frame = width % 3 == 0;
-        picture->top_field_first = height % 4 == 0;
+        frame_set_duration(picture, FRAME);
+        picture_set_fields(picture, width % 3 == 0, height % 4 == 0);
         assert_ok(pipeline_encode_picture(rig->pipeline, picture, rig->now, &err));
         av_frame_free(&picture);
     }
