@@ -1,5 +1,7 @@
 #include "hw/sim/view/fields.h"
 
+#include "media/frame.h"
+
 #include <libavutil/pixdesc.h>
 #include <libswscale/swscale.h>
 #include <stdlib.h>
