@@ -43,7 +43,7 @@ static bool needs_new_server(const struct api_config *old, const struct api_conf
 static int open_listener(struct api *api, const struct api_config *config, struct error *err)
 {
     if (!api->server)
-        return address_listen(config->listen, err);
+        return address_listen_early(config->listen, err);
     if (strcmp(config->listen, api->config.listen) == 0) {
         int same = fcntl(api->listener, F_DUPFD_CLOEXEC, 0);
         return same < 0 ? error_errno(err, "cannot listen on %s", config->listen) : same;

@@ -29,11 +29,13 @@ typedef void handler_fn(struct request *request);
 
 enum lane {
     LANE_MAIN,     /* the event loop: may call the recorder, must not block */
-    LANE_ACCESS,   /* one worker for credentials, which no slow query can hold up */
+    LANE_ACCESS,   /* one worker for credentials, which no slow query or write can hold up */
+    LANE_AUDIT,    /* one worker that writes the audit log */
     LANE_DATABASE, /* workers for queries and small writes */
     LANE_MEDIA,    /* workers for decoding and encoding */
     LANE_FOOTAGE,  /* workers that read segments, and so may meet a stalled disk */
     LANE_PASSWORD, /* one worker, which bounds the memory that Argon2id takes */
+    LANE_STRANGER, /* another, for logins from addresses that are new to the name */
     LANE_COUNT,
 };
 

@@ -1,6 +1,6 @@
 /*
- * The API's parts. Any thread may read services, link_key and the secrets. The throttle belongs to
- * LANE_PASSWORD, the trail to LANE_ACCESS, and the rest to the main thread.
+ * The API's parts. Any thread may read services, link_key and the secrets, and use the throttle.
+ * The trail belongs to LANE_AUDIT, and the rest to the main thread.
  */
 #pragma once
 
@@ -9,6 +9,7 @@
 #include "api/http/address.h"
 #include "storage/state/accounts.h"
 
+#include <stdatomic.h>
 #include <sys/queue.h>
 
 #define API_PREFIX "/api/v1/"
@@ -27,6 +28,7 @@ struct api {
     struct revocation *revocation;
     struct live *live;
     struct trail trail;
+    atomic_int uses_waiting; /* to be written; see credential.c */
 
     LIST_HEAD(, request) requests; /* those whose client is still there */
     uint64_t requests_begun;

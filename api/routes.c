@@ -69,8 +69,8 @@ static const struct route routes[] = {
     {"GET", "webhooks/{id}/deliveries", ADMIN, MAIN, handle_webhook_deliveries, 0},
     {"POST", "webhooks/{id}/test", ADMIN, MAIN, handle_webhook_test, 0},
 
-    {"POST", "setup", OPEN, PASSWORD, handle_setup, 0},
-    {"POST", "login", OPEN, PASSWORD, handle_login, 0},
+    {"POST", "setup", OPEN, LANE_STRANGER, handle_setup, 0},
+    {"POST", "login", OPEN, LANE_ACCESS, handle_login, 0},
     {"GET", "login", OPEN, DATABASE, handle_demo_login, 0},
     {"POST", "logout", VIEWER, DATABASE, handle_logout, 0},
     {"GET", "me", VIEWER, MAIN, handle_me, 0},

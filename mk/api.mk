@@ -16,6 +16,7 @@ libdvrd_a_SOURCES += \
 	api/limits.h \
 	api/private.h \
 	api/routes.c api/routes.h \
+	api/access/cookie.c api/access/cookie.h \
 	api/access/credential.c api/access/credential.h \
 	api/access/gate.c api/access/gate.h \
 	api/access/links.c api/access/links.h \
@@ -28,6 +29,7 @@ libdvrd_a_SOURCES += \
 	api/http/input.c \
 	api/http/intake.c api/http/intake.h \
 	api/http/linger.c api/http/linger.h \
+	api/http/problem_page.c api/http/problem_page.h \
 	api/http/range.c api/http/range.h \
 	api/http/reply.c \
 	api/http/request.c api/http/request.h \

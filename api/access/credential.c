@@ -1,12 +1,16 @@
 #include "api/access/credential.h"
 
+#include "api/access/cookie.h"
 #include "api/http/request.h"
 #include "api/http/server.h"
 #include "api/private.h"
 #include "common/timestamp.h"
 
 #include <sodium.h>
+#include <stdlib.h>
 #include <string.h>
+
+#define MOST_USES_WAITING 64
 
 bool credential_matches(const char *secret, const char *given)
 {
@@ -42,19 +46,18 @@ static bool read_basic_password(struct request *request)
 
 int credential_read(struct request *request, struct error *err)
 {
+    const char *cookie = cookie_read(request);
     if (query_text(request, "signature"))
         return read_link(request, err);
 
     static const char bearer[] = "Bearer ";
     struct credential *credential = &request->credential;
     const char *header = request_header(request, "Authorization");
-    const char *cookie =
-        MHD_lookup_connection_value(request->connection->handle, MHD_COOKIE_KIND, SESSION_COOKIE);
     if (header && strncasecmp(header, bearer, strlen(bearer)) == 0) {
         credential->kind = CREDENTIAL_TOKEN;
         header += strlen(bearer);
         TEXT_COPY(credential->secret, header + strspn(header, " "));
-    } else if (cookie && cookie[0]) { /* before Basic, which may be meant for a proxy */
+    } else if (cookie) { /* before Basic, which may be meant for a proxy */
         credential->kind = CREDENTIAL_SESSION;
         TEXT_COPY(credential->secret, cookie);
     } else if (read_basic_password(request)) {
@@ -74,16 +77,52 @@ static int check_signer(struct state *state, int64_t signer, struct account *acc
     return result;
 }
 
-int credential_check(const struct api *api, const struct credential *credential,
-                     struct account *account, struct error *err)
+struct use {
+    struct job job;
+    struct api *api;
+    int64_t account;
+    struct credential credential;
+};
+
+static void write_use(void *context)
+{
+    const struct use *use = context;
+    bool session = use->credential.kind == CREDENTIAL_SESSION;
+    account_note_use(use->api->services.state, use->account,
+                     session ? use->credential.secret : NULL);
+}
+
+static void free_use(void *context)
+{
+    struct use *use = context;
+    use->api->uses_waiting--;
+    free(use);
+}
+
+/* If too many are waiting, it is left to the caller's next request. */
+static void note_use_later(struct api *api, const struct credential *credential, int64_t account)
+{
+    struct use *use = xcalloc(1, sizeof(*use));
+    *use = (struct use){
+        {.context = use, .run = write_use, .done = free_use}, api, account, *credential};
+    if (++api->uses_waiting > MOST_USES_WAITING ||
+        !workers_submit(api->workers, LANE_AUDIT, &use->job))
+        free_use(use);
+}
+
+int credential_check(struct api *api, const struct credential *credential, struct account *account,
+                     struct error *err)
 {
     struct state *state = api->services.state;
     if (credential->kind == CREDENTIAL_LINK)
         return check_signer(state, credential->link.signer, account, err);
-    if (credential->kind == CREDENTIAL_SESSION)
-        return session_check(state, credential->secret, account, err);
-    if (credential_matches(api->demo_secret, credential->secret) &&
+    bool session = credential->kind == CREDENTIAL_SESSION;
+    if (!session && credential_matches(api->demo_secret, credential->secret) &&
         account_find(state, ACCOUNT_USER, DEMO_USER, account, NULL) == 0)
         return 0;
-    return token_check(state, credential->secret, account, err);
+    int result = session ? session_check(state, credential->secret, account, err)
+                         : token_check(state, credential->secret, account, err);
+    if (result == 0 && account->use_is_due)
+        note_use_later(api, credential, account->id);
+    return result;
 }

@@ -5,8 +5,6 @@
 #include "api/handler.h"
 #include "storage/state/accounts.h"
 
-#define SESSION_COOKIE "dvrd_session"
-
 enum credential_kind {
     CREDENTIAL_NONE,
     CREDENTIAL_TOKEN,
@@ -23,9 +21,9 @@ struct credential {
 /* Fills in request->credential. Fails for a signed link that is forged or has expired. */
 int credential_read(struct request *request, struct error *err);
 
-/* Whose it is just now; -EACCES if nobody's. May block. */
-int credential_check(const struct api *api, const struct credential *credential,
-                     struct account *account, struct error *err);
+/* Whose it is just now; -EACCES if nobody's. Never waits for a write. */
+int credential_check(struct api *api, const struct credential *credential, struct account *account,
+                     struct error *err);
 
 /* In constant time. Nothing matches an empty secret. */
 bool credential_matches(const char *secret, const char *given);

@@ -1,21 +1,19 @@
 #include "api/access/throttle.h"
 
-#include "api/http/address.h"
-
 #include <ctype.h>
+#include <pthread.h>
 #include <sodium.h>
 #include <stdlib.h>
 #include <string.h>
 
-#define FAMILIAR_FOR (30 * DAY)
-
 struct entry {
     uint64_t key;
-    int64_t until; /* when all attempts are back, or an address stops being familiar */
+    int64_t until; /* when all attempts are back */
 };
 
 struct throttle {
     unsigned char salt[crypto_shorthash_KEYBYTES];
+    pthread_mutex_t lock; /* guards entries */
     struct entry entries[4096];
 };
 
@@ -23,23 +21,19 @@ struct throttle *throttle_new(void)
 {
     struct throttle *throttle = xcalloc(1, sizeof(*throttle));
     crypto_shorthash_keygen(throttle->salt);
+    pthread_mutex_init(&throttle->lock, NULL);
     return throttle;
 }
 
 void throttle_free(struct throttle *throttle)
 {
+    pthread_mutex_destroy(&throttle->lock);
     free(throttle);
 }
 
-/* client may be NULL. */
-static uint64_t key_of(const struct throttle *throttle, const struct in6_addr *client,
-                       const char *name)
+static uint64_t key_of(const struct throttle *throttle, const char *kind, const char *value)
 {
-    struct in6_addr network = client ? *client : in6addr_any;
-    if (!IN6_IS_ADDR_V4MAPPED(&network))
-        memset(&network.s6_addr[8], 0, 8); /* one IPv6 customer has a whole /64 */
-    char *text = xasprintf("%s%s%s", client ? address_format(&network).text : "", name ? " " : "",
-                           name ? name : "");
+    char *text = xasprintf("%s %s", kind, value);
     for (char *c = text; *c; c++)
         *c = (char)tolower((unsigned char)*c);
     uint64_t key;
@@ -78,27 +72,36 @@ static int64_t wait_for(struct throttle *throttle, uint64_t key, int attempts, i
     return MAX(time_owed(throttle, key, now) - (attempts - 1) * THROTTLE_INTERVAL, 0);
 }
 
-int64_t throttle_attempt(struct throttle *throttle, const struct in6_addr *client, const char *name,
-                         int64_t now)
+/* Returns the wait for an attempt. If there is none, adds charge; a refund is always made. */
+static int64_t settle(struct throttle *throttle, const struct guesser *guesser, int64_t charge,
+                      int64_t now)
 {
-    uint64_t by_address = key_of(throttle, client, NULL), by_name = key_of(throttle, NULL, name);
-    bool familiar = time_owed(throttle, key_of(throttle, client, name), now) > 0;
+    uint64_t by_address = key_of(throttle, "address", guesser->network.text);
+    uint64_t by_name = key_of(throttle, "name", guesser->name);
+    pthread_mutex_lock(&throttle->lock);
     int64_t wait = wait_for(throttle, by_address, THROTTLE_ADDRESS_ATTEMPTS, now);
-    if (!wait && !familiar)
+    if (!wait && !guesser->familiar)
         wait = wait_for(throttle, by_name, THROTTLE_NAME_ATTEMPTS, now);
-    if (!wait) {
-        owe(throttle, by_address, THROTTLE_INTERVAL, now);
-        owe(throttle, by_name, familiar ? 0 : THROTTLE_INTERVAL, now);
+    if (charge < 0 || (charge && !wait)) {
+        owe(throttle, by_address, charge, now);
+        if (!guesser->familiar)
+            owe(throttle, by_name, charge, now);
     }
+    pthread_mutex_unlock(&throttle->lock);
     return wait;
 }
 
-void throttle_forgive(struct throttle *throttle, const struct in6_addr *client, const char *name,
-                      int64_t now)
+int64_t throttle_wait(struct throttle *throttle, const struct guesser *guesser, int64_t now)
 {
-    uint64_t pair = key_of(throttle, client, name);
-    owe(throttle, key_of(throttle, client, NULL), -THROTTLE_INTERVAL, now);
-    if (!time_owed(throttle, pair, now))
-        owe(throttle, key_of(throttle, NULL, name), -THROTTLE_INTERVAL, now);
-    *find(throttle, pair) = (struct entry){pair, now + FAMILIAR_FOR};
+    return settle(throttle, guesser, 0, now);
+}
+
+int64_t throttle_attempt(struct throttle *throttle, const struct guesser *guesser, int64_t now)
+{
+    return settle(throttle, guesser, THROTTLE_INTERVAL, now);
+}
+
+void throttle_forgive(struct throttle *throttle, const struct guesser *guesser, int64_t now)
+{
+    settle(throttle, guesser, -THROTTLE_INTERVAL, now);
 }

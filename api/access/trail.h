@@ -14,5 +14,5 @@ struct trail {
 
 /* Whether the request, which has its reply, has left an entry to be written. */
 bool trail_is_due(const struct request *request);
-/* On LANE_ACCESS. */
+/* On LANE_AUDIT. */
 void trail_write(struct request *request);

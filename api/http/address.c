@@ -1,6 +1,7 @@
 #include "api/http/address.h"
 
 #include "api/api.h"
+#include "common/log.h"
 #include "common/parse.h"
 
 #include <arpa/inet.h>
@@ -49,6 +50,14 @@ struct address_text address_format(const struct in6_addr *address)
     return out;
 }
 
+struct address_text address_format_network(const struct in6_addr *address)
+{
+    struct in6_addr network = *address;
+    if (!IN6_IS_ADDR_V4MAPPED(&network))
+        memset(&network.s6_addr[8], 0, 8);
+    return address_format(&network);
+}
+
 static bool parse_host(char *host, int port, union socket_address *address)
 {
     size_t length = strlen(host);
@@ -85,7 +94,7 @@ int api_check_listen(const char *text, struct error *err)
     return parse_listen(text, &address, err);
 }
 
-int address_listen(const char *text, struct error *err)
+static int listen_on(const char *text, bool absent, struct error *err)
 {
     union socket_address address;
     if (parse_listen(text, &address, err) < 0)
@@ -94,12 +103,29 @@ int address_listen(const char *text, struct error *err)
     if (listener < 0)
         return error_errno(err, "cannot listen on %s", text);
     setsockopt(listener, SOL_SOCKET, SO_REUSEADDR, &(int){1}, sizeof(int));
+    setsockopt(listener, IPPROTO_IP, IP_FREEBIND, &(int){absent}, sizeof(int)); /* IPv6 too */
     if (bind(listener, &address.any, sizeof(address)) < 0 || listen(listener, SOMAXCONN) < 0) {
         int result = error_errno(err, "cannot listen on %s", text);
         close(listener);
         return result;
     }
     return listener;
+}
+
+int address_listen(const char *text, struct error *err)
+{
+    return listen_on(text, false, err);
+}
+
+int address_listen_early(const char *text, struct error *err)
+{
+    int listener = listen_on(text, false, err);
+    if (listener != -EADDRNOTAVAIL)
+        return listener;
+    log_warning("this machine does not have the address in listen = %s. dvrd records, but the "
+                "dashboard cannot be reached until the address appears",
+                text);
+    return listen_on(text, true, err);
 }
 
 struct address_text address_of_listener(int listener)

@@ -13,6 +13,8 @@ struct address_text {
 
 /* Returns a listening socket that does not block, for the text of the listen key. */
 int address_listen(const char *text, struct error *err);
+/* The same, even for an address that the machine does not have yet, as before DHCP has answered. */
+int address_listen_early(const char *text, struct error *err);
 /* ADDRESS:PORT for a URL. Loopback stands in for "every address". */
 struct address_text address_of_listener(int listener);
 
@@ -21,6 +23,8 @@ struct address_text address_of_listener(int listener);
 struct in6_addr address_from_socket(const struct sockaddr *address);
 bool address_parse(const char *text, struct in6_addr *address);
 struct address_text address_format(const struct in6_addr *address);
+/* The same for IPv4. For IPv6 it is the /64, since one customer has all of that. */
+struct address_text address_format_network(const struct in6_addr *address);
 
 struct networks {
     int count;

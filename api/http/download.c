@@ -116,7 +116,7 @@ void reply_download(struct request *request, const struct download *download)
     *sender =
         (struct sender){.transfer.free = free_sender, .request = request, .source = *download};
     request->transfer = &sender->transfer;
-    if (download->etag && reply_if_unchanged(request, download->etag))
+    if (download->etag && reply_if_unchanged(request, download->etag, download->size))
         return;
 
     struct byte_range range = asked_range(request, download);

@@ -91,12 +91,12 @@ bool query_range(struct request *request, int64_t longest, int64_t *start, int64
 {
     if (!query_open_range(request, start, end))
         return false;
+    bool in_days = longest > DAY && longest % DAY == 0;
     if (*start == INT64_MIN || *end == INT64_MAX)
         reply_problem(request, 400, "%s is required", *start == INT64_MIN ? "start" : "end");
     else if (*end - *start > longest)
         reply_problem(request, 400, "start and end may be at most %g %s apart",
-                      (double)longest / (double)(longest > DAY ? DAY : HOUR),
-                      longest > DAY ? "days" : "hours");
+                      (double)longest / (double)(in_days ? DAY : HOUR), in_days ? "days" : "hours");
     return !request->reply.status;
 }
 

@@ -1,5 +1,6 @@
 #include "api/http/request.h"
 
+#include "api/http/problem_page.h"
 #include "api/http/server.h"
 #include "common/log.h"
 #include "common/timestamp.h"
@@ -141,7 +142,14 @@ void reply_header(struct request *request, const char *name, const char *format,
     fields_add(&request->reply.headers, name, value);
 }
 
-bool reply_if_unchanged(struct request *request, const char *etag)
+static ssize_t give_nothing(void *context UNUSED, uint64_t position UNUSED, char *out UNUSED,
+                            size_t room UNUSED)
+{
+    return MHD_CONTENT_READER_END_OF_STREAM;
+}
+
+/* libmicrohttpd sends no body with a 304, but a length, which must be the body's (RFC 9110). */
+bool reply_if_unchanged(struct request *request, const char *etag, uint64_t body_size)
 {
     reply_header(request, "ETag", "\"%s\"", etag);
     const char *known = request_header(request, "If-None-Match");
@@ -149,7 +157,8 @@ bool reply_if_unchanged(struct request *request, const char *etag)
     bool unchanged = known && (strstr(known, quoted) || strcmp(known, "*") == 0);
     free(quoted);
     if (unchanged)
-        reply_response(request, 304, response_of("", 0));
+        reply_response(request, 304,
+                       MHD_create_response_from_callback(body_size, 1, give_nothing, NULL, NULL));
     return unchanged;
 }
 
@@ -168,6 +177,8 @@ enum MHD_Result reply_send(struct request *request)
     struct reply *reply = &request->reply;
     if (!reply->status)
         reply_problem(request, 500, "the handler gave no reply");
+    if (!reply->response && reply->status >= 400 && problem_page_is_wanted(request))
+        problem_page_render(request);
     if (!reply->response)
         render_json(request);
 

@@ -95,12 +95,16 @@ static void take_step(void *context)
 }
 
 static void advance(struct request *request);
+static bool hand_to_audit(struct request *request);
 
 static void step_done(void *context)
 {
     struct request *request = context;
+    /* What was done belongs in the audit log, even if the client did not wait to hear of it. */
     if (request->connection)
         advance(request);
+    else if (request->reply.status)
+        hand_to_audit(request);
     request_release(request);
 }
 
@@ -113,6 +117,17 @@ static bool hand_to_worker(struct request *request)
     return true;
 }
 
+static bool hand_to_audit(struct request *request)
+{
+    if (!trail_is_due(request))
+        return false;
+    request_continue(request, LANE_AUDIT, trail_write);
+    if (hand_to_worker(request))
+        return true;
+    log_warning("too busy to add %s to the audit log", request->audit->action);
+    return false;
+}
+
 static void advance(struct request *request)
 {
     while (request->next && request->lane == LANE_MAIN)
@@ -123,12 +138,8 @@ static void advance(struct request *request)
         reply_problem(request, 503, "the recorder has too many requests to work on: try again");
 
     /* Before the reply goes, so that whoever has the reply can find the entry. */
-    if (trail_is_due(request)) {
-        request_continue(request, LANE_ACCESS, trail_write);
-        if (hand_to_worker(request))
-            return;
-        log_warning("too busy to add %s to the audit log", request->audit->action);
-    }
+    if (hand_to_audit(request))
+        return;
     request->answered = true;
     connection_resume(request->connection);
 }

@@ -4,6 +4,7 @@
  */
 #pragma once
 
+#include "api/access/cookie.h"
 #include "api/access/credential.h"
 #include "api/access/site.h"
 #include "api/http/workers.h"
@@ -60,6 +61,7 @@ struct request {
 
     const struct route *route;
     struct site site;
+    struct cookies cookies;
     struct credential credential;
     bool identified;
     struct account account;
@@ -108,5 +110,5 @@ struct channel *request_path_channel(struct request *request);
 /* Takes response, whose headers are still to be added. */
 void reply_response(struct request *request, int status, struct MHD_Response *response);
 /* Sets the ETag, and replies 304 if the client has that version. Returns whether it did. */
-bool reply_if_unchanged(struct request *request, const char *etag);
+bool reply_if_unchanged(struct request *request, const char *etag, uint64_t body_size);
 enum MHD_Result reply_send(struct request *request);

@@ -14,9 +14,13 @@ static const struct {
     int threads;
     size_t backlog;
 } plans[LANE_COUNT] = {
-    [LANE_ACCESS] = {"api-access", 1, 4096},   [LANE_DATABASE] = {"api-database", 3, 1024},
-    [LANE_MEDIA] = {"api-media", 2, 512},      [LANE_FOOTAGE] = {"api-footage", MOST_THREADS, 1024},
-    [LANE_PASSWORD] = {"api-password", 1, 32},
+    [LANE_ACCESS] = {"api-access", 1, 4096},
+    [LANE_AUDIT] = {"api-audit", 1, 4096},
+    [LANE_DATABASE] = {"api-database", 3, 1024},
+    [LANE_MEDIA] = {"api-media", 2, 512},
+    [LANE_FOOTAGE] = {"api-footage", MOST_THREADS, 1024},
+    [LANE_PASSWORD] = {"api-password", 1, 256},
+    [LANE_STRANGER] = {"api-stranger", 1, 1024},
 };
 
 struct crew {

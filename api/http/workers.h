@@ -14,7 +14,7 @@ struct job {
 struct workers;
 
 struct workers *workers_new(struct event_base *loop);
-/* False if the lane has too much to do, or is closing; then neither callback is called. */
+/* Any thread may. False if the lane is full, or is closing; then neither callback is called. */
 bool workers_submit(struct workers *workers, enum lane lane, struct job *job);
 /* Finishes every job. False if one is stuck in the kernel: what it uses must then stay. */
 bool workers_close(struct workers *workers);

@@ -32,7 +32,7 @@ static void reply_file(struct request *request, const char *folder, const char *
         return;
     }
     reply_header(request, "Cache-Control", "no-cache"); /* kept, but checked: it may be upgraded */
-    if (!reply_if_unchanged(request, file->etag))
+    if (!reply_if_unchanged(request, file->etag, file->size))
         reply_bytes(request, content_type_of(name), file->data, file->size);
 }
 

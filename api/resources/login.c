@@ -1,22 +1,21 @@
-/* Getting in and out. Whatever takes a password runs on one thread, which has the throttle. */
+/*
+ * Getting in and out. A login meets the throttle before it joins a queue, and those from addresses
+ * that are new to the name have a queue of their own, so strangers cannot delay the owner.
+ */
 #include "api/access/throttle.h"
 #include "api/http/request.h"
+#include "api/limits.h"
 #include "api/private.h"
 #include "api/resources/accounts.h"
 #include "api/resources/resources.h"
 
 #include <inttypes.h>
+#include <stdlib.h>
 
-/* As long as browsers allow: it is the session that expires, once it has lain unused. */
-#define COOKIE_LIFETIME (400 * DAY)
-
-static void set_cookie(struct request *request, const char *secret, int64_t lifetime)
-{
-    reply_header(request, "Set-Cookie",
-                 SESSION_COOKIE "=%s; Path=%s; Max-Age=%" PRId64 "; HttpOnly; SameSite=Strict%s",
-                 secret, request->site.root, lifetime / SECOND,
-                 request->site.secure ? "; Secure" : "");
-}
+struct login {
+    struct guesser guesser;
+    const char *password;
+};
 
 /* Makes the named user the caller, and gives the cookie. Or replies, and returns false. */
 static bool start_session(struct request *request, const char *name)
@@ -26,34 +25,47 @@ static bool start_session(struct request *request, const char *name)
     struct state *state = request_services(request)->state;
     int result = account_find(state, ACCOUNT_USER, name, &request->account, &err);
     if (result == 0)
-        result = session_start(state, &request->account, secret, &err);
+        result = session_start(state, &request->account,
+                               address_format_network(&request->site.client).text, secret, &err);
     if (result < 0) {
         reply_error(request, result, &err);
         return false;
     }
     request->identified = true;
-    set_cookie(request, secret, COOKIE_LIFETIME);
+    cookie_set(request, secret);
+    return true;
+}
+
+static void locate_guesser(struct request *request, struct guesser *guesser)
+{
+    guesser->network = address_format_network(&request->site.client);
+    guesser->familiar = user_has_logged_in_from(request_services(request)->state, guesser->name,
+                                                guesser->network.text);
+}
+
+/* Replies, and returns true, if there is a wait. */
+static bool refuse_for(struct request *request, int64_t wait)
+{
+    if (!wait)
+        return false;
+    int64_t seconds = (wait + SECOND - 1) / SECOND;
+    reply_header(request, "Retry-After", "%" PRId64, seconds);
+    reply_problem(request, 429, "too many wrong passwords: try again in %" PRId64 " s", seconds);
     return true;
 }
 
 /* Replies, with that status if the password is wrong, unless it returns true. */
-static bool check_password(struct request *request, const char *name, const char *password,
-                           int status)
+static bool check_password(struct request *request, const struct login *login, int status)
 {
     struct throttle *throttle = request->api->throttle;
     int64_t now = clock_now(&system_clock);
-    int64_t wait = throttle_attempt(throttle, &request->site.client, name, now);
-    if (wait) {
-        int64_t seconds = (wait + SECOND - 1) / SECOND;
-        reply_header(request, "Retry-After", "%" PRId64, seconds);
-        reply_problem(request, 429, "too many wrong passwords: try again in %" PRId64 " s",
-                      seconds);
+    if (refuse_for(request, throttle_attempt(throttle, &login->guesser, now)))
         return false;
-    }
 
     struct error err;
     struct account user = {0};
-    int result = user_check_password(request_services(request)->state, name, password, &user, &err);
+    int result = user_check_password(request_services(request)->state, login->guesser.name,
+                                     login->password, &user, &err);
     if (result == -EACCES) {
         /* A name that does not exist may be a password, typed into the wrong box. */
         request_audit(request, "login.fail", "%s", user.id ? user.name : "an unknown name");
@@ -62,33 +74,51 @@ static bool check_password(struct request *request, const char *name, const char
     } else if (result < 0) {
         reply_error(request, result, &err);
     } else {
-        throttle_forgive(throttle, &request->site.client, name, now);
+        throttle_forgive(throttle, &login->guesser, now);
     }
     return result == 0;
 }
 
-static bool read_name_and_password(struct request *request, const char **name,
-                                   const char **password)
+/* A phone's keyboard adds a space after a word, and no name has one at either end. */
+static bool read_login(struct request *request, struct login *login)
 {
-    return body_require(request, NAMES("name", "password")) &&
-           body_text(request, "name", ACCOUNT_NAME_SIZE - 1, name) &&
-           body_text(request, "password", PASSWORD_MAX_LENGTH, password);
+    const char *typed = "";
+    if (!body_require(request, NAMES("name", "password")) ||
+        !body_text(request, "name", LIMIT_BODY, &typed) ||
+        !body_text(request, "password", PASSWORD_MAX_LENGTH, &login->password))
+        return false;
+    char *name = xstrdup(typed);
+    bool fits = TEXT_COPY(login->guesser.name, text_trim(name));
+    free(name);
+    if (!fits)
+        reply_problem(request, 400, "name must be text of at most %d bytes", ACCOUNT_NAME_SIZE - 1);
+    return fits;
+}
+
+static void log_in(struct request *request)
+{
+    const struct login *login = request_scratch(request, sizeof(*login), NULL);
+    if (!check_password(request, login, 401) || !start_session(request, login->guesser.name))
+        return;
+    request_audit(request, "login", "with a password");
+    reply_json(request, 200, account_json(&request->account));
 }
 
 void handle_login(struct request *request)
 {
-    const char *name = "", *password = "";
-    if (!body_allow(request, NAMES("name", "password")) ||
-        !read_name_and_password(request, &name, &password) ||
-        !check_password(request, name, password, 401) || !start_session(request, name))
+    struct login *login = request_scratch(request, sizeof(*login), NULL);
+    if (!body_allow(request, NAMES("name", "password")) || !read_login(request, login))
         return;
-    request_audit(request, "login", "with a password");
-    handle_me(request);
+    locate_guesser(request, &login->guesser);
+    int64_t wait = throttle_wait(request->api->throttle, &login->guesser, clock_now(&system_clock));
+    if (!refuse_for(request, wait))
+        request_continue(request, login->guesser.familiar ? LANE_PASSWORD : LANE_STRANGER, log_in);
 }
 
 void handle_setup(struct request *request)
 {
-    const char *secret = "", *name = "", *password = "";
+    struct login login = {.password = ""};
+    const char *secret = "", *name = login.guesser.name;
     struct state *state = request_services(request)->state;
     if (!body_text(request, "secret", PASSWORD_MAX_LENGTH, &secret))
         return;
@@ -99,12 +129,11 @@ void handle_setup(struct request *request)
                       "recorder prints a new one each time it starts");
         return;
     }
-    if (!body_allow(request, NAMES("secret", "name", "password")) ||
-        !read_name_and_password(request, &name, &password))
+    if (!body_allow(request, NAMES("secret", "name", "password")) || !read_login(request, &login))
         return;
 
     struct error err;
-    int result = user_add(state, name, password, &(struct grant){.role = ROLE_ADMIN}, &err);
+    int result = user_add(state, name, login.password, &(struct grant){.role = ROLE_ADMIN}, &err);
     if (result < 0) {
         reply_error(request, result, &err);
     } else if (start_session(request, name)) {
@@ -139,12 +168,13 @@ void handle_logout(struct request *request)
         request_audit(request, "logout", "%s", request_caller(request));
         request_revoke(request);
     }
-    set_cookie(request, "", 0);
+    cookie_clear(request);
     reply_empty(request);
 }
 
 void handle_me(struct request *request)
 {
+    cookie_adopt(request);
     reply_json(request, 200, account_json(&request->account));
 }
 
@@ -155,12 +185,15 @@ void handle_own_password(struct request *request)
         return;
     }
     struct account user = request->account;
-    const char *current = "", *password = "";
+    struct login login = {.password = ""};
+    TEXT_COPY(login.guesser.name, user.name);
+    locate_guesser(request, &login.guesser);
+    const char *password = "";
     const char *const *members = NAMES("current_password", "password");
     if (!body_allow(request, members) || !body_require(request, members) ||
-        !body_text(request, "current_password", PASSWORD_MAX_LENGTH, &current) ||
+        !body_text(request, "current_password", PASSWORD_MAX_LENGTH, &login.password) ||
         !body_text(request, "password", PASSWORD_MAX_LENGTH, &password) ||
-        !check_password(request, user.name, current, 403))
+        !check_password(request, &login, 403))
         return;
 
     struct error err;

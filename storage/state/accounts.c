@@ -104,8 +104,8 @@ static int count_accounts(struct db *db, enum account_kind kind)
 
 int account_count(struct state *state, enum account_kind kind, struct error *err)
 {
-    int count = count_accounts(state_borrow(state), kind);
-    int result = state_release(state, err);
+    int count = count_accounts(state_borrow_reader(state), kind);
+    int result = state_release_reader(state, err);
     return result < 0 ? result : count;
 }
 
@@ -135,7 +135,7 @@ int account_add(struct state *state, enum account_kind kind, const char *name, c
 int account_list(struct state *state, enum account_kind kind, struct account **accounts,
                  struct error *err)
 {
-    struct db *db = state_borrow(state);
+    struct db *db = state_borrow_reader(state);
     sqlite3_stmt *row = db_query(
         db, "SELECT " ACCOUNT_COLUMNS " FROM accounts WHERE kind = ? ORDER BY name", "i", kind);
     struct account *list = NULL, account;
@@ -144,7 +144,7 @@ int account_list(struct state *state, enum account_kind kind, struct account **a
         list = xreallocarray(list, count + 1, sizeof(*list));
         list[count++] = account;
     }
-    int result = state_release(state, err);
+    int result = state_release_reader(state, err);
     if (result < 0)
         free(list);
     *accounts = result < 0 ? NULL : list;
@@ -154,22 +154,22 @@ int account_list(struct state *state, enum account_kind kind, struct account **a
 int account_find(struct state *state, enum account_kind kind, const char *name,
                  struct account *account, struct error *err)
 {
-    struct db *db = state_borrow(state);
+    struct db *db = state_borrow_reader(state);
     sqlite3_stmt *row =
         db_query(db, "SELECT " ACCOUNT_COLUMNS " FROM accounts WHERE kind = ? AND name = ?", "it",
                  kind, name);
     bool found = account_read(db, row, account);
-    int result = state_release(state, err);
+    int result = state_release_reader(state, err);
     return result < 0 || found ? result : account_unknown(kind, name, err);
 }
 
 int account_find_id(struct state *state, int64_t id, struct account *account, struct error *err)
 {
-    struct db *db = state_borrow(state);
+    struct db *db = state_borrow_reader(state);
     sqlite3_stmt *row =
         db_query(db, "SELECT " ACCOUNT_COLUMNS " FROM accounts WHERE id = ?", "l", id);
     bool found = account_read(db, row, account);
-    int result = state_release(state, err);
+    int result = state_release_reader(state, err);
     return result < 0 || found ? result : error_set(err, -ENOENT, "the account has been removed");
 }
 

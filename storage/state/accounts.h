@@ -1,7 +1,7 @@
 /*
  * Who may come in: users with passwords, their login sessions, and tokens for programs. Only hashes
  * are stored. Bad input is -EINVAL, a name in use -EEXIST, an unknown one -ENOENT. Names are
- * compared without regard to ASCII case.
+ * compared without regard to ASCII case. The calls that change nothing never wait for a write.
  */
 #pragma once
 
@@ -14,6 +14,7 @@
 #define CREDENTIAL_SIZE     64 /* the text of a token or a session cookie */
 #define SESSION_LIFETIME    (30 * DAY)
 #define SESSIONS_PER_USER   100
+#define ADDRESSES_PER_USER  100 /* the latest that it has logged in from are remembered */
 
 enum role {
     ROLE_VIEWER,
@@ -49,6 +50,7 @@ struct account {
     struct grant grant;
     int64_t created;
     int64_t last_used; /* to within an hour; 0 if never */
+    bool use_is_due;   /* token_check() or session_check() asks for account_note_use() */
 };
 
 int account_count(struct state *state, enum account_kind kind, struct error *err);
@@ -85,8 +87,16 @@ int token_add(struct state *state, const char *name, const struct grant *grant,
 int token_check(struct state *state, const char *secret, struct account *token, struct error *err);
 
 /* A session ends once it has not been used for SESSION_LIFETIME. */
-int session_start(struct state *state, const struct account *user, char secret[CREDENTIAL_SIZE],
-                  struct error *err);
+int session_start(struct state *state, const struct account *user, const char *address,
+                  char secret[CREDENTIAL_SIZE], struct error *err);
+/* Whether session_start() was given that address for that user. */
+bool user_has_logged_in_from(struct state *state, const char *name, const char *address);
 /* -EACCES if there is no such session. */
 int session_check(struct state *state, const char *secret, struct account *user, struct error *err);
 int session_end(struct state *state, const char *secret, struct error *err);
+
+/*
+ * Sets last_used, and renews the session unless that is NULL. A failure is ignored: a full disk
+ * must not lock out the people who come to see why.
+ */
+void account_note_use(struct state *state, int64_t id, const char *session);

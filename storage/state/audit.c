@@ -19,7 +19,7 @@ int audit_add(struct state *state, const struct audit_entry *entry, struct error
 int audit_list(struct state *state, int64_t before, struct audit_entry *entries, int limit,
                struct error *err)
 {
-    struct db *db = state_borrow(state);
+    struct db *db = state_borrow_reader(state);
     sqlite3_stmt *row = db_query(db,
                                  "SELECT id, time, actor, address, action, detail FROM audit "
                                  "WHERE id < ? ORDER BY id DESC LIMIT ?",
@@ -34,6 +34,6 @@ int audit_list(struct state *state, int64_t before, struct audit_entry *entries,
         TEXT_COPY(entry->action, db_text(row, 4));
         TEXT_COPY(entry->detail, db_text(row, 5));
     }
-    int result = state_release(state, err);
+    int result = state_release_reader(state, err);
     return result < 0 ? result : count;
 }

@@ -31,13 +31,21 @@ void credential_invent(const char *prefix, char secret[CREDENTIAL_SIZE])
                       sodium_base64_VARIANT_URLSAFE_NO_PADDING);
 }
 
-/* A failure is ignored: a full disk must not lock out the people who come to see why. */
-static void note_use(struct state *state, const struct account *account, int64_t now)
+static bool is_last_use_old(const struct account *account, int64_t now)
 {
-    if (llabs(now - account->last_used) < USE_PRECISION)
-        return;
-    db_run(state_borrow(state), "UPDATE accounts SET last_used = ? WHERE id = ?", "ll", now,
-           account->id);
+    return llabs(now - account->last_used) >= USE_PRECISION;
+}
+
+void account_note_use(struct state *state, int64_t id, const char *session)
+{
+    int64_t now = clock_utc(state->clock);
+    struct db *db = state_borrow(state);
+    db_run(db, "UPDATE accounts SET last_used = ?1 WHERE id = ?2 AND abs(?1 - last_used) >= ?3",
+           "lll", now, id, USE_PRECISION);
+    /* Only forwards, or a boot in 1970 would end every session that was used during it. */
+    if (session)
+        db_run(db, "UPDATE sessions SET renewed = ?1 WHERE hash = ?2 AND ?1 - renewed >= ?3", "ltl",
+               now, digest_of(session).text, USE_PRECISION);
     state_release(state, NULL);
 }
 
@@ -50,22 +58,41 @@ int token_add(struct state *state, const char *name, const struct grant *grant,
 
 int token_check(struct state *state, const char *secret, struct account *token, struct error *err)
 {
-    struct db *db = state_borrow(state);
+    struct db *db = state_borrow_reader(state);
     sqlite3_stmt *row =
         db_query(db, "SELECT " ACCOUNT_COLUMNS " FROM accounts WHERE hash = ? AND +kind = ?", "ti",
                  digest_of(secret).text, ACCOUNT_TOKEN);
     bool found = account_read(db, row, token);
-    int result = state_release(state, err);
+    int result = state_release_reader(state, err);
     if (result < 0)
         return result;
     if (!found)
         return error_set(err, -EACCES, "the token is unknown, or has been revoked");
-    note_use(state, token, clock_utc(state->clock));
+    token->use_is_due = is_last_use_old(token, clock_utc(state->clock));
     return 0;
 }
 
-int session_start(struct state *state, const struct account *user, char secret[CREDENTIAL_SIZE],
-                  struct error *err)
+static void remember_address(struct db *db, int64_t user, const char *address, int64_t now)
+{
+    db_run(db,
+           "DELETE FROM login_addresses WHERE account = ?1 AND address IN (SELECT address FROM "
+           "login_addresses WHERE account = ?1 ORDER BY time DESC LIMIT -1 OFFSET ?2)",
+           "li", user, ADDRESSES_PER_USER - 1);
+    db_run(db, "REPLACE INTO login_addresses VALUES (?, ?, ?)", "ltl", user, address, now);
+}
+
+bool user_has_logged_in_from(struct state *state, const char *name, const char *address)
+{
+    bool found = db_integer(state_borrow_reader(state), 0,
+                            "SELECT 1 FROM accounts JOIN login_addresses ON id = account "
+                            "WHERE kind = ? AND name = ? AND address = ?",
+                            "itt", ACCOUNT_USER, name, address);
+    state_release_reader(state, NULL);
+    return found;
+}
+
+int session_start(struct state *state, const struct account *user, const char *address,
+                  char secret[CREDENTIAL_SIZE], struct error *err)
 {
     credential_invent("", secret);
     struct db *db = state_begin(state);
@@ -75,6 +102,7 @@ int session_start(struct state *state, const struct account *user, char secret[C
            "li", user->id, SESSIONS_PER_USER - 1);
     db_run(db, "INSERT INTO sessions VALUES (?, ?, ?)", "tll", digest_of(secret).text, user->id,
            clock_utc(state->clock));
+    remember_address(db, user->id, address, clock_utc(state->clock));
     return state_commit(state, err);
 }
 
@@ -82,26 +110,19 @@ int session_check(struct state *state, const char *secret, struct account *user,
 {
     int64_t now = clock_utc(state->clock);
     struct digest digest = digest_of(secret);
-    struct db *db = state_borrow(state);
+    struct db *db = state_borrow_reader(state);
     sqlite3_stmt *row = db_query(db,
                                  "SELECT " ACCOUNT_COLUMNS ", renewed FROM sessions JOIN accounts "
                                  "ON id = account WHERE sessions.hash = ? AND renewed > ?",
                                  "tl", digest.text, now - SESSION_LIFETIME);
     bool found = account_read(db, row, user);
     int64_t renewed = found ? sqlite3_column_int64(row, sqlite3_column_count(row) - 1) : 0;
-    int result = state_release(state, err);
+    int result = state_release_reader(state, err);
     if (result < 0)
         return result;
     if (!found)
         return error_set(err, -EACCES, "the login has ended: log in again");
-
-    /* Only forwards, or a boot in 1970 would end every session that was used during it. */
-    if (now - renewed >= USE_PRECISION) {
-        db_run(state_borrow(state), "UPDATE sessions SET renewed = ? WHERE hash = ?", "lt", now,
-               digest.text);
-        state_release(state, NULL);
-    }
-    note_use(state, user, now);
+    user->use_is_due = is_last_use_old(user, now) || now - renewed >= USE_PRECISION;
     return 0;
 }
 

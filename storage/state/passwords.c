@@ -51,14 +51,14 @@ int user_check_password(struct state *state, const char *name, const char *passw
                         struct account *user, struct error *err)
 {
     char hash[crypto_pwhash_STRBYTES];
-    struct db *db = state_borrow(state);
+    struct db *db = state_borrow_reader(state);
     sqlite3_stmt *row =
         db_query(db, "SELECT " ACCOUNT_COLUMNS ", hash FROM accounts WHERE kind = ? AND name = ?",
                  "it", ACCOUNT_USER, name);
     bool found = account_read(db, row, user);
     if (found)
         TEXT_COPY(hash, db_text(row, sqlite3_column_count(row) - 1));
-    int result = state_release(state, err);
+    int result = state_release_reader(state, err);
     if (result < 0)
         return result;
 

@@ -10,6 +10,8 @@ struct state {
     struct clock *clock;
     pthread_mutex_t lock; /* guards db */
     struct db *db;
+    pthread_mutex_t reader_lock;
+    struct db *reader;
 };
 
 /* Borrows the connection, until state_release() reports how its statements went. */
@@ -20,6 +22,10 @@ int state_release(struct state *state, struct error *err);
 struct db *state_begin(struct state *state);
 int state_commit(struct state *state, struct error *err);
 void state_rollback(struct state *state);
+
+/* The same for a second connection, which only reads and so never waits for a write. */
+struct db *state_borrow_reader(struct state *state);
+int state_release_reader(struct state *state, struct error *err);
 
 /* The columns that account_read() expects, in its order. */
 #define ACCOUNT_COLUMNS "kind, id, name, role, channels, created, last_used"

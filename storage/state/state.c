@@ -30,6 +30,16 @@ static const char *const migrations[] = {
     "  address TEXT NOT NULL,"
     "  action TEXT NOT NULL,"
     "  detail TEXT NOT NULL);",
+
+    "CREATE TABLE login_addresses ("
+    "  account INTEGER NOT NULL REFERENCES accounts ON DELETE CASCADE,"
+    "  address TEXT NOT NULL,"
+    "  time INTEGER NOT NULL,"
+    "  PRIMARY KEY (account, address)) WITHOUT ROWID;"
+    "INSERT INTO login_addresses"
+    "  SELECT accounts.id, address, max(time) FROM audit JOIN accounts"
+    "  ON kind = 0 AND name = substr(actor, length('user:') + 1)"
+    "  WHERE action IN ('login', 'setup') AND time >= created GROUP BY accounts.id, address;",
 };
 
 static const struct db_schema schema = {migrations, ARRAY_LEN(migrations), .durable = true};
@@ -39,17 +49,23 @@ int state_open(struct state **state, const char *directory, struct clock *clock,
     if (sodium_init() < 0)
         return error_set(err, -EIO, "libsodium cannot start");
 
-    struct db *db;
+    struct db *db = NULL, *reader;
     char *path = xasprintf("%s/state.db", directory);
     int result = db_open(&db, path, &schema, err);
+    if (result == 0)
+        result = db_open(&reader, path, &schema, err);
     free(path);
-    if (result < 0)
+    if (result < 0) {
+        db_close(db);
         return result;
+    }
 
     *state = xcalloc(1, sizeof(**state));
     (*state)->clock = clock;
     (*state)->db = db;
+    (*state)->reader = reader;
     pthread_mutex_init(&(*state)->lock, NULL);
+    pthread_mutex_init(&(*state)->reader_lock, NULL);
     return 0;
 }
 
@@ -57,7 +73,9 @@ void state_close(struct state *state)
 {
     if (!state)
         return;
+    db_close(state->reader);
     db_close(state->db);
+    pthread_mutex_destroy(&state->reader_lock);
     pthread_mutex_destroy(&state->lock);
     free(state);
 }
@@ -72,6 +90,19 @@ int state_release(struct state *state, struct error *err)
 {
     int result = db_check(state->db, err);
     pthread_mutex_unlock(&state->lock);
+    return result;
+}
+
+struct db *state_borrow_reader(struct state *state)
+{
+    pthread_mutex_lock(&state->reader_lock);
+    return state->reader;
+}
+
+int state_release_reader(struct state *state, struct error *err)
+{
+    int result = db_check(state->reader, err);
+    pthread_mutex_unlock(&state->reader_lock);
     return result;
 }
 

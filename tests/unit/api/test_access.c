@@ -54,14 +54,21 @@ TEST(a_target_cannot_choose_its_signer_or_expiry)
     free(target);
 }
 
+#define HOME "198.51.100.1"
+
 static int64_t attempt(struct throttle *throttle, const char *from, const char *name, bool right,
                        int64_t now)
 {
     struct in6_addr client;
     require(address_parse(from, &client));
-    int64_t wait = throttle_attempt(throttle, &client, name, now);
+    struct guesser guesser = {.network = address_format_network(&client),
+                              .familiar = strcmp(from, HOME) == 0};
+    TEXT_COPY(guesser.name, name);
+    int64_t foreseen = throttle_wait(throttle, &guesser, now);
+    int64_t wait = throttle_attempt(throttle, &guesser, now);
+    assert_int_equal(wait, foreseen);
     if (!wait && right)
-        throttle_forgive(throttle, &client, name, now);
+        throttle_forgive(throttle, &guesser, now);
     return wait;
 }
 
@@ -84,7 +91,7 @@ TEST(an_address_runs_out_of_attempts_and_gets_them_back)
 TEST(many_addresses_share_a_name_but_cannot_lock_its_owner_out)
 {
     struct throttle *throttle = throttle_new();
-    assert_int_equal(attempt(throttle, "198.51.100.1", "Ann", true, 0), 0);
+    assert_int_equal(attempt(throttle, HOME, "Ann", true, 0), 0);
     int allowed = 0;
     for (int i = 0; i < 100; i++) {
         char *from = xasprintf("192.0.2.%d", i);
@@ -92,7 +99,7 @@ TEST(many_addresses_share_a_name_but_cannot_lock_its_owner_out)
         free(from);
     }
     assert_int_equal(allowed, THROTTLE_NAME_ATTEMPTS);
-    assert_int_equal(attempt(throttle, "198.51.100.1", "ann", true, 0), 0);
+    assert_int_equal(attempt(throttle, HOME, "ann", true, 0), 0);
     throttle_free(throttle);
 }
 
