@@ -146,6 +146,8 @@ paths:
       responses:
         '200':
           description: The channel.
+          headers:
+            ETag: {description: Its `settings_version` in quotes., schema: {type: string}}
           content:
             application/json:
               schema: {$ref: '#/components/schemas/Channel'}
@@ -157,6 +159,11 @@ paths:
         All of the changes are made, or none. null restores a default. 409 for a setting that the
         config file sets.
       x-access: admin
+      parameters:
+        - name: If-Match
+          in: header
+          description: The ETag that you read. If the settings have changed since, the reply is 412.
+          schema: {type: string}
       requestBody:
         content:
           application/json:
@@ -164,6 +171,8 @@ paths:
       responses:
         '200':
           description: They apply, and are on disk.
+          headers:
+            ETag: {description: The new `settings_version` in quotes., schema: {type: string}}
           content:
             application/json:
               schema: {$ref: '#/components/schemas/Channel'}
@@ -1128,7 +1137,8 @@ components:
     ChannelStatus:
       type: object
       required: [id, name, kind, device, simulated, passthrough, signal, standard, width, height,
-                 aspect, sound, problem, mode, recording, detecting, activity, stats]
+                 aspect, sound, problem, mode, recording, detecting, activity, stats,
+                 settings_version]
       properties:
         id: {$ref: '#/components/schemas/Id'}
         name: {type: string}
@@ -1163,6 +1173,9 @@ components:
           maxItems: 24
           items: {type: integer}
         stats: {$ref: '#/components/schemas/ChannelStats'}
+        settings_version:
+          description: Changes whenever a setting or a control is changed.
+          type: string
 
     Detecting:
       type: object

@@ -199,6 +199,7 @@ void channel_read_status(struct channel *channel, struct channel_status *status)
         .name = channel->settings.pipeline.name,
         .kind = driver->name,
         .device = driver->bus == DRIVER_LOCATION ? NULL : channel->config.device.id,
+        .settings_version = channel->settings.version,
         .simulated = device_is_simulated(channel->device),
         .passthrough = runner.passthrough,
         .signal = channel->source.signal == SIGNAL_PRESENT && runner.width > 0,

@@ -15,6 +15,8 @@ struct channel_status {
     const char *name;   /* its name setting, or else its id */
     const char *kind;   /* its driver: "tw6869", "v4l2", "stream", "file"... */
     const char *device; /* its [device] section's id, or NULL */
+    /* Changes whenever a setting or a control is changed, and survives a restart. */
+    const char *settings_version;
     bool simulated;
     bool passthrough; /* the camera's own packets are stored, so keyframes come when they come */
 

@@ -7,6 +7,8 @@
 
 #include <math.h>
 #include <pthread.h>
+#include <sodium.h>
+#include <stdlib.h>
 #include <string.h>
 
 enum setting_type {
@@ -97,7 +99,10 @@ static int store_text(const struct setting *setting, char *field, json_t *value,
     for (size_t i = 0; i < json_string_length(value); i++)
         if ((uint8_t)json_string_value(value)[i] < ' ')
             return error_set(err, -EINVAL, "it must be one line, with no control characters");
-    text_copy(field, setting->size, json_string_value(value));
+    const char *text = json_string_value(value);
+    if (text[0] && !text[strspn(text, " ")])
+        return error_set(err, -EINVAL, "it must have more than spaces");
+    text_copy(field, setting->size, text);
     return 0;
 }
 
@@ -163,6 +168,17 @@ int settings_check(const char *name, json_t *value, struct error *err)
     return error_prefix(err, -EINVAL, "%s", name);
 }
 
+static void set_version(struct channel_settings *settings, json_t *stored, json_t *from_file)
+{
+    json_t *both = json_pack("[O?O?]", stored, from_file);
+    char *text = must(json_dumps(both, JSON_SORT_KEYS | JSON_REAL_PRECISION(15)));
+    uint8_t hash[sizeof(settings->version) / 2];
+    crypto_generichash(hash, sizeof(hash), (const uint8_t *)text, strlen(text), NULL, 0);
+    sodium_bin2hex(settings->version, sizeof(settings->version), hash, sizeof(hash));
+    free(text);
+    json_decref(both);
+}
+
 void settings_resolve(struct channel_settings *settings, const char *channel, json_t *stored,
                       json_t *from_file)
 {
@@ -179,6 +195,7 @@ void settings_resolve(struct channel_settings *settings, const char *channel, js
     }
     if (!settings->pipeline.name[0])
         TEXT_COPY(settings->pipeline.name, channel);
+    set_version(settings, stored, from_file);
 }
 
 /* Items with '|' between them, or "none". */

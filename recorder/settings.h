@@ -17,6 +17,7 @@ struct channel_settings {
     double pre_roll, post_roll; /* seconds */
     struct schedule schedule;
     bool audio;
+    char version[33]; /* a hash of all that was set, the controls included */
 };
 
 /* Every setting's name, then NULL. */

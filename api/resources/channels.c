@@ -5,6 +5,7 @@
 #include "recorder/recorder.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 static json_t *stats_json(const struct channel_status *status)
 {
@@ -37,7 +38,7 @@ static json_t *status_json(struct channel *channel)
     double shape = av_q2d(status.pixel_aspect) * status.width / MAX(status.height, 1);
     return json_pack(
         "{s:s, s:o, s:s, s:s?, s:b, s:b, s:b, s:s?, s:i, s:i, s:o, s:b, s:o, s:s, s:b, s:o, s:o, "
-        "s:o}",
+        "s:o, s:s}",
         "id", channel_id(channel), "name", json_text(status.name), "kind", status.kind, "device",
         status.device, "simulated", status.simulated, "passthrough", status.passthrough, "signal",
         status.signal, "standard",
@@ -45,14 +46,24 @@ static json_t *status_json(struct channel *channel)
         status.width, "height", status.height, "aspect",
         shape > 0 ? json_rounded(shape) : json_null(), "sound", status.sound, "problem",
         json_text(status.problem), "mode", status.mode, "recording", status.recording, "detecting",
-        detecting, "activity", activity_json(&status.activity), "stats", stats_json(&status));
+        detecting, "activity", activity_json(&status.activity), "stats", stats_json(&status),
+        "settings_version", status.settings_version);
 }
 
-static json_t *channel_json(struct channel *channel)
+static const char *settings_version(struct channel *channel)
+{
+    struct channel_status status;
+    channel_read_status(channel, &status);
+    return status.settings_version;
+}
+
+/* The ETag covers only the settings, so it serves If-Match but never makes a 304. */
+static void reply_channel(struct request *request, struct channel *channel)
 {
     json_t *object = status_json(channel);
     json_object_update_missing_new(object, channel_settings_json(channel));
-    return object;
+    reply_header(request, "ETag", "\"%s\"", settings_version(channel));
+    reply_json(request, 200, object);
 }
 
 void handle_channels(struct request *request)
@@ -67,7 +78,7 @@ void handle_channels(struct request *request)
 
 void handle_channel(struct request *request)
 {
-    reply_json(request, 200, channel_json(request_path_channel(request)));
+    reply_channel(request, request_path_channel(request));
 }
 
 static void audit_patch(struct request *request, const char *action)
@@ -87,17 +98,30 @@ static void await_saving(struct request *request)
                   err.message);
 }
 
+/* A weak tag matches too, since a proxy that compresses makes the ETag weak. */
+static bool client_is_up_to_date(const struct request *request, struct channel *channel)
+{
+    const char *known = request_header(request, "If-Match");
+    return !known || strcmp(known, "*") == 0 || strstr(known, settings_version(channel));
+}
+
 void handle_channel_patch(struct request *request)
 {
     struct error err;
     struct channel *channel = request_path_channel(request);
+    if (!client_is_up_to_date(request, channel)) {
+        reply_problem(request, 412,
+                      "the settings of %s have changed since you read them: read them again",
+                      channel_id(channel));
+        return;
+    }
     int result = channel_patch_settings(channel, request_body(request), &err);
     if (result < 0) {
         reply_error(request, result == -EPERM ? -EBUSY : result, &err);
         return;
     }
     audit_patch(request, "channel.change");
-    reply_json(request, 200, channel_json(channel));
+    reply_channel(request, channel);
     request_continue(request, LANE_DATABASE, await_saving);
 }
 

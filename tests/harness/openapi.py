@@ -60,7 +60,8 @@ class Description:
         return self.document["paths"][route.path][route.method.lower()]
 
     def query_names(self, route):
-        return {self.resolve(item)["name"] for item in self.operation(route).get("parameters", [])}
+        parameters = map(self.resolve, self.operation(route).get("parameters", []))
+        return {parameter["name"] for parameter in parameters if parameter["in"] == "query"}
 
     def validate(self, value, schema):
         if isinstance(schema, str):
