@@ -109,7 +109,7 @@ function troubles() {
 
 /** @param {{type: string, headline: string, detail: string}} trouble */
 const banner = ({ type, headline, detail }) =>
-  div(`banner ${type}`, icon('warning'), span('', h('strong', {}, headline), ' ', detail));
+  div(type === 'overload' ? 'banner warning' : 'banner', icon('warning'), span('', h('strong', {}, headline), ' ', detail));
 
 /** @param {AbortSignal} signal */
 export function banners(signal) {
