@@ -36,8 +36,11 @@ struct api_config {
 int api_check_listen(const char *text, struct error *err);
 int api_check_public_url(const char *text, struct error *err);
 int api_check_trusted_proxies(const char *text, struct error *err);
-/* Checks that the certificate and key, if any, can be read and belong together. */
-int api_check_tls(const struct api_config *config, struct error *err);
+/*
+ * Checks that the certificate and key, if any, can be read and belong together. Sets warning if the
+ * certificate is not valid today, or expires soon.
+ */
+int api_check_tls(const struct api_config *config, struct error *warning, struct error *err);
 
 /* All of these outlive the API. */
 struct api_services {

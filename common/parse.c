@@ -9,6 +9,7 @@
 
 #define LARGEST_SIZE     (INT64_C(1) << 60)
 #define LONGEST_DURATION (36500 * DAY)
+#define MONTH            (30 * DAY)
 
 struct unit {
     const char *spellings[6];
@@ -121,18 +122,47 @@ int parse_size(const char *text, int64_t *bytes, struct error *err)
     return 0;
 }
 
-int parse_duration(const char *text, int64_t *duration, struct error *err)
+static bool take_months(const char **cursor, double *value)
+{
+    const char *after = *cursor;
+    if (!take_decimal(&after, value))
+        return false;
+    after += strspn(after, " \t");
+    if (after[0] != 'M' || isalpha((unsigned char)after[1]))
+        return false;
+    *cursor = after + 1 + strspn(after + 1, " \t");
+    *value *= MONTH;
+    return true;
+}
+
+/* With a NULL has_months, M is a minute, like m. */
+static int add_up_times(const char *text, int64_t *duration, bool *has_months, struct error *err)
 {
     const char *cursor = text;
     double total = 0, part;
     while (strcmp(text, "0") != 0 && (cursor == text || *cursor)) {
-        if (!take_quantity(&cursor, duration_units, &part) || total + part > LONGEST_DURATION)
+        bool months = has_months && take_months(&cursor, &part);
+        if (!(months || take_quantity(&cursor, duration_units, &part)) ||
+            total + part > LONGEST_DURATION)
             return error_set(
                 err, -EINVAL,
                 "\"%s\" is not a duration; write a number and s, m, h, d or w, like 30d or 90s",
                 text);
+        if (months)
+            *has_months = true;
         total += part;
     }
     *duration = llround(total);
     return 0;
+}
+
+int parse_duration(const char *text, int64_t *duration, struct error *err)
+{
+    return add_up_times(text, duration, NULL, err);
+}
+
+int parse_age(const char *text, int64_t *age, bool *has_months, struct error *err)
+{
+    *has_months = false;
+    return add_up_times(text, age, has_months, err);
 }

@@ -21,3 +21,5 @@ int parse_size(const char *text, int64_t *bytes, struct error *err);
 
 /* Microseconds: 30d, 12 hours, 1h30m, 500ms. Only 0 needs no unit. */
 int parse_duration(const char *text, int64_t *duration, struct error *err);
+/* The same, except that a capital M alone is a month of 30 days. *has_months tells of one. */
+int parse_age(const char *text, int64_t *age, bool *has_months, struct error *err);

@@ -11,6 +11,8 @@ int command_check(const struct invocation *call, struct error *err UNUSED)
 {
     /* It has been loaded, or we would not be here. */
     const struct config *config = call->config;
+    for (size_t i = 0; i < config->warning_count; i++)
+        fprintf(stderr, "%s\n", config->warnings[i]);
     printf("%s: good; devices: %zu, channels: %zu, volumes: %d, webhooks: %zu\n",
            call->options[OPTION_CONFIG], config->recorder.device_count,
            config->recorder.channel_count, MAX(config->storage.volume_count, 1),

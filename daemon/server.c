@@ -35,6 +35,7 @@ struct server {
 /* Listeners first, so that they hear all that the channels have to say. */
 static void configure_parts(struct server *server, const struct config *config)
 {
+    config_log_warnings(config);
     if (config->recorder.channel_count == 0)
         log_warning("there is no [channel], so nothing is recorded; dvrd probe prints some");
     webhooks_configure(server->webhooks, &config->notify, server->api);

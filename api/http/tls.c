@@ -1,10 +1,14 @@
 #include "api/http/tls.h"
 
+#include "common/timestamp.h"
+
+#include <gnutls/x509.h>
 #include <stdlib.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-#define LARGEST_PEM (1 << 20)
+#define LARGEST_PEM   (1 << 20)
+#define EXPIRY_NOTICE (14 * DAY)
 
 static int read_pem(const char *key, const char *path, gnutls_datum_t *text, struct error *err)
 {
@@ -50,10 +54,38 @@ int tls_load(struct tls **tls, const struct api_config *config, struct error *er
     return result;
 }
 
-int api_check_tls(const struct api_config *config, struct error *err)
+/* A chain is valid only while all of its certificates are. */
+static void check_dates(const struct tls *tls, const char *path, struct error *warning)
+{
+    gnutls_x509_crt_t *chain;
+    unsigned count;
+    if (gnutls_certificate_get_x509_crt(tls->credentials, 0, &chain, &count) < 0)
+        return;
+    int64_t from = 0, until = INT64_MAX, now = clock_utc(&system_clock);
+    for (unsigned i = 0; i < count; i++) {
+        from = MAX(from, gnutls_x509_crt_get_activation_time(chain[i]) * SECOND);
+        until = MIN(until, gnutls_x509_crt_get_expiration_time(chain[i]) * SECOND);
+        gnutls_x509_crt_deinit(chain[i]);
+    }
+    gnutls_free(chain);
+
+    if (until < now)
+        error_format(warning, "the certificate %s expired on %.10s, so browsers refuse it: renew it",
+                     path, timestamp_format(until).text);
+    else if (from > now)
+        error_format(warning, "the certificate %s is not valid before %s: check the clock", path,
+                     timestamp_format(from).text);
+    else if (until < now + EXPIRY_NOTICE)
+        error_format(warning, "the certificate %s expires soon, on %.10s: renew it", path,
+                     timestamp_format(until).text);
+}
+
+int api_check_tls(const struct api_config *config, struct error *warning, struct error *err)
 {
     struct tls *tls;
     int result = tls_load(&tls, config, err);
+    if (tls)
+        check_dates(tls, config->tls_certificate, warning);
     tls_unref(&tls);
     return result;
 }

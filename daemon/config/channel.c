@@ -149,8 +149,8 @@ static const struct key keys[] = {
     {"sim_scene", key_scene, DRAFT(channel.feed.sim_scene)},
     {"storage", key_volume, DRAFT(storage.volume)},
     {"max_size", key_size, DRAFT(storage.retention.max_size), .min = SMALLEST_MAX_SIZE},
-    {"max_age", key_duration, DRAFT(storage.retention.max_age)},
-    {"event_max_age", key_duration, DRAFT(storage.retention.event_max_age)},
+    {"max_age", key_age, DRAFT(storage.retention.max_age)},
+    {"event_max_age", key_age, DRAFT(storage.retention.event_max_age)},
     {0},
 };
 

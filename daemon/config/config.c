@@ -4,6 +4,7 @@
 #include "common/log.h"
 
 #include <libgen.h>
+#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -84,6 +85,21 @@ static int read_sections(struct loader *loader, const struct document *document)
     return 0;
 }
 
+void loader_warn(struct loader *loader, const char *format, ...)
+{
+    char cause[ERROR_SIZE];
+    va_list args;
+    va_start(args, format);
+    vsnprintf(cause, sizeof(cause), format, args);
+    va_end(args);
+    text_sanitize(cause);
+
+    struct config *config = loader->config;
+    config->warnings = xreallocarray(config->warnings, config->warning_count + 1, sizeof(char *));
+    config->warnings[config->warning_count++] =
+        xasprintf("%s:%d: warning: %s", loader->path, loader->mistake.line, cause);
+}
+
 static char *folder_of(const char *path)
 {
     char *copy = xstrdup(path);
@@ -103,7 +119,7 @@ int config_parse(struct config **parsed, const char *path, const void *data, siz
     config->notify.webhooks = xcalloc(WEBHOOKS_MAX, sizeof(struct webhook_config));
 
     char *folder = folder_of(path);
-    struct loader loader = {.config = config, .folder = folder};
+    struct loader loader = {.config = config, .path = path, .folder = folder};
     struct document document = {0};
     int status = document_parse(&document, data, size, &loader.mistake);
     if (status == 0)
@@ -133,12 +149,21 @@ int config_load(struct config **config, const char *path, struct error *err)
     return status;
 }
 
+void config_log_warnings(const struct config *config)
+{
+    for (size_t i = 0; i < config->warning_count; i++)
+        log_warning("%s", config->warnings[i]);
+}
+
 void config_free(struct config *config)
 {
     if (!config)
         return;
     for (size_t i = 0; i < config->recorder.channel_count; i++)
         json_decref(config->recorder.channels[i].settings);
+    for (size_t i = 0; i < config->warning_count; i++)
+        free(config->warnings[i]);
+    free(config->warnings);
     free(config->recorder.channels);
     free(config->recorder.devices);
     free(config->notify.webhooks);

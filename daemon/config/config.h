@@ -15,6 +15,8 @@ struct config {
     struct recorder_config recorder;
     struct notify_config notify;
     int log_level; /* an enum log_level */
+    char **warnings; /* about what is allowed, but may be a mistake: "FILE:LINE: warning: cause" */
+    size_t warning_count;
 };
 
 /* An error reads "FILE:LINE: cause". Relative paths in the file start from its folder. */
@@ -22,6 +24,7 @@ int config_load(struct config **config, const char *path, struct error *err);
 /* The same for text in memory, as if it had been read from path. */
 int config_parse(struct config **parsed, const char *path, const void *data, size_t size,
                  struct error *err);
+void config_log_warnings(const struct config *config);
 /* Takes NULL. */
 void config_free(struct config *config);
 

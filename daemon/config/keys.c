@@ -70,6 +70,26 @@ int key_duration(struct loader *loader UNUSED, const struct key *key, const char
     return 0;
 }
 
+int key_age(struct loader *loader, const struct key *key, const char *text, void *field,
+            struct error *err)
+{
+    int64_t *age = field;
+    bool has_months;
+    if (parse_age(text, age, &has_months, err) < 0)
+        return -EINVAL;
+    if (has_months)
+        loader_warn(loader,
+                    "%s = %s is read as %g days, because a capital M is a month of 30 days. Write "
+                    "d for days, or a small m for minutes",
+                    key->name, text, (double)*age / DAY);
+    if (*age > 0 && *age < HOUR)
+        loader_warn(loader,
+                    "%s = %s is less than an hour, so footage is deleted very soon. For days, "
+                    "write d, as in 30d",
+                    key->name, text);
+    return 0;
+}
+
 int keys_unknown(const char *what, const char *name, const char *const *names, struct error *err)
 {
     const char *nearest = text_nearest(names, name);

@@ -7,9 +7,13 @@
 /* The state of reading one file. */
 struct loader {
     struct config *config;
+    const char *path;
     const char *folder; /* absolute; where relative paths start */
     struct mistake mistake;
 };
+
+/* Notes something that is allowed but may be a mistake, on the line that loader->mistake names. */
+void loader_warn(struct loader *loader, const char *format, ...) PRINTF_LIKE(2, 3);
 
 /* Anything less is surely a number without its unit, and would delete all the footage. */
 #define SMALLEST_MAX_SIZE (64 << 10)
@@ -39,6 +43,7 @@ key_reader key_integer;  /* int, from min to max */
 key_reader key_choice;   /* int or an enum */
 key_reader key_size;     /* int64_t: 0, or at least min */
 key_reader key_duration; /* int64_t: from min to max, if there is a max */
+key_reader key_age;      /* int64_t: how long footage is kept */
 
 /* For keys that are not in the table. */
 struct other_keys {

@@ -47,14 +47,18 @@ int read_server(struct loader *loader, const struct section *section)
     if (keys_read(loader, section, server_keys, NULL, loader->config) < 0)
         return -EINVAL;
     loader->mistake.line = section_line_of(section, "tls_certificate");
-    return api_check_tls(&loader->config->api, &loader->mistake.cause);
+    struct error warning = {""};
+    int result = api_check_tls(&loader->config->api, &warning, &loader->mistake.cause);
+    if (warning.message[0])
+        loader_warn(loader, "%s", warning.message);
+    return result;
 }
 
 static const struct key volume_keys[] = {
     {"path", key_path, VOLUME(path), .required = true},
     {"max_size", key_size, VOLUME(retention.max_size), .min = SMALLEST_MAX_SIZE},
-    {"max_age", key_duration, VOLUME(retention.max_age)},
-    {"event_max_age", key_duration, VOLUME(retention.event_max_age)},
+    {"max_age", key_age, VOLUME(retention.max_age)},
+    {"event_max_age", key_age, VOLUME(retention.event_max_age)},
     {"min_free", key_size, VOLUME(min_free), .min = SMALLEST_MAX_SIZE},
     {0},
 };
@@ -118,7 +122,7 @@ static const struct key archive_keys[] = {
     {"ca_file", key_path, ARCHIVE(ca_file)},
     {"scope", key_choice, ARCHIVE(scope), .choices = scopes},
     {"bandwidth", key_size, ARCHIVE(bandwidth), .min = 1 << 10},
-    {"max_age", key_duration, ARCHIVE(max_age)},
+    {"max_age", key_age, ARCHIVE(max_age)},
     {0},
 };
 
