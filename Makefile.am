@@ -29,7 +29,7 @@ LDADD = libtestsupport.a $(DVRD_LIBS) $(CMOCKA_LIBS)
 BUILT_SOURCES =
 CLEANFILES =
 EXTRA_DIST = LICENSE README.md dev tools docs tests/conftest.py tests/pytest.ini tests/harness \
-	tests/e2e tests/soak tests/tsan.supp
+	tests/e2e tests/releases tests/soak tests/tsan.supp
 
 include mk/core.mk
 include mk/picture.mk
