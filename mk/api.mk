@@ -25,6 +25,7 @@ libdvrd_a_SOURCES += \
 	api/access/throttle.c api/access/throttle.h \
 	api/access/trail.c api/access/trail.h \
 	api/http/address.c api/http/address.h \
+	api/http/capacity.c api/http/capacity.h \
 	api/http/download.c \
 	api/http/input.c \
 	api/http/intake.c api/http/intake.h \
@@ -43,6 +44,7 @@ libdvrd_a_SOURCES += \
 	api/live/hls.c \
 	api/live/live.h \
 	api/live/mjpeg.c \
+	api/live/parts.c api/live/parts.h \
 	api/resources/accounts.c api/resources/accounts.h \
 	api/resources/audit.c \
 	api/resources/channels.c \
@@ -50,6 +52,7 @@ libdvrd_a_SOURCES += \
 	api/resources/event_stream.c \
 	api/resources/events.c \
 	api/resources/files.c \
+	api/resources/hold_list.c api/resources/hold_list.h \
 	api/resources/holds.c \
 	api/resources/links.c \
 	api/resources/login.c \
@@ -69,4 +72,5 @@ EXTRA_DIST += api/embed.sh $(EMBEDDED_FILES)
 
 UNIT_TESTS += \
 	tests/unit/api/test_access \
+	tests/unit/api/test_hls_parts \
 	tests/unit/api/test_http

@@ -19,10 +19,23 @@ struct hold {
     char note[HOLD_NOTE_SIZE];
 };
 
-/* Fills in id and created. -EINVAL for an empty range, -E2BIG when there are too many. */
+/* A place in the order of holds, which is by start. */
+struct hold_place {
+    int64_t start, id;
+};
+
+#define HOLDS_BEGINNING ((struct hold_place){INT64_MIN, 0})
+
+/*
+ * Fills in id and created. If that range is held already, and not with another note, *hold becomes
+ * that hold instead. -EINVAL for an empty range, -E2BIG when there are too many.
+ */
 int holds_add(struct storage *storage, struct hold *hold, struct error *err);
 /* -ENOENT if there is none. */
 int holds_remove(struct storage *storage, int64_t id, struct error *err);
 /* Of one channel, or of all (NULL), by start. Returns the count; free *holds. */
 int holds_list(struct storage *storage, const char *channel, struct hold **holds,
                struct error *err);
+/* The same for up to limit of them, of the channels that are listed with commas between. */
+int holds_page(struct storage *storage, const char *channels, struct hold_place after, int limit,
+               struct hold **holds, struct error *err);

@@ -2,6 +2,7 @@
 
 #include "api/http/intake.h"
 #include "api/http/request.h"
+#include "api/http/server.h"
 #include "api/private.h"
 #include "api/routes.h"
 #include "recorder/recorder.h"
@@ -160,6 +161,14 @@ static void strip_root(struct request *request)
     memmove(request->path, rest, strlen(rest) + 1);
 }
 
+/* However many are watching, the health check answers and people can use the dashboard. */
+static bool may_use_spare_room(const struct request *request)
+{
+    return request->route->access == ACCESS_OPEN ||
+           (request->credential.kind == CREDENTIAL_SESSION &&
+            !(request->route->flags & (ROUTE_LINKABLE | ROUTE_WEBSOCKET)));
+}
+
 void gate_admit(struct request *request)
 {
     site_read(request);
@@ -172,7 +181,8 @@ void gate_admit(struct request *request)
         reply_error(request, -EACCES, &err);
         return;
     }
-    if (!check_origin(request))
+    if (!check_origin(request) ||
+        !(may_use_spare_room(request) || connection_check_room(request->connection)))
         return;
     if (request->route->access == ACCESS_OPEN && !(request->route->flags & ROUTE_KNOWS_CALLER &&
                                                    request->credential.kind != CREDENTIAL_NONE))

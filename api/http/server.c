@@ -1,17 +1,19 @@
 #include "api/http/server.h"
 
+#include "api/http/capacity.h"
 #include "api/http/intake.h"
 #include "api/http/linger.h"
 #include "api/http/request.h"
 #include "api/http/tls.h"
+#include "api/limits.h"
 #include "api/private.h"
+#include "common/log.h"
 
 #include <event2/event.h>
 #include <fcntl.h>
 #include <stdlib.h>
+#include <string.h>
 
-/* Beyond max_connections: room to hear a client out and tell it that we are full. */
-#define SPARE_CONNECTIONS 128
 #define CONNECTION_MEMORY (64 * 1024)
 #define TLS_PRIORITIES    "NORMAL:-VERS-ALL:+VERS-TLS1.3:+VERS-TLS1.2"
 
@@ -23,7 +25,9 @@ struct server {
     struct event *readable, *due, *sweep;
     TAILQ_HEAD(, connection) connections; /* the idle ones lie in order of idle_since */
     int connection_count;                 /* not counting those that were cut */
+    int socket_count;                     /* counting them */
     int busy_count;
+    struct log_repeat shortage;
 };
 
 void connection_suspend(struct connection *connection)
@@ -69,20 +73,28 @@ static void become_idle(struct connection *connection)
 }
 
 /* So that clients which connect and say nothing cannot keep the others out. */
-static void make_room(struct server *server)
+static void make_room(struct server *server, int most)
 {
     struct connection *connection;
     TAILQ_FOREACH (connection, &server->connections, link) {
-        if (server->connection_count < server->api->config.max_connections + SPARE_CONNECTIONS)
+        if (server->connection_count < most)
             return;
         if (connection->idle_since)
             connection_cut(connection);
     }
 }
 
+static enum MHD_Result on_accept(void *context, const struct sockaddr *peer UNUSED,
+                                 socklen_t size UNUSED)
+{
+    struct server *server = context;
+    struct capacity capacity = capacity_of(server->api);
+    make_room(server, capacity.connections);
+    return server->socket_count < capacity.sockets ? MHD_YES : MHD_NO;
+}
+
 static struct connection *start_connection(struct server *server, struct MHD_Connection *handle)
 {
-    make_room(server);
     struct connection *connection = xcalloc(1, sizeof(*connection));
     connection->server = server;
     connection->handle = handle;
@@ -97,6 +109,7 @@ static struct connection *start_connection(struct server *server, struct MHD_Con
             MHD_get_connection_info(handle, MHD_CONNECTION_INFO_GNUTLS_SESSION)->tls_session,
             GNUTLS_CRD_CERTIFICATE, connection->tls->credentials);
     server->connection_count++;
+    server->socket_count++;
     become_idle(connection);
     return connection;
 }
@@ -118,6 +131,7 @@ static void end_connection(struct server *server, struct connection *connection)
     if (connection->linger && !connection->cut)
         linger_add(server->linger, connection->socket);
     server->connection_count -= !connection->cut;
+    server->socket_count--;
     TAILQ_REMOVE(&server->connections, connection, link);
     tls_unref(&connection->tls);
     free(connection);
@@ -133,6 +147,19 @@ static void on_connection(void *server, struct MHD_Connection *handle, void **co
         end_connection(server, *connection);
 }
 
+/*
+ * libmicrohttpd 0.9 never answers if a query's parameters do not fit in the connection's memory. It
+ * splits target, in place, after this; so end it at the first parameter that is one too many.
+ */
+static void shorten_query(char *target)
+{
+    char *separator = strchr(target, '?');
+    for (int count = 0; separator && count <= LIMIT_FIELDS; count++)
+        separator = strchr(separator + 1, '&');
+    if (separator && separator[1])
+        separator[1] = '\0';
+}
+
 static void *on_request_line(void *context, const char *target, struct MHD_Connection *handle)
 {
     struct server *server = context;
@@ -140,6 +167,8 @@ static void *on_request_line(void *context, const char *target, struct MHD_Conne
         MHD_get_connection_info(handle, MHD_CONNECTION_INFO_SOCKET_CONTEXT)->socket_context;
     end_request(connection);
     connection->request = request_new(server->api, connection, target ? target : "");
+    if (target)
+        shorten_query((char *)target);
     return connection;
 }
 
@@ -149,15 +178,28 @@ static void on_request_over(void *server UNUSED, struct MHD_Connection *handle U
     end_request(*connection);
 }
 
+bool connection_check_room(struct connection *connection)
+{
+    struct server *server = connection->server;
+    int most = capacity_of(server->api).requests;
+    if (server->busy_count <= most)
+        return true;
+    bool configured = most == server->api->config.max_connections;
+    if (!configured)
+        log_once(&server->shortage, LOG_LEVEL_WARNING,
+                 "the limit on open files leaves room for only %d viewers beside recording; to "
+                 "allow more, raise it (LimitNOFILE in systemd, or ulimit -n)",
+                 most);
+    reply_problem(connection->request, 503, "%d connections are in use, which is the limit (%s)",
+                  most, configured ? "max_connections" : "recording needs the other open files");
+    return false;
+}
+
 static void start_answering(struct server *server, struct connection *connection)
 {
     connection->idle_since = 0;
-    int most = server->api->config.max_connections;
-    if (++server->busy_count > most) {
+    if (++server->busy_count > capacity_of(server->api).requests)
         reply_header(connection->request, "Connection", "close");
-        reply_problem(connection->request, 503,
-                      "%d connections are in use, which is the limit (max_connections)", most);
-    }
     request_start(connection->request);
 }
 
@@ -228,7 +270,7 @@ static struct MHD_Daemon *start_daemon(struct server *server, const struct api_c
     };
     struct MHD_OptionItem options[] = {
         {MHD_OPTION_LISTEN_SOCKET, listener, NULL},
-        {MHD_OPTION_CONNECTION_LIMIT, config->max_connections + 2 * SPARE_CONNECTIONS, NULL},
+        {MHD_OPTION_CONNECTION_LIMIT, config->max_connections + 2 * CAPACITY_SPARE, NULL},
         {MHD_OPTION_CONNECTION_TIMEOUT, (config->idle_timeout + SECOND - 1) / SECOND, NULL},
         {MHD_OPTION_CONNECTION_MEMORY_LIMIT, CONNECTION_MEMORY, NULL},
         {MHD_OPTION_NOTIFY_CONNECTION, (intptr_t)on_connection, server},
@@ -238,8 +280,8 @@ static struct MHD_Daemon *start_daemon(struct server *server, const struct api_c
     };
     unsigned flags =
         MHD_USE_EPOLL | MHD_ALLOW_SUSPEND_RESUME | MHD_ALLOW_UPGRADE | (tls ? MHD_USE_TLS : 0);
-    return MHD_start_daemon(flags, 0, NULL, NULL, on_request, server, MHD_OPTION_ARRAY, options,
-                            MHD_OPTION_ARRAY, secure, MHD_OPTION_END);
+    return MHD_start_daemon(flags, 0, on_accept, server, on_request, server, MHD_OPTION_ARRAY,
+                            options, MHD_OPTION_ARRAY, secure, MHD_OPTION_END);
 }
 
 int server_open(struct server **opened, struct api *api, const struct api_config *config,

@@ -34,6 +34,8 @@ void server_use_certificate(struct server *server, struct tls *tls);
 /* Has libmicrohttpd look at its connections on the loop's next turn. */
 void server_wake(struct server *server);
 
+/* Replies 503, and returns false, if its request is one more than may be served at once. */
+bool connection_check_room(struct connection *connection);
 /* Only from within a callback of libmicrohttpd's. */
 void connection_suspend(struct connection *connection);
 /* Does nothing unless it is suspended. */

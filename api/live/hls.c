@@ -2,9 +2,9 @@
 #include "api/live/broadcast.h"
 
 #include "api/http/request.h"
+#include "api/live/parts.h"
 #include "api/private.h"
 #include "common/timestamp.h"
-#include "recorder/reel.h"
 
 #include <event2/buffer.h>
 #include <event2/event.h>
@@ -12,19 +12,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#define SHORTEST_PART  SECOND
-#define USUAL_PART     (2 * SECOND) /* after this long a keyframe is asked for */
-#define PARTS_LISTED   6
-#define PARTS_KEPT     (2 * PARTS_LISTED)
 #define IDLE_LIFETIME  (30 * SECOND)
-#define FIRST_PATIENCE (15 * SECOND) /* of a request, for the first part */
-
-struct part {
-    int64_t utc, duration;
-    int64_t first_of_init;   /* the number of the first part with the same init segment */
-    int64_t discontinuities; /* changes of init segment, up to and including this part's */
-    struct mp4_buffer init, media;
-};
+#define FIRST_PATIENCE (20 * SECOND) /* of a request, for the first part */
 
 struct waiter {
     struct request *request;
@@ -37,16 +26,7 @@ struct playlist {
     struct event *timer;
     int64_t asked_at;
     LIST_HEAD(, waiter) waiters;
-
-    struct part parts[PARTS_KEPT]; /* by number, round and round */
-    int64_t first, next;           /* numbers: of the first part ever, and of the one being made */
-    int64_t longest;
-
-    struct mp4_tracks tracks; /* of the part being made */
-    struct reel packets;
-    int64_t first_of_init, discontinuities;
-    int64_t position;    /* where it starts in the stream's time */
-    int64_t picture_end; /* the dts at which its last picture nominally ends */
+    struct parts parts;
 };
 
 static void reply_playlist(struct request *request);
@@ -62,69 +42,30 @@ static void wake_waiters(struct playlist *playlist, int64_t due_by)
     }
 }
 
-static void clear_part(struct part *part)
+static bool has_parts(const struct playlist *playlist)
 {
-    mp4_buffer_close(&part->init);
-    mp4_buffer_close(&part->media);
-}
-
-static void finish_part(struct playlist *playlist, int64_t end)
-{
-    if (!playlist->packets.count)
-        return;
-    const struct packet *first = playlist->packets.packets[0];
-    struct part *part = &playlist->parts[playlist->next++ % PARTS_KEPT];
-    clear_part(part);
-    *part = (struct part){.utc = first->utc,
-                          .duration = MAX(end - first->dts, MILLISECOND),
-                          .first_of_init = playlist->first_of_init,
-                          .discontinuities = playlist->discontinuities};
-    struct mp4_fragment fragment = {.sequence = (uint32_t)(playlist->next - playlist->first),
-                                    .origin = first->dts - playlist->position,
-                                    .next_dts = end};
-    mp4_write_init(&part->init, &playlist->tracks, NULL);
-    mp4_write_fragment(&part->media, &playlist->tracks, &fragment, playlist->packets.packets,
-                       playlist->packets.count, NULL);
-    reel_clear(&playlist->packets);
-    playlist->position += part->duration;
-    playlist->longest = MAX(playlist->longest, part->duration);
-    wake_waiters(playlist, INT64_MAX);
+    return playlist->parts.next > playlist->parts.listed;
 }
 
 static void start(struct viewer *viewer)
 {
-    struct playlist *playlist = (struct playlist *)viewer;
-    finish_part(playlist, playlist->picture_end);
-    tracks_set(&playlist->tracks, viewer->tracks);
-    playlist->discontinuities += playlist->next > playlist->first;
-    playlist->first_of_init = playlist->next;
+    parts_set_tracks(&((struct playlist *)viewer)->parts, viewer->tracks);
 }
 
 static void take(struct viewer *viewer, struct packet *packet)
 {
     struct playlist *playlist = (struct playlist *)viewer;
-    if (packet_is_video(packet) && playlist->packets.count) {
-        int64_t length = packet->dts - playlist->packets.packets[0]->dts;
-        bool broken =
-            llabs(packet->dts - playlist->picture_end) > LIVE_LONGEST_PAUSE || length <= 0;
-        if (packet->key && (broken || length >= SHORTEST_PART))
-            finish_part(playlist, broken ? playlist->picture_end : packet->dts);
-        else if (length >= (playlist->next == playlist->first ? SHORTEST_PART : USUAL_PART))
-            viewer_request_keyframe(viewer);
-    }
-    if (packet_is_video(packet))
-        playlist->picture_end = packet->dts + packet->duration;
-    reel_add(&playlist->packets, packet);
+    if (parts_add(&playlist->parts, packet))
+        viewer_request_keyframe(viewer);
+    if (has_parts(playlist))
+        wake_waiters(playlist, INT64_MAX);
 }
 
 static void end(struct viewer *viewer)
 {
     struct playlist *playlist = (struct playlist *)viewer;
     wake_waiters(playlist, INT64_MAX);
-    for (int i = 0; i < PARTS_KEPT; i++)
-        clear_part(&playlist->parts[i]);
-    reel_clear(&playlist->packets);
-    tracks_set(&playlist->tracks, (struct mp4_tracks){0});
+    parts_close(&playlist->parts);
     event_free(playlist->timer);
     free(playlist);
 }
@@ -153,9 +94,7 @@ static struct playlist *start_playlist(struct request *request)
 {
     struct playlist *playlist = xcalloc(1, sizeof(*playlist));
     playlist->viewer = (struct viewer){.ops = &ops, .wants_sound = true};
-    /* Above those of any earlier playlist, for a player that has lived through a restart. */
-    playlist->first = playlist->next = MAX(request_now(request) / SHORTEST_PART, 0);
-    playlist->longest = USUAL_PART;
+    parts_open(&playlist->parts, request_now(request));
     playlist->timer =
         must(event_new(request_services(request)->loop, -1, EV_PERSIST, on_timer, playlist));
     event_add(playlist->timer, &(struct timeval){.tv_sec = 1});
@@ -188,21 +127,21 @@ static void list_part(struct evbuffer *out, const struct request *request, const
 static void reply_playlist(struct request *request)
 {
     const struct playlist *playlist = find_playlist(request);
-    if (!playlist || playlist->next == playlist->first) {
+    if (!playlist || !has_parts(playlist)) {
         reply_problem(request, 503, "channel %s gives no pictures just now",
                       request_channel(request));
         return;
     }
-    int64_t first = MAX(playlist->first, playlist->next - PARTS_LISTED);
+    const struct parts *parts = &playlist->parts;
+    int64_t first = parts->listed;
     struct evbuffer *out = must(evbuffer_new());
     evbuffer_add_printf(out,
-                        "#EXTM3U\n#EXT-X-VERSION:6\n#EXT-X-INDEPENDENT-SEGMENTS\n"
+                        "#EXTM3U\n#EXT-X-VERSION:6\n"
                         "#EXT-X-TARGETDURATION:%" PRId64 "\n#EXT-X-MEDIA-SEQUENCE:%" PRId64 "\n"
                         "#EXT-X-DISCONTINUITY-SEQUENCE:%" PRId64 "\n",
-                        (playlist->longest + SECOND / 2) / SECOND, first,
-                        playlist->parts[first % PARTS_KEPT].discontinuities);
-    for (int64_t number = first; number < playlist->next; number++)
-        list_part(out, request, &playlist->parts[number % PARTS_KEPT], number, number == first);
+                        parts->target / SECOND, first, parts_at(parts, first)->discontinuities);
+    for (int64_t number = first; number < parts->next; number++)
+        list_part(out, request, parts_at(parts, number), number, number == first);
     reply_bytes(request, "application/vnd.apple.mpegurl", evbuffer_pullup(out, -1),
                 evbuffer_get_length(out));
     evbuffer_free(out);
@@ -214,7 +153,7 @@ void handle_live_playlist(struct request *request)
     if (!playlist)
         playlist = start_playlist(request);
     playlist->asked_at = clock_now(&system_clock);
-    if (playlist->next > playlist->first) {
+    if (has_parts(playlist)) {
         reply_playlist(request);
         return;
     }
@@ -230,9 +169,9 @@ static void reply_part(struct request *request, bool init)
     if (!query_integer(request, "n", 0, INT64_MAX, &wanted))
         return;
     const struct playlist *playlist = find_playlist(request);
-    int64_t oldest = playlist ? MAX(playlist->first, playlist->next - PARTS_KEPT) : 0;
-    for (int64_t number = oldest; playlist && number < playlist->next; number++) {
-        const struct part *part = &playlist->parts[number % PARTS_KEPT];
+    int64_t oldest = playlist ? playlist->parts.kept : 0;
+    for (int64_t number = oldest; playlist && number < playlist->parts.next; number++) {
+        const struct part *part = parts_at(&playlist->parts, number);
         const struct mp4_buffer *bytes = init ? &part->init : &part->media;
         if ((init ? part->first_of_init : number) == wanted) {
             reply_bytes(request, "video/mp4", bytes->data, bytes->size);

@@ -2,38 +2,11 @@
 #include "api/resources/resources.h"
 
 #include "api/http/request.h"
+#include "api/resources/hold_list.h"
 #include "common/timestamp.h"
 #include "storage/holds.h"
 
 #include <inttypes.h>
-#include <stdlib.h>
-
-static json_t *hold_json(const struct hold *hold)
-{
-    return json_pack("{s:I, s:s, s:o, s:o, s:o, s:s, s:s}", "id", (json_int_t)hold->id, "channel",
-                     hold->channel, "start", json_time(hold->start), "end", json_time(hold->end),
-                     "created", json_time(hold->created), "user", hold->user, "note", hold->note);
-}
-
-void handle_holds(struct request *request)
-{
-    const char *channel = query_text(request, "channel");
-    if (channel && !request_check_channel(request, channel))
-        return;
-    struct error err;
-    struct hold *holds;
-    int count = holds_list(request_services(request)->storage, channel, &holds, &err);
-    if (count < 0) {
-        reply_error(request, count, &err);
-        return;
-    }
-    json_t *list = json_array();
-    for (int i = 0; i < count; i++)
-        if (request_may_see(request, holds[i].channel))
-            json_array_append_new(list, hold_json(&holds[i]));
-    free(holds);
-    reply_json(request, 200, json_pack("{s:o}", "holds", list));
-}
 
 static void store_hold(struct request *request)
 {

@@ -1,0 +1,8 @@
+/* Holds as JSON. */
+#pragma once
+
+#include "storage/holds.h"
+
+#include <jansson.h>
+
+json_t *hold_json(const struct hold *hold);
