@@ -27,6 +27,7 @@ libdvrd_a_SOURCES += \
 	recorder/config.h \
 	recorder/configure.c \
 	recorder/detection_event.c recorder/detection_event.h \
+	recorder/downtime.c recorder/downtime.h \
 	recorder/external.c \
 	recorder/gate.c recorder/gate.h \
 	recorder/health.c \

@@ -2,6 +2,7 @@
 #include "recorder/recorder_private.h"
 
 #include "common/queue.h"
+#include "recorder/downtime.h"
 
 #include <event2/event.h>
 #include <stdlib.h>
@@ -27,6 +28,7 @@ static void on_tick(evutil_socket_t fd UNUSED, short what UNUSED, void *context)
 {
     struct recorder *recorder = context;
     follow_clock(recorder);
+    downtime_report(recorder->downtime, &recorder->services.journal, recorder_now(recorder));
     health_follow_storage(recorder);
     externals_expire(recorder, clock_now(recorder->services.wall.clock));
     overload_judge(recorder);
@@ -54,7 +56,10 @@ int recorder_open(struct recorder **opened, struct event_base *base,
     }
     services->journal.storage = recorder->storage;
     services->settings = settings_store_new(recorder->state);
+    recorder->downtime = downtime_open(storage->state_dir, clock);
     event_add(recorder->timer, &(struct timeval){.tv_usec = TICK});
+    /* So that the outage which has just ended is known before the first request. */
+    event_active(recorder->timer, EV_TIMEOUT, 0);
     *opened = recorder;
     return 0;
 }
@@ -65,6 +70,7 @@ void recorder_stop(struct recorder *recorder)
     externals_expire(recorder, INT64_MAX);
     recorder_configure(recorder, &(struct recorder_config){0});
     health_end_storage_faults(recorder);
+    downtime_close(&recorder->downtime);
 }
 
 void recorder_close(struct recorder *recorder)

@@ -18,6 +18,7 @@ static const char *const type_names[EVENT_TYPE_COUNT] = {
     [EVENT_STORAGE_FAULT] = "storage_fault",
     [EVENT_CLOCK_STEP] = "clock_step",
     [EVENT_EXTERNAL] = "external",
+    [EVENT_DOWNTIME] = "downtime",
 };
 
 const char *event_type_name(enum event_type type)

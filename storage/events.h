@@ -16,6 +16,7 @@ enum event_type {
     EVENT_STORAGE_FAULT,
     EVENT_CLOCK_STEP,
     EVENT_EXTERNAL,
+    EVENT_DOWNTIME,
     EVENT_TYPE_COUNT, /* the values are stored: add new ones just above */
 };
 

@@ -1,0 +1,16 @@
+/*
+ * Raises a `downtime` event for each time that dvrd was not running, or was frozen. Lengths come
+ * from the time since the machine started, which no setting of the clock moves. Main thread only.
+ */
+#pragma once
+
+#include "recorder/journal.h"
+
+struct downtime;
+
+/* Reads how the run before this one ended. The caller has locked state_dir. */
+struct downtime *downtime_open(const char *state_dir, struct clock *clock);
+/* Raises the events that are due. now is the UTC that events are dated by. */
+void downtime_report(struct downtime *downtime, struct journal *journal, int64_t now);
+/* Notes that this run ends on purpose, and clears the pointer, which may be NULL already. */
+void downtime_close(struct downtime **downtime);
