@@ -31,8 +31,11 @@ WEB_FILES = \
 	web/playback/timeline.js \
 	web/playback/transport.js \
 	web/settings/accounts.js \
+	web/settings/area_sheet.js \
 	web/settings/areas.js \
 	web/settings/camera.js \
+	web/settings/fields.js \
+	web/settings/model.js \
 	web/settings/page.js \
 	web/settings/schedule.js \
 	web/settings/webhooks.js \

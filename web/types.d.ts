@@ -58,6 +58,7 @@ interface Channel {
   recording: boolean;
   detecting: { motion: boolean; tamper: boolean; audio: boolean };
   activity: number[];
+  settings_version: string;
   stats: { frame_rate: number; bit_rate: number; frames_dropped: number };
 }
 

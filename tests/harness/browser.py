@@ -4,6 +4,7 @@ import functools
 import os
 import re
 import shutil
+import time
 
 from selenium import webdriver
 from selenium.common.exceptions import StaleElementReferenceException
@@ -177,14 +178,18 @@ class Browser:
         """`action` is Start, Move, End or Cancel, and `points` are the fingers that stay down."""
         self.devtools("Input.dispatchTouchEvent", type=f"touch{action}", touchPoints=points)
 
-    def swipe(self, selector, start, end, steps=6):
-        """Moves a finger in steps, so that the browser scrolls where it would on a phone."""
+    def swipe(self, selector, start, end, steps=6, rest=False):
+        """Moves a finger in steps, so that the browser scrolls where it would on a phone.
+
+        With `rest` it stops before it lifts, so that the page does not glide on.
+        """
         start, end = self.point(selector, *start), self.point(selector, *end)
         self.touch("Start", start)
         for step in range(1, steps + 1):
             self.touch("Move", {axis: start[axis] + (end[axis] - start[axis]) * step / steps
                                 for axis in "xy"})
-        self.touch("End")
+        self.devtools("Input.dispatchTouchEvent", type="touchEnd", touchPoints=[],
+                      timestamp=time.time() + rest)
 
     def tap(self, selector, x=0.5, y=0.5):
         self.touch("Start", self.point(selector, x, y))

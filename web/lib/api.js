@@ -9,6 +9,12 @@ export class ApiError extends Error {
   }
 }
 
+/**
+ * Whether the same request may work later.
+ * @param {unknown} error
+ */
+export const mayPass = (error) => error instanceof ApiError && (error.status === 0 || error.status >= 500);
+
 /** @param {number} time */
 export const iso = (time) => new Date(time).toISOString();
 
@@ -51,9 +57,9 @@ export async function request(url, options) {
 /** @param {string} path @param {Query} [query] @param {AbortSignal} [signal] */
 export const get = async (path, query, signal) => (await request(address(path, query), { signal })).json();
 
-/** @param {string} method @param {string} path @param {object} body */
-export async function send(method, path, body = {}) {
-  const headers = { 'Content-Type': 'application/json' };
+/** @param {string} method @param {string} path @param {object} body @param {object} [conditions] headers */
+export async function send(method, path, body = {}, conditions) {
+  const headers = { 'Content-Type': 'application/json', ...conditions };
   const response = await request(address(path), {
     method,
     headers,

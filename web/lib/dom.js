@@ -44,6 +44,22 @@ export function setText(node, text) {
   if (node.textContent !== text) node.textContent = text;
 }
 
+/**
+ * As `fill`, but it changes only what differs, so that text stays selected. Not for elements with listeners.
+ * @param {Element} element @param {Child[]} children
+ */
+export function update(element, ...children) {
+  const fresh = [...div('', ...children).childNodes];
+  while (element.childNodes.length > fresh.length) element.lastChild?.remove();
+  fresh.forEach((node, i) => {
+    const old = element.childNodes[i];
+    if (!old) element.append(node);
+    else if (old instanceof Element && old.cloneNode().isEqualNode(node.cloneNode()))
+      update(old, ...node.childNodes);
+    else if (!old.isEqualNode(node)) old.replaceWith(node);
+  });
+}
+
 /** @param {number} value @param {number} low @param {number} high */
 export const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 
@@ -69,8 +85,8 @@ export function pointIn(element, event) {
 }
 
 /**
- * Follows the pointer that has just gone down until it is lifted.
- * @param {PointerEvent} down @param {(event: PointerEvent) => void} move @param {() => void} [finish]
+ * Follows the pointer that has just gone down until it is lifted, or the browser takes it for a scroll.
+ * @param {PointerEvent} down @param {(event: PointerEvent) => void} move @param {(cancelled: boolean) => void} [finish]
  */
 export function drag(down, move, finish) {
   const dragging = new AbortController();
@@ -81,7 +97,7 @@ export function drag(down, move, finish) {
         if (event.pointerId !== down.pointerId) return;
         if (type === 'pointermove') return move(event);
         dragging.abort();
-        finish?.();
+        finish?.(type === 'pointercancel');
       },
       { signal: dragging.signal },
     );

@@ -16,6 +16,7 @@ const PATHS = {
   right: 'M9 6l6 6-6 6',
   plus: 'M5 12h14M12 5v14',
   minus: 'M5 12h14',
+  tick: 'M5 13l4 4L19 7',
   close: 'M6 6l12 12M18 6L6 18',
   expand: 'M4 9V4h5M15 4h5v5M20 15v5h-5M9 20H4v-5',
   sound: 'M4 10v4h3l5 4V6l-5 4zM16 9q2 3 0 6M19 6q4 6 0 12',

@@ -1,18 +1,31 @@
 // The parts that pages are made of.
 import { div, fill, h, span } from './dom.js';
 import { icon } from './icons.js';
-import { sentence } from './words.js';
+import { refusal, sentence } from './words.js';
 
 /** @typedef {import('./icons.js').IconName} IconName */
 
 export const toasts = h('div', { class: 'toasts', role: 'status' });
 
-/** @param {string} text */
-export function toast(text, failed = false) {
-  const note = div(failed ? 'toast failed' : 'toast', text);
-  toasts.querySelector('.toast:not(.download)')?.remove();
+/** @param {HTMLElement} note @param {number} milliseconds */
+function showToast(note, milliseconds) {
+  toasts.querySelector('.toast:not(.download, .lasting)')?.remove();
   toasts.append(note);
-  setTimeout(() => note.remove(), failed ? 9000 : 3000);
+  setTimeout(() => note.remove(), milliseconds);
+}
+
+/** @param {string} text */
+export const toast = (text, failed = false) =>
+  showToast(div(failed ? 'toast failed' : 'toast', text), failed || text.length > 40 ? 9000 : 3000);
+
+/** @param {string} text @param {() => unknown} undo @param {boolean} lasting later toasts do not replace it */
+export function toastWithUndo(text, undo, lasting = false) {
+  const press = () => {
+    note.remove();
+    return undo();
+  };
+  const note = div(lasting ? 'toast lasting' : 'toast', text, button('Undo', press, { kind: 'undo' }));
+  showToast(note, lasting ? 15000 : 8000);
 }
 
 /**
@@ -132,7 +145,10 @@ export function form(verb, fields, submit, beside) {
     try {
       await submit();
     } catch (error) {
-      problem.textContent = sentence(error);
+      problem.textContent = refusal(
+        error,
+        (member) => element.querySelector(`[name=${member}]`)?.closest('.field')?.firstChild?.textContent,
+      );
     }
     go.disabled = false;
   };

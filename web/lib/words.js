@@ -35,6 +35,19 @@ export const spoken = (name) => capital(name.replace(/[_.-]/g, ' '));
 export const sentence = (cause) =>
   capital(cause instanceof Error ? cause.message : String(cause)).replace(/\.?$/, '.');
 
+/**
+ * The API names the member that it refuses. This puts the page's own label in its place.
+ * @param {unknown} error @param {(member: string) => string | null | undefined} labelOf
+ */
+export function refusal(error, labelOf) {
+  const text = error instanceof Error ? error.message : String(error);
+  const [, member, it, reason] =
+    /^([a-z_]+)(?:: (?:\w+ \d+: )?(it )?| (?=must |is set ))(.*)/.exec(text) ?? [];
+  const label = member && labelOf(member);
+  if (!label) return sentence(error);
+  return sentence(`“${label}”${it || /^(must|is) /.test(reason) ? '' : ':'} ${reason}`);
+}
+
 /** @param {number} count @param {string} noun */
 export const plural = (count, noun) => `${count} ${noun}${count === 1 ? '' : 's'}`;
 

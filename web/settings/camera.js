@@ -1,16 +1,15 @@
 // One camera's settings. Each change is saved as it is made.
-import { get, send } from '../lib/api.js';
-import { div, fill, h, span } from '../lib/dom.js';
-import { button, card, field, hint, select, toast } from '../lib/widgets.js';
-import { LOCKED, MODE_NAMES, sentence, spoken } from '../lib/words.js';
+import { get } from '../lib/api.js';
+import { div, h, setText, span } from '../lib/dom.js';
+import { channelOf, onStatus } from '../lib/recorder.js';
+import { button, card, hint } from '../lib/widgets.js';
+import { MODE_NAMES, spoken } from '../lib/words.js';
 import { areaEditor } from './areas.js';
+import { settingField } from './fields.js';
+import { CameraSettings } from './model.js';
 import { scheduleEditor } from './schedule.js';
 
-/**
- * @typedef {object} Setting
- * @property {string} name @property {string} label @property {string} [help]
- * @property {Record<string, string>} [choices] @property {[number, number]} [slider] @property {[number, number]} [range]
- */
+/** @typedef {import('./fields.js').Setting} Setting */
 
 const COMMON_CONTROLS = /^(brightness|contrast|saturation|hue|sharpness)$/;
 
@@ -62,143 +61,97 @@ const SETTINGS = {
   ],
 };
 
-/**
- * Goes back to the last saved value if a change is refused.
- * @param {Setting} setting
- * @param {unknown} value
- * @param {boolean} locked
- * @param {(value: unknown) => Promise<boolean>} save
- */
-function settingField({ name, label, help, choices, slider, range }, value, locked, save) {
-  const limits = slider ?? range;
-  const toggle = typeof value === 'boolean';
-  const type = toggle ? 'checkbox' : slider ? 'range' : range ? 'number' : 'text';
-  const input = choices
-    ? select(choices, '')
-    : h('input', { type, min: limits?.[0], max: limits?.[1], step: range && 'any' });
-  const reading = span('reading');
-  const show = () => {
-    Object.assign(input, toggle ? { checked: value } : { value: value ?? '' });
-    reading.textContent = input.value;
-  };
-  Object.assign(input, {
+/** @param {CameraSettings} settings @param {string} group */
+const fieldsOf = (settings, group) =>
+  SETTINGS[group].map((setting) =>
+    settingField(settings, setting, {
+      lock: setting.name,
+      read: () => settings.saved[setting.name],
+      patch: (value) => ({ [setting.name]: value }),
+    }),
+  );
+
+/** @param {CameraSettings} settings @param {Control} control */
+function controlField(settings, { name, label, type, value, read_only, min = 0, max = 0, choices }) {
+  if (read_only)
+    return div(
+      'field',
+      span('name', label),
+      typeof value === 'boolean' ? (value ? 'Yes' : 'No') : String(value ?? 'Unknown'),
+    );
+  const setting = {
     name,
-    disabled: locked,
-    oninput: () => {
-      reading.textContent = input.value;
-    },
-  });
-  input.onchange = async () => {
-    const entered = toggle
-      ? /** @type {HTMLInputElement} */ (input).checked
-      : !input.value
-        ? null
-        : limits
-          ? Number(input.value)
-          : input.value;
-    if (await save(entered)) value = entered;
-    else show();
+    label,
+    choices: choices && Object.fromEntries(choices.map((choice) => [choice, spoken(choice)])),
+    slider: type === 'integer' ? /** @type {[number, number]} */ ([min, max]) : undefined,
   };
-  show();
-  return field(label, slider ? span('slider', input, reading) : input, locked ? LOCKED : help);
+  return settingField(settings, setting, {
+    lock: `controls.${name}`,
+    read: () => settings.saved.controls.find((control) => control.name === name)?.value,
+    patch: (entered) => ({ controls: { [name]: entered } }),
+  });
 }
 
 /**
  * What the capture chip offers, as the API reports it.
- * @param {ChannelSettings} channel
- * @param {(patch: object) => Promise<boolean>} save
+ * @param {CameraSettings} settings
  */
-function chipControls(channel, save) {
-  /** @param {Control} control */
-  const build = ({ name, label, type, value, read_only, min = 0, max = 0, choices }) => {
-    if (read_only)
-      return div(
-        'field',
-        span('name', label),
-        typeof value === 'boolean' ? (value ? 'Yes' : 'No') : String(value ?? 'Unknown'),
-      );
-    const setting = {
-      name,
-      label,
-      choices: choices && Object.fromEntries(choices.map((choice) => [choice, spoken(choice)])),
-      slider: type === 'integer' ? /** @type {[number, number]} */ ([min, max]) : undefined,
-    };
-    return settingField(
-      setting,
-      type === 'boolean' ? Boolean(value) : value,
-      channel.locked.includes(`controls.${name}`),
-      (entered) => save({ controls: { [name]: entered } }),
+function chipControls(settings) {
+  const { controls } = settings.saved;
+  const common = controls.filter(({ name }) => COMMON_CONTROLS.test(name));
+  const rare = controls.filter((control) => !common.includes(control));
+  /** @param {Control[]} some */
+  const build = (some) => some.map((control) => controlField(settings, control));
+  const changeable = () =>
+    settings.saved.controls.filter(
+      ({ name, read_only }) => !read_only && !settings.isLocked(`controls.${name}`),
     );
-  };
-  const element = div('stack');
-  const resettable = channel.controls.filter(
-    ({ name, read_only }) => !read_only && !channel.locked.includes(`controls.${name}`),
-  );
-  const reset = button('Restore the defaults', async () => {
-    if (await save({ controls: Object.fromEntries(resettable.map(({ name }) => [name, null])) })) show();
+  /** @param {(control: Control) => unknown} valueOf */
+  const patchOfAll = (valueOf) => ({
+    controls: Object.fromEntries(changeable().map((control) => [control.name, valueOf(control)])),
   });
-  function show() {
-    const rare = channel.controls.filter(({ name }) => !COMMON_CONTROLS.test(name));
-    fill(
-      element,
-      ...channel.controls.filter((control) => !rare.includes(control)).map(build),
-      rare.length > 0 &&
-        h('details', {}, h('summary', {}, 'More chip controls'), div('stack', ...rare.map(build))),
-      resettable.length > 0 && div('row', reset),
+  const reset = () =>
+    settings.set(
+      'Picture',
+      patchOfAll(() => null),
+      patchOfAll(({ value }) => value),
     );
-  }
-  show();
-  return element;
+  return [
+    ...build(common),
+    rare.length > 0 && h('details', {}, h('summary', {}, 'More chip controls'), div('stack', ...build(rare))),
+    changeable().length > 0 && div('row', button('Restore the defaults', reset)),
+  ];
+}
+
+/** @param {AbortSignal} signal @param {CameraSettings} settings */
+function pictureCard(signal, settings) {
+  const fields = div('stack', ...fieldsOf(settings, 'picture'));
+  const untouched = hint(
+    'This camera’s video is stored as it comes. Adjust its picture on the camera itself.',
+  );
+  onStatus(signal, () => {
+    fields.hidden = Boolean(channelOf(settings.saved.id)?.passthrough);
+    untouched.hidden = !fields.hidden;
+  });
+  return card('Picture', ...chipControls(settings), fields, untouched);
 }
 
 /** @param {AbortSignal} signal @param {string} id */
 export async function cameraSection(signal, id) {
-  /** @type {ChannelSettings} */
-  const channel = await get(`channels/${id}`);
-  let saving = Promise.resolve(true);
-  /**
-   * Changes go one at a time, so that the last one made is the one that stays.
-   * @param {object} patch
-   */
-  const save = (patch) =>
-    (saving = saving.then(async () => {
-      try {
-        Object.assign(channel, await send('PATCH', `channels/${id}`, patch));
-        toast('Saved');
-        return true;
-      } catch (error) {
-        toast(`Not saved. ${sentence(error)}`, true);
-        return false;
-      }
-    }));
-  /** @param {string} group */
-  const fields = (group) =>
-    SETTINGS[group].map((setting) =>
-      settingField(setting, channel[setting.name], channel.locked.includes(setting.name), async (value) => {
-        const saved = await save({ [setting.name]: value });
-        if (setting.name === 'record') schedule.redraw();
-        return saved;
-      }),
-    );
-  const schedule = scheduleEditor(channel, save);
+  const settings = new CameraSettings(signal, await get(`channels/${id}`));
   if (signal.aborted) return [];
-
+  const caution = h('p', { class: 'caution' });
+  settings.watch(() => setText(caution, settings.caution));
   return [
     div(
       'camera-settings',
-      div('pinned', card('Areas', ...areaEditor(signal, channel, save))),
+      div('pinned', card('Areas', ...areaEditor(signal, settings))),
       div(
         'stack',
-        card('Recording', ...fields('recording')),
-        card('Weekly schedule', schedule.element),
-        card('Detection', ...fields('detection')),
-        card(
-          'Picture',
-          channel.controls.length > 0 && chipControls(channel, save),
-          ...(channel.passthrough
-            ? [hint('This camera’s video is stored as it comes. Adjust its picture on the camera itself.')]
-            : fields('picture')),
-        ),
+        card('Recording', ...fieldsOf(settings, 'recording'), caution),
+        card('Weekly schedule', ...scheduleEditor(settings)),
+        card('Detection', ...fieldsOf(settings, 'detection')),
+        pictureCard(signal, settings),
       ),
     ),
   ];

@@ -1,8 +1,12 @@
 // The weekly schedule: its rules, and a picture of the week that they make.
-import { div, fill, h, span } from '../lib/dom.js';
+import { div, fill, h, setText, span } from '../lib/dom.js';
 import { recorder } from '../lib/recorder.js';
 import { button, chip, field, hint, iconButton, select } from '../lib/widgets.js';
 import { LOCKED, MODE_NAMES, capital } from '../lib/words.js';
+import { onFinished, rowsIn } from './fields.js';
+import { notSaved } from './model.js';
+
+/** @typedef {import('./model.js').CameraSettings} CameraSettings */
 
 const DAYS = ['mon', 'tue', 'wed', 'thu', 'fri', 'sat', 'sun'];
 const DAY_MINUTES = 24 * 60;
@@ -56,86 +60,84 @@ function weekChart({ schedule, record }) {
   ];
 }
 
-/** @param {ChannelSettings} channel @param {(patch: object) => Promise<boolean>} save */
-export function scheduleEditor(channel, save) {
-  const locked = channel.locked.includes('schedule');
-  const chart = div('stack');
-  const list = h('fieldset', { class: 'stack', disabled: locked });
-  let rules = structuredClone(channel.schedule);
-  const redraw = () => fill(chart, ...weekChart(channel));
+/** @param {CameraSettings} settings */
+function ruleRow(settings) {
+  /** @type {Rule} */
+  let rule;
+  let index = 0;
+  /** @param {Partial<Rule>} [change] none removes the rule */
+  function edit(change) {
+    const after = change && { ...rule, ...change };
+    settings.editItem({ list: 'schedule', label: 'Rule', index, before: rule, after });
+    show(rule, index);
+  }
 
-  async function store() {
-    if (!(await save({ schedule: rules }))) {
-      rules = structuredClone(channel.schedule);
-      showRules();
+  const days = DAYS.map((day) =>
+    chip(capital(day), false, (on) => {
+      const chosen = DAYS.filter((other) => (other === day ? on : (rule.days ?? DAYS).includes(other)));
+      if (!chosen.length) notSaved('A rule needs at least one day.');
+      edit(chosen.length ? { days: chosen } : {});
+    }),
+  );
+  const mode = select(MODE_NAMES, '');
+  mode.onchange = () => edit({ record: /** @type {RecordMode} */ (mode.value) });
+  // A phone's picker leaves the focus in the time, so there is a button that takes it away.
+  const done = iconButton('tick', 'Save this time', () => times.forEach(({ input }) => input.blur()));
+
+  /** @param {'start' | 'end'} name @param {string} label */
+  function timeField(name, label) {
+    const input = h('input', { type: 'time' });
+    const typing = onFinished(input, () => {
+      if (!input.value) notSaved(`“${label}” needs both an hour and minutes.`);
+      const time = name === 'end' && input.value === '00:00' ? '24:00' : input.value;
+      edit(time ? { [name]: time } : {});
+    });
+    input.addEventListener('input', () => done.classList.toggle('unseen', !typing()));
+    return { name, input, typing, element: field(label, input) };
+  }
+  const times = [timeField('start', 'From'), timeField('end', 'Until')];
+
+  /** @param {Rule} fresh @param {number} place */
+  function show(fresh, place) {
+    if (times.some(({ typing }) => typing())) return;
+    [rule, index] = [fresh, place];
+    days.forEach((day, i) => day.setAttribute('aria-pressed', String((rule.days ?? DAYS).includes(DAYS[i]))));
+    for (const { name, input } of times) {
+      const time = (rule[name] ?? '00:00').replace('24:', '00:');
+      if (input.value !== time) input.value = time;
     }
-    redraw();
+    mode.value = rule.record;
+    done.classList.add('unseen');
   }
 
-  /** @param {Rule[]} changed */
-  function replace(changed) {
-    rules = changed;
-    showRules();
-    return store();
-  }
+  const remove = iconButton('close', 'Remove this rule', () => edit());
+  const fields = div('filters', ...times.map(({ element }) => element), done, field('Record', mode), remove);
+  return { element: div('rule', div('row', ...days), fields), show };
+}
 
-  /** @param {Rule} rule */
-  function ruleRow(rule) {
-    const days = DAYS.map((day) =>
-      chip(capital(day), (rule.days ?? DAYS).includes(day), (on) => {
-        rule.days = DAYS.filter((other) => (other === day ? on : (rule.days ?? DAYS).includes(other)));
-        return store();
-      }),
-    );
-    const [start, end] = [rule.start, rule.end].map((time) =>
-      h('input', { type: 'time', value: !time || time === '24:00' ? '00:00' : time }),
-    );
-    const mode = select(MODE_NAMES, rule.record);
-    start.onchange =
-      end.onchange =
-      mode.onchange =
-        () => {
-          if (!start.value || !end.value) return;
-          Object.assign(rule, {
-            start: start.value,
-            end: end.value === '00:00' ? '24:00' : end.value,
-            record: mode.value,
-          });
-          store();
-        };
-    return div(
-      'rule',
-      div('row', ...days),
-      div(
-        'filters',
-        field('From', start),
-        field('Until', end),
-        field('Record', mode),
-        iconButton('close', 'Remove this rule', () => replace(rules.filter((other) => other !== rule))),
-      ),
-    );
-  }
-
-  function showRules() {
-    /** @type {Rule} */
-    const fresh = {
-      days: DAYS.slice(0, 5),
-      start: '09:00',
-      end: '18:00',
-      record: channel.record === 'continuous' ? 'motion' : 'continuous',
-    };
-    fill(
-      list,
-      ...rules.map(ruleRow),
-      div(
-        'row',
-        button('Add a rule', () => replace([...rules, fresh]), { icon: 'plus' }),
-      ),
-    );
-  }
-
-  showRules();
-  redraw();
+/** @param {CameraSettings} settings */
+export function scheduleEditor(settings) {
+  const add = () => {
+    const record = settings.saved.record === 'continuous' ? 'motion' : 'continuous';
+    const after = { days: DAYS.slice(0, 5), start: '09:00', end: '18:00', record };
+    settings.editItem({ list: 'schedule', label: 'Rule', after });
+  };
+  const chart = div('stack');
+  const list = div('stack');
+  const rules = h(
+    'fieldset',
+    { class: 'stack' },
+    list,
+    div('row', button('Add a rule', add, { icon: 'plus' })),
+  );
+  const note = hint();
   const advice = `A rule records differently at certain hours, such as while you are open. Where rules overlap, the first wins. Times are in ${recorder.system.time_zone}.`;
-  return { redraw, element: div('stack', chart, list, hint(locked ? LOCKED : advice)) };
+  const showRules = rowsIn(list, () => ruleRow(settings));
+  settings.watch(() => {
+    rules.disabled = settings.isLocked('schedule');
+    setText(note, rules.disabled ? LOCKED : advice);
+    fill(chart, ...weekChart(settings.saved));
+    showRules(settings.list('schedule'));
+  });
+  return [chart, rules, note];
 }
