@@ -1,5 +1,5 @@
 // Logs in, then shows the page that the address names.
-import { ApiError, get } from './lib/api.js';
+import { ApiError, get, mayPass } from './lib/api.js';
 import { fill, h, sleep } from './lib/dom.js';
 import { follow, isAdmin, onStatus, readStatus, recorder } from './lib/recorder.js';
 import { empty, toasts } from './lib/widgets.js';
@@ -63,6 +63,7 @@ function showPages(session) {
       children = await PAGES[name](signal, query);
     } catch (error) {
       children = [empty('warning', 'This page could not be loaded', sentence(error))];
+      if (mayPass(error)) setTimeout(() => signal.aborted || show(), 2000);
     }
     if (signal.aborted) return;
     main.className = `${name}-page`;

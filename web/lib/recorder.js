@@ -14,6 +14,7 @@ export const recorder = {
 
 const news = new EventTarget();
 let clockAhead = 0;
+let renewedAt = 0;
 
 /** By the recorder's clock, which may differ from the browser's. */
 export const now = () => Date.now() + clockAhead;
@@ -47,6 +48,15 @@ export function onEvent(signal, listener) {
  */
 export function onReconnect(signal, listener) {
   news.addEventListener('connect', listener, { signal });
+}
+
+/**
+ * Runs a request that ends the session and starts another. A poll in between is not a logout.
+ * @param {() => Promise<unknown>} request
+ */
+export async function renewSession(request) {
+  renewedAt = Infinity;
+  await request().finally(() => (renewedAt = performance.now()));
 }
 
 export async function readStatus() {
@@ -88,10 +98,14 @@ export async function follow(signal) {
         wake = () => resolve(null);
       }),
     ]);
+    const askedAt = performance.now();
     try {
       if (!signal.aborted) await readStatus();
     } catch (error) {
-      if (error instanceof ApiError && error.status === 401) break;
+      if (error instanceof ApiError && error.status === 401) {
+        if (askedAt < renewedAt) continue;
+        break;
+      }
       recorder.reachable = false;
       socket?.close();
     }

@@ -1,13 +1,20 @@
 // Every camera now, or one of them enlarged.
-import { iso, withQuery } from '../lib/api.js';
-import { div, every, h, onKeys, setText, span } from '../lib/dom.js';
+import { get, iso, withQuery } from '../lib/api.js';
+import { div, every, fill, h, onKeys, setText, span } from '../lib/dom.js';
 import { icon } from '../lib/icons.js';
-import { channelOf, nameOf, now, recorder } from '../lib/recorder.js';
+import { channelOf, nameOf, now, onStatus, recorder } from '../lib/recorder.js';
 import { MINUTE, SECOND, momentText, zoneNote } from '../lib/time.js';
 import { button, empty, header, iconButton } from '../lib/widgets.js';
 import { LiveTile } from '../video/live_tile.js';
 import { tileGrid, toggleFullScreen } from '../video/tile.js';
 import { eventList } from './event_list.js';
+
+/** It stays on from one enlarged camera to the next. */
+let soundOn = false;
+
+/** @param {string} id */
+export const unknownCamera = (id) =>
+  empty('live', `There is no camera “${id}”`, 'It may have been removed, or this account may not see it.');
 
 export const noCameras = () =>
   empty(
@@ -26,24 +33,76 @@ function clock(signal) {
 }
 
 /** @param {AbortSignal} signal @param {string} [channel] */
-const latest = (signal, channel) =>
-  h(
-    'section',
-    { class: 'strip', 'aria-label': 'Latest events' },
-    eventList(signal, { channel }, { most: 12, nothing: 'Events appear here as they happen.' }),
+const latestEvents = (signal, channel) =>
+  eventList(signal, { channel }, { most: 12, nothing: 'Events appear here as they happen.' });
+
+/** @param {Child} [events] */
+function strip(events) {
+  const element = h('section', { class: 'strip', 'aria-label': 'Latest events' }, events);
+  // Most mice have no wheel that turns sideways.
+  element.addEventListener(
+    'wheel',
+    ({ deltaX, deltaY }) => Math.abs(deltaY) > Math.abs(deltaX) && element.scrollBy(deltaY, 0),
+    { passive: true },
   );
+  return element;
+}
+
+/**
+ * Says why a camera has no sound.
+ * @param {AbortSignal} signal @param {LiveTile} tile
+ */
+function soundNote(signal, tile) {
+  const element = h('p', { class: 'hint sound-note' });
+  /** @type {ChannelSettings | undefined} */
+  let settings;
+  onStatus(signal, async () => {
+    const { channel } = tile;
+    const status = channelOf(channel);
+    const silent = recorder.reachable && status?.signal && !status.sound;
+    if (silent && (settings?.id !== channel || settings.settings_version !== status.settings_version))
+      settings = await get(`channels/${channel}`).catch(() => undefined);
+    if (channel !== tile.channel) return;
+    if (!silent || !settings)
+      setText(element, tile.showsStills ? 'No sound: this browser shows only still pictures.' : '');
+    else if (settings.audio) setText(element, 'No sound: the camera sends none.');
+    else setText(element, 'No sound: “Record sound” is off in this camera’s settings.');
+  });
+  return element;
+}
 
 /** @param {AbortSignal} signal @param {string} id */
 function oneCamera(signal, id) {
   const tile = new LiveTile(signal, id);
-  const ids = recorder.channels.map((channel) => channel.id);
   tile.addTools();
-  /** @param {number} step */
+  tile.video.muted = !soundOn;
+  tile.video.addEventListener('volumechange', () => (soundOn = !tile.video.muted));
+  const title = h('h1');
+  const note = soundNote(signal, tile);
+  const events = strip();
+  let shown = new AbortController();
+  signal.addEventListener('abort', () => shown.abort());
+  function showCamera() {
+    shown.abort();
+    shown = new AbortController();
+    onStatus(shown.signal, () => setText(title, nameOf(tile.channel)));
+    fill(events, latestEvents(shown.signal, tile.channel));
+  }
+  showCamera();
+
+  /**
+   * The tile stays, and with it full screen.
+   * @param {number} step
+   */
   const turn = (step) => {
-    location.hash = `#/live?camera=${ids.at((ids.indexOf(id) + step) % ids.length)}`;
+    const ids = recorder.channels.map((channel) => channel.id);
+    tile.changeCamera(ids[(ids.indexOf(tile.channel) + step + ids.length) % ids.length]);
+    history.pushState(null, '', `#/live?camera=${tile.channel}`);
+    setText(note, '');
+    showCamera();
   };
   const lookBack = () => {
-    location.hash = withQuery('#/playback', { cameras: id, at: iso(now() - MINUTE), play: 1 });
+    location.hash = withQuery('#/playback', { cameras: tile.channel, at: iso(now() - MINUTE), play: 1 });
   };
   onKeys(signal, {
     Escape: () => {
@@ -54,8 +113,10 @@ function oneCamera(signal, id) {
     f: () => toggleFullScreen(tile.element),
   });
   return [
-    header(
-      nameOf(id),
+    h(
+      'header',
+      {},
+      title,
       clock(signal),
       div(
         'row',
@@ -66,14 +127,15 @@ function oneCamera(signal, id) {
       ),
     ),
     tileGrid(signal, [tile]),
-    latest(signal, id),
+    note,
+    events,
   ];
 }
 
 /** @type {Page} */
 export function livePage(signal, query) {
-  const chosen = channelOf(query.get('camera'));
-  if (chosen) return oneCamera(signal, chosen.id);
+  const chosen = query.get('camera');
+  if (chosen) return channelOf(chosen) ? oneCamera(signal, chosen) : [header('Live'), unknownCamera(chosen)];
   if (!recorder.channels.length) return [header('Live'), noCameras()];
 
   const grid = tileGrid(
@@ -89,5 +151,5 @@ export function livePage(signal, query) {
   onKeys(signal, { f: () => toggleFullScreen(grid) });
   const fullScreen =
     document.fullscreenEnabled && iconButton('expand', 'Full screen', () => toggleFullScreen(grid));
-  return [header('Live', clock(signal), fullScreen), grid, latest(signal)];
+  return [header('Live', clock(signal), fullScreen), grid, strip(latestEvents(signal))];
 }

@@ -1,10 +1,47 @@
 // Logging in, and making the first account.
 import { send } from '../lib/api.js';
 import { div, fill, h } from '../lib/dom.js';
-import { field, form, hint } from '../lib/widgets.js';
+import { renewSession } from '../lib/recorder.js';
+import { field, form, hint, toast } from '../lib/widgets.js';
 
-export const newPassword = (required = true) =>
-  h('input', { type: 'password', name: 'password', autocomplete: 'new-password', minLength: 8, required });
+/**
+ * It is asked for twice, since a slip that nobody can see would lock its owner out.
+ * @param {string} label
+ */
+export function newPassword(label, required = true) {
+  const [first, again] = ['password', 'again'].map((name) =>
+    h('input', { type: 'password', name, autocomplete: 'new-password', minLength: 8, required }),
+  );
+  const help = `At least 8 characters.${required ? '' : ' Leave it empty to keep the present one.'}`;
+  return {
+    fields: [field(label, first, help), field(`${label} again`, again)],
+    read() {
+      if (first.value !== again.value) throw new Error('The two passwords differ');
+      return first.value;
+    },
+  };
+}
+
+/** Changing your own password needs the present one, and keeps you logged in. */
+export function ownPassword(required = true) {
+  const current = h('input', {
+    type: 'password',
+    name: 'current_password',
+    autocomplete: 'current-password',
+    required,
+  });
+  const password = newPassword('New password', required);
+  return {
+    fields: [field('Current password', current), ...password.fields],
+    async save() {
+      const body = { current_password: current.value, password: password.read() };
+      if (!body.password) return;
+      if (!current.value) throw new Error('Enter your current password too');
+      await renewSession(() => send('PUT', 'me/password', body));
+      toast('Password changed');
+    },
+  };
+}
 
 const userName = () =>
   h('input', { name: 'username', autocomplete: 'username', autocapitalize: 'none', required: true });
@@ -21,7 +58,7 @@ function loginForm(done) {
   return [
     h('h1', {}, 'Log in'),
     form('Log in', [field('Name', name), field('Password', password)], () =>
-      send('POST', 'login', { name: name.value, password: password.value }).then(done),
+      send('POST', 'login', { name: name.value.trim(), password: password.value }).then(done),
     ),
   ];
 }
@@ -29,19 +66,12 @@ function loginForm(done) {
 /** @param {string} secret @param {() => void} done */
 function setupForm(secret, done) {
   const name = userName();
-  const password = newPassword();
-  const again = Object.assign(newPassword(), { name: 'again' });
-  const fields = [
-    field('Name', name),
-    field('Password', password, 'At least 8 characters.'),
-    field('Password again', again),
-  ];
+  const password = newPassword('Password');
   return [
     h('h1', {}, 'Welcome'),
     hint('Choose a name and password for the person in charge of this recorder.'),
-    form('Create account', fields, async () => {
-      if (password.value !== again.value) throw new Error('The two passwords differ');
-      await send('POST', 'setup', { secret, name: name.value, password: password.value });
+    form('Create account', [field('Name', name), ...password.fields], async () => {
+      await send('POST', 'setup', { secret, name: name.value.trim(), password: password.read() });
       history.replaceState(null, '', '#/live');
       done();
     }),

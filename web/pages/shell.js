@@ -4,9 +4,9 @@ import { div, fill, h, span } from '../lib/dom.js';
 import { icon } from '../lib/icons.js';
 import { nameOf, onStatus, recorder } from '../lib/recorder.js';
 import { momentText } from '../lib/time.js';
-import { ask, button, dialog, field, hint, select, toast } from '../lib/widgets.js';
+import { ask, button, dialog, field, hint, select } from '../lib/widgets.js';
 import { capital, sentence } from '../lib/words.js';
-import { newPassword } from './login.js';
+import { ownPassword } from './login.js';
 
 const prefersDark = matchMedia('(prefers-color-scheme: dark)');
 prefersDark.onchange = applyTheme;
@@ -17,17 +17,8 @@ export function applyTheme() {
 }
 
 function changePassword() {
-  const current = h('input', { type: 'password', autocomplete: 'current-password', required: true });
-  const password = newPassword();
-  ask(
-    'Change password',
-    'Change',
-    [field('Current password', current), field('New password', password)],
-    async () => {
-      await send('PUT', 'me/password', { current_password: current.value, password: password.value });
-      toast('Password changed');
-    },
-  );
+  const { fields, save } = ownPassword();
+  ask('Change password', 'Change', fields, save);
 }
 
 function showAccount() {
@@ -109,11 +100,27 @@ function troubles() {
 
 /** @param {{type: string, headline: string, detail: string}} trouble */
 const banner = ({ type, headline, detail }) =>
-  div(type === 'overload' ? 'banner warning' : 'banner', icon('warning'), span('', h('strong', {}, headline), ' ', detail));
+  div(
+    type === 'overload' ? 'banner warning' : 'banner',
+    icon('warning'),
+    span('', h('strong', {}, headline), ' ', detail),
+  );
 
-/** @param {AbortSignal} signal */
+/**
+ * Full screen shows only what is inside one element, so the banners go there while it lasts.
+ * @param {AbortSignal} signal
+ */
 export function banners(signal) {
-  const element = h('div', { role: 'alert' });
+  const element = h('div', { class: 'banners', role: 'alert' });
+  const home = div('', element);
+  document.addEventListener('fullscreenchange', () => (document.fullscreenElement ?? home).append(element), {
+    signal,
+  });
+  const observer = new ResizeObserver(() =>
+    document.body.style.setProperty('--banner-height', `${element.offsetHeight}px`),
+  );
+  observer.observe(element);
+  signal.addEventListener('abort', () => observer.disconnect());
   let shown = '';
   onStatus(signal, () => {
     const current = troubles();
@@ -121,5 +128,5 @@ export function banners(signal) {
     shown = JSON.stringify(current);
     fill(element, ...current.map(banner));
   });
-  return element;
+  return home;
 }

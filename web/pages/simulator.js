@@ -2,13 +2,12 @@
 import { get, send } from '../lib/api.js';
 import { div, fill, setText } from '../lib/dom.js';
 import { channelOf, nameOf, onStatus, recorder } from '../lib/recorder.js';
-import { attempt, button, card, field, hint, select, toast } from '../lib/widgets.js';
+import { attempt, button, field, hint, select, toast } from '../lib/widgets.js';
 import { spoken } from '../lib/words.js';
 
 /** @param {AbortSignal} signal */
-export async function simulatorCard(signal) {
+export async function simulatorControls(signal) {
   const simulated = recorder.channels.filter((channel) => channel.simulated);
-  if (!simulated.length) return null;
   const camera = select(
     simulated.map(({ id }) => [id, nameOf(id)]),
     simulated[0].id,
@@ -25,8 +24,8 @@ export async function simulatorCard(signal) {
     setText(cable, plugged ? 'Pull the cable' : 'Plug it back in');
     if (!change)
       fill(
-        hint('Or make its capture chip fail:'),
         faults,
+        state.faults.length > 0 && hint('Or make its capture chip fail:'),
         ...state.faults.map((fault) =>
           button(spoken(fault), () => update({ fault }).then(() => toast('Fault injected'))),
         ),
@@ -41,8 +40,8 @@ export async function simulatorCard(signal) {
     if (seen !== channelOf(camera.value)?.signal) attempt(update); // someone else may have pulled it
     seen = channelOf(camera.value)?.signal;
   });
-  return card(
-    'Try a fault',
+  return div(
+    'stack',
     hint('These cameras are simulated. Break one, and see how the recorder notices and recovers.'),
     div('filters', field('Camera', camera), cable),
     faults,

@@ -1,11 +1,11 @@
 // How the recorder is doing: disks, cameras, devices, protected footage and the audit log.
-import { get, send, timed, withQuery } from '../lib/api.js';
-import { div, fill, h } from '../lib/dom.js';
+import { get, mayPass, send, timed, withQuery } from '../lib/api.js';
+import { div, fill, h, update } from '../lib/dom.js';
 import { isAdmin, nameOf, onStatus, recorder } from '../lib/recorder.js';
 import { lengthText, momentText } from '../lib/time.js';
 import { ask, button, card, copyable, header, hint, pill, table } from '../lib/widgets.js';
 import { daysText, plural, sentence, sizeText, spoken } from '../lib/words.js';
-import { simulatorCard } from './simulator.js';
+import { simulatorControls } from './simulator.js';
 
 /** @param {string} label @param {string} value @param {string} detail */
 const figure = (label, value, detail, good = true) =>
@@ -15,19 +15,12 @@ function overview() {
   const {
     system: { healthy, faults, days_left, days_capacity, version, time_zone },
     channels,
-    reachable,
   } = recorder;
   const seeing = channels.filter(({ signal }) => signal).length;
-  const state = !reachable
-    ? 'Not answering'
-    : !healthy
-      ? 'Not recording'
-      : faults.length
-        ? 'Needs attention'
-        : 'All is well';
+  const state = !healthy ? 'Not recording' : faults.length ? 'Needs attention' : 'All is well';
   return div(
     'figures',
-    figure('Recorder', state, `dvrd ${version} · ${time_zone}`, reachable && healthy && !faults.length),
+    figure('Recorder', state, `dvrd ${version} · ${time_zone}`, healthy && !faults.length),
     figure(
       'Cameras with a picture',
       `${seeing} of ${channels.length}`,
@@ -78,6 +71,9 @@ const deviceRow = ({ id, chip, location, simulated, open, fault }) => [
 ];
 
 function statusCards() {
+  // What it last said may no longer be so.
+  if (!recorder.reachable)
+    return [div('figures', figure('Recorder', 'Not answering', 'Whether it records is not known.', false))];
   const {
     system: { volumes, devices, archive },
     channels,
@@ -106,7 +102,7 @@ function statusCards() {
   ];
 }
 
-async function holdsCard() {
+async function holdList() {
   const list = div('');
   /** @param {Hold} hold */
   const row = (hold) => [
@@ -138,19 +134,19 @@ async function holdsCard() {
     );
   }
   await load();
-  return card('Protected footage', list);
+  return list;
 }
 
-async function keyCard() {
+async function evidenceKey() {
   const { public_key } = await get('evidence/key');
-  return card(
-    'Evidence key',
+  return div(
+    'stack',
     hint('Whoever gets signed evidence can check with this key that it came from this recorder.'),
     copyable('Evidence key', public_key),
   );
 }
 
-async function auditCard() {
+async function auditLog() {
   const list = div('stack');
   /** @type {AuditEntry[]} */
   const entries = [];
@@ -178,17 +174,41 @@ async function auditCard() {
     );
   }
   await load();
-  return card('Audit log', list);
+  return list;
 }
 
-/** @param {AbortSignal} signal */
-export async function systemPage(signal) {
+/**
+ * This page matters most when something is broken, so each card loads by itself and keeps trying.
+ * @param {AbortSignal} signal @param {string} title @param {() => Promise<Node>} load
+ */
+function loadingCard(signal, title, load) {
+  const content = div('', hint('Loading…'));
+  async function show() {
+    try {
+      fill(content, await load());
+    } catch (error) {
+      update(content, hint(sentence(error)));
+      if (mayPass(error)) setTimeout(() => signal.aborted || show(), 2000);
+    }
+  }
+  show();
+  return card(title, content);
+}
+
+/** @type {Page} */
+export function systemPage(signal) {
   const status = div('stack');
-  onStatus(signal, () => getSelection()?.type === 'Range' || fill(status, ...statusCards()));
-  // This page matters most when something is broken, so a part that fails does not take the rest along.
-  const parts = [isAdmin() && simulatorCard(signal), holdsCard(), keyCard(), isAdmin() && auditCard()];
-  const cards = await Promise.all(
-    parts.map((part) => part && part.catch((error) => div('card', hint(sentence(error))))),
-  );
-  return [header('System'), div('scroll', status, ...cards)];
+  onStatus(signal, () => update(status, ...statusCards()));
+  const simulated = isAdmin() && recorder.channels.some((channel) => channel.simulated);
+  return [
+    header('System'),
+    div(
+      'scroll',
+      status,
+      simulated && loadingCard(signal, 'Try a fault', () => simulatorControls(signal)),
+      loadingCard(signal, 'Protected footage', holdList),
+      loadingCard(signal, 'Evidence key', evidenceKey),
+      isAdmin() && loadingCard(signal, 'Audit log', auditLog),
+    ),
+  ];
 }

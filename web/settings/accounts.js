@@ -3,8 +3,20 @@ import { get, send } from '../lib/api.js';
 import { div, fill, h } from '../lib/dom.js';
 import { nameOf, recorder } from '../lib/recorder.js';
 import { momentText } from '../lib/time.js';
-import { ask, button, card, chip, copyable, dialog, field, hint, select, table } from '../lib/widgets.js';
-import { newPassword } from '../pages/login.js';
+import {
+  ask,
+  button,
+  card,
+  chip,
+  copyable,
+  dialog,
+  field,
+  hint,
+  select,
+  table,
+  toast,
+} from '../lib/widgets.js';
+import { newPassword, ownPassword } from '../pages/login.js';
 
 const ROLES = { viewer: 'Viewer', admin: 'Administrator' };
 
@@ -38,15 +50,25 @@ function rights(account) {
 
 /** @param {'users' | 'tokens'} path @param {() => unknown} done */
 function add(path, done) {
-  const name = h('input', { required: true, maxLength: 64, autocomplete: 'off', autocapitalize: 'none' });
-  const password = path === 'users' ? newPassword() : undefined;
+  const name = h('input', {
+    name: 'name',
+    required: true,
+    maxLength: 64,
+    autocomplete: 'off',
+    autocapitalize: 'none',
+  });
+  const password = path === 'users' ? newPassword('Password') : undefined;
   const { fields, read } = rights();
   ask(
     password ? 'Add a user' : 'Make a token',
     'Create',
-    [field('Name', name), password && field('Password', password, 'At least 8 characters.'), ...fields],
+    [field('Name', name), ...(password?.fields ?? []), ...fields],
     async () => {
-      const { token } = await send('POST', path, { name: name.value, password: password?.value, ...read() });
+      const { token } = await send('POST', path, {
+        name: name.value.trim(),
+        password: password?.read(),
+        ...read(),
+      });
       if (token)
         dialog('Your new token', hint('Copy it now: it cannot be shown again.'), copyable('Token', token));
       await done();
@@ -56,18 +78,24 @@ function add(path, done) {
 
 /** @param {Account} user @param {() => unknown} done */
 function edit(user, done) {
-  const password = newPassword(false);
+  const own = user.name === recorder.me.name ? ownPassword(false) : undefined;
+  const password = newPassword('New password', false);
   const { fields, read } = rights(user);
-  ask(
-    user.name,
-    'Save',
-    [field('New password', password, 'Leave it empty to keep the present one.'), ...fields],
-    () =>
-      send('PATCH', `users/${encodeURIComponent(user.name)}`, {
-        password: password.value || undefined,
-        ...read(),
-      }).then(done),
-  );
+  const opened = JSON.stringify(read());
+  ask(user.name, 'Save', [...(own ?? password).fields, ...fields], async () => {
+    // Rights that were not touched are not sent: somebody else may have changed them since.
+    const changes = {
+      ...(JSON.stringify(read()) !== opened && read()),
+      password: password.read() || undefined,
+    };
+    await own?.save();
+    if (changes.role || changes.password) {
+      await send('PATCH', `users/${encodeURIComponent(user.name)}`, changes);
+      toast('Saved');
+    }
+    const demotedSelf = own && changes.role === 'viewer';
+    if (!demotedSelf) await done();
+  });
 }
 
 /** @param {'users' | 'tokens'} path @param {string} verb */

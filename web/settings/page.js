@@ -2,15 +2,14 @@
 import { div, h } from '../lib/dom.js';
 import { channelOf, nameOf, onStatus, recorder } from '../lib/recorder.js';
 import { header } from '../lib/widgets.js';
+import { unknownCamera } from '../pages/live.js';
 import { accountsSection } from './accounts.js';
 import { cameraSection } from './camera.js';
 import { webhooksSection } from './webhooks.js';
 
 /** @param {AbortSignal} signal @param {URLSearchParams} query */
 export async function settingsPage(signal, query) {
-  const camera = query.has('section')
-    ? undefined
-    : (channelOf(query.get('camera')) ?? recorder.channels[0])?.id;
+  const camera = query.has('section') ? undefined : (query.get('camera') ?? recorder.channels[0]?.id);
   const section = camera ? '' : query.get('section') === 'webhooks' ? 'webhooks' : 'accounts';
   /** @param {string} target @param {boolean} current */
   const link = (target, current, text = '') =>
@@ -23,7 +22,9 @@ export async function settingsPage(signal, query) {
   );
 
   const content = await (camera
-    ? cameraSection(signal, camera)
+    ? channelOf(camera)
+      ? cameraSection(signal, camera)
+      : [unknownCamera(camera)]
     : section === 'webhooks'
       ? webhooksSection(signal)
       : accountsSection());

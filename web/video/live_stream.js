@@ -5,6 +5,10 @@ import { MediaFeed, canPlay, play } from './media.js';
 // Seconds between what has come and what is shown.
 const HURRY_BEYOND = 0.3;
 const JUMP_BEYOND = 2;
+// Safari stalls at each change of playbackRate, so there a jump is the only way to catch up.
+const ONLY_JUMPS = navigator.vendor.startsWith('Apple');
+const SHORT_JUMP_BEYOND = 0.8;
+const SHORT_JUMP_EVERY = 5;
 const FRESH_WITHIN = 2.5;
 const MOST_WAITING = 500; // fragments that the browser has not taken yet
 
@@ -19,6 +23,7 @@ export class LiveStream {
   #video;
   #socket;
   #position = 0;
+  #jumpedAt = -Infinity;
 
   /** @param {HTMLVideoElement} video @param {string} channel @param {boolean} audio */
   constructor(video, channel, audio) {
@@ -61,10 +66,13 @@ export class LiveStream {
     if (currentTime > this.#position && behind < FRESH_WITHIN)
       this.shownAt = Math.min(performance.now(), this.heardAt);
     this.#position = currentTime;
-    if (behind > JUMP_BEYOND || currentTime < start)
+    const shortJump = ONLY_JUMPS && performance.now() - this.#jumpedAt > SHORT_JUMP_EVERY * 1000;
+    if (behind > (shortJump ? SHORT_JUMP_BEYOND : JUMP_BEYOND) || currentTime < start) {
       video.currentTime = Math.max(start, end - HURRY_BEYOND / 2);
+      this.#jumpedAt = performance.now();
+    }
     const rate = behind < HURRY_BEYOND ? 1 : this.audio ? 1.1 : behind < 2 * HURRY_BEYOND ? 1.25 : 2;
-    if (video.playbackRate !== rate) video.playbackRate = rate;
+    if (!ONLY_JUMPS && video.playbackRate !== rate) video.playbackRate = rate;
     play(video);
     this.#feed?.trim().catch(this.#fail);
   }

@@ -40,6 +40,21 @@ export class LiveTile extends Tile {
     this.#tick();
   }
 
+  get showsStills() {
+    return this.#useStills;
+  }
+
+  /** @param {string} channel */
+  changeCamera(channel) {
+    this.#disconnect();
+    this.stills.hide();
+    this.channel = this.element.dataset.channel = channel;
+    this.#useStills = !hasMediaSource;
+    this.#openedAt = this.#shownAt = this.stills.shownAt = -Infinity;
+    this.zoom(0);
+    this.#tick();
+  }
+
   #disconnect() {
     this.#stream?.close();
     this.#stream = undefined;

@@ -2,6 +2,9 @@
 import { address, request } from '../lib/api.js';
 import { h } from '../lib/dom.js';
 
+/** @param {string | null} url */
+const cameraOf = (url) => url?.split('?')[0];
+
 export class Stills {
   image = h('img', { alt: '', hidden: true, draggable: false });
   busy = false;
@@ -20,11 +23,12 @@ export class Stills {
     if (this.busy || (query.at && this.#wanted === this.#asked)) return;
     this.busy = true;
     do {
-      this.#asked = this.#wanted;
-      const picture = await request(this.#asked, { cache: 'no-store', signal: AbortSignal.timeout(5000) })
+      /** @type {string} */
+      const asked = (this.#asked = this.#wanted);
+      const picture = await request(asked, { cache: 'no-store', signal: AbortSignal.timeout(5000) })
         .then((response) => response.blob())
         .catch(() => null);
-      if (picture && this.#wanted) await this.#display(picture);
+      if (picture && cameraOf(this.#wanted) === cameraOf(asked)) await this.#display(picture);
       else this.image.hidden = true;
     } while (this.#wanted && this.#wanted !== this.#asked);
     this.busy = false;

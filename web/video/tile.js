@@ -124,9 +124,9 @@ export function tileGrid(signal, tiles) {
   const GAP = 6;
   const NARROWEST = 140;
   const grid = div('grid', ...tiles.map((tile) => tile.element));
-  const aspects = tiles.map((tile) => channelOf(tile.channel)?.aspect || 4 / 3).sort((a, b) => a - b);
-  const aspect = aspects[aspects.length >> 1];
   const observer = new ResizeObserver(([entry]) => {
+    const aspects = tiles.map((tile) => channelOf(tile.channel)?.aspect || 4 / 3).sort((a, b) => a - b);
+    const aspect = aspects[aspects.length >> 1];
     const { width, height } = entry.contentRect;
     let best = { columns: 1, width: 0, merit: 0 };
     for (let columns = 1; columns <= tiles.length; columns++) {
@@ -142,7 +142,12 @@ export function tileGrid(signal, tiles) {
     const used = Math.ceil(tiles.length / best.columns) * (tileWidth / aspect + GAP);
     grid.parentElement?.style.setProperty('--spare', `${Math.max(Math.floor(height - used), 0)}px`);
   });
-  observer.observe(grid);
+  const layOut = () => {
+    observer.disconnect();
+    if (!signal.aborted) observer.observe(grid);
+  };
+  layOut();
+  grid.addEventListener('resize', layOut, true); // a video has changed its shape
   signal.addEventListener('abort', () => observer.disconnect());
   return grid;
 }
