@@ -116,6 +116,12 @@ v4l2_std_id v4l2_standard_mask(enum video_standard standard)
     return standard_masks[standard];
 }
 
+v4l2_std_id v4l2_standard_request(enum video_standard standard)
+{
+    /* Drivers compare for equality, and know no mixture of PAL-N and PAL-Nc. */
+    return standard == STANDARD_PAL_NC ? V4L2_STD_PAL_Nc : standard_masks[standard];
+}
+
 enum video_standard v4l2_standard_in(v4l2_std_id mask)
 {
     for (enum video_standard standard = STANDARD_NTSC; standard < STANDARD_COUNT; standard++)

@@ -37,6 +37,8 @@ bool v4l2_node_has_signal(const struct v4l2_node *node, const struct v4l2_input 
 
 /* The standard that it is set to, or STANDARD_AUTO. */
 enum video_standard v4l2_node_standard(const struct v4l2_node *node);
+/* The bits by which a driver may report a standard, and those with which it is asked for one. */
 v4l2_std_id v4l2_standard_mask(enum video_standard standard);
+v4l2_std_id v4l2_standard_request(enum video_standard standard);
 /* The commonest of the standards in a mask, or STANDARD_AUTO. */
 enum video_standard v4l2_standard_in(v4l2_std_id mask);

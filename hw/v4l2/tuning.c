@@ -61,7 +61,7 @@ static int set_standard(struct v4l2_tuning *tuning, const struct v4l2_node *node
         wanted = before;
         tuning->detects = detect_standard(node, &wanted) != -ENOTTY;
     }
-    v4l2_std_id mask = v4l2_standard_mask(wanted);
+    v4l2_std_id mask = v4l2_standard_request(wanted);
     int status = mask ? v4l2_node_call(node, VIDIOC_S_STD, &mask) : 0;
     /* A card whose inputs share one standard is busy as soon as any of them runs. */
     if (status == -EINVAL && wanted != before)

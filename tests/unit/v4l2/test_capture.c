@@ -187,6 +187,18 @@ TEST(a_busy_standard_matters_only_if_it_is_the_wrong_one)
     assert_contains(err.message, "another program or channel");
 }
 
+TEST(pal_nc_is_asked_for_alone_and_detected_by_either_bit)
+{
+    fake.standard = V4L2_STD_PAL;
+    assert_ok(start((struct v4l2_request){.standard = STANDARD_PAL_NC}));
+    assert_int_equal(fake.standard, V4L2_STD_PAL_Nc);
+
+    fake.standard = V4L2_STD_NTSC;
+    fake.sensed = V4L2_STD_PAL_N;
+    assert_ok(start((struct v4l2_request){0}));
+    assert_int_equal(fake.standard, V4L2_STD_PAL_Nc);
+}
+
 TEST(a_driver_that_senses_only_when_stopped_is_asked_after_a_loss)
 {
     fake.standard = fake.sensed = V4L2_STD_PAL;
@@ -248,6 +260,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         NODE_TEST(every_frame_that_is_lost_is_counted_once),
         NODE_TEST(a_busy_standard_matters_only_if_it_is_the_wrong_one),
+        NODE_TEST(pal_nc_is_asked_for_alone_and_detected_by_either_bit),
         NODE_TEST(a_driver_that_senses_only_when_stopped_is_asked_after_a_loss),
         NODE_TEST(a_wrong_input_lists_the_right_ones),
         NODE_TEST(a_crop_keeps_the_part_that_was_asked_for),
