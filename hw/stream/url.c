@@ -1,9 +1,12 @@
 #include "hw/stream/url.h"
 
+#include <arpa/inet.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
-#define DIGITS "0123456789"
+#define DIGITS        "0123456789"
+#define SURELY_A_HOST 4
 
 struct parts {
     int scheme_length;
@@ -32,7 +35,41 @@ static bool has_sound_port(const struct parts *parts)
 {
     size_t length = parts->rest - parts->port;
     return length == 0 ||
-           (length > 1 && length <= 6 && strspn(parts->port + 1, DIGITS) == length - 1);
+           (length > 1 && length <= 6 && strspn(parts->port + 1, DIGITS) == length - 1 &&
+            strtol(parts->port + 1, NULL, 10) <= UINT16_MAX);
+}
+
+/* How much the start of text looks like a camera's host and port, from 0 to SURELY_A_HOST. */
+static int host_likeness(const char *text)
+{
+    static const char *const usual_ports[] = {"80", "322", "443", "554", "8080", "8554", NULL};
+    char name[URL_HOST_SIZE], *port = name;
+    snprintf(name, sizeof(name), "%.*s", (int)strcspn(text, "/?#"), text);
+    strsep(&port, ":");
+    if (*name == '[' || inet_pton(AF_INET, name, &(struct in_addr){0}) == 1 ||
+        strcmp(name, "localhost") == 0)
+        return SURELY_A_HOST;
+    if (name[strspn(name, DIGITS ".")] == '\0')
+        return 0;
+    return 1 + (strchr(name, '.') != NULL) + (port && text_find(usual_ports, port) >= 0);
+}
+
+/*
+ * A /, ? or # ends the host, so one in a password makes a host of what is before it. But a path or
+ * a query may have an @ in it too. The side of the @ that looks more like a host decides.
+ */
+static bool cuts_login_short(const char *url, const struct parts *parts)
+{
+    const char *login = url + parts->scheme_length;
+    for (const char *at = parts->rest; (at = strchr(at, '@')); at++) {
+        if (!memchr(login, ':', at - login))
+            continue;
+        int before = host_likeness(parts->host), after = host_likeness(at + 1);
+        bool in_parameter = memchr(parts->rest, '=', at - parts->rest) && after < SURELY_A_HOST;
+        if (*parts->rest == '#' || (before < SURELY_A_HOST && after >= before && !in_parameter))
+            return true;
+    }
+    return false;
 }
 
 struct url_description url_describe(const char *url)
@@ -57,11 +94,17 @@ int url_check(const char *url, struct error *err)
     if (!split(url, &parts))
         return error_set(err, -EINVAL,
                          "a camera's URL starts with rtsp://, rtsps://, http:// or https://");
+    if (cuts_login_short(url, &parts))
+        return error_set(err, -EINVAL,
+                         "it is not clear where the host in the camera's URL begins; in a user "
+                         "name or password, write / as %%2F, ? as %%3F and # as %%23; after the "
+                         "host, write @ as %%40");
     if (parts.port == parts.host)
         return error_set(err, -EINVAL, "the camera's URL names no host");
     if (!has_sound_port(&parts))
-        return error_set(err, -EINVAL,
-                         "the port in the camera's URL is not a number; in a password, write "
-                         "/ as %%2F, ? as %%3F and # as %%23");
+        return error_set(
+            err, -EINVAL,
+            "the port in the camera's URL is not a number up to 65535; in a password, write "
+            "/ as %%2F, ? as %%3F and # as %%23");
     return 0;
 }

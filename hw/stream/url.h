@@ -3,6 +3,8 @@
 
 #include "common/error.h"
 
+#define URL_HOST_SIZE 256
+
 struct url_description {
     char text[128];
 };

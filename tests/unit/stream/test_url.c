@@ -35,11 +35,54 @@ TEST(mistakes_are_named)
     }
 }
 
+TEST(a_password_that_would_pass_for_a_host_is_refused)
+{
+    static const char *const urls[] = {
+        "rtsp://admin:123#cd@host/",
+        "rtsp://admin:123?cd@host/",
+        "rtsp://admin:123/cd@host",
+        "rtsp://admin:#cd@192.0.2.7/main",
+        "rtsp://admin:554/cd@192.0.2.7/main",
+        "rtsp://admin:12?c=d@192.0.2.7/main",
+        "rtsp://admin:p@ss/cd@cam.example/",
+        "rtsp://admin:p@s.s#cd@host/",
+        "http://john.doe:1/cd@cam.example:80",
+        "rtsp://ad#min:cd@host/",
+        "rtsp://admin:1/cd@2/3@[::1]/",
+        "rtsp://admin:p@/cd@host/",
+    };
+    for (size_t i = 0; i < ARRAY_LEN(urls); i++) {
+        struct error err;
+        assert_int_equal(url_check(urls[i], &err), -EINVAL);
+        assert_contains(err.message, "%23");
+        assert_contains(url_describe(urls[i]).text, "://...");
+    }
+}
+
+TEST(an_at_sign_may_be_in_a_password_a_path_or_a_query)
+{
+    static const char *const urls[] = {
+        "rtsp://admin:p@ss@cam/main",
+        "rtsp://cam/live@main",
+        "rtsp://cam:554/live@main",
+        "rtsp://admin:pass@cam/channel@1",
+        "rtsp://admin:pass@192.0.2.7:7447/relay/me@192.0.2.8",
+        "rtsp://admin:pass@cam.example/live@main",
+        "rtsp://cam:10554/user=admin&password=p@ss",
+        "http://cam:81/video?user=me@mail.example",
+    };
+    struct error err;
+    for (size_t i = 0; i < ARRAY_LEN(urls); i++)
+        assert_ok(url_check(urls[i], &err));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(only_the_host_is_shown),
         cmocka_unit_test(mistakes_are_named),
+        cmocka_unit_test(a_password_that_would_pass_for_a_host_is_refused),
+        cmocka_unit_test(an_at_sign_may_be_in_a_password_a_path_or_a_query),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
