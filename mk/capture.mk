@@ -9,6 +9,7 @@ libdvrd_a_SOURCES += \
 	hw/probe/sysfs.c hw/probe/sysfs.h \
 	hw/probe/vfio.c \
 	hw/stream/camera.c \
+	hw/stream/clock_rate.c hw/stream/clock_rate.h \
 	hw/stream/connection.c hw/stream/connection.h \
 	hw/stream/decoder.c hw/stream/decoder.h \
 	hw/stream/demuxer.c hw/stream/demuxer.h \
@@ -16,6 +17,7 @@ libdvrd_a_SOURCES += \
 	hw/stream/passthrough.c hw/stream/passthrough.h \
 	hw/stream/reader.c hw/stream/reader.h \
 	hw/stream/session.c hw/stream/session.h \
+	hw/stream/sound_stamper.c hw/stream/sound_stamper.h \
 	hw/stream/stamper.c hw/stream/stamper.h \
 	hw/stream/stream.h \
 	hw/stream/timeline.c hw/stream/timeline.h \
@@ -33,6 +35,7 @@ libdvrd_a_SOURCES += \
 
 UNIT_TESTS += \
 	tests/unit/probe/test_probe \
+	tests/unit/stream/test_clock_rate \
 	tests/unit/stream/test_stamper \
 	tests/unit/stream/test_url \
 	tests/unit/v4l2/test_capture \

@@ -75,6 +75,12 @@ bool demuxer_invents_times(const struct demuxer *demuxer)
     return demuxer->context->iformat->flags & AVFMT_NOTIMESTAMPS || is_bare_jpeg(demuxer->context);
 }
 
+bool demuxer_holds_pictures_back(const struct demuxer *demuxer)
+{
+    const AVCodecParserContext *parser = av_stream_get_parser(demuxer->video);
+    return parser && !(parser->flags & PARSER_FLAG_COMPLETE_FRAMES);
+}
+
 int64_t demuxer_frame_duration(const struct demuxer *demuxer)
 {
     AVRational rate = av_guess_frame_rate(demuxer->context, demuxer->video, NULL);

@@ -27,6 +27,9 @@ int demuxer_read(struct demuxer *demuxer, AVPacket *packet);
 /* Whether the stream, like MJPEG over HTTP, has no times but those that libavformat makes up. */
 bool demuxer_invents_times(const struct demuxer *demuxer);
 
+/* Whether each picture is handed out only when the next begins, which is how its end is found. */
+bool demuxer_holds_pictures_back(const struct demuxer *demuxer);
+
 /* How long a picture lasts at the stream's nominal rate. */
 int64_t demuxer_frame_duration(const struct demuxer *demuxer);
 

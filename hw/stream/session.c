@@ -2,28 +2,37 @@
 
 #include "common/log.h"
 #include "hw/stream/passthrough.h"
+#include "hw/stream/sound_stamper.h"
 #include "hw/stream/stamper.h"
 #include "hw/stream/url.h"
 #include "media/encode/annexb.h"
 
 /* Cameras that save bandwidth may go a quarter of a minute without a keyframe. */
 #define LONGEST_WAIT_FOR_PICTURE (30 * SECOND)
-/* Further behind than this, decoding rests until a keyframe, so that no packet is lost to it. */
-#define LONGEST_LAG (800 * MILLISECOND)
+/* When decoding is this much too slow, it rests until a keyframe, so that no packet is lost to it.
+ */
+#define LONGEST_OVERRUN SECOND
+/* One slow picture counts for no more than this: the whole machine may have stood still. */
+#define LONGEST_PICTURE_OVERRUN (200 * MILLISECOND)
+/* A backlog is worked off at a few times real speed, since a flood of pictures would be dropped. */
+#define BACKLOG        (500 * MILLISECOND)
+#define CATCH_UP_SPEED 4
 
 struct session {
     const struct session_sink *sink;
     struct connection connection;
     int64_t arrival; /* of the packet in hand */
+    int64_t opened_at, picture_read_at;
+    AVPacket *first; /* the first picture, until it can be told when it came */
     int64_t used_at; /* when one last came to something */
     struct passthrough passthrough;
     bool storing; /* packets go to the sink as they are */
     struct stamper stamper;
     int64_t source_time, first_pts, last_picture;
     struct stream_decoder video, sound;
-    bool decoding; /* the decoder has seen every packet since a keyframe */
-    struct timeline sound_timeline;
-    int64_t sound_end;
+    bool decoding;   /* the decoder has seen every packet since a keyframe */
+    int64_t overrun; /* how much longer decoding has taken than the pictures last */
+    struct sound_stamper sound_stamper;
 };
 
 static int open_decoders(struct session *session, struct error *err)
@@ -50,13 +59,9 @@ static void take_sound(struct session *session, const AVPacket *packet)
     if (!session->sound.context)
         return;
     stream_decoder_send(&session->sound, packet);
-    for (AVFrame *sound; (sound = stream_decoder_receive(&session->sound));) {
-        int64_t time = sound->pts == AV_NOPTS_VALUE ? session->sound_end : sound->pts;
-        session->sound_end = av_sat_add64(time, frame_duration(sound));
-        sound->pts =
-            timeline_map(&session->sound_timeline, time, session->arrival - frame_duration(sound));
-        session->sink->sound(session->sink->context, sound);
-    }
+    for (AVFrame *sound; (sound = stream_decoder_receive(&session->sound));)
+        session->sink->sound(session->sink->context,
+                             sound_stamper_stamp(&session->sound_stamper, sound, session->arrival));
 }
 
 static void stamp_packet(struct session *session, AVPacket *packet)
@@ -95,9 +100,8 @@ static bool should_decode(struct session *session, const AVPacket *packet)
     const struct session_sink *sink = session->sink;
     if (session->storing && !sink->wants_previews(sink->context))
         return session->decoding = false;
-    int64_t delay = session->stamper.depth * packet->duration;
     if (!(packet->flags & AV_PKT_FLAG_KEY))
-        return session->decoding &= session->arrival - delay - packet->dts < LONGEST_LAG;
+        return session->decoding &= session->overrun < LONGEST_OVERRUN;
     if (!session->decoding)
         avcodec_flush_buffers(session->video.context);
     return session->decoding = true;
@@ -115,6 +119,22 @@ static void decode(struct session *session, const AVPacket *packet)
         sink->picture(sink->context, picture, session->storing);
         session->used_at = session->arrival;
     }
+}
+
+/* Only our own slowness makes decoding rest. What the network held up is decoded, however late. */
+static void decode_in_step(struct session *session, const AVPacket *packet)
+{
+    struct clock *clock = session->connection.options.clock;
+    int64_t began = clock_now(clock);
+    decode(session, packet);
+    int64_t taken = clock_now(clock) - began;
+    session->overrun += MIN(taken - packet->duration, LONGEST_PICTURE_OVERRUN);
+    session->overrun = MAX(session->overrun, 0);
+
+    int64_t lag = session->arrival - session->stamper.depth * packet->duration - packet->dts;
+    int64_t pause = packet->duration / CATCH_UP_SPEED - taken;
+    if (session->decoding && lag > BACKLOG && pause > 0)
+        clock_sleep(clock, pause);
 }
 
 /* Pictures that are shown before the first keyframe refer to ones that we never got. */
@@ -140,7 +160,28 @@ static void take_video(struct session *session, AVPacket *packet)
     stamp_packet(session, packet);
     if (session->storing)
         store(session, packet);
-    decode(session, packet);
+    decode_in_step(session, packet);
+}
+
+/*
+ * A picture that is held back until the next begins came when the one before was handed out. The
+ * first has none before it, so it waits for the second to show how far apart they are.
+ */
+static void take_held_video(struct session *session, AVPacket *packet)
+{
+    int64_t now = session->arrival, before = session->picture_read_at;
+    session->picture_read_at = now;
+    if (before == 0) {
+        session->first = must(av_packet_clone(packet));
+        return;
+    }
+    if (session->first) {
+        session->arrival = MAX(before - (now - before), session->opened_at);
+        take_video(session, session->first);
+        av_packet_free(&session->first);
+    }
+    session->arrival = before;
+    take_video(session, packet);
 }
 
 static int take_packet(struct session *session, AVPacket *packet, struct error *err)
@@ -149,10 +190,12 @@ static int take_packet(struct session *session, AVPacket *packet, struct error *
     if (status < 0)
         return status;
     session->arrival = clock_now(session->connection.options.clock);
-    if (packet->stream_index == session->connection.demuxer.video->index)
-        take_video(session, packet);
-    else
+    if (packet->stream_index != session->connection.demuxer.video->index)
         take_sound(session, packet);
+    else if (demuxer_holds_pictures_back(&session->connection.demuxer))
+        take_held_video(session, packet);
+    else
+        take_video(session, packet);
     if (session->arrival - session->used_at > LONGEST_WAIT_FOR_PICTURE)
         return error_set(err, -EPROTO, "it sends no keyframe that can be decoded");
     return 0;
@@ -161,7 +204,8 @@ static int take_packet(struct session *session, AVPacket *packet, struct error *
 int session_run(const struct connection_options *options, const struct session_sink *sink,
                 struct error *err)
 {
-    struct session session = {.sink = sink, .used_at = clock_now(options->clock)};
+    int64_t now = clock_now(options->clock);
+    struct session session = {.sink = sink, .opened_at = now, .used_at = now};
     AVPacket *packet = must(av_packet_alloc());
     int status = connection_open(&session.connection, options, err);
     if (status == 0)
@@ -171,6 +215,8 @@ int session_run(const struct connection_options *options, const struct session_s
                                 : take_packet(&session, packet, err);
 
     av_packet_free(&packet);
+    av_packet_free(&session.first);
+    sound_stamper_close(&session.sound_stamper);
     stream_decoder_close(&session.video);
     stream_decoder_close(&session.sound);
     passthrough_close(&session.passthrough);

@@ -9,6 +9,8 @@
 #define LONGEST_DURATION (2 * SECOND)
 /* A run of B-frames, and so a leap to the picture after them, is no longer than this. */
 #define LONGEST_RUN 17
+/* A fresh start waits this long at most for pictures that were stamped into the future. */
+#define MOST_AHEAD (500 * MILLISECOND)
 
 static bool has_jumped(const struct stamper *stamper, int64_t time, int64_t arrival, bool b_frame)
 {
@@ -51,10 +53,23 @@ static int64_t take_decoding_time(struct stamper *stamper, int64_t time)
     return MAX(earliest, least);
 }
 
+static int64_t correct_rate(struct stamper *stamper, int64_t time, int64_t arrival, bool b_frame)
+{
+    bool reordered = b_frame && clock_rate_correct(&stamper->rate, time) <= stamper->newest;
+    /* With B-frames, the first picture is the only one that does not come before its turn. */
+    if (stamper->started && !reordered && clock_rate_watch(&stamper->rate, time, arrival)) {
+        /* What was learnt from the wrong times is wrong too. */
+        stamper->duration = CLAMP(arrival - stamper->last_arrival, MILLISECOND, LONGEST_DURATION);
+        stamper->depth = 0;
+        stamper->started = false;
+    }
+    return clock_rate_correct(&stamper->rate, time);
+}
+
 struct stamp stamper_stamp(struct stamper *stamper, int64_t time, int64_t arrival, bool b_frame,
                            int depth)
 {
-    time = CLAMP(time, INT64_MIN / 8, INT64_MAX / 8);
+    time = correct_rate(stamper, time, arrival, b_frame);
     depth = CLAMP(depth, stamper->depth, STAMPER_MAX_DEPTH);
     if (stamper->duration == 0)
         stamper->duration = USUAL_DURATION;
@@ -62,7 +77,8 @@ struct stamp stamper_stamp(struct stamper *stamper, int64_t time, int64_t arriva
     if (!stamper->started || depth > stamper->depth ||
         has_jumped(stamper, time, arrival, b_frame)) {
         start_afresh(stamper, time, depth);
-        anchor = MAX(anchor, stamper->last_shown + MILLISECOND - depth * stamper->duration);
+        int64_t free_from = stamper->last_shown + MILLISECOND - depth * stamper->duration;
+        anchor = CLAMP(free_from, anchor, arrival + MOST_AHEAD);
     }
 
     int64_t decoded = take_decoding_time(stamper, time);
@@ -72,6 +88,7 @@ struct stamp stamper_stamp(struct stamper *stamper, int64_t time, int64_t arriva
     stamper->newest = MAX(stamper->newest, time);
     stamper->last_arrival = arrival;
 
+    stamper->timeline.reordered = stamper->depth > 0;
     struct stamp stamp = {.dts = timeline_map(&stamper->timeline, decoded, anchor),
                           .duration = stamper->duration};
     stamp.pts = stamp.dts + MAX(time - decoded, 0);

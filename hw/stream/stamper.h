@@ -1,9 +1,10 @@
 /*
  * Gives a camera's video packets our times. RTP says only when a picture is shown, by a clock that
- * may drift and jump; MP4 also needs a decoding time that always rises.
+ * may run at any speed and jump; MP4 also needs a decoding time that always rises.
  */
 #pragma once
 
+#include "hw/stream/clock_rate.h"
 #include "hw/stream/timeline.h"
 
 /* The most pictures that may come before another, and yet be shown after it. */
@@ -11,6 +12,7 @@
 
 /* Zero it to start. */
 struct stamper {
+    struct clock_rate rate;
     struct timeline timeline;
     bool started;
     int depth;

@@ -3,6 +3,8 @@
 #include "common/clock.h"
 #include "common/util.h"
 
+#include <stdlib.h>
+
 /* Beyond these, the source's clock has jumped. */
 #define MOST_AHEAD  (500 * MILLISECOND)
 #define MOST_BEHIND (10 * SECOND)
@@ -10,6 +12,9 @@
 #define WINDOW (2 * SECOND)
 /* A step may be stretched or shrunk by one part in this many. */
 #define SLEW 20
+/* An error that is large enough to part sound from pictures is taken out faster. */
+#define LARGE_ERROR (100 * MILLISECOND)
+#define FAST_SLEW   5
 /* A steady delay longer than this is made up in one step. */
 #define MOST_SLEWED SECOND
 
@@ -24,13 +29,14 @@ static void watch_delay(struct timeline *timeline, int64_t mapped, int64_t arriv
 {
     /* A stall and the burst that follows say nothing about the clock, and count for little. */
     timeline->watched += MAX(MIN(mapped - timeline->newest, arrival - timeline->last_arrival), 0);
-    timeline->least_delay = MIN(timeline->least_delay, arrival - mapped);
+    timeline->least_delay = MIN(timeline->least_delay, arrival - mapped - timeline->correction);
     if (timeline->watched < WINDOW)
         return;
-    bool at_once = timeline->least_delay > MOST_SLEWED;
+    int64_t error = timeline->least_delay + timeline->correction;
+    bool at_once = error > MOST_SLEWED;
     if (at_once)
-        timeline->offset += timeline->least_delay;
-    start_window(timeline, at_once ? 0 : timeline->least_delay);
+        timeline->offset += error;
+    start_window(timeline, at_once ? 0 : error);
 }
 
 int64_t timeline_map(struct timeline *timeline, int64_t time, int64_t arrival)
@@ -44,7 +50,8 @@ int64_t timeline_map(struct timeline *timeline, int64_t time, int64_t arrival)
         timeline->anchored = true;
         start_window(timeline, 0);
     } else {
-        int64_t most = (mapped - timeline->newest) / SLEW;
+        bool fast = llabs(timeline->correction) > LARGE_ERROR && !timeline->reordered;
+        int64_t most = (mapped - timeline->newest) / (fast ? FAST_SLEW : SLEW);
         int64_t step = CLAMP(timeline->correction, -most, most);
         timeline->correction -= step;
         timeline->offset += step;

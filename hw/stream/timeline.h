@@ -10,6 +10,7 @@
 /* Zero it to start. */
 struct timeline {
     bool anchored;
+    bool reordered; /* set by the caller: uneven steps would show more, so they stay gentle */
     int64_t offset;
     int64_t newest, last_arrival;
     /* What arrives soonest after its time has been held up least, and shows the true offset. */
