@@ -250,6 +250,22 @@ paths:
           content: {video/mp4: {}}
         default: {$ref: '#/components/responses/Problem'}
 
+  /api/v1/channels/{id}/live.ts:
+    parameters:
+      - $ref: '#/components/parameters/Channel'
+    get:
+      operationId: watchMpegTs
+      summary: Live MPEG-TS
+      x-access: viewer
+      x-linkable: true
+      parameters:
+        - $ref: '#/components/parameters/Audio'
+      responses:
+        '200':
+          description: It ends if the size, codec or sound changes.
+          content: {video/mp2t: {}}
+        default: {$ref: '#/components/responses/Problem'}
+
   /api/v1/channels/{id}/live.mjpeg:
     parameters:
       - $ref: '#/components/parameters/Channel'
@@ -652,6 +668,11 @@ paths:
           in: query
           description: Only this channel's.
           schema: {$ref: '#/components/schemas/Id'}
+        - name: limit
+          in: query
+          description: Gives a page of that many. Without it, all are given.
+          schema: {type: integer, minimum: 1, maximum: 1000}
+        - $ref: '#/components/parameters/Cursor'
       responses:
         '200':
           description: In order of start.
@@ -669,7 +690,9 @@ paths:
             schema: {$ref: '#/components/schemas/NewHold'}
       responses:
         '201':
-          description: The hold.
+          description: >-
+            The hold. If that span is held already, it is that hold, unless the two have different
+            notes.
           content:
             application/json:
               schema: {$ref: '#/components/schemas/Hold'}
@@ -962,7 +985,13 @@ paths:
 components:
   securitySchemes:
     token: {type: http, scheme: bearer}
-    session: {type: apiKey, in: cookie, name: dvrd_session}
+    session:
+      type: apiKey
+      in: cookie
+      name: dvrd_session
+      description: >-
+        A login also sets a second cookie, with a name that only this recorder uses. Either is
+        enough; if both are sent, the second counts.
 
   responses:
     Problem:
@@ -1508,6 +1537,9 @@ components:
       required: [holds]
       properties:
         holds: {type: array, items: {$ref: '#/components/schemas/Hold'}}
+        next:
+          description: Only with `limit`. The cursor of the next page, if there is one.
+          type: [string, 'null']
 
     Hold:
       type: object

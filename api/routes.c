@@ -38,6 +38,7 @@ static const struct route routes[] = {
     {"GET", "channels/{id}/snapshot.jpg", VIEWER, MAIN, handle_snapshot, LINK},
     {"GET", "channels/{id}/live", VIEWER, MAIN, handle_live_websocket, LINK | SOCKET},
     {"GET", "channels/{id}/live.mp4", VIEWER, MAIN, handle_live_mp4, LINK},
+    {"GET", "channels/{id}/live.ts", VIEWER, MAIN, handle_live_mpegts, LINK},
     {"GET", "channels/{id}/live.mjpeg", VIEWER, MAIN, handle_live_mjpeg, LINK},
     {"GET", "channels/{id}/live.m3u8", VIEWER, MAIN, handle_live_playlist, LINK},
     {"GET", "channels/{id}/live/init.mp4", VIEWER, MAIN, handle_live_init, LINK},

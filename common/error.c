@@ -46,3 +46,18 @@ void error_format_prefix(struct error *err, const char *format, ...)
     compose(err, err ? err->message : NULL, format, args);
     va_end(args);
 }
+
+void error_format_subject(struct error *err, const char *format, ...)
+{
+    if (!err)
+        return;
+    struct error subject;
+    va_list args;
+    va_start(args, format);
+    compose(&subject, NULL, format, args);
+    va_end(args);
+    if (text_starts_with(err->message, "it "))
+        error_format(err, "%s%s", subject.message, err->message + strlen("it"));
+    else
+        error_format_prefix(err, "%s", subject.message);
+}

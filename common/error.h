@@ -21,6 +21,7 @@ struct error {
 void error_format(struct error *err, const char *format, ...) PRINTF_LIKE(2, 3);
 int error_format_errno(struct error *err, const char *format, ...) PRINTF_LIKE(2, 3);
 void error_format_prefix(struct error *err, const char *format, ...) PRINTF_LIKE(2, 3);
+void error_format_subject(struct error *err, const char *format, ...) PRINTF_LIKE(2, 3);
 
 static inline int error_from_errno(int number)
 {
@@ -37,3 +38,6 @@ static inline int error_from_errno(int number)
 
 /* Puts context and ": " before the message that is already there, and yields code. */
 #define error_prefix(err, code, ...) (error_format_prefix(err, __VA_ARGS__), (code))
+
+/* The same, but in place of an opening "it": "it must be true" becomes "audio must be true". */
+#define error_subject(err, code, ...) (error_format_subject(err, __VA_ARGS__), (code))

@@ -129,7 +129,7 @@ int feed_check_control(struct feed *feed, const char *name, const char *value, s
     int status = offered ? parse_value(offered->control, value, &parsed, err)
                          : error_set(err, -EINVAL, "the channel's source offers no such control");
     pthread_mutex_unlock(&feed->lock);
-    return status < 0 ? error_prefix(err, status, "control \"%s\"", name) : 0;
+    return status < 0 ? error_subject(err, status, "control \"%s\"", name) : 0;
 }
 
 /* Returns whether that changed anything. */

@@ -11,6 +11,7 @@ libdvrd_a_SOURCES += \
 	common/util.c common/util.h \
 	common/wallclock.c common/wallclock.h \
 	media/frame.c media/frame.h \
+	media/mpegts.c media/mpegts.h \
 	media/packet.c media/packet.h \
 	media/shape.c media/shape.h \
 	media/standard.c media/standard.h \

@@ -63,7 +63,7 @@ int channel_simulate(struct channel *channel, json_t *patch, struct error *err)
     json_t *value;
     json_object_foreach (patch, name, value) {
         if (change(channel, NULL, name, value, err) < 0)
-            return error_prefix(err, -EINVAL, "%s", name);
+            return error_subject(err, -EINVAL, "%s", name);
     }
     json_object_foreach (patch, name, value) {
         change(channel, camera, name, value, NULL);

@@ -14,7 +14,8 @@ static int polygon_from_json(struct polygon *polygon, json_t *json, struct error
     const char *name = "";
     json_t *points;
     if (json_unpack(json, "{s?s, s:o !}", "name", &name, "points", &points) < 0)
-        return error_set(err, -EINVAL, "it needs points, and may have a name");
+        return error_set(err, -EINVAL,
+                         "it must have points, may have a name as text, and nothing else");
     if (!TEXT_COPY(polygon->name, name))
         return error_set(err, -EINVAL, "its name is longer than %d bytes", POLYGON_NAME_SIZE - 1);
     if (json_array_size(points) < 3 || json_array_size(points) > POLYGON_MAX_POINTS)
@@ -38,7 +39,7 @@ int polygons_from_json(struct polygons *polygons, json_t *list, struct error *er
     polygons->count = (int)json_array_size(list);
     for (int i = 0; i < polygons->count; i++)
         if (polygon_from_json(&polygons->items[i], json_array_get(list, i), err) < 0)
-            return error_prefix(err, -EINVAL, "polygon %d", i + 1);
+            return error_subject(err, -EINVAL, "polygon %d", i + 1);
     return 0;
 }
 

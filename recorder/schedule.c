@@ -67,20 +67,41 @@ static int days_from_json(uint8_t *days, json_t *names, struct error *err)
     return 0;
 }
 
+static const char *text_member(json_t *object, const char *name)
+{
+    const char *text = json_string_value(json_object_get(object, name));
+    return text ? text : "";
+}
+
+static int check_members(json_t *json, struct error *err)
+{
+    static const char *const members[] = {"days", "start", "end", "record", NULL};
+    const char *name;
+    json_t *value;
+    json_object_foreach (json, name, value) {
+        if (text_find(members, name) < 0)
+            return error_set(err, -EINVAL, "it cannot have \"%.64s\"; a rule has %s", name,
+                             text_join(members).text);
+    }
+    for (const char *const *member = members; *member; member++)
+        if (!json_object_get(json, *member))
+            return error_set(err, -EINVAL, "it has no \"%s\"; a rule has %s", *member,
+                             text_join(members).text);
+    return 0;
+}
+
 static int rule_from_json(struct schedule_rule *rule, json_t *json, struct error *err)
 {
-    json_t *days;
-    const char *start, *end, *record;
-    json_error_t problem;
-    if (json_unpack_ex(json, &problem, JSON_STRICT, "{s:o, s:s, s:s, s:s}", "days", &days, "start",
-                       &start, "end", &end, "record", &record) < 0)
-        return error_set(err, -EINVAL, "it needs days, start, end and record (%s)", problem.text);
     int mode;
-    if (days_from_json(&rule->days, days, err) < 0 ||
-        parse_time_of_day(start, DAY_MINUTES - 1, &rule->start, err) < 0 ||
-        parse_time_of_day(end, DAY_MINUTES, &rule->end, err) < 0 ||
-        parse_choice(record, record_mode_names, &mode, err) < 0)
+    if (check_members(json, err) < 0 ||
+        days_from_json(&rule->days, json_object_get(json, "days"), err) < 0)
         return -EINVAL;
+    if (parse_time_of_day(text_member(json, "start"), DAY_MINUTES - 1, &rule->start, err) < 0)
+        return error_prefix(err, -EINVAL, "start");
+    if (parse_time_of_day(text_member(json, "end"), DAY_MINUTES, &rule->end, err) < 0)
+        return error_prefix(err, -EINVAL, "end");
+    if (parse_choice(text_member(json, "record"), record_mode_names, &mode, err) < 0)
+        return error_prefix(err, -EINVAL, "record");
     rule->mode = mode;
     return 0;
 }
@@ -92,7 +113,7 @@ int schedule_from_json(struct schedule *schedule, json_t *rules, struct error *e
     schedule->count = (int)json_array_size(rules);
     for (int i = 0; i < schedule->count; i++)
         if (rule_from_json(&schedule->rules[i], json_array_get(rules, i), err) < 0)
-            return error_prefix(err, -EINVAL, "rule %d", i + 1);
+            return error_subject(err, -EINVAL, "rule %d", i + 1);
     return 0;
 }
 

@@ -134,8 +134,10 @@ static int store(const struct setting *setting, struct channel_settings *setting
     case TEXT:
         return store_text(setting, field, value, err);
     case CHOICE:
-        return parse_choice(json_is_string(value) ? json_string_value(value) : "", setting->choices,
-                            field, err);
+        if (!json_is_string(value))
+            return error_set(err, -EINVAL, "it must be one of %s",
+                             text_join(setting->choices).text);
+        return parse_choice(json_string_value(value), setting->choices, field, err);
     case BOOLEAN:
         *(bool *)field = json_is_true(value);
         return json_is_boolean(value) ? 0 : error_set(err, -EINVAL, "it must be true or false");
@@ -165,7 +167,7 @@ int settings_check(const char *name, json_t *value, struct error *err)
     }
     if (json_is_null(value) || check(setting, value, err) == 0)
         return 0;
-    return error_prefix(err, -EINVAL, "%s", name);
+    return error_subject(err, -EINVAL, "%s", name);
 }
 
 static void set_version(struct channel_settings *settings, json_t *stored, json_t *from_file)

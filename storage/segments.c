@@ -270,3 +270,9 @@ int segments_read(struct segment_list *list, size_t index, int64_t offset, void 
         result = archive_read(&list->archive, list->storage, info, offset, buffer, size, err);
     return result;
 }
+
+void segments_close_file(struct segment_list *list)
+{
+    file_close(&list->fd);
+    list->open_index = NOT_OPEN;
+}

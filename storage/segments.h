@@ -77,3 +77,5 @@ int segments_load_samples(struct segment_list *list, size_t index, struct sample
  */
 int segments_read(struct segment_list *list, size_t index, int64_t offset, void *buffer,
                   size_t size, struct error *err);
+/* Closes the file that was read last. A later read opens it again. */
+void segments_close_file(struct segment_list *list);

@@ -14,7 +14,7 @@ E2E_PACKAGES=(
     "${PYTHON_PACKAGES[@]}" python3-pytest-xdist python3-yaml python3-jsonschema python3-selenium
     chromium chromium-driver mosquitto mosquitto-clients nginx-light sqlite3 minisign firefox-esr
     python3-gi gir1.2-gst-rtsp-server-1.0 gstreamer1.0-plugins-good gstreamer1.0-plugins-bad
-    curl
+    curl iproute2
     gstreamer1.0-tools gstreamer1.0-libav openssl faketime
     qemu-user gcc-aarch64-linux-gnu libc6-dev-arm64-cross
 )

@@ -74,6 +74,28 @@ static bool is_too_deep(const char *text, size_t size)
     return depth > LIMIT_JSON_DEPTH;
 }
 
+/* Jansson's own text quotes the client's, which might be a password. */
+static const char *explain(const json_error_t *error)
+{
+    switch (json_error_code(error)) {
+    case json_error_invalid_utf8:
+        return "the text is not UTF-8";
+    case json_error_premature_end_of_input:
+        return "it ends too early";
+    case json_error_end_of_input_expected:
+        return "there is more after its end";
+    case json_error_null_character:
+    case json_error_null_byte_in_key:
+        return "there is a null character";
+    case json_error_duplicate_key:
+        return "there is a duplicate name";
+    case json_error_numeric_overflow:
+        return "a number is too large";
+    default:
+        return "there is a mistake";
+    }
+}
+
 bool intake_json(struct request *request)
 {
     if (is_too_deep(request->upload, request->upload_size)) {
@@ -85,11 +107,8 @@ bool intake_json(struct request *request)
                                                  JSON_REJECT_DUPLICATES | JSON_DECODE_ANY, &error)
                                     : json_object();
     if (!request->body) {
-        /* What follows "near" is the client's text, which might be a password. */
-        const char *near = strstr(error.text, " near ");
-        reply_problem(request, 400, "the body is not JSON: %.*s at line %d, column %d",
-                      (int)(near ? (size_t)(near - error.text) : strlen(error.text)), error.text,
-                      error.line, error.column);
+        reply_problem(request, 400, "the body is not JSON: %s at line %d, column %d",
+                      explain(&error), error.line, error.column);
     } else if (!json_is_object(request->body)) {
         reply_problem(request, 400, "the body must be a JSON object");
     }

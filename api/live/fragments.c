@@ -1,5 +1,6 @@
 /*
  * Live fragmented MP4, over a WebSocket or as a plain body: one fragment a packet, sent at once.
+ * The plain body may be MPEG-TS instead.
  *
  * MediaSource gives up on a picture that comes much later than the one before was said to last,
  * and in a still scene nobody knows when the next will come. So each picture is said to last for
@@ -10,6 +11,8 @@
 
 #include "api/http/stream.h"
 #include "api/private.h"
+#include "common/log.h"
+#include "media/mpegts.h"
 
 /* A viewer that is further behind than either of these skips ahead. */
 #define LONGEST_BACKLOG SECOND
@@ -22,6 +25,8 @@ struct watcher {
     bool one_init; /* a plain file cannot change its format */
     bool begun;    /* an init segment has gone */
     bool broken;   /* the next picture does not follow on from the last */
+    bool wants_mpegts;
+    struct mpegts *mpegts;
     uint32_t sequence;
     int64_t origin;                 /* the packet time that is the stream's 0 */
     int64_t picture_end, sound_end; /* in the stream's time */
@@ -44,11 +49,24 @@ static void end(struct viewer *viewer)
     stream->end(stream);
 }
 
+static void give_up(struct watcher *watcher, const struct error *err)
+{
+    log_warning("cannot send %s: %s", watcher->stream->request->path, err->message);
+    end(&watcher->viewer);
+}
+
 static void start(struct viewer *viewer)
 {
     struct watcher *watcher = (struct watcher *)viewer;
     if (watcher->begun && watcher->one_init) {
         end(viewer);
+        return;
+    }
+    watcher->begun = watcher->broken = true;
+    if (watcher->wants_mpegts) {
+        struct error err;
+        if (mpegts_open(&watcher->mpegts, &viewer->tracks, &err) < 0)
+            give_up(watcher, &err);
         return;
     }
     if (watcher->describe)
@@ -57,7 +75,6 @@ static void start(struct viewer *viewer)
                                    "video/mp4; codecs=\"", mp4_codecs(&viewer->tracks).text, "\""));
     mp4_write_init(&watcher->buffer, &viewer->tracks, NULL);
     send_buffer(watcher);
-    watcher->begun = watcher->broken = true;
 }
 
 /* Returns how long the picture is said to last. */
@@ -94,6 +111,16 @@ static bool is_too_slow(struct watcher *watcher)
     return backlog > LARGEST_BACKLOG || now - watcher->behind_since > LONGEST_BACKLOG;
 }
 
+static void send_mpegts(struct watcher *watcher, const struct packet *packet)
+{
+    struct error err;
+    if (mpegts_write(watcher->mpegts, packet, packet->dts - watcher->origin, &watcher->buffer,
+                     &err) < 0)
+        give_up(watcher, &err);
+    else
+        send_buffer(watcher);
+}
+
 static void take(struct viewer *viewer, struct packet *packet)
 {
     struct watcher *watcher = (struct watcher *)viewer;
@@ -112,6 +139,10 @@ static void take(struct viewer *viewer, struct packet *packet)
     } else if (!place_sound(watcher, packet)) {
         return;
     }
+    if (watcher->mpegts) {
+        send_mpegts(watcher, packet);
+        return;
+    }
     fragment.sequence = ++watcher->sequence;
     mp4_write_fragment(&watcher->buffer, &viewer->tracks, &fragment, &packet, 1, NULL);
     send_buffer(watcher);
@@ -121,7 +152,10 @@ static const struct viewer_ops ops = {start, take, end};
 
 static void release_watcher(void *scratch)
 {
-    viewer_leave(scratch);
+    struct watcher *watcher = scratch;
+    viewer_leave(&watcher->viewer);
+    mpegts_close(watcher->mpegts);
+    mp4_buffer_close(&watcher->buffer);
 }
 
 static struct watcher *watcher_of(struct request *request)
@@ -165,4 +199,12 @@ void handle_live_mp4(struct request *request)
     watcher->one_init = true;
     if (read_options(request, watcher))
         watch(request, watcher, reply_stream(request, "video/mp4"));
+}
+
+void handle_live_mpegts(struct request *request)
+{
+    struct watcher *watcher = watcher_of(request);
+    watcher->one_init = watcher->wants_mpegts = true;
+    if (read_options(request, watcher))
+        watch(request, watcher, reply_stream(request, "video/mp2t"));
 }

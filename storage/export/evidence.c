@@ -26,6 +26,7 @@ static const char readme[] =
 struct exhibit {
     struct clip *clip;
     struct subtitles subtitles;
+    struct segment_list *list; /* that the clip reads */
 };
 
 struct evidence {
@@ -46,9 +47,15 @@ int evidence_load_key(struct signing_key *key, struct state *state, struct error
     return status;
 }
 
-static ssize_t read_clip(void *clip, int64_t offset, void *buffer, size_t size, struct error *err)
+/* Only one channel's file is open at a time, since recording needs the descriptors. */
+static ssize_t read_clip(void *context, int64_t offset, void *buffer, size_t size,
+                         struct error *err)
 {
-    return clip_read(clip, offset, buffer, size, err);
+    struct exhibit *exhibit = context;
+    ssize_t count = clip_read(exhibit->clip, offset, buffer, size, err);
+    if (offset + count == clip_info(exhibit->clip)->size)
+        segments_close_file(exhibit->list);
+    return count;
 }
 
 static ssize_t read_subtitles(void *subtitles, int64_t offset UNUSED, void *buffer, size_t size,
@@ -68,11 +75,12 @@ static int add_clip(struct evidence *evidence, const char *channel, const struct
     int status = clip_open(&exhibit->clip, footage, 0, err);
     if (status < 0)
         return status == -ENODATA ? 0 : status;
+    exhibit->list = footage->list;
     evidence->count++;
 
     char *video = xasprintf("%s-%zu.mp4", channel, json_array_size(clips) + 1);
     char *text = xasprintf("%s-%zu.srt", channel, json_array_size(clips) + 1);
-    signed_tar_add(evidence->tar, video, clip_info(exhibit->clip)->size, read_clip, exhibit->clip);
+    signed_tar_add(evidence->tar, video, clip_info(exhibit->clip)->size, read_clip, exhibit);
     signed_tar_add(evidence->tar, text, subtitles_start(&exhibit->subtitles, exhibit->clip),
                    read_subtitles, &exhibit->subtitles);
     json_t *entry = json_pack("{s:s, s:s}", "file", video, "subtitles", text);

@@ -1,4 +1,4 @@
-"""The four forms of live view."""
+"""The forms of live view."""
 
 import itertools
 import os
@@ -14,7 +14,7 @@ from harness.daemon import Daemon
 from harness.media import assert_plays, ffmpeg, make_video, stream
 from harness.wait import PATIENCE, wait_for
 
-FORMS = ("live.mp4", "live.m3u8", "live.mjpeg")
+FORMS = ("live.mp4", "live.ts", "live.m3u8", "live.mjpeg")
 
 
 @pytest.fixture(scope="module")

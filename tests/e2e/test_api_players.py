@@ -2,8 +2,10 @@
 
 import re
 
+import pytest
+
+from harness import media, streams
 from harness.cameras import RtspCamera, make_clip, stream
-from harness.media import assert_plays
 from harness.wait import wait_for
 
 
@@ -28,4 +30,25 @@ def test_hls_keeps_its_target_when_a_camera_spaces_its_keyframes_out(start_daemo
         joined = tmp_path / "joined.mp4"
         joined.write_bytes(b"".join(daemon.request("GET", f"channels/gate/{file}").body
                                     for file in re.findall(r'live/[^"\n]+', last_run)))
-        assert assert_plays(joined) >= 50
+        assert media.assert_plays(joined) >= 50
+
+
+@pytest.mark.parametrize("codec, name", [("h264", "h264"), ("h265", "hevc")])
+def test_mpegts_carries_a_cameras_picture_and_sound(start_daemon, tmp_path, codec, name):
+    clip = make_clip(tmp_path / "clip", codec=codec, b_frames=2)
+    with RtspCamera(tmp_path, {"main": stream(clip, sound=True)}) as camera:
+        daemon = start_daemon(f"[channel gate]\nsource = {camera.url('main')}\naudio = on\n")
+        wait_for(lambda: daemon.channel("gate")["sound"], "sound")
+        saved = tmp_path / "live.ts"
+
+        def save():
+            """On a starved machine the sound comes late, which ends the first stream."""
+            with streams.open_body(daemon, "channels/gate/live.ts") as live:
+                return saved.write_bytes(live.read(400 * 188)) == 400 * 188
+
+        wait_for(save, "400 packets")
+    assert set(saved.read_bytes()[::188]) == {0x47}
+    assert media.stream(saved)["codec_name"] == name
+    assert media.stream(saved, "audio")["codec_name"] == "aac"
+    sums = media.ffmpeg("-i", saved, "-an", "-frames:v", 5, "-xerror", "-f", "framemd5", "-")
+    assert len({line.split()[-1] for line in sums.splitlines() if line[:1] != b"#"}) == 5

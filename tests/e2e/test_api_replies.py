@@ -69,6 +69,22 @@ def test_a_limit_is_stated_in_whole_units(daemon):
     assert "at most 25 hours apart" in reply.json()["detail"]
 
 
+def test_a_refusal_is_a_sentence_that_names_the_field(daemon):
+    rule = {"days": ["mon"], "start": "08:00", "end": "09:00", "record": "off"}
+    for body, words in [
+        ({"pre_roll": 61}, "pre_roll must be a number of seconds from 0 to 60"),
+        ({"record": 1}, "record must be one of continuous, motion, off"),
+        ({"schedule": [rule | {"mode": "off"}]}, 'schedule: rule 1 cannot have "mode"'),
+        ({"schedule": [rule, {"days": ["mon"]}]}, 'schedule: rule 2 has no "start"'),
+        ({"schedule": [rule | {"end": "9"}]}, 'schedule: rule 1: end: "9" is not a time'),
+        ({"zones": [{"points": [[0, 0]]}]}, "zones: polygon 1 needs 3 to"),
+        (b'{"name": "\\u0000"}', "the body is not JSON: there is a null character at line 1"),
+        (b'{"name": ', "the body is not JSON: it ends too early"),
+    ]:
+        problem = daemon.request("PATCH", "channels/gate", body).json()
+        assert problem["status"] == 400 and problem["detail"].startswith(words), problem
+
+
 def test_two_recorders_on_one_host_keep_their_logins(daemon, start_daemon):
     other = start_daemon()
     other.call("POST", "users", OWNER | {"role": "viewer"})

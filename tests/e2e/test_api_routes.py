@@ -15,7 +15,7 @@ from harness.wait import wait_for
 PASSWORD = "correct horse"
 HANDSHAKE = {"Connection": "Upgrade", "Upgrade": "websocket", "Sec-WebSocket-Version": "13",
              "Sec-WebSocket-Key": "dGhlIHNhbXBsZSBub25jZQ=="}
-ENDLESS = ("live", "live.mp4", "live.mjpeg", "stream")
+ENDLESS = ("live", "live.mp4", "live.ts", "live.mjpeg", "stream")
 # These succeed only on a first run and in the demo: see test_api_login.py.
 REFUSED = {("POST", "/api/v1/setup"), ("GET", "/api/v1/login")}
 
