@@ -30,7 +30,7 @@ function route() {
 async function connect() {
   for (;;) {
     try {
-      recorder.me = await get('me');
+      await get('me'); // alone first, so that a stranger causes one refusal and not three
       return await readStatus();
     } catch (error) {
       if (error instanceof ApiError && error.status === 401) {

@@ -59,19 +59,23 @@ export async function renewSession(request) {
   await request().finally(() => (renewedAt = performance.now()));
 }
 
+/** @param {Account} account */
+const rightsOf = ({ name, role, channels }) => JSON.stringify([name, role, channels]);
+
 export async function readStatus() {
   const timeout = AbortSignal.timeout(ANSWER_WITHIN);
-  const [system, { channels }] = await Promise.all([
+  const [me, system, { channels }] = await Promise.all([
+    get('me', {}, timeout),
     get('system', {}, timeout),
     get('channels', {}, timeout),
   ]);
   clockAhead = Date.parse(system.time) - Date.now();
   useZone(system.time_zone);
-  Object.assign(recorder, { system, channels, reachable: true });
+  Object.assign(recorder, { me, system, channels, reachable: true });
 }
 
 /**
- * Keeps `recorder` fresh. Returns when the session has ended.
+ * Keeps `recorder` fresh. Returns when the session has ended, or its rights have changed.
  * @param {AbortSignal} signal
  */
 export async function follow(signal) {
@@ -80,6 +84,7 @@ export async function follow(signal) {
   /** @type {number | undefined} */
   let after;
   let wake = () => {};
+  const rights = rightsOf(recorder.me);
   while (!signal.aborted) {
     if (recorder.reachable && (!socket || socket.readyState === WebSocket.CLOSED)) {
       socket = openSocket('events/stream', { after });
@@ -101,6 +106,7 @@ export async function follow(signal) {
     const askedAt = performance.now();
     try {
       if (!signal.aborted) await readStatus();
+      if (rightsOf(recorder.me) !== rights) break;
     } catch (error) {
       if (error instanceof ApiError && error.status === 401) {
         if (askedAt < renewedAt) continue;
