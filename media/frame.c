@@ -10,6 +10,14 @@
 /* A pool keeps every buffer that a passing backlog made it need, so it is renewed now and then. */
 #define POOL_LIFETIME 500 /* pictures */
 
+int picture_check_size(int width, int height, struct error *err)
+{
+    if (width <= PICTURE_MAX_SIDE && height <= PICTURE_MAX_SIDE)
+        return 0;
+    return error_set(err, -EFBIG, "its pictures are %dx%d, and dvrd takes at most %d pixels a side",
+                     width, height, PICTURE_MAX_SIDE);
+}
+
 #if LIBAVUTIL_VERSION_MAJOR < 58
 #define DURATION pkt_duration
 #else

@@ -13,6 +13,9 @@
 
 #define PICTURE_MAX_SIDE 8192
 
+/* Fails, in words for the camera's owner, if a side is longer than that. */
+int picture_check_size(int width, int height, struct error *err);
+
 /* FFmpeg moved these fields between versions 5 and 8, so they are reached only through here. */
 int64_t frame_duration(const AVFrame *frame);
 void frame_set_duration(AVFrame *frame, int64_t duration);

@@ -7,6 +7,7 @@
 #include "common/error.h"
 
 #include <libavcodec/codec_par.h>
+#include <libavutil/macros.h>
 #include <stdatomic.h>
 
 /*
@@ -18,6 +19,9 @@ struct track_format {
     /* H.264, H.265 or AAC. extradata is what MP4 stores: avcC, hvcC or AudioSpecificConfig. */
     AVCodecParameters *codec;
 };
+
+/* The codec_tag of H.265 whose packets may carry parameter sets. Otherwise they must not. */
+#define TAG_SETS_IN_BAND MKTAG('h', 'e', 'v', '1')
 
 /* Copies codec. The caller owns the one reference. */
 struct track_format *track_format_new(const AVCodecParameters *codec);

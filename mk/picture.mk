@@ -6,6 +6,7 @@ libdvrd_a_SOURCES += \
 	media/encode/captions.c media/encode/captions.h \
 	media/encode/codecs.c media/encode/codecs.h \
 	media/encode/jpeg.c media/encode/jpeg.h \
+	media/encode/parameter_sets.c media/encode/parameter_sets.h \
 	media/encode/quantiser.c media/encode/quantiser.h \
 	media/encode/sound.c media/encode/sound.h \
 	media/encode/video.c media/encode/video.h \
@@ -22,7 +23,8 @@ libdvrd_a_SOURCES += \
 	media/filter/overlay.c media/filter/overlay.h \
 	media/filter/privacy.c media/filter/privacy.h \
 	media/filter/smooth.c media/filter/smooth.h \
-	media/pipeline.c media/pipeline.h
+	media/pipeline.c media/pipeline.h \
+	media/rotate.c media/rotate.h
 
 UNIT_TESTS += tests/unit/picture/test_kernels tests/unit/picture/test_pipeline
 

@@ -44,7 +44,8 @@ void tracks_set(struct mp4_tracks *tracks, struct mp4_tracks to)
 static struct mp4_tracks tracks_for(const struct viewer *viewer)
 {
     const struct mp4_tracks *all = &viewer->broadcast->tracks;
-    return (struct mp4_tracks){all->video, viewer->wants_sound ? all->audio : NULL};
+    return (struct mp4_tracks){.video = all->video,
+                               .audio = viewer->wants_sound ? all->audio : NULL};
 }
 
 static bool has_other_tracks(const struct viewer *viewer)

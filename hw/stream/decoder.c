@@ -91,11 +91,41 @@ static void tag_picture(const struct stream_decoder *decoder, AVFrame *picture)
     picture_guess_colour(picture);
 }
 
+struct rotation stream_rotation(const AVStream *stream)
+{
+    size_t size = 0;
+#if LIBAVCODEC_VERSION_INT < AV_VERSION_INT(60, 30, 100)
+    const void *matrix = av_stream_get_side_data(stream, AV_PKT_DATA_DISPLAYMATRIX, &size);
+#else
+    const AVCodecParameters *codec = stream->codecpar;
+    const AVPacketSideData *found = av_packet_side_data_get(
+        codec->coded_side_data, codec->nb_coded_side_data, AV_PKT_DATA_DISPLAYMATRIX);
+    const void *matrix = found ? found->data : NULL;
+    size = found ? found->size : 0;
+#endif
+    return size >= DISPLAY_MATRIX_SIZE ? rotation_from_matrix(matrix) : (struct rotation){0};
+}
+
+static void turn_upright(struct stream_decoder *decoder, AVFrame **picture)
+{
+    const AVFrameSideData *matrix = av_frame_get_side_data(*picture, AV_FRAME_DATA_DISPLAYMATRIX);
+    if (matrix && matrix->size >= DISPLAY_MATRIX_SIZE)
+        decoder->rotation = rotation_from_matrix((const void *)matrix->data);
+    if (!rotation_is_none(decoder->rotation))
+        picture_rotate(picture, decoder->rotation);
+}
+
+int stream_decoder_check(const struct stream_decoder *decoder, struct error *err)
+{
+    const AVCodecContext *context = decoder->context;
+    return context ? picture_check_size(context->width, context->height, err) : 0;
+}
+
 static bool is_usable(const AVFrame *frame)
 {
     if (frame->width == 0)
         return frame->sample_rate > 0 && frame->nb_samples > 0;
-    return frame->width <= PICTURE_MAX_SIDE && frame->height <= PICTURE_MAX_SIDE;
+    return picture_check_size(frame->width, frame->height, NULL) == 0;
 }
 
 AVFrame *stream_decoder_receive(struct stream_decoder *decoder)
@@ -105,10 +135,12 @@ AVFrame *stream_decoder_receive(struct stream_decoder *decoder)
         if (!is_usable(frame))
             continue;
         frame->pts = frame->best_effort_timestamp;
-        if (frame->width > 0)
+        if (frame->width > 0) {
             tag_picture(decoder, frame);
-        else
+            turn_upright(decoder, &frame);
+        } else {
             frame_set_duration(frame, frame->nb_samples * SECOND / frame->sample_rate);
+        }
         return frame;
     }
     av_frame_free(&frame);

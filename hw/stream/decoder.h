@@ -1,15 +1,17 @@
 /* Turns one stream's packets into frames that are tagged as media/frame.h asks. For one thread. */
 #pragma once
 
-#include "media/frame.h"
+#include "media/rotate.h"
 
 #include <libavcodec/avcodec.h>
+#include <libavformat/avformat.h>
 
 struct stream_decoder {
     AVCodecContext *context;
     /* What the container says, for codecs that do not. */
     AVRational aspect;
     enum AVFieldOrder field_order;
+    struct rotation rotation; /* or what the last picture that had one said */
 };
 
 /* aspect is the container's, or zero. Close the decoder even if this fails. */
@@ -25,6 +27,12 @@ void stream_decoder_close(struct stream_decoder *decoder);
 bool stream_decoder_send(struct stream_decoder *decoder, const AVPacket *packet);
 /* The next frame, which the caller owns, or NULL. Its pts may be AV_NOPTS_VALUE. */
 AVFrame *stream_decoder_receive(struct stream_decoder *decoder);
+
+/* Fails if it leaves out the pictures because they are too large. Safe on a zeroed decoder. */
+int stream_decoder_check(const struct stream_decoder *decoder, struct error *err);
+
+/* What the container says, for a decoder's `rotation`. */
+struct rotation stream_rotation(const AVStream *stream);
 
 /* Fills in the colour tags that a picture lacks with what players assume for its size. */
 void picture_guess_colour(AVFrame *picture);

@@ -60,6 +60,7 @@ static int open_file(struct reader *reader, struct error *err)
     if (status < 0)
         return error_prefix(err, status, "%s", reader->path);
 
+    reader->video.decoder.rotation = stream_rotation(demuxer->video);
     int64_t start = demuxer->context->start_time;
     reader->offset = reader->video.end - (start == AV_NOPTS_VALUE ? 0 : start);
     reader->busy = NULL;
@@ -151,6 +152,14 @@ static int send_packet(struct reader *reader, struct error *err)
     return 0;
 }
 
+static int explain_no_picture(const struct reader *reader, struct error *err)
+{
+    int status = stream_decoder_check(&reader->video.decoder, err);
+    if (status < 0)
+        return error_prefix(err, status, "%s", reader->path);
+    return error_set(err, -EINVAL, "%s has no picture that can be decoded", reader->path);
+}
+
 int reader_read(struct reader *reader, AVFrame **frame, struct error *err)
 {
     for (;;) {
@@ -164,7 +173,7 @@ int reader_read(struct reader *reader, AVFrame **frame, struct error *err)
         if (!reader->draining) {
             status = send_packet(reader, err);
         } else if (!reader->any_picture) {
-            status = error_set(err, -EINVAL, "%s has no picture that can be decoded", reader->path);
+            status = explain_no_picture(reader, err);
         } else if (reader->options.loop) {
             close_file(reader);
             status = open_file(reader, err);

@@ -39,12 +39,13 @@ static int open_decoders(struct session *session, struct error *err)
 {
     const struct demuxer *demuxer = &session->connection.demuxer;
     const AVCodecParameters *codec = demuxer->video->codecpar;
+    session->video.rotation = stream_rotation(demuxer->video);
     if (passthrough_suits(codec)) {
         int status = passthrough_open(&session->passthrough, codec, err);
         if (status < 0)
             return status;
         codec = session->passthrough.source;
-        session->storing = session->sink->packet;
+        session->storing = session->sink->packet && rotation_is_none(session->video.rotation);
     }
     if (demuxer->sound && demuxer_open_decoder(demuxer->sound, &session->sound, err) < 0) {
         log_warning("camera %s is recorded without sound: %s",
@@ -196,6 +197,9 @@ static int take_packet(struct session *session, AVPacket *packet, struct error *
         take_held_video(session, packet);
     else
         take_video(session, packet);
+    if (passthrough_check(&session->passthrough, err) < 0 ||
+        stream_decoder_check(&session->video, err) < 0)
+        return -EFBIG;
     if (session->arrival - session->used_at > LONGEST_WAIT_FOR_PICTURE)
         return error_set(err, -EPROTO, "it sends no keyframe that can be decoded");
     return 0;

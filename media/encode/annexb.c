@@ -20,7 +20,9 @@ static int write_mp4_header(const AVCodecParameters *codec, uint8_t **header)
         return status;
     AVStream *stream = must(avformat_new_stream(muxer, NULL));
     must(avcodec_parameters_copy(stream->codecpar, codec) < 0 ? NULL : stream);
-    stream->codecpar->codec_tag = 0;
+    /* The tag decides whether the record says that it has every set. */
+    bool complete = codec->codec_id == AV_CODEC_ID_HEVC && codec->codec_tag != TAG_SETS_IN_BAND;
+    stream->codecpar->codec_tag = complete ? MKTAG('h', 'v', 'c', '1') : 0;
     must(avio_open_dyn_buf(&muxer->pb) < 0 ? NULL : muxer);
 
     AVDictionary *options = NULL;
@@ -56,8 +58,7 @@ int annexb_convert_extradata(AVCodecParameters *codec, struct error *err)
     return converted ? 0 : error_set(err, -EINVAL, "the video has no usable parameter sets");
 }
 
-/* Moves *unit to the start of the next NAL unit and returns its size, or 0 if there is none. */
-static size_t find_unit(const uint8_t **unit, const uint8_t *end)
+size_t annexb_find_unit(const uint8_t **unit, const uint8_t *end)
 {
     const uint8_t *code = memmem(*unit, end - *unit, START_CODE, START_CODE_SIZE);
     while (code) {
@@ -75,14 +76,16 @@ static size_t find_unit(const uint8_t **unit, const uint8_t *end)
 struct packet *annexb_packet_new(struct track_format *format, const uint8_t *data, size_t size)
 {
     size_t total = 0, length;
-    for (const uint8_t *unit = data; (length = find_unit(&unit, data + size)); unit += length)
+    for (const uint8_t *unit = data; (length = annexb_find_unit(&unit, data + size));
+         unit += length)
         total += LENGTH_SIZE + length;
     if (total == 0)
         return NULL;
 
     struct packet *packet = packet_new(format, NULL, total);
     uint8_t *out = packet->data;
-    for (const uint8_t *unit = data; (length = find_unit(&unit, data + size)); unit += length) {
+    for (const uint8_t *unit = data; (length = annexb_find_unit(&unit, data + size));
+         unit += length) {
         AV_WB32(out, length);
         memcpy(out + LENGTH_SIZE, unit, length);
         out += LENGTH_SIZE + length;

@@ -10,8 +10,17 @@ static struct mp4_reader read_extradata(const AVCodecParameters *codec)
     return (struct mp4_reader){codec->extradata, codec->extradata_size, !codec->extradata};
 }
 
-/* As ISO/IEC 14496-15 annex E spells it. */
-static int name_h265(char *text, size_t size, struct mp4_reader config)
+#define HVCC_HEAD_SIZE 22
+#define HVCC_COMPLETE  0x80
+
+/* ISO/IEC 14496-15, 8.4.1: samples of hvc1 hold no parameter sets. Apple plays only hvc1. */
+static const char *h265_entry_name(bool sets_in_band)
+{
+    return sets_in_band ? "hev1" : "hvc1";
+}
+
+/* As annex E of that spells it. */
+static int name_h265(char *text, size_t size, struct mp4_reader config, bool sets_in_band)
 {
     static const char *const spaces[] = {"", "A", "B", "C"};
     mp4_take(&config, 1);
@@ -20,8 +29,9 @@ static int name_h265(char *text, size_t size, struct mp4_reader config)
     for (int bit = 0; bit < 32; bit++)
         reversed |= (compatible >> bit & 1) << (31 - bit);
     uint64_t constraints = mp4_get(&config, 6) << 16;
-    int length = snprintf(text, size, "hvc1.%s%u.%X.%c%u", spaces[profile >> 6], profile & 0x1f,
-                          reversed, profile & 0x20 ? 'H' : 'L', (unsigned)mp4_get(&config, 1));
+    int length = snprintf(text, size, "%s.%s%u.%X.%c%u", h265_entry_name(sets_in_band),
+                          spaces[profile >> 6], profile & 0x1f, reversed,
+                          profile & 0x20 ? 'H' : 'L', (unsigned)mp4_get(&config, 1));
     for (; constraints; constraints <<= 8)
         length += snprintf(text + length, size - length, ".%02X", (unsigned)(constraints >> 56));
     return length;
@@ -32,7 +42,8 @@ struct mp4_codecs mp4_codecs(const struct mp4_tracks *tracks)
     struct mp4_codecs codecs;
     struct mp4_reader config = read_extradata(tracks->video->codec);
     int length = tracks->video->codec->codec_id == AV_CODEC_ID_HEVC
-                     ? name_h265(codecs.text, sizeof(codecs.text), config)
+                     ? name_h265(codecs.text, sizeof(codecs.text), config,
+                                 tracks->video->codec->codec_tag == TAG_SETS_IN_BAND)
                      : snprintf(codecs.text, sizeof(codecs.text), "avc1.%06x",
                                 (unsigned)mp4_get(&config, 4) & 0xffffff);
     if (tracks->audio) {
@@ -65,10 +76,29 @@ static void put_picture_tags(struct mp4_buffer *out, const AVCodecParameters *co
     }
 }
 
-static void put_video_entry(struct mp4_buffer *out, const AVCodecParameters *codec)
+/* Each array of the record says whether it is complete, which must agree with the entry's name. */
+static void put_h265_record(struct mp4_buffer *out, const AVCodecParameters *codec,
+                            bool sets_in_band)
+{
+    size_t end = out->size + codec->extradata_size;
+    mp4_put(out, codec->extradata, codec->extradata_size);
+    struct mp4_reader config = read_extradata(codec);
+    mp4_take(&config, HVCC_HEAD_SIZE);
+    for (unsigned arrays = mp4_get(&config, 1); arrays && config.size && !config.bad; arrays--) {
+        uint8_t *flags = &out->data[end - config.size];
+        *flags = mp4_get(&config, 1) & ~HVCC_COMPLETE;
+        if (!sets_in_band && *flags >= 32 && *flags <= 34) /* VPS, SPS and PPS */
+            *flags |= HVCC_COMPLETE;
+        for (unsigned units = mp4_get(&config, 2); units; units--)
+            mp4_take(&config, mp4_get(&config, 2));
+    }
+}
+
+static void put_video_entry(struct mp4_buffer *out, const AVCodecParameters *codec,
+                            bool sets_in_band)
 {
     bool h265 = codec->codec_id == AV_CODEC_ID_HEVC;
-    struct mp4_box entry = mp4_box_begin(out, h265 ? "hvc1" : "avc1");
+    struct mp4_box entry = mp4_box_begin(out, h265 ? h265_entry_name(sets_in_band) : "avc1");
     mp4_put64(out, 1); /* data_reference_index */
     mp4_put_zeros(out, 16);
     mp4_put16(out, codec->width);
@@ -81,7 +111,10 @@ static void put_video_entry(struct mp4_buffer *out, const AVCodecParameters *cod
     mp4_put16(out, 24);     /* depth */
     mp4_put16(out, 0xffff);
     struct mp4_box config = mp4_box_begin(out, h265 ? "hvcC" : "avcC");
-    mp4_put(out, codec->extradata, codec->extradata_size);
+    if (h265)
+        put_h265_record(out, codec, sets_in_band);
+    else
+        mp4_put(out, codec->extradata, codec->extradata_size);
     mp4_box_end(out, config);
     put_picture_tags(out, codec);
     mp4_box_end(out, entry);
@@ -121,10 +154,12 @@ static void put_audio_entry(struct mp4_buffer *out, const AVCodecParameters *cod
     mp4_box_end(out, entry);
 }
 
-void mp4_put_sample_entry(struct mp4_buffer *out, const struct track_format *format)
+void mp4_put_sample_entry(struct mp4_buffer *out, const struct track_format *format,
+                          bool sets_repeated)
 {
     if (format->codec->codec_type == AVMEDIA_TYPE_VIDEO)
-        put_video_entry(out, format->codec);
+        put_video_entry(out, format->codec,
+                        sets_repeated || format->codec->codec_tag == TAG_SETS_IN_BAND);
     else
         put_audio_entry(out, format->codec);
 }
@@ -144,7 +179,7 @@ void mp4_put_parameter_sets(struct mp4_buffer *out, const struct track_format *v
 {
     struct mp4_reader config = read_extradata(video->codec);
     if (video->codec->codec_id == AV_CODEC_ID_HEVC) {
-        mp4_take(&config, 22);
+        mp4_take(&config, HVCC_HEAD_SIZE);
         for (unsigned arrays = mp4_get(&config, 1); arrays; arrays--) {
             mp4_take(&config, 1); /* NAL_unit_type */
             copy_nal_units(out, &config, mp4_get(&config, 2));

@@ -112,7 +112,7 @@ static void put_sample_tables(struct mp4_buffer *out, struct mp4_movie_track *tr
     struct mp4_box stsd = mp4_full_box_begin(out, "stsd", 0, 0);
     mp4_put32(out, track->format_count);
     for (size_t i = 0; i < track->format_count; i++)
-        mp4_put_sample_entry(out, track->formats[i]);
+        mp4_put_sample_entry(out, track->formats[i], track->sets_repeated);
     mp4_box_end(out, stsd);
 
     for (int table = 0; table < MP4_TABLES; table++) {
@@ -196,7 +196,9 @@ void mp4_write_init(struct mp4_buffer *out, const struct mp4_tracks *tracks, con
 {
     struct mp4_movie movie = {
         .track_count = tracks->audio ? 2 : 1,
-        .tracks = {{.formats = &tracks->video, .format_count = 1},
+        .tracks = {{.formats = &tracks->video,
+                    .format_count = 1,
+                    .sets_repeated = tracks->sets_repeated},
                    {.formats = &tracks->audio, .format_count = 1}},
     };
     put_file_type(out, "iso6iso5mp41");

@@ -17,8 +17,9 @@ enum mp4_table {
 struct mp4_movie_track {
     struct track_format *const *formats;
     size_t format_count;
-    int64_t length; /* of all its samples, in the track's ticks */
-    int64_t skip;   /* ticks that are decoded but not shown */
+    int64_t length;     /* of all its samples, in the track's ticks */
+    int64_t skip;       /* ticks that are decoded but not shown */
+    bool sets_repeated; /* as in struct mp4_tracks */
     /* In bytes. With no MP4_KEYFRAMES all are keyframes; with no MP4_REORDERING none is late. */
     int64_t table_sizes[MP4_TABLES];
     size_t holes[MP4_TABLES]; /* set by the writer: where in its output each table belongs */

@@ -17,6 +17,7 @@
 /* Video is H.264 or H.265, and is track 1. Sound is AAC or NULL, and is track 2. */
 struct mp4_tracks {
     struct track_format *video, *audio;
+    bool sets_repeated; /* the writer puts the parameter sets before every keyframe */
 };
 
 /* Where a packet lies in a file. Times are microseconds from the file's origin. */

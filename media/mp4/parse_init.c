@@ -23,6 +23,10 @@ static bool parse_video(struct mp4_reader entries, AVCodecParameters *codec)
     bool h265 = entry.bad;
     if (h265)
         entry = mp4_find_box(entries, "hvc1");
+    if (entry.bad) {
+        entry = mp4_find_box(entries, "hev1");
+        codec->codec_tag = TAG_SETS_IN_BAND;
+    }
     codec->codec_type = AVMEDIA_TYPE_VIDEO;
     codec->codec_id = h265 ? AV_CODEC_ID_HEVC : AV_CODEC_ID_H264;
     mp4_take(&entry, 24);

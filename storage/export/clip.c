@@ -119,7 +119,7 @@ static void write_head(struct planner *planner)
         .data_size = sizes[SECTION_DATA],
         .track_count = sizes[MP4_TABLES + MP4_SIZES] ? 2 : 1,
         .tracks = {{planner->formats, planner->format_count, clip->end.time,
-                    clip->hidden + clip->delay},
+                    clip->hidden + clip->delay, clip->footage.mixed},
                    {&clip->footage.sound, 1, clip->end.sound}},
     };
     for (int i = 0; i < SECTION_DATA; i++)

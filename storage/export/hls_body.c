@@ -68,6 +68,7 @@ static int make(struct hls_body *body, struct storage *storage, const char *chan
         return index;
     const struct segment *segment = segments_at(body->list, index);
     body->tracks.video = segment->video;
+    body->tracks.sets_repeated = file->repeat_format;
     int status = 0;
     if (file->sound.id && segment->audio)
         body->tracks.audio = track_format_ref(segment->audio);
