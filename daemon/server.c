@@ -128,7 +128,7 @@ static int start(struct server *server, struct error *err)
     status = api_open(&server->api, &config->api, &services, err);
     if (status < 0)
         return status;
-    server->mqtt = mqtt_new(server->loop, server->recorder);
+    server->mqtt = mqtt_new(server->loop, server->recorder, config->storage.state_dir);
     configure_parts(server, config);
     server->supervisor = supervisor_new(server->loop, server->recorder);
     return plan->announce(server->api, err);

@@ -1,5 +1,6 @@
 #include "api/notify/broker.h"
 
+#include "api/notify/retained.h"
 #include "common/log.h"
 #include "common/queue.h"
 #include "common/thread.h"
@@ -7,11 +8,12 @@
 
 #include <event2/event.h>
 #include <mosquitto.h>
+#include <poll.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 
-#define MAX_OUTGOING    4096
+#define MAX_OUTGOING    8192
 #define MAX_PICTURES    16
 #define MAX_INCOMING    64
 #define KEEP_ALIVE      30 /* seconds */
@@ -22,9 +24,11 @@
 #define CLOSE_TIMEOUT   SECOND
 #define SNAPSHOT_WIDTH  720
 
+/* A topic with text or a picture, or else the topics in use. */
 struct outgoing {
     char *topic, *text;
     AVFrame *picture;
+    json_t *in_use;
 };
 
 struct incoming {
@@ -43,6 +47,8 @@ struct broker {
 
     /* The thread's alone. */
     struct mosquitto *client;
+    struct retained retained;
+    int clearing; /* the id of the message whose receipt shows that topics are cleared, or 0 */
     struct error problem;
     struct log_repeat trouble;
 };
@@ -106,10 +112,33 @@ static void on_message(struct mosquitto *client UNUSED, void *context,
     wake_main(broker);
 }
 
+/* A broker works in order, so a receipt for the last message stands for them all. */
+static void clear_unused_topics(struct broker *broker, json_t *in_use)
+{
+    json_t *unused = retained_use_only(&broker->retained, in_use);
+    broker->clearing = 0;
+    for (void *next, *entry = json_object_iter(unused); entry; entry = next) {
+        next = json_object_iter_next(unused, entry);
+        mosquitto_publish(broker->client, next ? NULL : &broker->clearing,
+                          json_object_iter_key(entry), 0, NULL, next ? 0 : 1, true);
+    }
+    json_decref(unused);
+}
+
+static void on_published(struct mosquitto *client UNUSED, void *context, int id)
+{
+    struct broker *broker = context;
+    if (id != broker->clearing)
+        return;
+    broker->clearing = 0;
+    retained_confirm(&broker->retained);
+}
+
 static void release(struct broker *broker, struct outgoing *item)
 {
     broker->pictures -= item->picture != NULL;
     av_frame_free(&item->picture);
+    json_decref(item->in_use);
     free(item->topic);
     free(item->text);
 }
@@ -126,7 +155,9 @@ static void send_outgoing(struct broker *broker)
     struct outgoing item;
     while (!mosquitto_want_write(broker->client) && queue_pop(broker->outgoing, &item, 0) == 0) {
         AVPacket *jpeg = NULL;
-        if (item.text)
+        if (item.in_use)
+            clear_unused_topics(broker, item.in_use);
+        else if (item.text)
             retain(broker, item.topic, item.text, strlen(item.text));
         else if (jpeg_encode(item.picture, SNAPSHOT_WIDTH, &jpeg, NULL) == 0)
             retain(broker, item.topic, jpeg->data, jpeg->size);
@@ -144,6 +175,7 @@ static int start_connecting(struct broker *broker)
     mosquitto_connect_callback_set(client, on_connect);
     mosquitto_log_callback_set(client, on_log);
     mosquitto_message_callback_set(client, on_message);
+    mosquitto_publish_callback_set(client, on_published);
     mosquitto_int_option(client, MOSQ_OPT_TCP_NODELAY, true);
     int status = mosquitto_will_set(client, broker->setup.availability, strlen("offline"),
                                     "offline", 1, true);
@@ -159,18 +191,31 @@ static int start_connecting(struct broker *broker)
     return status ? status : mosquitto_connect(client, config->host, port, KEEP_ALIVE);
 }
 
+/* mosquitto_loop() would do this with select(), which cannot watch descriptors above 1023. */
+static int exchange_packets(struct mosquitto *client)
+{
+    struct pollfd socket = {.fd = mosquitto_socket(client),
+                            .events = POLLIN | (mosquitto_want_write(client) ? POLLOUT : 0)};
+    poll(&socket, 1, TURN_MS);
+    int status = socket.revents & ~POLLOUT ? mosquitto_loop_read(client, 1) : 0;
+    if (!status && socket.revents & POLLOUT)
+        status = mosquitto_loop_write(client, 1);
+    return status ? status : mosquitto_loop_misc(client);
+}
+
 /* One connection, from start to end. Returns whether the broker accepted it. */
 static bool converse(struct broker *broker)
 {
     broker->client = must(mosquitto_new(broker->setup.client_id, true, broker));
     broker->problem.message[0] = '\0';
+    broker->clearing = 0;
     int64_t deadline = clock_now(&system_clock) + CONNECT_TIMEOUT;
     int status = start_connecting(broker);
     while (!status && !broker->closing) {
         if (broker->connected)
             send_outgoing(broker);
         status = broker->connected || clock_now(&system_clock) < deadline
-                     ? mosquitto_loop(broker->client, TURN_MS, 1)
+                     ? exchange_packets(broker->client)
                      : MOSQ_ERR_KEEPALIVE;
     }
     if (status)
@@ -185,12 +230,14 @@ static bool converse(struct broker *broker)
 static void *stay_connected(void *argument)
 {
     struct broker *broker = argument;
+    retained_open(&broker->retained, broker->setup.state_dir);
     for (int64_t delay = 0; !broker->closing;) {
         delay = backoff_next(converse(broker) ? 0 : delay, FIRST_RETRY, LONGEST_RETRY);
         discard_outgoing(broker);
         for (int64_t slept = 0; slept < delay && !broker->closing; slept += TURN_MS * MILLISECOND)
             clock_sleep(&system_clock, TURN_MS * MILLISECOND);
     }
+    retained_close(&broker->retained);
     return NULL;
 }
 
@@ -243,6 +290,17 @@ static void submit(struct broker *broker, struct outgoing item)
 void broker_publish(struct broker *broker, const char *topic, const char *text)
 {
     submit(broker, (struct outgoing){.topic = xstrdup(topic), .text = xstrdup(text)});
+}
+
+void broker_publish_json(struct broker *broker, const char *topic, const json_t *json)
+{
+    char *text = must(json_dumps(json, JSON_COMPACT));
+    submit(broker, (struct outgoing){.topic = xstrdup(topic), .text = text});
+}
+
+void broker_keep_only(struct broker *broker, json_t *topics)
+{
+    submit(broker, (struct outgoing){.in_use = topics});
 }
 
 void broker_publish_picture(struct broker *broker, const char *topic, AVFrame *picture)

@@ -1,6 +1,6 @@
 #include "api/notify/mqtt.h"
 
-#include "api/notify/broker.h"
+#include "api/notify/mqtt_health.h"
 #include "common/log.h"
 #include "recorder/recorder.h"
 #include "storage/events.h"
@@ -16,31 +16,12 @@
 /* So that many channels do not all ask at once. */
 #define SNAPSHOTS_PER_TICK 4
 
-enum {
-    MOTION,
-    SIGNAL,
-    TAMPER,
-    RECORDING,
-    SNAPSHOT,
-    ENTITY_COUNT
-};
-
-static const struct entity {
-    const char *topic, *label, *component, *device_class;
-} entities[ENTITY_COUNT] = {
-    [MOTION] = {"motion", "Motion", "binary_sensor", "motion"},
-    [SIGNAL] = {"signal", "Signal", "binary_sensor", "connectivity"},
-    [TAMPER] = {"tamper", "Tamper", "binary_sensor", "tamper"},
-    [RECORDING] = {"recording", "Recording", "switch", NULL},
-    [SNAPSHOT] = {"snapshot", "Snapshot", "camera", NULL},
-};
-
 /* What the broker has been told of a channel. */
 struct shadow {
     struct mqtt *mqtt;
     char id[ID_SIZE];
     char name[CHANNEL_NAME_SIZE]; /* empty until it is announced */
-    bool states[SNAPSHOT];
+    bool states[ENTITY_SNAPSHOT];
     bool resumes_on_motion;
     bool snapshot_asked;
     int64_t snapshot_due;
@@ -52,53 +33,13 @@ struct mqtt {
     struct recorder *recorder;
     struct recorder_listener listener;
     struct event *timer;
-    struct mqtt_config config;
-    char id[ID_SIZE];
-    struct broker *broker; /* NULL without [mqtt] */
+    char state_dir[STORAGE_PATH_SIZE];
+    struct mqtt_config written, config; /* the second has its id filled in */
+    struct broker *broker;              /* NULL without [mqtt] */
+    bool topics_listed;                 /* the broker knows which are in use */
+    struct mqtt_health health;
     LIST_HEAD(, shadow) shadows;
 };
-
-struct topic {
-    char text[TOPIC_SIZE];
-};
-
-static struct topic topic_of(const struct mqtt *mqtt, const char *channel, const char *leaf)
-{
-    struct topic topic;
-    snprintf(topic.text, sizeof(topic.text), "dvrd/%s/%s%s%s", mqtt->id, channel,
-             leaf[0] ? "/" : "", leaf);
-    return topic;
-}
-
-static struct topic discovery_topic(const struct shadow *shadow, const struct entity *entity)
-{
-    struct topic topic;
-    snprintf(topic.text, sizeof(topic.text), "%s/%s/dvrd_%s_%s/%s/config",
-             shadow->mqtt->config.discovery_prefix, entity->component, shadow->mqtt->id, shadow->id,
-             entity->topic);
-    return topic;
-}
-
-static void announce(const struct shadow *shadow, const struct entity *entity)
-{
-    const struct mqtt *mqtt = shadow->mqtt;
-    json_t *device = json_pack("{s:[o], s:s, s:s, s:s}", "identifiers",
-                               json_sprintf("dvrd_%s_%s", mqtt->id, shadow->id), "name",
-                               shadow->name, "manufacturer", "dvrd", "sw_version", DVRD_VERSION);
-    json_t *config = json_pack(
-        "{s:s, s:o, s:s*, s:s, s:s, s:o}", "name", entity->label, "unique_id",
-        json_sprintf("dvrd_%s_%s_%s", mqtt->id, shadow->id, entity->topic), "device_class",
-        entity->device_class, entity == &entities[SNAPSHOT] ? "topic" : "state_topic",
-        topic_of(mqtt, shadow->id, entity->topic).text, "availability_topic",
-        topic_of(mqtt, "status", "").text, "device", device);
-    if (entity == &entities[RECORDING])
-        json_object_set_new(config, "command_topic",
-                            json_string(topic_of(mqtt, shadow->id, "recording/set").text));
-    char *text = must(json_dumps(config, JSON_COMPACT));
-    broker_publish(mqtt->broker, discovery_topic(shadow, entity).text, text);
-    free(text);
-    json_decref(config);
-}
 
 static struct shadow *shadow_of(struct mqtt *mqtt, struct channel *channel)
 {
@@ -111,12 +52,27 @@ static struct shadow *shadow_of(struct mqtt *mqtt, struct channel *channel)
     shadow->mqtt = mqtt;
     TEXT_COPY(shadow->id, channel_id(channel));
     LIST_INSERT_HEAD(&mqtt->shadows, shadow, link);
+    mqtt->topics_listed = false;
     return shadow;
 }
 
 static bool is_connected(const struct mqtt *mqtt)
 {
     return mqtt->broker && broker_is_connected(mqtt->broker);
+}
+
+/* Unused topics are cleared first: Home Assistant ignores an entity that it has under another. */
+static void list_topics(struct mqtt *mqtt)
+{
+    if (mqtt->topics_listed)
+        return;
+    mqtt->topics_listed = true;
+    json_t *topics = json_object();
+    entities_list_topics(&mqtt->config, NULL, topics);
+    struct channel *channel;
+    for (size_t i = 0; (channel = recorder_channel_at(mqtt->recorder, i)); i++)
+        entities_list_topics(&mqtt->config, channel_id(channel), topics);
+    broker_keep_only(mqtt->broker, topics);
 }
 
 /* Publishes what differs from the shadow. */
@@ -127,25 +83,28 @@ static struct shadow *update(struct mqtt *mqtt, struct channel *channel)
     channel_read_status(channel, &status);
     bool fresh = strcmp(shadow->name, status.name) != 0;
     TEXT_COPY(shadow->name, status.name);
-    for (int i = 0; fresh && mqtt->config.discovery && i < ENTITY_COUNT; i++)
-        announce(shadow, &entities[i]);
+    if (fresh)
+        entities_announce(&mqtt->config, shadow->id, shadow->name, mqtt->broker);
 
-    const bool states[SNAPSHOT] = {
-        [MOTION] = status.detecting[DETECTION_MOTION],
-        [SIGNAL] = status.signal,
-        [TAMPER] = status.detecting[DETECTION_TAMPER],
-        [RECORDING] = strcmp(status.mode, "off") != 0,
+    const bool states[ENTITY_SNAPSHOT] = {
+        [ENTITY_MOTION] = status.detecting[DETECTION_MOTION],
+        [ENTITY_SIGNAL] = status.signal,
+        [ENTITY_TAMPER] = status.detecting[DETECTION_TAMPER],
+        [ENTITY_SOUND] = status.detecting[DETECTION_AUDIO],
+        [ENTITY_DEVICE_PROBLEM] = mqtt_health_has_fault(&mqtt->health, "device_fault", shadow->id),
+        [ENTITY_RECORDING] = strcmp(status.mode, "off") != 0,
     };
-    for (int i = 0; i < SNAPSHOT; i++) {
+    for (int i = 0; i < ENTITY_SNAPSHOT; i++) {
         if (!fresh && states[i] == shadow->states[i])
             continue;
-        broker_publish(mqtt->broker, topic_of(mqtt, shadow->id, entities[i].topic).text,
+        broker_publish(mqtt->broker,
+                       topic_of(&mqtt->config, shadow->id, channel_entities[i].topic).text,
                        states[i] ? "ON" : "OFF");
         shadow->states[i] = states[i];
         if (states[i])
             shadow->snapshot_due = 0;
     }
-    if (states[RECORDING])
+    if (states[ENTITY_RECORDING])
         shadow->resumes_on_motion = strcmp(status.mode, "motion") == 0;
     return shadow;
 }
@@ -161,22 +120,24 @@ static void on_snapshot(void *context, AVFrame *picture)
     }
     int64_t interval = mqtt->config.snapshot_interval;
     shadow->snapshot_due = interval ? clock_now(&system_clock) + interval : INT64_MAX;
-    broker_publish_picture(mqtt->broker, topic_of(mqtt, shadow->id, "snapshot").text, picture);
+    broker_publish_picture(mqtt->broker, topic_of(&mqtt->config, shadow->id, "snapshot").text,
+                           picture);
 }
 
-static void withdraw_removed_channels(struct mqtt *mqtt)
+/* Keeps a shadow for each channel, and no other. */
+static void follow_channels(struct mqtt *mqtt)
 {
     for (struct shadow *next, *shadow = LIST_FIRST(&mqtt->shadows); shadow; shadow = next) {
         next = LIST_NEXT(shadow, link);
         if (recorder_find_channel(mqtt->recorder, shadow->id))
             continue;
-        for (const struct entity *entity = entities; entity < entities + ENTITY_COUNT; entity++) {
-            broker_publish(mqtt->broker, discovery_topic(shadow, entity).text, "");
-            broker_publish(mqtt->broker, topic_of(mqtt, shadow->id, entity->topic).text, "");
-        }
+        mqtt->topics_listed = false;
         LIST_REMOVE(shadow, link);
         free(shadow);
     }
+    struct channel *channel;
+    for (size_t i = 0; (channel = recorder_channel_at(mqtt->recorder, i)); i++)
+        shadow_of(mqtt, channel);
 }
 
 static void on_tick(evutil_socket_t fd UNUSED, short what UNUSED, void *context)
@@ -184,11 +145,15 @@ static void on_tick(evutil_socket_t fd UNUSED, short what UNUSED, void *context)
     struct mqtt *mqtt = context;
     if (!is_connected(mqtt))
         return;
-    withdraw_removed_channels(mqtt);
+    follow_channels(mqtt);
+    list_topics(mqtt);
+    if (!mqtt->health.faults)
+        entities_announce(&mqtt->config, NULL, mqtt->config.id, mqtt->broker);
+    mqtt_health_update(&mqtt->health, mqtt->recorder, &mqtt->config, mqtt->broker);
     struct channel *channel;
     for (size_t i = 0, asked = 0; (channel = recorder_channel_at(mqtt->recorder, i)); i++) {
         struct shadow *shadow = update(mqtt, channel);
-        if (shadow->states[SIGNAL] && !shadow->snapshot_asked &&
+        if (shadow->states[ENTITY_SIGNAL] && !shadow->snapshot_asked &&
             clock_now(&system_clock) >= shadow->snapshot_due && asked++ < SNAPSHOTS_PER_TICK) {
             shadow->snapshot_asked = true;
             channel_request_snapshot(channel, on_snapshot, shadow);
@@ -200,7 +165,7 @@ static void on_event(void *context, const struct event_record *event)
 {
     struct mqtt *mqtt = context;
     struct channel *channel = recorder_find_channel(mqtt->recorder, event->channel);
-    if (channel && is_connected(mqtt))
+    if (channel && is_connected(mqtt) && shadow_of(mqtt, channel)->name[0])
         update(mqtt, channel);
 }
 
@@ -211,13 +176,15 @@ static void on_refresh(void *context)
     LIST_FOREACH (shadow, &mqtt->shadows, link) {
         shadow->name[0] = '\0';
     }
+    mqtt->topics_listed = false;
+    mqtt_health_reset(&mqtt->health);
     on_tick(-1, 0, mqtt);
 }
 
 static void switch_recording(struct mqtt *mqtt, struct channel *channel, bool on)
 {
     struct shadow *shadow = update(mqtt, channel);
-    if (on == shadow->states[RECORDING])
+    if (on == shadow->states[ENTITY_RECORDING])
         return;
     const char *mode = !on ? "off" : shadow->resumes_on_motion ? "motion" : "continuous";
     json_t *patch = json_pack("{s:s}", "record", mode);
@@ -242,44 +209,46 @@ static void on_message(void *context, const char *topic, const char *payload)
     int on = text_find((const char *const[]){"off", "on", NULL}, payload);
     struct channel *channel;
     for (size_t i = 0; on >= 0 && (channel = recorder_channel_at(mqtt->recorder, i)); i++)
-        if (strcmp(topic, topic_of(mqtt, channel_id(channel), "recording/set").text) == 0)
+        if (strcmp(topic, topic_of(&mqtt->config, channel_id(channel), "recording/set").text) == 0)
             switch_recording(mqtt, channel, on);
 }
 
-static void choose_id(struct mqtt *mqtt)
+static void choose_id(struct mqtt_config *config)
 {
-    TEXT_COPY(mqtt->id, mqtt->config.id);
-    if (!mqtt->id[0] && gethostname(mqtt->id, sizeof(mqtt->id) - 1) < 0)
-        TEXT_COPY(mqtt->id, "recorder");
-    for (char *c = mqtt->id; *c; c++)
+    if (!config->id[0] && gethostname(config->id, sizeof(config->id) - 1) < 0)
+        TEXT_COPY(config->id, "recorder");
+    for (char *c = config->id; *c; c++)
         if (!isalnum((unsigned char)*c) && *c != '-')
             *c = '_';
 }
 
 void mqtt_configure(struct mqtt *mqtt, const struct mqtt_config *config)
 {
-    if (memcmp((const void *)config, (const void *)&mqtt->config, sizeof(*config)) == 0)
+    if (memcmp((const void *)config, (const void *)&mqtt->written, sizeof(*config)) == 0)
         return;
     if (mqtt->broker)
         broker_free(mqtt->broker);
     mqtt->broker = NULL;
-    memcpy(&mqtt->config, config, sizeof(*config));
+    memcpy(&mqtt->written, config, sizeof(*config));
     if (!config->host[0])
         return;
 
-    choose_id(mqtt);
+    mqtt->config = *config;
+    choose_id(&mqtt->config);
     struct broker_setup setup = {
         .config = *config, .context = mqtt, .refresh = on_refresh, .message = on_message};
-    snprintf(setup.client_id, sizeof(setup.client_id), "dvrd-%s", mqtt->id);
-    TEXT_COPY(setup.availability, topic_of(mqtt, "status", "").text);
-    TEXT_COPY(setup.subscriptions[0], topic_of(mqtt, "+", "recording/set").text);
+    snprintf(setup.client_id, sizeof(setup.client_id), "dvrd-%s", mqtt->config.id);
+    TEXT_COPY(setup.state_dir, mqtt->state_dir);
+    TEXT_COPY(setup.availability, topic_of(&mqtt->config, NULL, "status").text);
+    TEXT_COPY(setup.subscriptions[0], topic_of(&mqtt->config, "+", "recording/set").text);
     snprintf(setup.subscriptions[1], TOPIC_SIZE, "%s/status", config->discovery_prefix);
     mqtt->broker = broker_new(mqtt->loop, &setup);
 }
 
-struct mqtt *mqtt_new(struct event_base *loop, struct recorder *recorder)
+struct mqtt *mqtt_new(struct event_base *loop, struct recorder *recorder, const char *state_dir)
 {
     struct mqtt *mqtt = xcalloc(1, sizeof(*mqtt));
+    TEXT_COPY(mqtt->state_dir, state_dir);
     mqtt->loop = loop;
     mqtt->recorder = recorder;
     mqtt->listener = (struct recorder_listener){.context = mqtt, .event = on_event};
@@ -298,6 +267,7 @@ void mqtt_free(struct mqtt *mqtt)
         next = LIST_NEXT(shadow, link);
         free(shadow);
     }
+    mqtt_health_reset(&mqtt->health);
     event_free(mqtt->timer);
     recorder_unlisten(&mqtt->listener);
     free(mqtt);

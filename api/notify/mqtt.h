@@ -1,4 +1,4 @@
-/* Channels as MQTT topics, announced to Home Assistant. Main thread only. */
+/* The recorder and its channels as MQTT topics, announced to Home Assistant. Main thread only. */
 #pragma once
 
 #include "api/notify/config.h"
@@ -8,7 +8,7 @@ struct mqtt;
 struct recorder;
 
 /* It does nothing until it is configured with a broker. */
-struct mqtt *mqtt_new(struct event_base *loop, struct recorder *recorder);
+struct mqtt *mqtt_new(struct event_base *loop, struct recorder *recorder, const char *state_dir);
 /* Call it once the recorder has stopped. Takes NULL. */
 void mqtt_free(struct mqtt *mqtt);
 

@@ -10,7 +10,7 @@ from harness.wait import wait_for
 
 
 def mqtt(broker, more=""):
-    return f"[mqtt]\nhost = 127.0.0.1\nport = {broker.port}\nid = shop\n{more}\n"
+    return f"{broker.section()}{more}\n"
 
 
 def test_what_is_discovered_works(start_daemon, small_video, tmp_path):

@@ -19,6 +19,9 @@ class Broker:
             f"listener {self.open_port} 127.0.0.1\nallow_anonymous true\n"
             f"listener {self.port} 127.0.0.1\n{guard}\n")
 
+    def section(self, id="shop"):
+        return f"[mqtt]\nhost = 127.0.0.1\nport = {self.port}\nid = {id}\n"
+
     def client(self, name, *args):
         return [f"mosquitto_{name}", "-h", "127.0.0.1", "-p", str(self.open_port), *args]
 
