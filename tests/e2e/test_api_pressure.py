@@ -39,7 +39,8 @@ def test_no_caller_waits_for_a_write(start_daemon, small_video):
         db.commit()
         renewed = db.execute("SELECT renewed FROM sessions").fetchone()
         db.execute("BEGIN IMMEDIATE")
-        audited = pool.submit(daemon.call, "POST", "holds", {"channel": "gate", "start": 1, "end": 2})
+        audited = pool.submit(daemon.call, "POST", "holds",
+                              {"channel": "gate", "start": 1, "end": 2})
         wait_for(lambda: daemon.get("holds")["holds"], "the hold")
         assert daemon.request("GET", "me", token=unused).status == 200
         assert daemon.request("GET", "me", None, cookie, None).status == 200

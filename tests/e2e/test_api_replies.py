@@ -59,7 +59,8 @@ def test_far_too_many_fields_are_refused_at_once(daemon):
     for query in ("x&" * 1100, "a=1&" * 2000, "&" * 8000, "x&" * 20000):
         assert daemon.request("GET", f"events?{query}").json()["status"] == 414
     assert daemon.request("GET", "events?" + "x&" * 99 + "limit=1").status == 200
-    assert daemon.request("GET", "events", headers={f"X{n}": "1" for n in range(2000)}).status == 431
+    headers = {f"X{n}": "1" for n in range(2000)}
+    assert daemon.request("GET", "events", headers=headers).status == 431
     cookies = "; ".join(f"c{n}=1" for n in range(2000))
     assert daemon.request("GET", "events", headers={"Cookie": cookies}).status == 431
 
@@ -135,5 +136,6 @@ def test_holds_come_whole_or_in_pages_and_never_as_twins(start_daemon, small_vid
     assert daemon.request("GET", "holds", limit=1, cursor="x").status == 400
 
     viewer = daemon.add_token("kiosk", "viewer", "--channels", "gate")
-    assert daemon.request("GET", "holds", token=viewer).json() == daemon.get("holds", channel="gate") \
-        == {"holds": [hold for hold in holds if hold["channel"] == "gate"]}
+    gates = {"holds": [hold for hold in holds if hold["channel"] == "gate"]}
+    assert daemon.request("GET", "holds", token=viewer).json() == gates
+    assert daemon.get("holds", channel="gate") == gates
