@@ -1,10 +1,12 @@
 /* `dvrd demo`: a simulated TW6869 card, recording into a folder that is removed afterwards. */
 #include "daemon/commands.h"
 
+#include "common/log.h"
 #include "daemon/server.h"
 #include "daemon/time_zone.h"
 #include "hw/sim/camera.h"
 #include "hw/stream/reader.h"
+#include "media/filter/kernels.h"
 #include "recorder/recorder.h"
 #include "storage/state/state.h"
 
@@ -79,6 +81,7 @@ static int announce(struct api *api, struct error *err)
     char *link = api_demo_link(api, err);
     if (!link)
         return -EIO;
+    log_info("pictures are filtered with %s", kernels_fastest()->name);
     printf("Eight simulated cameras are recording. Ctrl-C stops them and removes their footage.\n"
            "Open this link, which logs you in:\n\n    %s\n\n",
            link);

@@ -22,15 +22,17 @@ configure_variant() {
         return
     fi
     [[ ! -f config.status ]] || die "this tree is configured in place; run 'make distclean' first"
-    [[ -f configure ]] || autoreconf -i 2> >(grep -v ': installing ' >&2)
+    autoreconf -i 2> >(grep -v ': installing ' >&2)
     [[ $1 == release ]] || source=../..
     if command -v ccache >/dev/null; then compiler="ccache $compiler"; fi
     mkdir -p "$dir"
-    (cd "$dir" && "$source/configure" -q --enable-werror CC="$compiler" CFLAGS="$(variant_cflags "$1")")
+    (cd "$dir" && "$source/configure" -q CC="$compiler" CFLAGS="$(variant_cflags "$1")")
 }
 
+# A newer compiler's warning must not stop a user's build, so only CI sets DVRD_WERROR.
 make_variant() {
-    make -s --no-print-directory -j"$(nproc)" -C "$(variant_dir "$1")" "${@:2}"
+    make -s --no-print-directory -j"$(nproc)" -C "$(variant_dir "$1")" \
+        WERROR="${DVRD_WERROR:+-Werror}" "${@:2}"
 }
 
 build_variant() {

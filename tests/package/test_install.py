@@ -1,20 +1,26 @@
-"""docs/install.md, followed on a bare Debian 12; and the package's scripts under real systemd."""
+"""docs/install.md, followed on bare Debian 12 and 13; and the package's scripts under systemd."""
 
+import pathlib
 import re
 import shutil
 import subprocess
-import urllib.request
 
 import pytest
 
+from bench import clips
 from harness import media
-from harness.daemon import BUILD, ROOT, Daemon, free_port
+from harness.daemon import BUILD, ROOT, Client, Daemon, free_port
 from harness.kernel import tool
 from harness.vm import Guest
-from harness.wait import PATIENCE, wait_for
+from harness.wait import wait_for
 
-PRISTINE = BUILD / "debian-root"
+DEBIAN_12, DEBIAN_13 = "bookworm", "trixie"
 CONFIG = "etc/dvrd/dvrd.conf"
+# With pivot_root, since a process under chroot may not make the user namespaces that tests need.
+ENTER = """mount --bind "$0" "$0"; cd "$0"
+mount -t proc proc proc; mount --rbind /dev dev; mount --rbind /sys sys
+/usr/sbin/pivot_root . mnt; umount -l /mnt; cd /; exec "$@"
+"""
 CAMERA = """
 [device card]
 chip = tw6869
@@ -28,18 +34,24 @@ overlay_time = yes
 class System:
     """A root from debootstrap, which has nothing that a test did not install."""
 
-    def __init__(self, path):
+    def __init__(self, path, suite):
         self.path = path
-        if not PRISTINE.exists():
-            tool("debootstrap", "--variant=minbase", "bookworm", path)
-            shutil.move(path, PRISTINE)
-        tool("cp", "-a", PRISTINE, path)
+        pristine = BUILD / f"debian-{suite}"
+        if not pristine.exists():
+            tool("debootstrap", "--variant=minbase", suite, path)
+            shutil.move(path, pristine)
+        tool("cp", "-a", pristine, path)
         self.run("apt-get update")
 
     def command(self, script):
-        return ["unshare", "--pid", "--kill-child", "--mount-proc", "--root", self.path,
+        return ["unshare", "--pid", "--kill-child", "--mount", "sh", "-ec", ENTER, self.path,
                 "env", "-i", "PATH=/usr/local/bin:/usr/sbin:/usr/bin", "HOME=/root",
-                "DEBIAN_FRONTEND=noninteractive", "sh", "-ec", script]
+                "DEBIAN_FRONTEND=noninteractive", "DVRD_WERROR=1", "sh", "-ec", script]
+
+    def clone(self):
+        tool("git", "clone", "--bare", "--no-local", ROOT, self.path / "srv/dvrd.git")
+        self.run("""apt-get install -y --no-install-recommends git systemd
+            git clone file:///srv/dvrd.git /root/dvrd""")
 
     def run(self, script):
         return tool(*self.command(script)).decode()
@@ -73,8 +85,8 @@ class Installed(Daemon):
 
 
 @pytest.fixture
-def system(tmp_path):
-    yield System(tmp_path / "root")
+def system(tmp_path, request):
+    yield System(tmp_path / "root", getattr(request, "param", DEBIAN_12))
     shutil.rmtree(tmp_path / "root")
 
 
@@ -112,18 +124,29 @@ def test_under_systemd_the_package_starts_restarts_and_stops_its_service(tmp_pat
         assert main_pid() == 0
 
 
-def test_a_clone_runs_the_demo_and_installs(system):
-    tool("git", "clone", "--bare", "--no-local", ROOT, system.path / "srv/dvrd.git")
-    system.run("""apt-get install -y --no-install-recommends git systemd
-        git clone file:///srv/dvrd.git /root/dvrd""")
-    port = free_port()
-    command = system.command(f"/root/dvrd/dev demo --listen 127.0.0.1:{port}")
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as demo:
+@pytest.mark.parametrize("system", [DEBIAN_13], indirect=True)
+def test_a_clone_runs_the_demo_on_real_footage_and_installs(system, tmp_path):
+    system.clone()
+    shutil.copy(clips.vtest(), system.path / "srv")
+    client = Client(tmp_path, free_port())
+    command = system.command(f"/root/dvrd/dev demo --listen 127.0.0.1:{client.port} /srv/vtest.avi")
+    with open(tmp_path / "log", "w") as log, \
+            subprocess.Popen(command, stdout=subprocess.PIPE, stderr=log, text=True) as demo:
         try:
-            link = next(filter(None, (re.search(r"http://\S+", line) for line in demo.stdout)))[0]
-            assert urllib.request.urlopen(link, timeout=PATIENCE).status == 200
+            link = next(filter(None, (re.search(r"http://[^/]+(/\S+)", line)
+                                      for line in demo.stdout)))[1]
+            cookie = client.request("GET", link, token=None).headers["Set-Cookie"].split(";")[0]
+            client.token = client.request("POST", "tokens", {"name": "test", "role": "admin"},
+                                          {"Cookie": cookie}, token=None).json()["token"]
+            for number in range(1, 9):
+                _, end = client.wait_for_footage(f"cam{number}", 10)
+                media.assert_plays(client.save_clip(f"cam{number}", end - 1, end))
+            print([channel["stats"] for channel in client.get("channels")["channels"]])
         finally:
             demo.kill()
+            print((tmp_path / "log").read_text()[-4000:])
+    if " avx2 " in pathlib.Path("/proc/cpuinfo").read_text():
+        assert "filtered with AVX2" in (tmp_path / "log").read_text()
 
     system.run("""make -C /root/dvrd/build install
         systemd-sysusers
@@ -131,3 +154,10 @@ def test_a_clone_runs_the_demo_and_installs(system):
         systemctl enable dvrd
         rm -r /root/dvrd""")
     Installed(system).check_that_it_records_and_serves()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("system", [DEBIAN_13], indirect=True)
+def test_a_clone_passes_its_tests(system):
+    system.clone()
+    assert subprocess.run(system.command("/root/dvrd/dev test")).returncode == 0

@@ -3,6 +3,7 @@
 
 #include "common/clock.h"
 #include "hw/port/receiver.h"
+#include "media/frame.h"
 #include "tests/support/unit.h"
 
 struct source {
