@@ -40,6 +40,11 @@ static double median_factor(const struct clock_interval *intervals, int count)
     return factors[count / 2];
 }
 
+static double error_of(struct clock_interval interval, double factor)
+{
+    return fabs(interval.real - interval.source * factor);
+}
+
 static bool is_usual(struct clock_interval interval, double median)
 {
     double factor = factor_of(interval);
@@ -50,29 +55,44 @@ static bool is_usual(struct clock_interval interval, double median)
  */
 static double measure(const struct clock_rate *rate, int count)
 {
-    double median = median_factor(rate->intervals, count), watched = 0, jitter = LEAST_JITTER;
-    struct clock_interval usual = {0};
+    double median = median_factor(rate->intervals, count), jitter = LEAST_JITTER;
+    struct clock_interval usual = {0}, all = {0};
     for (int i = 0; i < count; i++) {
         struct clock_interval interval = rate->intervals[i];
-        watched += interval.real;
+        all.source += interval.source;
+        all.real += interval.real;
         if (is_usual(interval, median)) {
             usual.source += interval.source;
             usual.real += interval.real;
-            jitter = MAX(jitter, fabs(interval.real - interval.source * median));
+            jitter = MAX(jitter, MAX(error_of(interval, median), interval.unevenness));
         }
     }
     double factor = factor_of(usual);
-    if (usual.real < watched * 2 / 3 || factor > LARGEST_FACTOR || factor < 1 / LARGEST_FACTOR ||
-        fabs(usual.real - usual.source * rate->factor) < 2 * jitter)
+    if (usual.real < all.real * 2 / 3 || factor > LARGEST_FACTOR || factor < 1 / LARGEST_FACTOR)
         return rate->factor;
-    return fabs(usual.real - usual.source) < 2 * jitter ? 1 : factor;
+    /* A delay that grows slowly and is made up at once looks like an error only in the usual ones.
+     */
+    if (MIN(error_of(usual, rate->factor), error_of(all, rate->factor)) < 2 * jitter)
+        return rate->factor;
+    return error_of(usual, 1) < 2 * jitter ? 1 : factor;
 }
 
-static void add_interval(struct clock_rate *rate, struct clock_interval interval)
+static void begin_interval(struct clock_rate *rate, int64_t time, int64_t arrival)
 {
+    rate->began_time = time;
+    rate->began_arrival = rate->last_arrival = arrival;
+    rate->longest_pause = rate->arrivals = 0;
+}
+
+static void end_interval(struct clock_rate *rate, int64_t time, int64_t arrival)
+{
+    int64_t real = arrival - rate->began_arrival, usual_pause = real / rate->arrivals;
     rate->count = MIN(rate->count + 1, CLOCK_RATE_INTERVALS);
-    memmove(rate->intervals + 1, rate->intervals, (rate->count - 1) * sizeof(interval));
-    rate->intervals[0] = interval;
+    memmove(rate->intervals + 1, rate->intervals, (rate->count - 1) * sizeof(*rate->intervals));
+    rate->intervals[0] =
+        (struct clock_interval){.source = (double)(time - rate->began_time),
+                                .real = (double)real,
+                                .unevenness = (double)(rate->longest_pause - usual_pause)};
 }
 
 static double learn(struct clock_rate *rate)
@@ -90,14 +110,18 @@ static double learn(struct clock_rate *rate)
 bool clock_rate_watch(struct clock_rate *rate, int64_t time, int64_t arrival)
 {
     time = CLAMP(time, -LARGEST_TIME, LARGEST_TIME);
-    if (rate->factor == 0)
-        *rate = (struct clock_rate){.factor = 1, .last_time = time, .last_arrival = arrival};
-    if (arrival - rate->last_arrival < SHORTEST_INTERVAL)
+    if (rate->factor == 0) {
+        rate->factor = 1;
+        begin_interval(rate, time, arrival);
         return false;
-    add_interval(rate, (struct clock_interval){.source = (double)(time - rate->last_time),
-                                               .real = (double)(arrival - rate->last_arrival)});
-    rate->last_time = time;
+    }
+    rate->arrivals++;
+    rate->longest_pause = MAX(rate->longest_pause, arrival - rate->last_arrival);
     rate->last_arrival = arrival;
+    if (arrival - rate->began_arrival < SHORTEST_INTERVAL)
+        return false;
+    end_interval(rate, time, arrival);
+    begin_interval(rate, time, arrival);
 
     double before = rate->factor, factor = learn(rate);
     if (factor != before) {

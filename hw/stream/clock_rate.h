@@ -12,13 +12,15 @@
 /* Half a second or more, as each of the two clocks measured it. */
 struct clock_interval {
     double source, real;
+    double unevenness; /* how much longer than the average its longest pause was */
 };
 
 /* Zero it to start. */
 struct clock_rate {
     double factor; /* real seconds in one of the source's; 0 before any is seen */
-    int64_t origin, corrected_origin; /* the moment at which factor last changed */
-    int64_t last_time, last_arrival;
+    int64_t origin, corrected_origin;  /* the moment at which factor last changed */
+    int64_t began_time, began_arrival; /* the interval that is under way */
+    int64_t last_arrival, longest_pause, arrivals;
     struct clock_interval intervals[CLOCK_RATE_INTERVALS]; /* the newest first */
     int count;
 };

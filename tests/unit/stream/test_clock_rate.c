@@ -93,6 +93,19 @@ TEST(stalls_batches_and_jumps_say_nothing_about_the_speed)
     }
 }
 
+/* As with HLS: each second comes whole, at the next time that the camera is asked. */
+TEST(a_source_that_is_polled_is_not_taken_for_a_slow_clock)
+{
+    for (int64_t poll = 500 * MILLISECOND; poll < 1500 * MILLISECOND; poll += 30 * MILLISECOND) {
+        struct clock_rate rate = {0};
+        for (int64_t time = 0; time < 3 * MINUTE; time += FRAME) {
+            int64_t ready = (time / SECOND + 1) * SECOND;
+            clock_rate_watch(&rate, time, START + (ready / poll + 1) * poll);
+            assert_true(rate.factor == 1);
+        }
+    }
+}
+
 static AVFrame *silence(int samples, int64_t pts)
 {
     AVFrame *sound = av_frame_alloc();
@@ -155,6 +168,7 @@ int main(void)
         cmocka_unit_test(b_frames_keep_their_order_whatever_the_clocks_speed),
         cmocka_unit_test(a_change_of_speed_is_followed),
         cmocka_unit_test(stalls_batches_and_jumps_say_nothing_about_the_speed),
+        cmocka_unit_test(a_source_that_is_polled_is_not_taken_for_a_slow_clock),
         cmocka_unit_test(sound_with_wrong_stamps_keeps_its_samples),
         cmocka_unit_test(sound_with_a_wrong_sample_rate_is_resampled),
         cmocka_unit_test(lost_sound_is_not_taken_for_a_slow_clock),
