@@ -9,13 +9,21 @@ libdvrd_a_SOURCES += \
 	hw/probe/sysfs.c hw/probe/sysfs.h \
 	hw/probe/vfio.c \
 	hw/stream/camera.c \
+	hw/stream/client.c hw/stream/client.h \
 	hw/stream/clock_rate.c hw/stream/clock_rate.h \
 	hw/stream/connection.c hw/stream/connection.h \
 	hw/stream/decoder.c hw/stream/decoder.h \
 	hw/stream/demuxer.c hw/stream/demuxer.h \
 	hw/stream/file.c \
+	hw/stream/http.c hw/stream/http.h \
+	hw/stream/login.c hw/stream/login.h \
+	hw/stream/mjpeg.c hw/stream/mjpeg.h \
 	hw/stream/passthrough.c hw/stream/passthrough.h \
 	hw/stream/reader.c hw/stream/reader.h \
+	hw/stream/reply.c hw/stream/reply.h \
+	hw/stream/rtp_ports.c hw/stream/rtp_ports.h \
+	hw/stream/rtsp.c hw/stream/rtsp.h \
+	hw/stream/sdp.c hw/stream/sdp.h \
 	hw/stream/session.c hw/stream/session.h \
 	hw/stream/sound_stamper.c hw/stream/sound_stamper.h \
 	hw/stream/stamper.c hw/stream/stamper.h \
@@ -36,6 +44,7 @@ libdvrd_a_SOURCES += \
 UNIT_TESTS += \
 	tests/unit/probe/test_probe \
 	tests/unit/stream/test_clock_rate \
+	tests/unit/stream/test_login \
 	tests/unit/stream/test_stamper \
 	tests/unit/stream/test_url \
 	tests/unit/v4l2/test_capture \

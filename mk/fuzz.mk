@@ -2,8 +2,11 @@
 
 UNIT_TESTS += \
 	tests/fuzz/fuzz_bt656 \
+	tests/fuzz/fuzz_camera_reply \
 	tests/fuzz/fuzz_config \
+	tests/fuzz/fuzz_mjpeg \
 	tests/fuzz/fuzz_range \
+	tests/fuzz/fuzz_sdp \
 	tests/fuzz/fuzz_segment \
 	tests/fuzz/fuzz_time
 

@@ -15,6 +15,7 @@
 #define FIRST_RETRY   (500 * MILLISECOND)
 #define LONGEST_RETRY (5 * SECOND)
 /* Cameras lock out whoever tries a wrong password too often. */
+#define FIRST_PASSWORD_RETRY   (2 * SECOND)
 #define LONGEST_PASSWORD_RETRY MINUTE
 #define HEALTHY_AFTER          (10 * SECOND)
 
@@ -110,8 +111,10 @@ static void *link_main(void *argument)
             link->failed(camera, err.message);
 
         int64_t ended = clock_now(clock);
-        delay = backoff_next(ended - began > HEALTHY_AFTER ? 0 : delay, FIRST_RETRY,
-                             status == -EACCES ? LONGEST_PASSWORD_RETRY : LONGEST_RETRY);
+        bool refused = status == -EACCES;
+        delay = backoff_next(ended - began > HEALTHY_AFTER ? 0 : delay,
+                             refused ? FIRST_PASSWORD_RETRY : FIRST_RETRY,
+                             refused ? LONGEST_PASSWORD_RETRY : LONGEST_RETRY);
         while (!camera->stop && clock_now(clock) < ended + delay)
             clock_sleep(clock, TURN);
     }

@@ -1,12 +1,14 @@
 #include "hw/stream/connection.h"
 
+#include "hw/stream/rtp_ports.h"
+#include "hw/stream/rtsp.h"
+
 #include <string.h>
 
 #define CONNECT_TIMEOUT (8 * SECOND)
 #define STALL_TIMEOUT   (5 * SECOND)
 /* Cameras allow few sessions, and hold on to one that is not ended properly. */
 #define FAREWELL_TIMEOUT (200 * MILLISECOND)
-#define UDP_BUFFER_SIZE  (4 << 20)
 
 static void allow(struct connection *connection, int64_t duration)
 {
@@ -24,17 +26,28 @@ static int should_give_up(void *context)
     return is_overdue(connection) || (*connection->options.stop && !connection->closing);
 }
 
+static int explain_unauthorized(const struct connection *connection, struct error *err)
+{
+    if (!connection->client)
+        return error_set(err, -EACCES,
+                         "it wants a user name and password (401 Unauthorized): put "
+                         "USER:PASSWORD@ before the host");
+    const struct challenge *challenge = &connection->client->reply.challenge;
+    if (challenge->method == LOGIN_NONE && challenge->name[0])
+        return error_set(err, -EACCES,
+                         "it offers only a login method that dvrd does not have (%s): set the "
+                         "camera to Digest with MD5 or SHA-256",
+                         challenge->name);
+    return error_set(err, -EACCES, "wrong user name or password (401 Unauthorized)");
+}
+
 static int explain_refusal(const struct connection *connection, int status, struct error *err)
 {
     if (is_overdue(connection))
         return error_set(err, -ETIMEDOUT, "it does not answer");
     switch (status) {
     case AVERROR_HTTP_UNAUTHORIZED:
-        return error_set(err, -EACCES, "%s",
-                         strchr(connection->options.url, '@')
-                             ? "wrong user name or password (401 Unauthorized)"
-                             : "it wants a user name and password (401 Unauthorized): put "
-                               "USER:PASSWORD@ before the host");
+        return explain_unauthorized(connection, err);
     case AVERROR_HTTP_FORBIDDEN:
         return error_set(err, -EACCES,
                          "the password is wrong, or this user may not watch (403 Forbidden)");
@@ -43,37 +56,102 @@ static int explain_refusal(const struct connection *connection, int status, stru
     case AVERROR_STREAM_NOT_FOUND:
     case AVERROR_INVALIDDATA:
         return error_set(err, -EPROTO, "what it sends from that path is not a video stream");
+    case AVERROR(EREMCHG):
+        return error_set(err, -EPROTO, "it points to another address: put that one in the URL");
     default:
         return error_av(err, status, "cannot connect");
     }
 }
 
 /* It would end at once, every time, and fill the timeline with losses. */
-static bool is_download(const AVFormatContext *context)
+static bool is_download(const struct connection *connection)
 {
-    static const char *const endless[] = {"mpjpeg", "hls", NULL};
-    return context->pb && avio_size(context->pb) > 0 && avio_size(context->pb) < INT32_MAX &&
-           text_find(endless, context->iformat->name) < 0;
+    const struct http_body *body = &connection->body;
+    const AVInputFormat *format = connection->demuxer.context->iformat;
+    return body->size > 0 && body->size < INT32_MAX && !body->multipart &&
+           !(format && strcmp(format->name, "hls") == 0);
 }
 
-int connection_open(struct connection *connection, const struct connection_options *options,
-                    struct error *err)
+static AVDictionary *make_wishes(const struct connection_options *options)
 {
-    *connection = (struct connection){.options = *options};
     AVDictionary *wishes = NULL;
     av_dict_set(&wishes, "protocol_whitelist", "tcp,udp,rtp,tls,http,https", 0);
     av_dict_set(&wishes, "rtsp_transport", options->udp ? "udp" : "tcp", 0);
     av_dict_set(&wishes, "allowed_media_types", options->sound ? "video+audio" : "video", 0);
     av_dict_set(&wishes, "user_agent", "dvrd/" DVRD_VERSION, 0);
     av_dict_set(&wishes, "http_proxy", "", 0);
-    av_dict_set_int(&wishes, "buffer_size", UDP_BUFFER_SIZE, 0);
+    av_dict_set_int(&wishes, "buffer_size", RTP_BUFFER_SIZE, 0);
+    return wishes;
+}
 
+static int open_rtsp(struct connection *connection, AVIOInterruptCB interrupt)
+{
+    const struct connection_options *options = &connection->options;
+    if (connection->client) {
+        connection->rtsp = rtsp_new(connection->client, options->clock);
+        return rtsp_play(connection->rtsp, &connection->demuxer, options->sound);
+    }
+    AVDictionary *wishes = make_wishes(options);
+    return demuxer_open(&connection->demuxer, options->url, &wishes, options->sound, interrupt);
+}
+
+static int open_http(struct connection *connection, AVIOInterruptCB interrupt)
+{
+    const struct connection_options *options = &connection->options;
+    struct http_body *body = &connection->body;
+    AVDictionary *wishes = make_wishes(options);
+    int status = connection->client ? http_body_request(body, connection->client)
+                                    : http_body_open(body, options->url, wishes, interrupt);
+    if (status >= 0 && (body->multipart || mjpeg_suits(body->io))) {
+        mjpeg_reader_open(&connection->mjpeg, body->io);
+        demuxer_describe_mjpeg(&connection->demuxer);
+    } else if (status >= 0) {
+        status = demuxer_open_io(&connection->demuxer,
+                                 &(struct demuxer_input){.url = options->url, .io = body->io},
+                                 &wishes, options->sound, interrupt);
+    }
+    av_dict_free(&wishes);
+    return status;
+}
+
+static void close_stream(struct connection *connection)
+{
+    demuxer_close(&connection->demuxer);
+    mjpeg_reader_close(&connection->mjpeg);
+    http_body_close(&connection->body);
+}
+
+static int open_stream(struct connection *connection, AVIOInterruptCB interrupt)
+{
     allow(connection, CONNECT_TIMEOUT);
-    int status = demuxer_open(&connection->demuxer, options->url, &wishes, options->sound,
-                              (AVIOInterruptCB){should_give_up, connection});
+    return text_starts_with(connection->options.url, "rtsp") ? open_rtsp(connection, interrupt)
+                                                             : open_http(connection, interrupt);
+}
+
+/* Some cameras hang up after their 401, which libavformat reports only as a broken connection. */
+static bool may_want_login(int status)
+{
+    return status == AVERROR_HTTP_UNAUTHORIZED || status == AVERROR_INVALIDDATA ||
+           status == AVERROR_EOF || status == AVERROR(EPIPE) || status == AVERROR(ECONNRESET);
+}
+
+int connection_open(struct connection *connection, const struct connection_options *options,
+                    struct error *err)
+{
+    *connection = (struct connection){.options = *options};
+    AVIOInterruptCB interrupt = {should_give_up, connection};
+    /* libavformat knows more cameras' quirks than our own client does, but fewer ways to log in. */
+    int status = open_stream(connection, interrupt);
+    if (may_want_login(status) && url_has_login(options->url)) {
+        close_stream(connection);
+        connection->client = client_new(options->url, options->udp, interrupt);
+        int second = open_stream(connection, interrupt);
+        if (second >= 0 || connection->client->login.challenge.name[0])
+            status = second;
+    }
     if (status < 0)
         return explain_refusal(connection, status, err);
-    if (is_download(connection->demuxer.context))
+    if (is_download(connection))
         return error_set(err, -EPROTO, "that path gives a still picture or a file, not a stream");
     allow(connection, STALL_TIMEOUT);
     return 0;
@@ -83,12 +161,15 @@ void connection_close(struct connection *connection)
 {
     connection->closing = true;
     allow(connection, FAREWELL_TIMEOUT);
-    demuxer_close(&connection->demuxer);
+    close_stream(connection);
+    rtsp_free(connection->rtsp);
+    client_free(connection->client);
 }
 
 int connection_read(struct connection *connection, AVPacket *packet, struct error *err)
 {
-    int status = demuxer_read(&connection->demuxer, packet);
+    int status = connection->mjpeg.io ? mjpeg_reader_read(&connection->mjpeg, packet)
+                                      : demuxer_read(&connection->demuxer, packet);
     if (is_overdue(connection))
         return error_set(err, -ETIMEDOUT, "it has stopped sending pictures");
     if (status < 0)

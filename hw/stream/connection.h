@@ -6,6 +6,8 @@
 
 #include "common/clock.h"
 #include "hw/stream/demuxer.h"
+#include "hw/stream/http.h"
+#include "hw/stream/mjpeg.h"
 
 #include <stdatomic.h>
 
@@ -19,6 +21,10 @@ struct connection_options {
 struct connection {
     struct connection_options options;
     struct demuxer demuxer;
+    struct http_body body;     /* over HTTP */
+    struct mjpeg_reader mjpeg; /* if the body is that */
+    struct client *client;     /* if libavformat could not log in */
+    struct rtsp *rtsp;         /* on that client */
     int64_t deadline;
     bool closing;
 };

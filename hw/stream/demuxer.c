@@ -6,6 +6,7 @@
 
 #define USUAL_FRAME_DURATION    (40 * MILLISECOND)
 #define SHORTEST_FRAME_DURATION (4 * MILLISECOND)
+#define IO_BUFFER_SIZE          32768
 
 static AVStream *best_stream(AVFormatContext *context, enum AVMediaType type)
 {
@@ -19,34 +20,41 @@ static AVStream *best_stream(AVFormatContext *context, enum AVMediaType type)
 static bool is_described(const AVFormatContext *context)
 {
     return strcmp(context->iformat->name, "rtsp") == 0 ||
-           strcmp(context->iformat->name, "mpjpeg") == 0;
-}
-
-static bool is_bare_jpeg(const AVFormatContext *context)
-{
-    return strcmp(context->iformat->name, "jpeg_pipe") == 0;
+           strcmp(context->iformat->name, "sdp") == 0;
 }
 
 int demuxer_open(struct demuxer *demuxer, const char *url, AVDictionary **options, bool sound,
                  AVIOInterruptCB interrupt)
 {
+    return demuxer_open_io(demuxer, &(struct demuxer_input){.url = url}, options, sound, interrupt);
+}
+
+int demuxer_open_io(struct demuxer *demuxer, const struct demuxer_input *input,
+                    AVDictionary **options, bool sound, AVIOInterruptCB interrupt)
+{
     demuxer->context = must(avformat_alloc_context());
     demuxer->context->interrupt_callback = interrupt;
-    int status = avformat_open_input(&demuxer->context, url, NULL, options);
+    demuxer->context->pb = input->io;
+    const AVInputFormat *format = input->format ? av_find_input_format(input->format) : NULL;
+    int status = avformat_open_input(&demuxer->context, input->url, format, options);
     av_dict_free(options);
     /* RTSP says what its streams are. Studying them too would hold up the first seconds. */
-    if (status >= 0 && !is_described(demuxer->context)) {
-        /* Its seconds are made up, and a slow camera takes many real ones to send each. */
-        if (is_bare_jpeg(demuxer->context))
-            demuxer->context->max_analyze_duration = USUAL_FRAME_DURATION;
+    if (status >= 0 && !is_described(demuxer->context))
         status = avformat_find_stream_info(demuxer->context, NULL);
-    }
     if (status < 0)
         return status;
 
     demuxer->video = best_stream(demuxer->context, AVMEDIA_TYPE_VIDEO);
     demuxer->sound = sound ? best_stream(demuxer->context, AVMEDIA_TYPE_AUDIO) : NULL;
     return demuxer->video ? 0 : AVERROR_STREAM_NOT_FOUND;
+}
+
+void demuxer_describe_mjpeg(struct demuxer *demuxer)
+{
+    demuxer->context = must(avformat_alloc_context());
+    demuxer->video = must(avformat_new_stream(demuxer->context, NULL));
+    demuxer->video->codecpar->codec_type = AVMEDIA_TYPE_VIDEO;
+    demuxer->video->codecpar->codec_id = AV_CODEC_ID_MJPEG;
 }
 
 void demuxer_close(struct demuxer *demuxer)
@@ -72,7 +80,7 @@ int demuxer_read(struct demuxer *demuxer, AVPacket *packet)
 
 bool demuxer_invents_times(const struct demuxer *demuxer)
 {
-    return demuxer->context->iformat->flags & AVFMT_NOTIMESTAMPS || is_bare_jpeg(demuxer->context);
+    return !demuxer->context->iformat || demuxer->context->iformat->flags & AVFMT_NOTIMESTAMPS;
 }
 
 bool demuxer_holds_pictures_back(const struct demuxer *demuxer)
@@ -89,4 +97,18 @@ int64_t demuxer_frame_duration(const struct demuxer *demuxer)
     /* A stream that names no rate is given that of its clock, such as 90 kHz. */
     int64_t duration = av_rescale(SECOND, rate.den, rate.num);
     return duration < SHORTEST_FRAME_DURATION ? USUAL_FRAME_DURATION : duration;
+}
+
+AVIOContext *demuxer_new_io(int (*read)(void *context, uint8_t *buffer, int room), void *context,
+                            bool writable)
+{
+    return must(avio_alloc_context(must(av_malloc(IO_BUFFER_SIZE)), IO_BUFFER_SIZE, writable,
+                                   context, read, NULL, NULL));
+}
+
+void demuxer_free_io(AVIOContext **io)
+{
+    if (*io)
+        av_freep(&(*io)->buffer);
+    avio_context_free(io);
 }

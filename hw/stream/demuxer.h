@@ -18,6 +18,18 @@ struct demuxer {
  */
 int demuxer_open(struct demuxer *demuxer, const char *url, AVDictionary **options, bool sound,
                  AVIOInterruptCB interrupt);
+
+struct demuxer_input {
+    const char *url;    /* with io, only a hint at the format and a base for other URLs */
+    AVIOContext *io;    /* optional. It stays the caller's */
+    const char *format; /* optional */
+};
+
+/* As demuxer_open(). */
+int demuxer_open_io(struct demuxer *demuxer, const struct demuxer_input *input,
+                    AVDictionary **options, bool sound, AVIOInterruptCB interrupt);
+/* Only describes a stream of JPEG pictures, which the caller reads by itself. */
+void demuxer_describe_mjpeg(struct demuxer *demuxer);
 /* Safe on a zeroed demuxer. */
 void demuxer_close(struct demuxer *demuxer);
 
@@ -32,6 +44,11 @@ bool demuxer_holds_pictures_back(const struct demuxer *demuxer);
 
 /* How long a picture lasts at the stream's nominal rate. */
 int64_t demuxer_frame_duration(const struct demuxer *demuxer);
+
+/* An input for demuxer_open_io(). If it is writable, what is written to it is dropped. */
+AVIOContext *demuxer_new_io(int (*read)(void *context, uint8_t *buffer, int room), void *context,
+                            bool writable);
+void demuxer_free_io(AVIOContext **io);
 
 /* As stream_decoder_open(), for one of the two streams. */
 static inline int demuxer_open_decoder(const AVStream *stream, struct stream_decoder *decoder,

@@ -88,6 +88,12 @@ struct url_description url_describe(const char *url)
     return description;
 }
 
+bool url_has_login(const char *url)
+{
+    struct parts parts;
+    return split(url, &parts) && parts.host > url + parts.scheme_length;
+}
+
 int url_check(const char *url, struct error *err)
 {
     struct parts parts;

@@ -3,6 +3,7 @@
 
 #include "common/error.h"
 
+#define URL_SIZE      2048
 #define URL_HOST_SIZE 256
 
 struct url_description {
@@ -11,6 +12,9 @@ struct url_description {
 
 /* The part that is safe to show: "rtsp://192.0.2.7:554". */
 struct url_description url_describe(const char *url);
+
+/* Whether it has USER:PASSWORD@ before the host. */
+bool url_has_login(const char *url);
 
 /* Whether it can be a camera's. The error quotes none of it. */
 int url_check(const char *url, struct error *err);

@@ -27,9 +27,9 @@ def login(password):
 
 
 def make_clip(path, picture="testsrc2=size=160x120:rate=10", codec="h264", b_frames=0, seconds=2,
-              rate=10):
-    """Encodes a lavfi graph, with a keyframe every second. The codec may also be "h265"."""
-    options = f"keyint={rate}:bframes={b_frames}:b-adapt=0:scenecut=0"
+              rate=10, keyframe_seconds=1):
+    """Encodes a lavfi graph. The codec may also be "h265"."""
+    options = f"keyint={rate * keyframe_seconds}:bframes={b_frames}:b-adapt=0:scenecut=0"
     encoder = (["libx264", "-x264-params", options] if codec == "h264" else
                ["libx265", "-x265-params", f"{options}:log-level=none:pools=none"])
     ffmpeg("-f", "lavfi", "-i", picture, "-t", seconds, "-r", rate, "-pix_fmt", "yuv420p",
@@ -89,10 +89,37 @@ class RtspCamera:
         self.stop()
 
 
+def part(picture, before=b"--frame\r\n", after=b"\r\n", length=None):
+    return (b"%bContent-Type: image/jpeg\r\nContent-Length: %d\r\n\r\n%b%b"
+            % (before, len(picture) if length is None else length, picture, after))
+
+
+def with_thumbnail(picture):
+    return picture[:2] + b"\xff\xe1" + (len(picture) + 2).to_bytes(2, "big") + picture + picture[2:]
+
+
+# What cameras make of multipart.
+FRAMINGS = {
+    "video": part,
+    "bare": lambda picture: picture,
+    "boundary-last": lambda picture: part(picture, b"", b"\r\n--frame\r\n"),
+    "no-dashes": lambda picture: part(picture, b"frame\r\n"),
+    "other-boundary": lambda picture: part(picture, b"--other\r\n", b"\0\0\0"),
+    "line-feeds": lambda picture: b"--frame\nContent-Type: image/jpeg\n\n%b\n" % picture,
+    "no-headers": lambda picture: b"--frame\r\n" + picture,
+    "wrong-length": lambda picture: part(picture, length=100),
+    "no-end-marker": lambda picture: part(picture[:-2]),
+    "thumbnail": lambda picture: part(with_thumbnail(picture)),
+    "chunked": lambda picture: b"".join(b"%x\r\n%b\r\n" % (len(piece), piece)
+                                        for piece in (part(picture)[:999], part(picture)[999:])),
+}
+
+
 class MjpegCamera(http.server.ThreadingHTTPServer):
     """Serves multipart JPEG at `url`, five pictures a second, and one picture at `still_url`.
 
-    `bare_url` has nothing between the pictures. With a password it asks for basic authentication.
+    `bare_url` has nothing between the pictures, and any other name in FRAMINGS is a path too. With
+    a password it asks for basic authentication.
     """
 
     def __init__(self, picture="testsrc2=size=160x120:rate=5", password=None):
@@ -122,14 +149,14 @@ class MjpegHandler(http.server.BaseHTTPRequestHandler):
         self.end_headers()
 
     def send_video(self):
-        bare = self.path == "/bare"
-        self.answer(200, {} if bare else
-                    {"Content-Type": "multipart/x-mixed-replace; boundary=frame"})
+        framing = self.path[1:]
+        headers = {"Content-Type": "multipart/x-mixed-replace; boundary=frame"}
+        if framing == "chunked":
+            headers["Transfer-Encoding"] = "chunked"
+        self.answer(200, {} if framing == "bare" else headers)
         for picture in itertools.cycle(self.server.pictures):
             if not self.server.frozen:
-                self.wfile.write(picture if bare else
-                                 b"--frame\r\nContent-Type: image/jpeg\r\nContent-Length: %d"
-                                 b"\r\n\r\n%b\r\n" % (len(picture), picture))
+                self.wfile.write(FRAMINGS[framing](picture))
             if self.server.closed.wait(0.2):
                 return
 
