@@ -17,6 +17,8 @@
 #define FAST_SLEW   5
 /* A steady delay longer than this is made up in one step. */
 #define MOST_SLEWED SECOND
+/* A longer step would pass for a break, after which recording waits for a keyframe. */
+#define LONGEST_LEAP (1500 * MILLISECOND)
 
 static void start_window(struct timeline *timeline, int64_t correction)
 {
@@ -33,10 +35,9 @@ static void watch_delay(struct timeline *timeline, int64_t mapped, int64_t arriv
     if (timeline->watched < WINDOW)
         return;
     int64_t error = timeline->least_delay + timeline->correction;
-    bool at_once = error > MOST_SLEWED;
-    if (at_once)
-        timeline->offset += error;
-    start_window(timeline, at_once ? 0 : error);
+    int64_t leap = error > MOST_SLEWED ? MIN(error, LONGEST_LEAP) : 0;
+    timeline->offset += leap;
+    start_window(timeline, error - leap);
 }
 
 int64_t timeline_map(struct timeline *timeline, int64_t time, int64_t arrival)
@@ -45,10 +46,12 @@ int64_t timeline_map(struct timeline *timeline, int64_t time, int64_t arrival)
     int64_t mapped = time + timeline->offset;
     if (!timeline->anchored || mapped < MAX(timeline->newest + 1, arrival - MOST_BEHIND) ||
         mapped > arrival + MOST_AHEAD) {
-        mapped = MAX(arrival, timeline->newest + MILLISECOND);
+        int64_t as_late_as_before = timeline->newest + arrival - timeline->last_arrival;
+        mapped = MIN(arrival, as_late_as_before + LONGEST_LEAP);
+        mapped = MAX(mapped, timeline->newest + MILLISECOND);
         timeline->offset = mapped - time;
         timeline->anchored = true;
-        start_window(timeline, 0);
+        start_window(timeline, MAX(arrival - mapped, 0));
     } else {
         bool fast = llabs(timeline->correction) > LARGE_ERROR && !timeline->reordered;
         int64_t most = (mapped - timeline->newest) / (fast ? FAST_SLEW : SLEW);

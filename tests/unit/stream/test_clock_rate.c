@@ -93,6 +93,25 @@ TEST(stalls_batches_and_jumps_say_nothing_about_the_speed)
     }
 }
 
+/* Three seconds would end the recording until the next keyframe. */
+TEST(a_backlog_leaves_no_break_between_pictures)
+{
+    for (int slowdown = 2; slowdown <= 8; slowdown++) {
+        for (int64_t from = SECOND; from < 20 * SECOND; from += SECOND) {
+            struct stamper stamper = {0};
+            int64_t arrival = START, last = START;
+            for (int64_t time = 0; time < 90 * SECOND; time += FRAME) {
+                bool congested = time > from && time < from + 5 * SECOND;
+                arrival = MAX(START + time, arrival + (congested ? slowdown * FRAME : FRAME / 4));
+                int64_t pts = stamper_stamp(&stamper, time, arrival, false, 0).pts;
+                assert_true(pts - last < 2500 * MILLISECOND);
+                last = pts;
+            }
+            assert_in_range(last, arrival - SECOND / 8, arrival + SECOND / 8);
+        }
+    }
+}
+
 /* As with HLS: each second comes whole, at the next time that the camera is asked. */
 TEST(a_source_that_is_polled_is_not_taken_for_a_slow_clock)
 {
@@ -168,6 +187,7 @@ int main(void)
         cmocka_unit_test(b_frames_keep_their_order_whatever_the_clocks_speed),
         cmocka_unit_test(a_change_of_speed_is_followed),
         cmocka_unit_test(stalls_batches_and_jumps_say_nothing_about_the_speed),
+        cmocka_unit_test(a_backlog_leaves_no_break_between_pictures),
         cmocka_unit_test(a_source_that_is_polled_is_not_taken_for_a_slow_clock),
         cmocka_unit_test(sound_with_wrong_stamps_keeps_its_samples),
         cmocka_unit_test(sound_with_a_wrong_sample_rate_is_resampled),
