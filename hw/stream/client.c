@@ -197,7 +197,7 @@ int client_send(struct client *client, const char *method, const char *uri, cons
     if (client->session[0])
         avio_printf(client->wire, "Session: %s\r\n", client->session);
     char *answer = login_answer(&client->login, method, uri);
-    avio_print(client->wire, "User-Agent: dvrd/" DVRD_VERSION "\r\n", answer, headers, "\r\n");
+    avio_printf(client->wire, "User-Agent: dvrd/" DVRD_VERSION "\r\n%s%s\r\n", answer, headers);
     free(answer);
     avio_flush(client->wire);
     return client->wire->error;

@@ -146,7 +146,8 @@ int connection_open(struct connection *connection, const struct connection_optio
         close_stream(connection);
         connection->client = client_new(options->url, options->udp, interrupt);
         int second = open_stream(connection, interrupt);
-        if (second >= 0 || connection->client->login.challenge.name[0])
+        if (second >= 0 || status == AVERROR_HTTP_UNAUTHORIZED ||
+            connection->client->login.challenge.name[0])
             status = second;
     }
     if (status < 0)

@@ -129,7 +129,8 @@ class Relay(socketserver.BaseRequestHandler):
                     # A short timeout, so that keep-alives come soon.
                     head = re.sub(r"(Session: [^;\r]*).*\r", r"\1;timeout=2\r", read_head(replies))
                     length = re.search(r"Content-Length: (\d+)", head)
-                    self.send(head.encode() + b"\r\n" + replies.read(int(length[1]) if length else 0))
+                    body = replies.read(int(length[1])) if length else b""
+                    self.send(head.encode() + b"\r\n" + body)
 
 
 def at_speed(speed):
