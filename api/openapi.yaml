@@ -1086,7 +1086,7 @@ components:
     System:
       type: object
       required: [version, time, time_zone, healthy, faults, devices, volumes, archive, days_left,
-                 days_capacity]
+                 days_capacity, retention]
       properties:
         version: {type: string}
         time: {$ref: '#/components/schemas/Time'}
@@ -1102,7 +1102,54 @@ components:
           description: Until the oldest footage has to make room, at the recent rate.
           type: [number, 'null']
         days_capacity:
-          description: How far back the volumes will reach when they are full.
+          description: >-
+            How far back the volumes will reach when they are full, whatever the ages and the
+            channels' own limits. `retention` says what will really be kept.
+          type: [number, 'null']
+        retention:
+          description: Null for an account that sees only some channels.
+          oneOf: [{$ref: '#/components/schemas/Retention'}, {type: 'null'}]
+
+    Retention:
+      description: >-
+        How long footage will really be kept, at the recent rate. The fields that it shares with
+        ChannelRetention are those of the channel that is kept shortest. They are null while no
+        disk works, and while no rate is known. If `recording` is true then, the rate is being
+        measured, which takes 5 s; if it is false, nothing is being recorded.
+      type: object
+      required: [recording, channel, seconds, limit, volume, max_age, channels]
+      properties:
+        recording:
+          description: Footage of some channel is reaching a disk just now.
+          type: boolean
+        channel: {type: [string, 'null']}
+        seconds: {type: [number, 'null']}
+        limit: {enum: [max_age, max_size, channel_max_size, disk, null]}
+        volume: {type: [string, 'null']}
+        max_age: {type: [number, 'null']}
+        channels:
+          description: Those whose rate is known.
+          type: array
+          items: {$ref: '#/components/schemas/ChannelRetention'}
+
+    ChannelRetention:
+      type: object
+      required: [channel, seconds, limit, volume, max_age]
+      properties:
+        channel: {$ref: '#/components/schemas/Id'}
+        seconds:
+          description: How long its footage without events will be kept.
+          type: number
+        limit:
+          description: >-
+            What decides that: max_age, the volume's max_size, the channel's max_size, or the room
+            on the disk.
+          enum: [max_age, max_size, channel_max_size, disk]
+        volume:
+          description: The volume with that limit; null if the limit is the channel's own.
+          type: [string, 'null']
+        max_age:
+          description: The age that the config asks for, in seconds; null if it sets none.
           type: [number, 'null']
 
     Fault:
@@ -1114,6 +1161,21 @@ components:
         channel: {type: [string, 'null']}
         message: {type: string}
         since: {$ref: '#/components/schemas/Time'}
+        volume:
+          description: Of storage_fault. A volume's id, `(index)` or `(archive)`.
+          type: [string, 'null']
+        summary:
+          description: Of storage_fault. What is wrong, and what becomes of the recording.
+          type: string
+          examples: [The disk is full. Nothing is being recorded.]
+        advice:
+          description: Of storage_fault. What to do, in whole sentences.
+          type: string
+        warning:
+          description: >-
+            Of storage_fault. Recording works, but footage is deleted sooner than it should be.
+            `message` gives the figures.
+          type: boolean
 
     Device:
       type: object
@@ -1130,12 +1192,15 @@ components:
 
     Volume:
       type: object
-      required: [id, path, state, fault, scanning, used, capacity, free, size]
+      required: [id, path, state, fault, warning, scanning, used, capacity, free, size, same_disk_as]
       properties:
         id: {$ref: '#/components/schemas/Id'}
         path: {type: string}
         state: {enum: [starting, ok, crowded, full, read_only, failing, stalled, missing]}
         fault: {type: [string, 'null']}
+        warning:
+          description: Why footage is deleted sooner than it should be.
+          type: [string, 'null']
         scanning:
           description: Its files are still being compared with the index.
           type: boolean
@@ -1145,8 +1210,13 @@ components:
         capacity:
           description: Bytes of footage that its limits leave room for.
           type: integer
-        free: {type: integer}
+        free:
+          description: Bytes free on its disk. This, size and capacity are 0 while it is missing.
+          type: integer
         size: {type: integer}
+        same_disk_as:
+          description: An earlier volume on the same filesystem, whose free space it shares.
+          type: [string, 'null']
 
     Archive:
       type: object
@@ -1193,7 +1263,9 @@ components:
         mode:
           description: What applies just now, the schedule included.
           $ref: '#/components/schemas/RecordMode'
-        recording: {type: boolean}
+        recording:
+          description: Its footage is reaching a disk just now.
+          type: boolean
         detecting: {$ref: '#/components/schemas/Detecting'}
         activity:
           description: Where something moves now. Each row has 32 cells, the leftmost in bit 0.
@@ -1484,6 +1556,15 @@ components:
         volume:
           description: Of storage_fault.
           type: string
+        summary:
+          description: Of storage_fault, as in Fault.
+          type: string
+        advice:
+          description: Of storage_fault, as in Fault.
+          type: string
+        warning:
+          description: Of storage_fault, as in Fault.
+          type: boolean
         from:
           description: Of standard_change.
           type: string

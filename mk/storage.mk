@@ -10,6 +10,7 @@ libdvrd_a_SOURCES += \
 	storage/events.c storage/events.h \
 	storage/files.c storage/files.h \
 	storage/findings.c storage/findings.h \
+	storage/forecast.c storage/forecast.h \
 	storage/fsck.c storage/fsck.h \
 	storage/holds.c storage/holds.h \
 	storage/ledger.c storage/ledger.h \
@@ -17,8 +18,10 @@ libdvrd_a_SOURCES += \
 	storage/odometer.c storage/odometer.h \
 	storage/recordings.c storage/recordings.h \
 	storage/segments.c storage/segments.h \
+	storage/status.c \
 	storage/storage.c storage/storage.h \
 	storage/worker.c storage/worker.h \
+	storage/write_rate.c storage/write_rate.h \
 	storage/writer.c storage/writer.h \
 	storage/archive/archiver.c storage/archive/archiver.h \
 	storage/archive/census.c storage/archive/census.h \
@@ -49,7 +52,8 @@ libdvrd_a_SOURCES += \
 	storage/volume/scribe.c \
 	storage/volume/syncer.c \
 	storage/volume/victims.c storage/volume/victims.h \
-	storage/volume/volume.c storage/volume/volume.h
+	storage/volume/volume.c storage/volume/volume.h \
+	storage/volume/warning.h
 
 libtestsupport_a_SOURCES += \
 	tests/support/recording.c tests/support/recording.h

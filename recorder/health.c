@@ -43,10 +43,14 @@ void health_follow_storage(struct recorder *recorder)
         journal_end(journal, &fault->event, recorder_now(recorder));
         if (!trouble.cause[0])
             continue;
+        struct fault_explanation words;
+        storage_explain_fault(recorder->storage, trouble.source, &words);
         struct event_news news = {
             .type = EVENT_STORAGE_FAULT,
             .start = recorder_now(recorder),
-            .details = json_pack("{s:s, s:s}", "volume", trouble.source, "cause", trouble.cause),
+            .details = json_pack("{s:s, s:s, s:s, s:s, s:b}", "volume", trouble.source, "cause",
+                                 trouble.cause, "summary", words.summary, "advice", words.advice,
+                                 "warning", words.warning),
         };
         journal_start(journal, &fault->event, &news);
     }
@@ -96,9 +100,10 @@ struct visitor {
 static void visit_event(const struct visitor *visitor, const struct event_record *event,
                         const char *message)
 {
-    struct recorder_fault fault = {event_type_name(event->type),
-                                   event->channel[0] ? event->channel : NULL, message,
-                                   event->start};
+    struct recorder_fault fault = {.type = event_type_name(event->type),
+                                   .channel = event->channel[0] ? event->channel : NULL,
+                                   .message = message,
+                                   .since = event->start};
     if (event_is_open(event))
         visitor->visit(visitor->context, &fault);
 }
@@ -108,9 +113,14 @@ void recorder_visit_faults(struct recorder *recorder,
                            void *context)
 {
     struct visitor visitor = {visit, context};
-    for (size_t i = 0; i < STORAGE_SOURCES_MAX; i++)
-        visit_event(&visitor, &recorder->storage_faults[i].event,
-                    recorder->storage_faults[i].trouble.cause);
+    for (size_t i = 0; i < STORAGE_SOURCES_MAX; i++) {
+        const struct storage_fault *fault = &recorder->storage_faults[i];
+        if (event_is_open(&fault->event))
+            visit(context, &(struct recorder_fault){.type = event_type_name(EVENT_STORAGE_FAULT),
+                                                    .message = fault->trouble.cause,
+                                                    .since = fault->event.start,
+                                                    .volume = fault->trouble.source});
+    }
     for (size_t i = 0; i < recorder->channel_count; i++) {
         const struct channel *channel = recorder->channels[i];
         visit_event(&visitor, &channel->failure, channel->fault);
@@ -120,7 +130,7 @@ void recorder_visit_faults(struct recorder *recorder,
     }
     if (recorder->overload.since)
         visit(context, &(struct recorder_fault){
-                           "overload", NULL,
-                           "the processor is overloaded, so fewer pictures a second are recorded",
-                           recorder->overload.since});
+                           .type = "overload",
+                           .message = "the processor is overloaded, so fewer pictures a second are recorded",
+                           .since = recorder->overload.since});
 }

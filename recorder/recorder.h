@@ -41,6 +41,7 @@ struct recorder_fault {
     const char *channel; /* NULL if it concerns no one channel */
     const char *message; /* in plain words */
     int64_t since;       /* UTC */
+    const char *volume;  /* of a storage_fault: its source, for storage_explain_fault() */
 };
 
 /*

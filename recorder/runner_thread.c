@@ -249,7 +249,7 @@ static void publish_status(struct runner *runner)
 {
     struct runner_status *status = &runner->status;
     status->progress_at = now(runner);
-    status->recording = runner->gate.open;
+    status->recording = runner->gate.open && writer_is_storing(runner->gate.writer);
     status->sound = runner->sound_at && status->progress_at - runner->sound_at < SOUND_MEMORY;
     if (status->progress_at - runner->activity_at > ACTIVITY_MEMORY)
         status->activity = (struct activity_grid){0};

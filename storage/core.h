@@ -32,7 +32,6 @@ struct storage {
     struct event_store events;
     struct activity_store activity;
     struct worker monitor, keeper, archiver;
-    atomic_int writer_count;
     atomic_bool interrupted;
     atomic_bool archive_changed, census_wanted; /* for the archiver */
     _Atomic uint64_t notes_dropped;
@@ -44,14 +43,16 @@ struct storage {
     pthread_mutex_t lock; /* for all below */
     struct storage_config config;
     TAILQ_HEAD(, volume) volumes;
+    LIST_HEAD(, draft_owner) writers;
+    int writer_count;
     struct draft_list drafts; /* in order of id */
     LIST_HEAD(, pin) pins;
     struct error index_fault;
     struct archive_status archive_status;
     int flushing; /* how many threads wait for it */
     int64_t bytes_queued, dropped_at;
-    uint64_t bytes_written, packets_dropped;
-    double write_rate; /* bytes a second; 0 until known */
+    uint64_t bytes_written, segments_written, packets_dropped;
+    struct write_rate rate;
 };
 
 static inline void storage_lock(struct storage *storage)
@@ -79,6 +80,9 @@ void storage_adopt_config(struct storage *storage, const struct storage_config *
 /* Never NULL. */
 const struct channel_storage_config *storage_channel_config(const struct storage *storage,
                                                             const char *channel);
+
+/* Empty while the index works. */
+const char *storage_index_fault(const struct storage *storage);
 
 struct segment_limits {
     int64_t duration, size;

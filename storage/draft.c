@@ -2,6 +2,7 @@
 
 #include "storage/core.h"
 #include "storage/files.h"
+#include "storage/volume/volume.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -87,10 +88,37 @@ void draft_count_loss(struct storage *storage, struct draft_owner *owner, size_t
 {
     if (packets == 0)
         return;
-    if (owner)
+    if (owner) {
         owner->dropped += packets;
+        owner->refused = true;
+    }
     storage->packets_dropped += packets;
     storage->dropped_at = real_now();
+}
+
+void draft_count_written(struct storage *storage, struct draft *draft, int64_t bytes)
+{
+    storage->segments_written += draft->info.size == 0;
+    storage->bytes_written += bytes;
+    storage->rate.bytes += bytes;
+    draft->info.size += bytes;
+    if (draft->owner)
+        draft->owner->refused = false;
+
+    /* By name, since a draft has no owner any more when its last packets are written. */
+    struct draft_owner *owner;
+    LIST_FOREACH (owner, &storage->writers, link)
+        if (strcmp(owner->channel, draft->info.channel) == 0)
+            owner->rate.bytes += bytes;
+}
+
+bool draft_owner_is_storing(const struct storage *storage, const struct draft_owner *owner)
+{
+    const struct draft *draft = owner->current;
+    if (!draft || owner->refused)
+        return false;
+    return draft->volume ? volume_is_writable(draft->volume)
+                         : volumes_choose(storage, &draft->info) != NULL;
 }
 
 void draft_measure(struct draft *draft)

@@ -8,6 +8,7 @@
 #pragma once
 
 #include "storage/segment/sample_log.h"
+#include "storage/write_rate.h"
 
 #include <sys/queue.h>
 
@@ -20,9 +21,13 @@ enum draft_stage {
 
 /* A writer's side. Its drafts can be taken from it at any time. */
 struct draft_owner {
+    LIST_ENTRY(draft_owner) link;
+    char channel[ID_SIZE];
     struct draft *current;
     struct draft *previous; /* cut, but sound from before the cut may still come */
     _Atomic uint64_t dropped;
+    bool refused; /* the last attempt to store its footage failed */
+    struct write_rate rate;
 };
 
 struct packet_batch {
@@ -73,6 +78,11 @@ void draft_release(struct draft *draft);
 void draft_abandon(struct storage *storage, struct draft *draft);
 /* Counts lost packets. owner may be NULL. */
 void draft_count_loss(struct storage *storage, struct draft_owner *owner, size_t packets);
+
+/* Counts bytes that have reached a disk. */
+void draft_count_written(struct storage *storage, struct draft *draft, int64_t bytes);
+/* Whether the writer has footage to store, and a disk takes it. */
+bool draft_owner_is_storing(const struct storage *storage, const struct draft_owner *owner);
 
 /* Brings the end and the duration up to date. */
 void draft_measure(struct draft *draft);

@@ -3,8 +3,6 @@
 #include "storage/core.h"
 #include "storage/volume/volume.h"
 
-#include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
 #define ROUND               (100 * MILLISECOND)
@@ -13,15 +11,10 @@
 #define LONGEST_INDEX_ROUND (20 * SECOND)
 #define LONGEST_WAIT        (30 * SECOND) /* of footage for a volume */
 #define LONGEST_SILENCE     (10 * SECOND) /* of a writer */
-#define LOSS_MEMORY         (2 * SECOND)
-#define RATE_PERIOD         (5 * SECOND)
-#define RATE_MEMORY         DAY
 
 struct monitor {
     struct storage *storage;
     bool index_reported, archive_reported;
-    int64_t rate_at, rate_span;
-    uint64_t rate_bytes;
 };
 
 /* Lets go of the lock meanwhile, since the listener may ask for the status. */
@@ -105,21 +98,16 @@ static void watch_drafts(struct storage *storage)
     }
 }
 
-/* The mean since starting, and after a day, over about the last day. */
-static void measure_rate(struct monitor *monitor)
+static void measure_rates(struct storage *storage)
 {
-    struct storage *storage = monitor->storage;
-    int64_t now = clock_now(storage->clock), elapsed = now - monitor->rate_at;
-    if (elapsed < RATE_PERIOD)
-        return;
-    double rate = (double)(storage->bytes_written - monitor->rate_bytes) * SECOND / elapsed;
-    monitor->rate_span = MAX(MIN(monitor->rate_span + elapsed, RATE_MEMORY), elapsed);
-    storage->write_rate += (rate - storage->write_rate) * elapsed / monitor->rate_span;
-    monitor->rate_at = now;
-    monitor->rate_bytes = storage->bytes_written;
+    int64_t now = clock_now(storage->clock);
+    write_rate_measure(&storage->rate, now);
+    struct draft_owner *writer;
+    LIST_FOREACH (writer, &storage->writers, link)
+        write_rate_measure(&writer->rate, now);
 }
 
-static const char *index_fault(struct storage *storage)
+const char *storage_index_fault(const struct storage *storage)
 {
     if (worker_delay(&storage->keeper) > LONGEST_INDEX_ROUND)
         return "the disk that holds the index has stopped answering";
@@ -129,78 +117,15 @@ static const char *index_fault(struct storage *storage)
 void monitor_run(void *argument)
 {
     struct storage *storage = argument;
-    struct monitor monitor = {.storage = storage, .rate_at = clock_now(storage->clock)};
+    struct monitor monitor = {.storage = storage};
     while (worker_rest(&storage->monitor, ROUND)) {
         odometer_read(&storage->ledger.odometer);
         storage_lock(storage);
         watch_volumes(storage);
         watch_drafts(storage);
-        measure_rate(&monitor);
-        follow(storage, "(index)", index_fault(storage), &monitor.index_reported);
-        follow(storage, "(archive)", storage->archive_status.fault, &monitor.archive_reported);
+        measure_rates(storage);
+        follow(storage, SOURCE_INDEX, storage_index_fault(storage), &monitor.index_reported);
+        follow(storage, SOURCE_ARCHIVE, storage->archive_status.fault, &monitor.archive_reported);
         storage_unlock(storage);
     }
-}
-
-static void describe_volume(const struct volume *volume, struct volume_status *status)
-{
-    *status = (struct volume_status){
-        .state = volume_shown_state(volume),
-        .scanning = volume->scanning || (volume->scan_wanted && volume->disk),
-        .used = volume_used(volume),
-        .free = volume->free,
-        .size = volume->size,
-        .capacity = volume_capacity(volume),
-    };
-    TEXT_COPY(status->id, volume->config.id);
-    TEXT_COPY(status->path, volume->path);
-    TEXT_COPY(status->fault, volume_fault(volume));
-}
-
-static void judge(struct storage *storage, struct storage_status *status)
-{
-    const struct volume_status *broken = NULL;
-    bool writable = false;
-    int64_t capacity = 0, room = 0;
-    for (int i = status->volume_count - 1; i >= 0; i--) {
-        const struct volume_status *volume = &status->volumes[i];
-        if (volume->state > VOLUME_CROWDED) {
-            broken = volume;
-            continue;
-        }
-        writable = true;
-        capacity += volume->capacity;
-        room += MAX(volume->capacity - volume->used, 0);
-    }
-    double daily = storage->write_rate * DAY / SECOND;
-    status->days_left = daily > 0 ? room / daily : -1;
-    status->days_capacity = daily > 0 ? capacity / daily : -1;
-
-    bool dropping = storage->dropped_at && real_now() - storage->dropped_at < LOSS_MEMORY;
-    status->losing_footage = !writable || dropping;
-    if (status->losing_footage && broken)
-        snprintf(status->fault, sizeof(status->fault), "volume %s: %s", broken->id, broken->fault);
-    else
-        TEXT_COPY(status->fault, dropping ? "footage is arriving faster than it can be written"
-                                          : index_fault(storage));
-    text_sanitize(status->fault);
-}
-
-void storage_read_status(struct storage *storage, struct storage_status *status)
-{
-    storage_lock(storage);
-    *status = (struct storage_status){
-        .bytes_queued = storage->bytes_queued,
-        .bytes_written = storage->bytes_written,
-        .packets_dropped = storage->packets_dropped,
-        .notes_dropped = storage->notes_dropped,
-        .archive = storage->archive_status,
-    };
-    status->archive.enabled = storage->config.archive.endpoint[0];
-    const struct volume *volume;
-    TAILQ_FOREACH (volume, &storage->volumes, link)
-        if (!volume->retiring)
-            describe_volume(volume, &status->volumes[status->volume_count++]);
-    judge(storage, status);
-    storage_unlock(storage);
 }

@@ -12,11 +12,15 @@
 
 struct storage;
 
+/* The sources of faults, besides the volumes. */
+#define SOURCE_INDEX   "(index)"
+#define SOURCE_ARCHIVE "(archive)"
+
 struct storage_listener {
     void *context;
     /*
      * A fault has begun, or has ended (message is NULL); the calls for one source alternate. source
-     * is a volume's id, "(index)" or "(archive)". Called on a thread of storage's, from the moment
+     * is a volume's id, or one of the above. Called on a thread of storage's, from the moment
      * of opening until storage_close() returns; must not block. May be NULL.
      */
     void (*fault)(void *context, const char *source, const char *message);
@@ -67,10 +71,12 @@ struct volume_status {
     char path[STORAGE_PATH_SIZE];
     enum volume_state state;
     char fault[ERROR_SIZE]; /* empty when there is none */
+    char warning[ERROR_SIZE]; /* footage is deleted sooner than it should be; or empty */
     bool scanning;          /* its files are still being compared with the index */
     int64_t used;           /* bytes of footage */
-    int64_t free, size;     /* of the filesystem */
+    int64_t free, size;     /* of the filesystem; 0 while it is away */
     int64_t capacity;       /* how much footage its limits leave room for, used included */
+    char same_disk_as[ID_SIZE]; /* the first volume on its filesystem, if that is another one */
 };
 
 struct archive_status {
@@ -97,3 +103,14 @@ struct storage_status {
 };
 
 void storage_read_status(struct storage *storage, struct storage_status *status);
+
+/* A fault, in words for the recorder's owner. */
+struct fault_explanation {
+    char summary[128];       /* what is wrong, and what becomes of the recording; names no path */
+    char advice[ERROR_SIZE]; /* what to do */
+    bool warning;            /* everything works, but footage is not kept as long as it should be */
+};
+
+/* Explains the present fault of a source that the listener was told of. */
+void storage_explain_fault(struct storage *storage, const char *source,
+                           struct fault_explanation *explanation);

@@ -17,7 +17,6 @@
 
 struct writer {
     struct storage *storage;
-    char channel[ID_SIZE];
     struct draft_owner drafts;
 
     int64_t bytes, packets;                       /* in the current draft */
@@ -33,8 +32,11 @@ struct writer *writer_open(struct storage *storage, const char *channel)
 {
     struct writer *writer = xcalloc(1, sizeof(*writer));
     writer->storage = storage;
-    TEXT_COPY(writer->channel, channel);
+    TEXT_COPY(writer->drafts.channel, channel);
+    storage_lock(storage);
+    LIST_INSERT_HEAD(&storage->writers, &writer->drafts, link);
     storage->writer_count++;
+    storage_unlock(storage);
     return writer;
 }
 
@@ -57,8 +59,11 @@ void writer_close(struct writer *writer)
 {
     if (!writer)
         return;
-    writer_stop(writer);
+    storage_lock(writer->storage);
+    end_recording(writer);
+    LIST_REMOVE(&writer->drafts, link);
     writer->storage->writer_count--;
+    storage_unlock(writer->storage);
     track_format_unref(&writer->audio);
     free(writer);
 }
@@ -66,6 +71,14 @@ void writer_close(struct writer *writer)
 uint64_t writer_dropped(const struct writer *writer)
 {
     return writer->drafts.dropped;
+}
+
+bool writer_is_storing(const struct writer *writer)
+{
+    storage_lock(writer->storage);
+    bool storing = draft_owner_is_storing(writer->storage, &writer->drafts);
+    storage_unlock(writer->storage);
+    return storing;
 }
 
 static void queue(struct writer *writer, struct draft *draft, struct packet *packet)
@@ -137,7 +150,7 @@ static bool wants_cut(const struct writer *writer, const struct draft *draft,
                       const struct packet *picture)
 {
     struct storage *storage = writer->storage;
-    struct segment_limits limits = storage_segment_limits(storage, writer->channel);
+    struct segment_limits limits = storage_segment_limits(storage, writer->drafts.channel);
     return picture->pts - draft->first_pts >= limits.duration || writer->bytes >= limits.size ||
            writer->packets > MOST_PACKETS / 2 || draft->step_pts || is_held_up(draft) ||
            (draft->cut_by && clock_now(storage->clock) >= draft->cut_by) ||
@@ -149,7 +162,7 @@ static bool wants_cut(const struct writer *writer, const struct draft *draft,
 static void begin_segment(struct writer *writer, const struct packet *key)
 {
     struct draft *before = writer->drafts.current;
-    struct draft *draft = draft_new(writer->storage, writer->channel, key);
+    struct draft *draft = draft_new(writer->storage, writer->drafts.channel, key);
     draft->info.recording = draft->info.id;
     draft->owner = &writer->drafts;
     if (hears_sound(writer, key))

@@ -28,5 +28,8 @@ bool writer_write(struct writer *writer, struct packet *packet);
  */
 void writer_stop(struct writer *writer);
 
+/* Whether it is recording, and a disk takes the footage. */
+bool writer_is_storing(const struct writer *writer);
+
 /* Packets lost since opening. Any thread may ask. */
 uint64_t writer_dropped(const struct writer *writer);

@@ -6,7 +6,7 @@
 #include "api/notify/webhooks.h"
 #include "api/private.h"
 #include "recorder/recorder.h"
-#include "storage/storage.h"
+#include "storage/forecast.h"
 
 #include <event2/buffer.h>
 #include <math.h>
@@ -108,6 +108,8 @@ static struct subject measure_volume(const struct volume_status *volume)
         volume->id,
         {
             {"volume_up", "Whether the volume is free of faults.", volume->state == VOLUME_OK},
+            {"volume_warning", "Whether footage is deleted sooner than it should be.",
+             volume->warning[0] != '\0'},
             {"volume_used_bytes", "Footage on the volume.", volume->used},
             {"volume_capacity_bytes", "Footage that its limits leave room for.", volume->capacity},
             {"volume_free_bytes", "Free space on its disk.", volume->free},
@@ -116,7 +118,7 @@ static struct subject measure_volume(const struct volume_status *volume)
     };
 }
 
-static struct subject measure_storage(const struct storage_status *status)
+static struct subject measure_storage(const struct storage_status *status, const struct channel_forecast *shortest)
 {
     const struct archive_status *archive = &status->archive;
     double archiving = archive->enabled ? 1 : NAN;
@@ -130,6 +132,8 @@ static struct subject measure_storage(const struct storage_status *status)
              status->notes_dropped},
             {"storage_time_left_seconds", "Time until the oldest footage has to make room.",
              status->days_left < 0 ? NAN : status->days_left * DAY / SECOND},
+            {"storage_retention_seconds", "How long footage will be kept, on the shortest channel.",
+             shortest->limit ? (double)shortest->duration / SECOND : NAN},
             {"archive_up", "Whether the archive is free of faults.",
              archiving * !archive->fault[0]},
             {"archive_used_bytes", "Footage in the archive.", archiving * archive->used},
@@ -144,7 +148,10 @@ static void write_storage(struct evbuffer *out, struct storage *storage)
 {
     struct storage_status *status = xcalloc(1, sizeof(*status));
     storage_read_status(storage, status);
-    struct subject volumes[STORAGE_MAX_VOLUMES] = {0}, whole = measure_storage(status);
+    struct forecast *forecast = storage_forecast(storage);
+    struct subject volumes[STORAGE_MAX_VOLUMES] = {0};
+    struct subject whole = measure_storage(status, &forecast->shortest);
+    free(forecast);
     for (int i = 0; i < status->volume_count; i++)
         volumes[i] = measure_volume(&status->volumes[i]);
     write_subjects(out, "volume", volumes, status->volume_count);

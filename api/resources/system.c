@@ -3,7 +3,7 @@
 
 #include "api/http/request.h"
 #include "recorder/recorder.h"
-#include "storage/storage.h"
+#include "storage/forecast.h"
 
 #include <stdlib.h>
 
@@ -23,6 +23,16 @@ struct fault_list {
     json_t *items;
 };
 
+static json_t *explanation_json(const struct request *request, const char *volume)
+{
+    struct fault_explanation words;
+    storage_explain_fault(request_services(request)->storage, volume, &words);
+    bool limited = request_is_limited(request);
+    return json_pack("{s:s?, s:s, s:s, s:b}", "volume", limited ? NULL : volume, "summary",
+                     words.summary, "advice", limited ? "Tell an administrator." : words.advice,
+                     "warning", words.warning);
+}
+
 static void add_fault(void *context, const struct recorder_fault *fault)
 {
     struct fault_list *list = context;
@@ -30,13 +40,15 @@ static void add_fault(void *context, const struct recorder_fault *fault)
         return;
     /* The message about the whole system may name paths, or other people's channels. */
     bool private = !fault->channel && request_is_limited(list->request);
-    json_array_append_new(
-        list->items, json_pack("{s:s, s:s?, s:o, s:o}", "type", fault->type, "channel",
-                               fault->channel, "message",
-                               json_text(private ? "the recorder needs an administrator's attention"
-                                         : fault->message[0] ? fault->message
-                                                             : fault->type),
-                               "since", json_time(fault->since)));
+    json_t *item = json_pack("{s:s, s:s?, s:o, s:o}", "type", fault->type, "channel", fault->channel,
+                             "message",
+                             json_text(private ? "the recorder needs an administrator's attention"
+                                       : fault->message[0] ? fault->message
+                                                           : fault->type),
+                             "since", json_time(fault->since));
+    if (fault->volume)
+        json_object_update_new(item, explanation_json(list->request, fault->volume));
+    json_array_append_new(list->items, item);
 }
 
 static json_t *devices_json(const struct recorder *recorder)
@@ -63,11 +75,11 @@ static json_t *volumes_json(const struct storage_status *status)
         const struct volume_status *volume = &status->volumes[i];
         json_array_append_new(
             list,
-            json_pack("{s:s, s:o, s:s, s:o, s:b, s:I, s:I, s:I, s:I}", "id", volume->id, "path",
+            json_pack("{s:s, s:o, s:s, s:o, s:o, s:b, s:I, s:I, s:I, s:I, s:o}", "id", volume->id, "path",
                       json_text(volume->path), "state", volume_state_name(volume->state), "fault",
-                      json_text(volume->fault), "scanning", volume->scanning, "used",
+                      json_text(volume->fault), "warning", json_text(volume->warning), "scanning", volume->scanning, "used",
                       (json_int_t)volume->used, "free", (json_int_t)volume->free, "size",
-                      (json_int_t)volume->size, "capacity", (json_int_t)volume->capacity));
+                      (json_int_t)volume->size, "capacity", (json_int_t)volume->capacity, "same_disk_as", json_text(volume->same_disk_as)));
     }
     return list;
 }
@@ -87,6 +99,31 @@ static json_t *days_json(bool known, double days)
     return known && days >= 0 ? json_rounded(days) : json_null();
 }
 
+static json_t *seconds_json(int64_t duration)
+{
+    return duration ? json_rounded((double)duration / SECOND) : json_null();
+}
+
+static json_t *kept_json(const struct channel_forecast *kept)
+{
+    return json_pack("{s:o, s:o, s:s?, s:o, s:o}", "channel", json_text(kept->channel), "seconds",
+                     kept->limit ? json_rounded((double)kept->duration / SECOND) : json_null(),
+                     "limit", retention_limit_name(kept->limit), "volume", json_text(kept->volume),
+                     "max_age", seconds_json(kept->max_age));
+}
+
+static json_t *retention_json(struct storage *storage)
+{
+    struct forecast *forecast = storage_forecast(storage);
+    json_t *channels = json_array(), *whole = kept_json(&forecast->shortest);
+    for (int i = 0; i < forecast->channel_count; i++)
+        json_array_append_new(channels, kept_json(&forecast->channels[i]));
+    json_object_set_new(whole, "recording", json_boolean(forecast->recording));
+    json_object_set_new(whole, "channels", channels);
+    free(forecast);
+    return whole;
+}
+
 void handle_system(struct request *request)
 {
     const struct api_services *services = request_services(request);
@@ -99,7 +136,7 @@ void handle_system(struct request *request)
         storage_read_status(services->storage, storage);
     struct error why;
     reply_json(request, 200,
-               json_pack("{s:s, s:o, s:s, s:b, s:o, s:o, s:o, s:o, s:o, s:o}", "version",
+               json_pack("{s:s, s:o, s:s, s:b, s:o, s:o, s:o, s:o, s:o, s:o, s:o}", "version",
                          DVRD_VERSION, "time", json_time(request_now(request)), "time_zone",
                          recorder_time_zone(services->recorder), "healthy",
                          recorder_is_healthy(services->recorder, &why), "faults", faults.items,
@@ -107,6 +144,6 @@ void handle_system(struct request *request)
                          "volumes", volumes_json(storage), "archive",
                          archive_json(&storage->archive), "days_left",
                          days_json(whole, storage->days_left), "days_capacity",
-                         days_json(whole, storage->days_capacity)));
+                         days_json(whole, storage->days_capacity), "retention", whole ? retention_json(services->storage) : json_null()));
     free(storage);
 }

@@ -5,6 +5,7 @@
 
 #include <fcntl.h>
 #include <stdlib.h>
+#include <sys/stat.h>
 #include <sys/statvfs.h>
 #include <unistd.h>
 
@@ -17,9 +18,13 @@
 int health_measure(struct volume *volume, int root, struct error *err)
 {
     struct statvfs space;
-    if (fstatvfs(root, &space) < 0)
+    struct stat folder;
+    if (fstatvfs(root, &space) < 0 || fstat(root, &folder) < 0)
         return error_errno(err, "cannot learn its free space");
     storage_lock(volume->storage);
+    volume->device = folder.st_dev;
+    volume->files = (int64_t)MIN(space.f_files, INT32_MAX);
+    volume->free_files = (int64_t)MIN(space.f_favail, INT32_MAX);
     volume->size = (int64_t)(space.f_blocks * space.f_frsize);
     volume->free = (int64_t)(space.f_bavail * space.f_frsize);
     storage_unlock(volume->storage);

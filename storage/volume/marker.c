@@ -13,9 +13,9 @@
 
 #define MARKER       ".dvrd-volume"
 #define NEW_MARKER   ".dvrd-volume.new"
-#define INVITATION   ".dvrd-accept"
 #define HEADING      "dvrd volume 1\n"
 #define LABEL_DIGITS 32
+#define REMEDY "mount the right one, or to record on what is there now, create the file %s/" INVITATION
 
 struct candidate {
     struct volume_config config;
@@ -68,9 +68,7 @@ static int claim(struct ledger *ledger, const struct candidate *found, bool invi
     int disk = ledger_claim_disk(ledger, &(struct disk_claim){&found->config, label, invited}, err);
     if (disk != -ENODEV)
         return disk;
-    return error_set(err, disk,
-                     "%s: mount the right one, or to record on what is there now, create the file "
-                     "%s/" INVITATION,
+    return error_set(err, disk, "%s: " REMEDY,
                      label ? "another disk is in its place" : "the disk is missing",
                      found->config.path);
 }
@@ -131,7 +129,9 @@ int marker_verify(struct volume *volume, struct error *err)
     else if (there.st_dev != opened.st_dev || there.st_ino != opened.st_ino)
         result = -ENODEV;
     free(path);
-    return result == -ENODEV ? error_set(err, result, "the disk was unmounted or swapped") : result;
+    if (result != -ENODEV)
+        return result;
+    return error_set(err, result, "the disk was unmounted or swapped: " REMEDY, volume->path);
 }
 
 void marker_let_go(struct volume *volume)

@@ -6,6 +6,9 @@
 
 #include "storage/volume/volume.h"
 
+/* The administrator creates this file to say that a new disk belongs at a volume's path. */
+#define INVITATION ".dvrd-accept"
+
 /*
  * Opens the root, and sets the volume's root, marker and disk. -ENODEV if the disk that belongs
  * there is not there. A path that was never used before is created and marked, if may_mark is set.

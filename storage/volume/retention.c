@@ -14,7 +14,7 @@
 /* What will be written before the next round, or a little more. */
 static int64_t headroom(const struct storage *storage, int64_t limit)
 {
-    return MIN((int64_t)storage->write_rate, limit / 10);
+    return MIN((int64_t)storage->rate.per_second, limit / 10);
 }
 
 /* Under the lock. A floor that deleting everything would not reach is given up, not chased. */

@@ -102,11 +102,10 @@ static void note_written(struct storage *storage, struct draft *draft,
     sample_log_add(&draft->log, addition->samples, addition->batch.count, draft->info.size);
     for (size_t i = 0; i < addition->batch.count; i++)
         draft->pictures_unwritten -= !addition->samples[i].audio;
-    draft->info.size += (int64_t)addition->bytes.size;
+    draft_count_written(storage, draft, (int64_t)addition->bytes.size);
     draft->fragments = addition->fragments;
     draft->unsynced = true;
     draft_measure(draft);
-    storage->bytes_written += addition->bytes.size;
 }
 
 /* Nothing of it is on this disk, so it can go whole to another. */
@@ -124,6 +123,8 @@ static void hand_back(struct draft *draft, struct packet_batch *batch)
     draft->stage = DRAFT_WAITING;
     draft->volume = NULL;
     draft->info.disk = NO_DISK;
+    if (draft->owner)
+        draft->owner->refused = true;
 }
 
 /* Lets go of the lock meanwhile. */

@@ -158,6 +158,42 @@ int64_t volume_capacity(const struct volume *volume)
     return max_size ? MIN(capacity, max_size) : capacity;
 }
 
+double volume_share(const struct volume *volume)
+{
+    return 1 + (volume_state(volume) == VOLUME_OK ? (double)volume_capacity(volume) : 0);
+}
+
+bool volume_shares_disk(const struct volume *volume, const struct volume *other)
+{
+    return volume->disk != NO_DISK && other->disk != NO_DISK && volume->device == other->device;
+}
+
+int64_t volume_disk_used(const struct volume *volume)
+{
+    int64_t used = 0;
+    const struct volume *other;
+    TAILQ_FOREACH (other, &volume->storage->volumes, link)
+        if (volume_shares_disk(volume, other))
+            used += volume_used(other);
+    return used;
+}
+
+int64_t volume_disk_capacity(const struct volume *volume)
+{
+    const struct storage *storage = volume->storage;
+    int64_t floor = 0;
+    const struct volume *other;
+    TAILQ_FOREACH (other, &storage->volumes, link)
+        if (volume_shares_disk(volume, other))
+            floor = MAX(floor, volume_min_free(other));
+    double room = (double)(volume->free - floor);
+    if (volume->files && volume->free_files && storage->segments_written) {
+        double segment_size = (double)storage->bytes_written / (double)storage->segments_written;
+        room = MIN(room, segment_size * (double)volume->free_files);
+    }
+    return MAX(volume_disk_used(volume) + (int64_t)room, 0);
+}
+
 bool volumes_can_record(const struct storage *storage)
 {
     const struct volume *volume;
@@ -184,8 +220,7 @@ static double appeal(const struct volume *volume, const struct segment_info *inf
 {
     uint64_t hash = mix(mix(info->stamp / HOUR, info->channel), volume->path);
     double chance = ((double)(hash >> 12) + 0.5) / (double)(UINT64_C(1) << 52);
-    double weight = volume_state(volume) == VOLUME_OK ? (double)volume_capacity(volume) : 0;
-    return (weight + 1) / -log(chance);
+    return volume_share(volume) / -log(chance);
 }
 
 struct volume *volumes_choose(const struct storage *storage, const struct segment_info *info)

@@ -7,6 +7,7 @@
 #pragma once
 
 #include "storage/core.h"
+#include "storage/volume/warning.h"
 
 struct volume {
     TAILQ_ENTRY(volume) link;
@@ -24,13 +25,17 @@ struct volume {
     enum volume_state condition; /* as the last operation found it */
     bool stalled;
     struct error crowding; /* empty unless its limits cannot be met */
+    struct volume_warning warning;
     enum volume_state trouble;
     struct error trouble_cause;
     int64_t trouble_at;
     char reported_id[ID_SIZE]; /* the name under which the listener knows of a fault */
     enum volume_state reported_state;
 
-    int64_t size, free;    /* of the filesystem */
+    /* Of the filesystem. files is 0 if it has no limit on their number. */
+    dev_t device;
+    int64_t size, free, files, free_files;
+
     int64_t indexed_bytes; /* as of the janitor's last round */
     bool scan_wanted, scanning;
     bool recovered; /* its latest files have been scanned since it was opened */
@@ -60,6 +65,14 @@ void volume_fail(struct volume *volume, int code, const struct error *why);
 int64_t volume_min_free(const struct volume *volume);
 int64_t volume_used(const struct volume *volume);
 int64_t volume_capacity(const struct volume *volume);
+/* In proportion to this, it gets the footage of channels that name no volume. At least 1. */
+double volume_share(const struct volume *volume);
+/* Whether both have their disks, and those are one filesystem. */
+bool volume_shares_disk(const struct volume *volume, const struct volume *other);
+/* The footage of all volumes on its filesystem. */
+int64_t volume_disk_used(const struct volume *volume);
+/* How much footage those volumes have room for together, whatever their max_size. */
+int64_t volume_disk_capacity(const struct volume *volume);
 
 /* Whether any volume is writable, or may be about to be. */
 bool volumes_can_record(const struct storage *storage);

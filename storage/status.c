@@ -1,0 +1,194 @@
+/* How storage is doing, in figures and in words. Nothing here touches a disk. */
+#include "storage/volume/marker.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#define LOSS_MEMORY (2 * SECOND)
+
+/* The first volume on its filesystem, which may be itself. */
+static const struct volume *first_on_disk(const struct volume *volume)
+{
+    const struct volume *other;
+    TAILQ_FOREACH (other, &volume->storage->volumes, link)
+        if (!other->retiring && volume_shares_disk(volume, other))
+            return other;
+    return volume;
+}
+
+static void describe_volume(const struct volume *volume, struct volume_status *status)
+{
+    *status = (struct volume_status){
+        .state = volume_shown_state(volume),
+        .scanning = volume->scanning || (volume->scan_wanted && volume->disk),
+        .used = volume_used(volume),
+    };
+    if (volume->disk != NO_DISK) {
+        status->free = volume->free;
+        status->size = volume->size;
+        status->capacity = volume_capacity(volume);
+    }
+    TEXT_COPY(status->id, volume->config.id);
+    TEXT_COPY(status->path, volume->path);
+    TEXT_COPY(status->fault, volume_fault(volume));
+    TEXT_COPY(status->warning, volume->warning.cause.message);
+    if (first_on_disk(volume) != volume)
+        TEXT_COPY(status->same_disk_as, first_on_disk(volume)->config.id);
+}
+
+/* Of the working volumes on its filesystem, which all count the same free space as their own. */
+static void add_disk_room(const struct volume *first, int64_t *capacity, int64_t *room)
+{
+    int64_t allowed = 0, used = 0;
+    const struct volume *volume;
+    TAILQ_FOREACH (volume, &first->storage->volumes, link) {
+        if (volume_shares_disk(first, volume) && volume_is_writable(volume)) {
+            allowed += volume_capacity(volume);
+            used += volume_used(volume);
+        }
+    }
+    allowed = MIN(allowed, volume_disk_capacity(first));
+    *capacity += allowed;
+    *room += MAX(allowed - used, 0);
+}
+
+static void estimate_days(const struct storage *storage, struct storage_status *status)
+{
+    int64_t capacity = 0, room = 0;
+    const struct volume *volume;
+    TAILQ_FOREACH (volume, &storage->volumes, link)
+        if (!volume->retiring && first_on_disk(volume) == volume)
+            add_disk_room(volume, &capacity, &room);
+    double daily = storage->rate.per_second * DAY / SECOND;
+    status->days_left = daily > 0 ? room / daily : -1;
+    status->days_capacity = daily > 0 ? capacity / daily : -1;
+}
+
+static void judge(const struct storage *storage, struct storage_status *status)
+{
+    const struct volume_status *broken = NULL;
+    bool writable = false;
+    for (int i = status->volume_count - 1; i >= 0; i--) {
+        if (status->volumes[i].state > VOLUME_CROWDED)
+            broken = &status->volumes[i];
+        else
+            writable = true;
+    }
+    bool dropping = storage->dropped_at && real_now() - storage->dropped_at < LOSS_MEMORY;
+    status->losing_footage = !writable || dropping;
+    if (status->losing_footage && broken)
+        snprintf(status->fault, sizeof(status->fault), "volume %s: %s", broken->id, broken->fault);
+    else
+        TEXT_COPY(status->fault, dropping ? "footage is arriving faster than it can be written"
+                                          : storage_index_fault(storage));
+    text_sanitize(status->fault);
+}
+
+void storage_read_status(struct storage *storage, struct storage_status *status)
+{
+    storage_lock(storage);
+    *status = (struct storage_status){
+        .bytes_queued = storage->bytes_queued,
+        .bytes_written = storage->bytes_written,
+        .packets_dropped = storage->packets_dropped,
+        .notes_dropped = storage->notes_dropped,
+        .archive = storage->archive_status,
+    };
+    status->archive.enabled = storage->config.archive.endpoint[0];
+    const struct volume *volume;
+    TAILQ_FOREACH (volume, &storage->volumes, link)
+        if (!volume->retiring)
+            describe_volume(volume, &status->volumes[status->volume_count++]);
+    estimate_days(storage, status);
+    judge(storage, status);
+    storage_unlock(storage);
+}
+
+struct wording {
+    const char *problem, *advice;
+};
+
+static const struct wording state_wordings[] = {
+    [VOLUME_CROWDED] = {"The disk is short of room.",
+                        "Delete other files from the disk, remove holds that you no longer need, "
+                        "or lower min_free."},
+    [VOLUME_FULL] = {"The disk is full.",
+                     "Delete other files from the disk, or remove holds that you no longer need. "
+                     "Recording then starts again by itself."},
+    [VOLUME_READ_ONLY] = {"The disk cannot be written to.",
+                          "Check that the user dvrd may write to the folder. If it may, unmount "
+                          "the disk, check it with fsck, and mount it again."},
+    [VOLUME_FAILING] = {"The disk is failing.",
+                        "Check its cable. Unmount the disk, check it with fsck, and mount it "
+                        "again. If the fault returns, replace the disk."},
+    [VOLUME_STALLED] = {"The disk has stopped answering.",
+                        "Check its cable and its power, or the file server."},
+    [VOLUME_MISSING] = {"The disk is missing or was swapped.",
+                        "Connect and mount the disk. To record on a new disk instead, mount that "
+                        "one, and create this empty file on it:"},
+};
+
+static const struct wording warning_wordings[] = {
+    [WARNING_NONE] = {"The disk had a fault, which is over.", "Nothing needs to be done."},
+    [WARNING_DOWNLOAD] = {"A slow download needs footage that must make room.",
+                          "If the download breaks off, protect that footage with a hold, and "
+                          "download a shorter range."},
+    [WARNING_EARLY] = {"Footage is being deleted before its age.",
+                       "Give it more room, with a larger disk or a larger max_size. Or record "
+                       "less, or lower max_age."},
+    [WARNING_SQUEEZED] = {"Other files fill the disk, so less footage is kept.",
+                          "Delete other files from the disk. If they must stay, set max_size to "
+                          "the room that is left for footage."},
+};
+
+static const struct wording index_wording = {
+    "The list of footage cannot be updated.",
+    "Check that the disk which holds state_dir works, has free space, and can be written to."};
+
+static const struct wording archive_wording = {
+    "The archive does not work.",
+    "Check the network, the object store, and the [archive] section of the config file."};
+
+static const struct volume *find_volume(const struct storage *storage, const char *id)
+{
+    const struct volume *volume;
+    TAILQ_FOREACH (volume, &storage->volumes, link)
+        if (strcmp(volume->reported_id, id) == 0)
+            return volume;
+    return NULL;
+}
+
+static bool has_working_volume(const struct storage *storage)
+{
+    const struct volume *volume;
+    TAILQ_FOREACH (volume, &storage->volumes, link)
+        if (!volume->retiring && volume_shown_state(volume) <= VOLUME_CROWDED)
+            return true;
+    return false;
+}
+
+void storage_explain_fault(struct storage *storage, const char *source,
+                           struct fault_explanation *explanation)
+{
+    storage_lock(storage);
+    const struct volume *volume = find_volume(storage, source);
+    enum volume_state state = volume ? volume_shown_state(volume) : VOLUME_OK;
+    enum warning_kind warning = volume ? volume->warning.kind : WARNING_NONE;
+    const struct wording *wording = strcmp(source, SOURCE_INDEX) == 0     ? &index_wording
+                                    : strcmp(source, SOURCE_ARCHIVE) == 0 ? &archive_wording
+                                    : state > VOLUME_OK ? &state_wordings[state]
+                                                        : &warning_wordings[warning];
+    const char *outcome = !has_working_volume(storage) ? "Nothing is being recorded."
+                          : state > VOLUME_CROWDED     ? "Recording continues on another disk."
+                                                       : "Recording continues.";
+    struct error advice;
+    if (state == VOLUME_MISSING)
+        error_format(&advice, "%s %s/" INVITATION, wording->advice, volume->path);
+    else
+        error_format(&advice, "%s", wording->advice);
+    storage_unlock(storage);
+
+    snprintf(explanation->summary, sizeof(explanation->summary), "%s %s", wording->problem, outcome);
+    TEXT_COPY(explanation->advice, advice.message);
+    explanation->warning = state <= VOLUME_OK && warning != WARNING_NONE;
+}
