@@ -1,5 +1,6 @@
 #include "api/private.h"
 
+#include "api/access/link_key.h"
 #include "api/access/links.h"
 #include "api/access/revocation.h"
 #include "api/access/throttle.h"
@@ -116,10 +117,9 @@ int api_open(struct api **opened, const struct api_config *config,
     api->throttle = throttle_new();
     api->revocation = revocation_new(api);
     api->live = live_new(&api->services, api->workers);
+    api->key_loader = link_key_load(api);
 
-    int result = state_secret(services->state, "links", api->link_key, sizeof(api->link_key), err);
-    if (result == 0)
-        result = api_reload(api, config, err);
+    int result = api_reload(api, config, err);
     if (result < 0)
         api_close(api);
     else
@@ -127,19 +127,21 @@ int api_open(struct api **opened, const struct api_config *config,
     return result;
 }
 
-void api_close(struct api *api)
+bool api_close(struct api *api)
 {
     if (!api)
-        return;
+        return true;
     stop_server(api);
-    bool all_stopped = workers_close(api->workers);
+    if (!workers_close(api->workers)) {
+        log_warning("leaving behind a request that is waiting for a disk");
+        return false;
+    }
     live_free(api->live);
     revocation_free(api->revocation);
     throttle_free(api->throttle);
-    if (all_stopped)
-        free(api);
-    else
-        log_warning("leaving behind a request that is waiting for a disk");
+    link_key_free(api->key_loader);
+    free(api);
+    return true;
 }
 
 const char *api_local_url(const struct api *api)

@@ -64,9 +64,11 @@ int api_open(struct api **opened, const struct api_config *config,
  */
 int api_reload(struct api *api, const struct api_config *given, struct error *err);
 
-/* Ends every connection. Call it once the loop has stopped, before the services close. Takes NULL.
+/*
+ * Ends every connection. Call it once the loop has stopped, before the services close. False if a
+ * worker is stuck: the services must then stay in memory. Takes NULL.
  */
-void api_close(struct api *api);
+bool api_close(struct api *api);
 
 /* Where we listen, with the port that was really bound: "http://127.0.0.1:8080/". */
 const char *api_local_url(const struct api *api);

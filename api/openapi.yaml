@@ -1162,7 +1162,7 @@ components:
         message: {type: string}
         since: {$ref: '#/components/schemas/Time'}
         volume:
-          description: Of storage_fault. A volume's id, `(index)` or `(archive)`.
+          description: Of storage_fault. A volume's id, `(index)`, `(archive)`, `(state)` or `(settings)`.
           type: [string, 'null']
         summary:
           description: Of storage_fault. What is wrong, and what becomes of the recording.
@@ -1387,6 +1387,11 @@ components:
       required: [controls, locked]
       properties:
         controls: {type: array, items: {$ref: '#/components/schemas/Control'}}
+        paused:
+          description: >-
+            The MQTT switch is off. `record` then reads `off`; the mode is kept for when the switch
+            goes on again. Setting `record` ends the pause.
+          type: boolean
         locked:
           description: The settings that the config file sets. A control is `controls.NAME`.
           type: array

@@ -33,7 +33,8 @@ struct api {
     LIST_HEAD(, request) requests; /* those whose client is still there */
     uint64_t requests_begun;
 
-    unsigned char link_key[32];
+    struct link_key *key_loader;
+    const unsigned char *_Atomic link_key;
     char setup_secret[CREDENTIAL_SIZE]; /* each is empty unless its link was asked for */
     char demo_secret[CREDENTIAL_SIZE];
 };

@@ -4,12 +4,34 @@
 #include "common/log.h"
 
 #include <signal.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
 #define HURRIED_NICENESS (-20)
+
+struct start {
+    void *(*run)(void *);
+    void *argument;
+};
+
+static atomic_int running;
+
+static void *run_counted(void *argument)
+{
+    struct start start = *(struct start *)argument;
+    free(argument);
+    void *result = start.run(start.argument);
+    running--;
+    return result;
+}
+
+bool thread_any_running(void)
+{
+    return running > 0;
+}
 
 static struct timespec to_timespec(int64_t time)
 {
@@ -22,7 +44,10 @@ pthread_t thread_start(const char *name, void *(*run)(void *), void *argument)
     sigfillset(&all);
     pthread_sigmask(SIG_BLOCK, &all, &before);
     pthread_t thread;
-    int failure = pthread_create(&thread, NULL, run, argument);
+    struct start *start = xcalloc(1, sizeof(*start));
+    *start = (struct start){run, argument};
+    running++;
+    int failure = pthread_create(&thread, NULL, run_counted, start);
     pthread_sigmask(SIG_SETMASK, &before, NULL);
     if (failure) {
         log_error("cannot start thread %s: %s; raise the limit on tasks", name, strerror(failure));

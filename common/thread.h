@@ -8,6 +8,9 @@
 /* Starts a named thread that takes no signals. Like allocation, it does not fail. */
 pthread_t thread_start(const char *name, void *(*run)(void *), void *argument);
 
+/* Whether any thread that was started has yet to end. */
+bool thread_any_running(void);
+
 /* Puts the calling thread ahead of the others, if the process may (LimitNICE, or as root). */
 void thread_hurry(void);
 

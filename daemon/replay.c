@@ -1,11 +1,12 @@
 /* `dvrd replay`: a file through a channel's pipeline, as fast as it will go. */
 #include "daemon/commands.h"
 
+#include "common/log.h"
 #include "daemon/replay_output.h"
 #include "hw/stream/reader.h"
 #include "recorder/detection_event.h"
+#include "recorder/saved_settings.h"
 #include "recorder/settings.h"
-#include "recorder/settings_store.h"
 
 #include <stdlib.h>
 #include <sys/stat.h>
@@ -28,7 +29,11 @@ static int load_stored(const char *folder, const char *channel, json_t **stored,
     int status = state_open(&state, folder, &system_clock, err);
     if (status < 0)
         return status;
-    *stored = settings_load(state, channel);
+    struct saved_settings saved = saved_settings_read(state, folder);
+    *stored = json_incref(json_object_get(saved.records, channel));
+    if (saved_settings_has_lost(&saved, channel))
+        log_error("channel %s: cannot read its saved settings", channel);
+    saved_settings_release(&saved);
     state_close(state);
     return 0;
 }

@@ -3,6 +3,7 @@
 #include "api/notify/mqtt.h"
 #include "api/notify/webhooks.h"
 #include "common/log.h"
+#include "common/thread.h"
 #include "daemon/supervisor.h"
 #include "daemon/time_zone.h"
 #include "recorder/recorder.h"
@@ -12,9 +13,11 @@
 #include <event2/thread.h>
 #include <malloc.h>
 #include <signal.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #define TRIM_SECONDS 2
 
@@ -142,10 +145,13 @@ static void stop(struct server *server)
         recorder_stop(server->recorder);
         storage_interrupt(recorder_storage(server->recorder));
     }
-    api_close(server->api);
+    bool api_is_idle = api_close(server->api);
     mqtt_free(server->mqtt);
     webhooks_close(server->webhooks);
-    recorder_close(server->recorder);
+    if (api_is_idle)
+        recorder_close(server->recorder);
+    else
+        recorder_abandon(server->recorder);
 }
 
 int server_run(const struct server_plan *plan, struct error *err)
@@ -168,6 +174,12 @@ int server_run(const struct server_plan *plan, struct error *err)
         log_info("stopping");
     }
     stop(&server);
+    if (thread_any_running()) {
+        /* It could wake at any moment, so neither we nor the libraries may tidy up. */
+        if (status < 0)
+            log_error("%s", err->message);
+        _exit(status < 0 ? EXIT_FAILURE : EXIT_SUCCESS);
+    }
 
     for (size_t i = 0; i < ARRAY_LEN(signal_numbers); i++)
         event_free(server.signals[i]);

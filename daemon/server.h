@@ -14,5 +14,5 @@ struct server_plan {
     int (*announce)(struct api *api, struct error *err);
 };
 
-/* Returns after SIGTERM or SIGINT, or if it could not start. */
+/* Returns after SIGTERM or SIGINT, or if it could not start. If a thread is stuck, it exits. */
 int server_run(const struct server_plan *plan, struct error *err);

@@ -241,6 +241,7 @@ static void *device_main(void *argument)
     while (!device->stopping)
         device_step(device);
     close_driver(device);
+    detach_outdated_feeds(device);
     return NULL;
 }
 
@@ -251,6 +252,8 @@ struct device *device_new(const struct driver *driver, const struct device_confi
     device->driver = driver;
     memcpy(&device->config, config, sizeof(*config));
     device->i2c_master = i2c_master;
+    if (i2c_master)
+        i2c_master->dependants++;
     device->clock = clock;
     device->progress_at = clock_now(clock);
     pthread_mutex_init(&device->lock, NULL);
@@ -273,6 +276,18 @@ void device_stop(struct device *device)
     device->stopping = true;
 }
 
+bool device_has_stopped(struct device *device)
+{
+    if (device->started && thread_join_within(device->thread, 0))
+        device->started = false;
+    return !device->started;
+}
+
+bool device_is_master(const struct device *device)
+{
+    return device->dependants > 0;
+}
+
 void device_free(struct device *device)
 {
     if (!device)
@@ -284,6 +299,10 @@ void device_free(struct device *device)
         return;
     }
     close_driver(device);
+    if (device_is_master(device))
+        return;
+    if (device->i2c_master)
+        device->i2c_master->dependants--;
     for (size_t i = 0; i < device->feed_count; i++)
         feed_free(device->feeds[i]);
     pthread_mutex_destroy(&device->lock);

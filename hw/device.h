@@ -31,7 +31,7 @@ struct feed_sink {
     void *context;
     /* The callee owns what is in the delivery. */
     void (*deliver)(void *context, struct delivery delivery);
-    /* The signal, the standard or the fault has changed: see feed_read_status(). */
+    /* The signal, the standard or the fault has changed, or the first picture has come. */
     void (*changed)(void *context);
 };
 
@@ -65,7 +65,14 @@ void device_start(struct device *device);
 void device_step(struct device *device);
 /* Asks the thread to finish, so that several devices can wind down side by side. */
 void device_stop(struct device *device);
-/* Stops the hardware in good order and frees the device with its feeds. Takes NULL. */
+/* Whether the thread has finished, so that device_free() would not wait. */
+bool device_has_stopped(struct device *device);
+/* Whether it is the I2C master of a device that has not been freed. */
+bool device_is_master(const struct device *device);
+/*
+ * Stops the hardware in good order and frees the device with its feeds. One that is stuck for a few
+ * seconds stays in memory, and so does its I2C master. Takes NULL.
+ */
 void device_free(struct device *device);
 
 const struct driver *device_driver(const struct device *device);

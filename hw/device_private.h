@@ -52,6 +52,7 @@ struct device {
     const struct driver *driver;
     struct device_config config;
     struct device *i2c_master;
+    int dependants; /* devices whose i2c_master this is */
     struct clock *clock;
     pthread_t thread;
     bool started;

@@ -75,7 +75,8 @@ static void deliver(struct feed *feed, struct delivery delivery)
     if (delivery.kind == DELIVERY_PICTURE || delivery.kind == DELIVERY_PACKET) {
         feed->deliveries++;
         feed->status.frames_captured++;
-        if (feed->status.fault[0] || feed->status.signal != SIGNAL_PRESENT) {
+        if (feed->status.fault[0] || feed->status.signal != SIGNAL_PRESENT ||
+            feed->deliveries == 1) {
             feed->status.fault[0] = feed->status.loss_cause[0] = '\0';
             feed->status.signal = SIGNAL_PRESENT;
             announce_change(feed);

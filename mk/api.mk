@@ -3,6 +3,7 @@
 libdvrd_a_SOURCES += \
 	storage/state/accounts.c storage/state/accounts.h \
 	storage/state/audit.c storage/state/audit.h \
+	storage/state/connections.c \
 	storage/state/credentials.c \
 	storage/state/passwords.c \
 	storage/state/private.h \
@@ -19,6 +20,7 @@ libdvrd_a_SOURCES += \
 	api/access/cookie.c api/access/cookie.h \
 	api/access/credential.c api/access/credential.h \
 	api/access/gate.c api/access/gate.h \
+	api/access/link_key.c api/access/link_key.h \
 	api/access/links.c api/access/links.h \
 	api/access/revocation.c api/access/revocation.h \
 	api/access/site.c api/access/site.h \

@@ -20,11 +20,13 @@ libdvrd_a_SOURCES += \
 	hw/feed.c hw/feed_controls.c
 
 libdvrd_a_SOURCES += \
+	recorder/alarm.c recorder/alarm.h \
 	recorder/channel.c recorder/channel.h \
 	recorder/channel_events.c \
 	recorder/channel_private.h \
 	recorder/channel_settings.c \
 	recorder/channel_simulation.c \
+	recorder/closing.c \
 	recorder/config.h \
 	recorder/configure.c \
 	recorder/detection_event.c recorder/detection_event.h \
@@ -39,9 +41,13 @@ libdvrd_a_SOURCES += \
 	recorder/recorder.c recorder/recorder.h \
 	recorder/recorder_private.h \
 	recorder/reel.c recorder/reel.h \
+	recorder/saved_settings.c recorder/saved_settings.h \
 	recorder/schedule.c recorder/schedule.h \
 	recorder/settings.c recorder/settings.h \
+	recorder/settings_owner.c recorder/settings_owner.h \
+	recorder/settings_saver.c \
 	recorder/settings_store.c recorder/settings_store.h \
+	recorder/settings_store_private.h \
 	recorder/runner.c recorder/runner.h \
 	recorder/runner_private.h \
 	recorder/runner_thread.c
@@ -81,6 +87,7 @@ UNIT_TESTS += \
 	tests/unit/common/test_text \
 	tests/unit/common/test_time \
 	tests/unit/daemon/test_config \
+	tests/unit/recorder/test_alarm \
 	tests/unit/recorder/test_gate \
 	tests/unit/recorder/test_intake \
 	tests/unit/recorder/test_schedule

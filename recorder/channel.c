@@ -52,7 +52,8 @@ static void take_notes(struct channel *channel)
 static void on_wake(evutil_socket_t fd UNUSED, short what UNUSED, void *context)
 {
     struct channel *channel = context;
-    channel_follow_source(channel);
+    if (channel->feed)
+        channel_follow_source(channel);
     take_notes(channel);
 }
 
@@ -61,7 +62,9 @@ static struct runner_orders make_orders(const struct channel *channel)
     const struct channel_settings *settings = &channel->settings;
     int64_t now = wallclock_now(&channel->services->wall);
     return (struct runner_orders){
-        .policy.mode = schedule_mode_at(&settings->schedule, settings->record, now),
+        .policy.mode = channel_is_paused(channel)
+                           ? RECORD_OFF
+                           : schedule_mode_at(&settings->schedule, settings->record, now),
         .policy.pre_roll = llround(settings->pre_roll * SECOND),
         .policy.post_roll = llround(settings->post_roll * SECOND),
         .watched = channel->watchers > 0,
@@ -106,20 +109,23 @@ struct channel *channel_open(struct channel_services *services, const struct cha
     return channel;
 }
 
-void channel_detach(struct channel *channel)
-{
-    if (channel->feed)
-        device_remove_feed(channel->device, channel->feed);
-    channel->feed = NULL;
-}
-
-void channel_close(struct channel *channel)
+void channel_stop(struct channel *channel)
 {
     JOURNAL_TELL(&channel->services->journal, channel_closing, channel)
     channel->watchers = 0;
     answer_snapshots(channel, NULL);
-    channel_detach(channel);
+    device_remove_feed(channel->device, channel->feed);
+    channel->feed = NULL;
     runner_finish(channel->runner);
+}
+
+bool channel_has_stopped(struct channel *channel)
+{
+    return runner_has_finished(channel->runner);
+}
+
+void channel_free(struct channel *channel)
+{
     take_notes(channel);
     channel_end_events(channel);
 
@@ -150,6 +156,8 @@ void channel_tick(struct channel *channel)
 {
     if (make_orders(channel).policy.mode != channel->orders.policy.mode)
         channel_send_orders(channel);
+    alarm_tick(&channel->loss, &channel->services->journal, &channel->services->wall);
+    alarm_tick(&channel->failure, &channel->services->journal, &channel->services->wall);
     measure_rates(channel);
 }
 
@@ -178,10 +186,10 @@ const char *channel_id(const struct channel *channel)
 
 static void describe_problem(const struct channel *channel, char problem[ERROR_SIZE])
 {
-    if (channel->fault[0])
-        text_copy(problem, ERROR_SIZE, channel->fault);
-    else if (channel->source.signal == SIGNAL_LOST)
-        text_copy(problem, ERROR_SIZE, channel->source.loss_cause);
+    if (channel->failure.active)
+        text_copy(problem, ERROR_SIZE, channel->failure.cause);
+    else if (channel->loss.active)
+        text_copy(problem, ERROR_SIZE, channel->loss.cause);
     else if (channel->share < INTAKE_FULL_SHARE)
         snprintf(problem, ERROR_SIZE,
                  "the processor is overloaded, so only %d%% of the pictures are recorded",

@@ -49,6 +49,7 @@ void channel_read_status(struct channel *channel, struct channel_status *status)
 
 /*
  * A new object with every setting at its top level (see recorder/settings.c for the table), and
+ *   "paused":   see channel_pause(); while it is true, "record" reads "off"
  *   "locked":   the names of those that the config file sets; a control is "controls.NAME"
  *   "controls": [{"name", "label", "type": "integer" | "boolean" | "menu", "read_only", "value",
  *                 "default" unless read-only, "min" and "max" if integer, "choices" if menu}]
@@ -61,6 +62,13 @@ json_t *channel_settings_json(struct channel *channel);
  * setting that the config file owns.
  */
 int channel_patch_settings(struct channel *channel, json_t *patch, struct error *err);
+
+/*
+ * Switches recording off and on, and keeps the mode and the schedule. The pause is stored, and a
+ * patch of "record" ends it. Switching on a channel whose mode is off brings back its last mode.
+ * Returns whether anything changed, or -EPERM if the config file sets "record".
+ */
+int channel_pause(struct channel *channel, bool paused, struct error *err);
 
 /*
  * While a channel is watched (calls are counted), listeners get its packets, and a still scene is

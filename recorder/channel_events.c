@@ -3,30 +3,13 @@
 
 #include "recorder/detection_event.h"
 
-#include <string.h>
-
 #define NO_SIGNAL "there is no signal: check the camera, its power and its cable"
 
-static struct event_news news_now(const struct channel *channel, enum event_type type,
-                                  json_t *details)
+static void follow_alarm(struct channel *channel, struct alarm *alarm, enum event_type type,
+                         const char *cause)
 {
-    return (struct event_news){type, channel_id(channel), wallclock_now(&channel->services->wall),
-                               details, NULL};
-}
-
-/* Keeps the event open for as long as there is a cause, and up to date with what that is. */
-static void follow_cause(struct channel *channel, struct event_record *event, enum event_type type,
-                         const char *before, const char *cause)
-{
-    struct journal *journal = &channel->services->journal;
-    if (!cause[0]) {
-        journal_end(journal, event, wallclock_now(&channel->services->wall));
-    } else if (!event_is_open(event)) {
-        struct event_news news = news_now(channel, type, json_pack("{s:s}", "cause", cause));
-        journal_start(journal, event, &news);
-    } else if (strcmp(before, cause) != 0) {
-        journal_revise(journal, event, json_pack("{s:s}", "cause", cause), NULL);
-    }
+    alarm_follow(alarm, &channel->services->journal, &channel->services->wall,
+                 (struct alarm_subject){type, channel_id(channel), NULL}, cause);
 }
 
 static void follow_standard(struct channel *channel, enum video_standard from,
@@ -36,7 +19,8 @@ static void follow_standard(struct channel *channel, enum video_standard from,
         return;
     json_t *details =
         json_pack("{s:s, s:s}", "from", standard_names[from], "to", standard_names[to]);
-    struct event_news news = news_now(channel, EVENT_STANDARD_CHANGE, details);
+    struct event_news news = {EVENT_STANDARD_CHANGE, channel_id(channel),
+                              wallclock_now(&channel->services->wall), details, NULL};
     journal_note(&channel->services->journal, &news);
 }
 
@@ -58,10 +42,13 @@ void channel_follow_source(struct channel *channel)
         TEXT_COPY(fault, source->fault);
     else
         runner_read_fault(channel->runner, fault);
-    follow_cause(channel, &channel->failure, EVENT_DEVICE_FAULT, channel->fault, fault);
-    TEXT_COPY(channel->fault, fault);
 
-    follow_cause(channel, &channel->loss, EVENT_VIDEO_LOSS, before.loss_cause, source->loss_cause);
+    /* Until a source has given a picture or reported a loss, earlier alarms stand. */
+    bool known = source->frames_captured > 0 || source->signal == SIGNAL_LOST;
+    if (known || fault[0])
+        follow_alarm(channel, &channel->failure, EVENT_DEVICE_FAULT, fault);
+    if (known)
+        follow_alarm(channel, &channel->loss, EVENT_VIDEO_LOSS, source->loss_cause);
     follow_standard(channel, before.standard, source->standard);
 }
 
@@ -71,7 +58,7 @@ void channel_follow_detection(struct channel *channel, const struct runner_note 
     const struct wallclock *wall = &channel->services->wall;
     struct journal *journal = &channel->services->journal;
     struct event_record *event = &channel->detections[detection->kind];
-    json_t *details = detection_details(detection, &channel->settings.pipeline.detect.zones);
+    json_t *details = json_incref(note->details);
 
     if (detection->phase == DETECTION_STARTED || !event_is_open(event)) {
         struct event_news news = {detection_event_type(detection), channel_id(channel),
@@ -84,12 +71,19 @@ void channel_follow_detection(struct channel *channel, const struct runner_note 
         journal_end(journal, event, wallclock_date(wall, detection->end));
 }
 
+void channel_take_alarms(struct channel *channel, struct channel *replaced)
+{
+    channel->loss = replaced->loss;
+    channel->failure = replaced->failure;
+    replaced->loss = replaced->failure = (struct alarm){0};
+}
+
 void channel_end_events(struct channel *channel)
 {
     struct journal *journal = &channel->services->journal;
     int64_t now = wallclock_now(&channel->services->wall);
     for (int kind = 0; kind < DETECTION_KIND_COUNT; kind++)
         journal_end(journal, &channel->detections[kind], now);
-    journal_end(journal, &channel->loss, now);
-    journal_end(journal, &channel->failure, now);
+    alarm_end(&channel->loss, journal, &channel->services->wall);
+    alarm_end(&channel->failure, journal, &channel->services->wall);
 }

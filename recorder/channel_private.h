@@ -1,7 +1,7 @@
 /* What the files that make up a channel share, and what the recorder does with one. */
 #pragma once
 
-#include "recorder/journal.h"
+#include "recorder/alarm.h"
 #include "recorder/runner.h"
 #include "recorder/settings_store.h"
 
@@ -38,8 +38,9 @@ struct channel {
     struct snapshot_request *snapshots;
 
     struct feed_status source;
-    char fault[ERROR_SIZE]; /* the source's, or else the encoder's */
-    struct event_record loss, failure, detections[DETECTION_KIND_COUNT];
+    struct alarm loss;
+    struct alarm failure; /* the source's, or else the encoder's */
+    struct event_record detections[DETECTION_KIND_COUNT];
 
     int share; /* of the intake's; below the full one under overload */
     struct {
@@ -54,10 +55,12 @@ struct channel {
 /* config is copied. The device stays the caller's, and must outlive the channel. */
 struct channel *channel_open(struct channel_services *services, const struct channel_config *config,
                              struct device *device);
-/* Lets go of the device, so that many channels can wind down side by side. */
-void channel_detach(struct channel *channel);
-void channel_close(struct channel *channel);
-/* A few times a second: follows the schedule and measures the rates. */
+/* Lets go of the device and the listeners, and has its thread finish the recording. */
+void channel_stop(struct channel *channel);
+/* Once this has said yes, free it. */
+bool channel_has_stopped(struct channel *channel);
+void channel_free(struct channel *channel);
+/* A few times a second: follows the schedule and the alarms, and measures the rates. */
 void channel_tick(struct channel *channel);
 /* Works out the runner's orders anew, and sends them if they have changed. */
 void channel_send_orders(struct channel *channel);
@@ -70,11 +73,16 @@ bool channel_is_progressing(struct channel *channel);
 /* Turns what the source and the runner say of themselves into events. */
 void channel_follow_source(struct channel *channel);
 void channel_follow_detection(struct channel *channel, const struct runner_note *note);
+/* A new source for the same camera is not a cure: its alarms go on until that proves itself. */
+void channel_take_alarms(struct channel *channel, struct channel *replaced);
 void channel_end_events(struct channel *channel);
 
 /* channel_settings.c */
 
 /* Hands the source the controls that are set. earlier holds those to take back, and may be NULL. */
 void channel_apply_controls(struct channel *channel, json_t *earlier);
+/* Takes up whatever the settings store has now. */
+void channel_reread_settings(struct channel *channel);
+bool channel_is_paused(const struct channel *channel);
 /* The config file's settings have changed. Takes its own reference. */
 void channel_set_file_settings(struct channel *channel, json_t *settings);

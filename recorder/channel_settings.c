@@ -4,6 +4,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* Stored beside the settings. Neither the config file nor a patch can name them. */
+#define PAUSED      "paused"
+#define LAST_RECORD "last_record" /* the mode from before record was set to off */
+
 struct control_text {
     char text[128];
 };
@@ -70,6 +74,22 @@ void channel_set_file_settings(struct channel *channel, json_t *settings)
         replace_settings(channel, json_incref(channel->stored), json_incref(settings));
 }
 
+void channel_reread_settings(struct channel *channel)
+{
+    json_t *stored = settings_store_get(channel->services->settings, channel_id(channel));
+    if (json_equal(stored, channel->stored))
+        json_decref(stored);
+    else
+        replace_settings(channel, stored, json_incref(channel->config.settings));
+}
+
+/* Takes the reference. */
+static void store_settings(struct channel *channel, json_t *stored)
+{
+    settings_store_put(channel->services->settings, channel_id(channel), stored);
+    replace_settings(channel, stored, json_incref(channel->config.settings));
+}
+
 static int refuse_locked(const char *name, struct error *err)
 {
     return error_set(err, -EPERM,
@@ -133,9 +153,39 @@ int channel_patch_settings(struct channel *channel, json_t *patch, struct error 
             return status;
         }
     }
-    settings_store_put(channel->services->settings, channel_id(channel), stored);
-    replace_settings(channel, stored, json_incref(channel->config.settings));
+    if (json_object_get(patch, SETTING_RECORD)) {
+        json_object_del(stored, PAUSED);
+        if (channel->settings.record != RECORD_OFF)
+            json_object_set_new(stored, LAST_RECORD,
+                                json_string(record_mode_names[channel->settings.record]));
+    }
+    store_settings(channel, stored);
+    settings_store_confirm(channel->services->settings, channel_id(channel));
     return 0;
+}
+
+bool channel_is_paused(const struct channel *channel)
+{
+    return json_is_true(json_object_get(channel->stored, PAUSED)) &&
+           !json_object_get(channel->config.settings, SETTING_RECORD);
+}
+
+int channel_pause(struct channel *channel, bool paused, struct error *err)
+{
+    const struct channel_settings *settings = &channel->settings;
+    bool never_records = settings->record == RECORD_OFF && settings->schedule.count == 0;
+    if (paused == (never_records || channel_is_paused(channel)))
+        return 0;
+    if (json_object_get(channel->config.settings, SETTING_RECORD))
+        return refuse_locked(SETTING_RECORD, err);
+
+    json_t *stored = json_deep_copy(channel->stored);
+    json_t *last = json_object_get(stored, LAST_RECORD);
+    set_or_remove(stored, PAUSED, paused ? json_true() : json_null());
+    if (never_records)
+        set_or_remove(stored, SETTING_RECORD, last ? last : json_null());
+    store_settings(channel, stored);
+    return 1;
 }
 
 static json_t *control_value_json(const struct control *control, int32_t value)
@@ -190,6 +240,9 @@ json_t *channel_settings_json(struct channel *channel)
     json_t *settings = settings_to_json(&channel->settings), *controls = json_array();
     feed_visit_controls(channel->feed, append_control, controls);
     json_object_set_new(settings, SETTING_CONTROLS, controls);
+    json_object_set_new(settings, PAUSED, json_boolean(channel_is_paused(channel)));
+    if (channel_is_paused(channel))
+        json_object_set_new(settings, SETTING_RECORD, json_string(record_mode_names[RECORD_OFF]));
     json_object_set_new(settings, "locked", locked_names(channel->config.settings));
     return settings;
 }

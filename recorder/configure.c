@@ -64,22 +64,19 @@ static bool channel_stays(const struct recorder *recorder, const struct channel 
     return false;
 }
 
-/* Everything is told to stop before anything is waited for, so that the waits overlap. */
 static void remove_outdated(struct recorder *recorder, const struct recorder_config *config)
 {
-    struct channel *channels[CHANNELS_MAX];
-    struct device *devices[CHANNELS_MAX + DEVICES_MAX], *kept_devices[DEVICES_MAX];
-    size_t channel_count = 0, device_count = 0, kept = 0;
-
+    struct device *kept_devices[DEVICES_MAX];
+    size_t kept = 0;
     for (size_t i = 0; i < recorder->channel_count; i++) {
         struct channel *channel = recorder->channels[i];
         if (channel_stays(recorder, channel, config)) {
             recorder->channels[kept++] = channel;
             continue;
         }
-        channels[channel_count++] = channel;
+        closing_add_channel(recorder, channel);
         if (owns_device(channel))
-            devices[device_count++] = channel->device;
+            closing_add_device(recorder, channel->device);
     }
     recorder->channel_count = kept;
 
@@ -88,27 +85,10 @@ static void remove_outdated(struct recorder *recorder, const struct recorder_con
         if (device_stays(recorder, recorder->devices[i], config))
             kept_devices[kept++] = recorder->devices[i];
         else
-            devices[device_count++] = recorder->devices[i];
+            closing_add_device(recorder, recorder->devices[i]);
     }
     memcpy(recorder->devices, kept_devices, kept * sizeof(struct device *));
     recorder->device_count = kept;
-
-    for (size_t i = 0; i < channel_count; i++)
-        channel_detach(channels[i]);
-    for (size_t i = 0; i < device_count; i++)
-        if (device_driver(devices[i])->bus != DRIVER_PCI)
-            device_stop(devices[i]);
-    for (size_t i = 0; i < channel_count; i++)
-        channel_close(channels[i]);
-    /* Cards go last: one may be the I2C master of a chip that is still shutting down. */
-    for (size_t i = 0; i < device_count; i++) {
-        if (device_driver(devices[i])->bus != DRIVER_PCI) {
-            device_free(devices[i]);
-            devices[i] = NULL;
-        }
-    }
-    for (size_t i = 0; i < device_count; i++)
-        device_free(devices[i]);
 }
 
 static struct device *make_device(struct recorder *recorder, const struct device_config *config)
@@ -143,6 +123,9 @@ static void add_channels(struct recorder *recorder, const struct recorder_config
                                     ? make_device(recorder, &wanted->device)
                                     : running_device(recorder, wanted->device.id);
         ordered[i] = channel_open(&recorder->services, wanted, device);
+        struct channel *replaced = closing_find_channel(recorder, wanted->feed.id);
+        if (replaced)
+            channel_take_alarms(ordered[i], replaced);
         externals_brief(recorder, ordered[i]);
     }
     memcpy(recorder->channels, ordered, config->channel_count * sizeof(struct channel *));
@@ -160,13 +143,27 @@ static void add_channels(struct recorder *recorder, const struct recorder_config
 void recorder_configure(struct recorder *recorder, const struct recorder_config *config)
 {
     TEXT_COPY(recorder->time_zone, config->time_zone);
+    settings_store_configure(recorder->services.settings, config, recorder_now(recorder));
     remove_outdated(recorder, config);
     add_devices(recorder, config, DRIVER_PCI);
     add_devices(recorder, config, DRIVER_I2C);
     add_channels(recorder, config);
+    configure_start_devices(recorder);
+}
 
+/* A new device may need the very card or node that an old one has yet to let go of. */
+void configure_start_devices(struct recorder *recorder)
+{
+    if (closing_follow(recorder))
+        return;
     for (size_t i = 0; i < recorder->device_count; i++)
         device_start(recorder->devices[i]);
     for (size_t i = 0; i < recorder->channel_count; i++)
         device_start(recorder->channels[i]->device);
+}
+
+void configure_remove_all(struct recorder *recorder)
+{
+    remove_outdated(recorder, &(struct recorder_config){0});
+    closing_wait(recorder);
 }

@@ -17,16 +17,20 @@ void health_report_storage(void *context, const char *source, const char *messag
         log_error("storage %s: %s", source, message ? message : "its fault is over");
 }
 
-/* The open fault of that source, or else a free slot; NULL if there is neither. */
+/* The slot that the source had last, or else a free one; NULL if there is neither. */
 static struct storage_fault *find_storage_fault(struct recorder *recorder, const char *source)
 {
     struct storage_fault *unused = NULL;
     for (size_t i = 0; i < STORAGE_SOURCES_MAX; i++) {
         struct storage_fault *fault = &recorder->storage_faults[i];
-        if (!event_is_open(&fault->event))
-            unused = fault;
-        else if (strcmp(fault->trouble.source, source) == 0)
+        if (strcmp(fault->source, source) == 0)
             return fault;
+        if (!event_is_open(&fault->alarm.event) && (!unused || !fault->source[0]))
+            unused = fault;
+    }
+    if (unused) {
+        *unused = (struct storage_fault){0};
+        TEXT_COPY(unused->source, source);
     }
     return unused;
 }
@@ -34,33 +38,52 @@ static struct storage_fault *find_storage_fault(struct recorder *recorder, const
 void health_follow_storage(struct recorder *recorder)
 {
     struct journal *journal = &recorder->services.journal;
+    const struct wallclock *wall = &recorder->services.wall;
     struct storage_trouble trouble;
     while (queue_pop(recorder->storage_news, &trouble, 0) == 0) {
         struct storage_fault *fault = find_storage_fault(recorder, trouble.source);
         if (!fault)
             continue;
-        fault->trouble = trouble;
-        journal_end(journal, &fault->event, recorder_now(recorder));
-        if (!trouble.cause[0])
-            continue;
+        /* Another cause is news: a disk that was only crowded may now have failed. */
+        if (trouble.cause[0] && strcmp(trouble.cause, fault->alarm.cause) != 0) {
+            alarm_end(&fault->alarm, journal, wall);
+            fault->alarm = (struct alarm){0};
+        }
         struct fault_explanation words;
         storage_explain_fault(recorder->storage, trouble.source, &words);
-        struct event_news news = {
-            .type = EVENT_STORAGE_FAULT,
-            .start = recorder_now(recorder),
-            .details = json_pack("{s:s, s:s, s:s, s:s, s:b}", "volume", trouble.source, "cause",
-                                 trouble.cause, "summary", words.summary, "advice", words.advice,
-                                 "warning", words.warning),
-        };
-        journal_start(journal, &fault->event, &news);
+        json_t *details =
+            json_pack("{s:s, s:s, s:s, s:b}", "volume", trouble.source, "summary", words.summary,
+                      "advice", words.advice, "warning", words.warning);
+        alarm_follow(&fault->alarm, journal, wall,
+                     (struct alarm_subject){EVENT_STORAGE_FAULT, NULL, details}, trouble.cause);
+        json_decref(details);
     }
+    for (size_t i = 0; i < STORAGE_SOURCES_MAX; i++)
+        alarm_tick(&recorder->storage_faults[i].alarm, journal, wall);
 }
 
 void health_end_storage_faults(struct recorder *recorder)
 {
     for (size_t i = 0; i < STORAGE_SOURCES_MAX; i++)
-        journal_end(&recorder->services.journal, &recorder->storage_faults[i].event,
-                    recorder_now(recorder));
+        alarm_end(&recorder->storage_faults[i].alarm, &recorder->services.journal,
+                  &recorder->services.wall);
+}
+
+static bool channel_is_healthy(struct channel *channel, struct error *why)
+{
+    const char *id = channel_id(channel);
+    if (channel->orders.policy.mode == RECORD_OFF)
+        return true;
+    if (channel->failure.active)
+        error_format(why, "channel %s is not recording: %s", id, channel->failure.cause);
+    else if (!channel_is_progressing(channel))
+        error_format(why, "channel %s is not recording: its thread is stuck", id);
+    else if (settings_store_has_lost(channel->services->settings, id) &&
+             !json_object_get(channel->config.settings, SETTING_PRIVACY_MASKS))
+        error_format(why, "channel %s has lost its settings, and with them any privacy masks", id);
+    else
+        return true;
+    return false;
 }
 
 bool recorder_is_healthy(struct recorder *recorder, struct error *why)
@@ -72,15 +95,8 @@ bool recorder_is_healthy(struct recorder *recorder, struct error *why)
         error_format(why, "footage is being lost: %s", storage->fault);
     free(storage);
 
-    for (size_t i = 0; healthy && i < recorder->channel_count; i++) {
-        struct channel *channel = recorder->channels[i];
-        const char *fault = channel->fault[0]                  ? channel->fault
-                            : !channel_is_progressing(channel) ? "its thread is stuck"
-                                                               : NULL;
-        healthy = !fault || channel->orders.policy.mode == RECORD_OFF;
-        if (!healthy)
-            error_format(why, "channel %s is not recording: %s", channel_id(channel), fault);
-    }
+    for (size_t i = 0; healthy && i < recorder->channel_count; i++)
+        healthy = channel_is_healthy(recorder->channels[i], why);
     return healthy;
 }
 
@@ -108,6 +124,12 @@ static void visit_event(const struct visitor *visitor, const struct event_record
         visitor->visit(visitor->context, &fault);
 }
 
+static void visit_alarm(const struct visitor *visitor, const struct alarm *alarm)
+{
+    if (alarm_is_showing(alarm))
+        visit_event(visitor, &alarm->event, alarm->cause);
+}
+
 void recorder_visit_faults(struct recorder *recorder,
                            void (*visit)(void *context, const struct recorder_fault *fault),
                            void *context)
@@ -115,22 +137,23 @@ void recorder_visit_faults(struct recorder *recorder,
     struct visitor visitor = {visit, context};
     for (size_t i = 0; i < STORAGE_SOURCES_MAX; i++) {
         const struct storage_fault *fault = &recorder->storage_faults[i];
-        if (event_is_open(&fault->event))
+        if (fault->alarm.active)
             visit(context, &(struct recorder_fault){.type = event_type_name(EVENT_STORAGE_FAULT),
-                                                    .message = fault->trouble.cause,
-                                                    .since = fault->event.start,
-                                                    .volume = fault->trouble.source});
+                                                    .message = fault->alarm.cause,
+                                                    .since = fault->alarm.event.start,
+                                                    .volume = fault->source});
     }
     for (size_t i = 0; i < recorder->channel_count; i++) {
         const struct channel *channel = recorder->channels[i];
-        visit_event(&visitor, &channel->failure, channel->fault);
-        visit_event(&visitor, &channel->loss, channel->source.loss_cause);
+        visit_alarm(&visitor, &channel->failure);
+        visit_alarm(&visitor, &channel->loss);
         visit_event(&visitor, &channel->detections[DETECTION_TAMPER],
                     "the camera may have been covered, turned away or put out of focus");
     }
     if (recorder->overload.since)
-        visit(context, &(struct recorder_fault){
-                           .type = "overload",
-                           .message = "the processor is overloaded, so fewer pictures a second are recorded",
-                           .since = recorder->overload.since});
+        visit(context,
+              &(struct recorder_fault){
+                  .type = "overload",
+                  .message = "the processor is overloaded, so fewer pictures a second are recorded",
+                  .since = recorder->overload.since});
 }

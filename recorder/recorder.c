@@ -32,8 +32,13 @@ static void on_tick(evutil_socket_t fd UNUSED, short what UNUSED, void *context)
     health_follow_storage(recorder);
     externals_expire(recorder, clock_now(recorder->services.wall.clock));
     overload_judge(recorder);
-    for (size_t i = 0; i < recorder->channel_count; i++)
+    configure_start_devices(recorder);
+    bool reread = settings_store_was_reread(recorder->services.settings);
+    for (size_t i = 0; i < recorder->channel_count; i++) {
+        if (reread)
+            channel_reread_settings(recorder->channels[i]);
         channel_tick(recorder->channels[i]);
+    }
 }
 
 int recorder_open(struct recorder **opened, struct event_base *base,
@@ -49,13 +54,13 @@ int recorder_open(struct recorder **opened, struct event_base *base,
     struct storage_listener listener = {recorder, health_report_storage};
     int status = storage_open(&recorder->storage, storage, clock, &listener, err);
     if (status == 0)
-        status = state_open(&recorder->state, storage->state_dir, clock, err);
+        status = state_open_anyway(&recorder->state, storage->state_dir, clock, err);
     if (status < 0) {
         recorder_close(recorder);
         return status;
     }
     services->journal.storage = recorder->storage;
-    services->settings = settings_store_new(recorder->state);
+    services->settings = settings_store_new(recorder->state, storage->state_dir, &listener);
     recorder->downtime = downtime_open(storage->state_dir, clock);
     event_add(recorder->timer, &(struct timeval){.tv_usec = TICK});
     /* So that the outage which has just ended is known before the first request. */
@@ -68,9 +73,21 @@ void recorder_stop(struct recorder *recorder)
 {
     event_del(recorder->timer);
     externals_expire(recorder, INT64_MAX);
-    recorder_configure(recorder, &(struct recorder_config){0});
+    configure_remove_all(recorder);
     health_end_storage_faults(recorder);
     downtime_close(&recorder->downtime);
+}
+
+static bool stop_saving_settings(struct recorder *recorder)
+{
+    return !recorder->services.settings || settings_store_stop(recorder->services.settings);
+}
+
+void recorder_abandon(struct recorder *recorder)
+{
+    recorder_stop(recorder);
+    storage_stop(recorder->storage);
+    stop_saving_settings(recorder);
 }
 
 void recorder_close(struct recorder *recorder)
@@ -78,9 +95,14 @@ void recorder_close(struct recorder *recorder)
     if (!recorder)
         return;
     recorder_stop(recorder);
+    if (!LIST_EMPTY(&recorder->closing)) {
+        recorder_abandon(recorder);
+        return;
+    }
     storage_close(recorder->storage);
-    if (recorder->services.settings)
-        settings_store_free(recorder->services.settings);
+    if (!stop_saving_settings(recorder))
+        return;
+    settings_store_free(recorder->services.settings);
     state_close(recorder->state);
     queue_free(recorder->storage_news);
     event_free(recorder->timer);

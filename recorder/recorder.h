@@ -52,10 +52,15 @@ int recorder_open(struct recorder **opened, struct event_base *base,
                   const struct storage_config *storage, struct clock *clock, struct error *err);
 /* Finishes every recording and ends every event, while the listeners can still hear of it. */
 void recorder_stop(struct recorder *recorder);
-/* Stops first. Takes NULL. */
+/* Stops first. If a thread is stuck, what it can reach stays, base included. Takes NULL. */
 void recorder_close(struct recorder *recorder);
+/* In its place, if somebody else's thread is stuck: saves everything, and frees nothing. */
+void recorder_abandon(struct recorder *recorder);
 
-/* Starts, stops and restarts what differs from the last config, and nothing else. Copies config. */
+/*
+ * Starts, stops and restarts what differs from the last config, and nothing else. Copies config.
+ * The first call reads the saved settings; later ones never wait.
+ */
 void recorder_configure(struct recorder *recorder, const struct recorder_config *config);
 
 struct storage *recorder_storage(const struct recorder *recorder);
@@ -87,8 +92,8 @@ const char *recorder_time_zone(const struct recorder *recorder);
 
 /*
  * Whether recording works. It does not while storage is losing footage or a channel that should
- * be recording has a device fault; why then names the cause. A camera without signal is a fault
- * to report, but not ill health.
+ * be recording has a device fault or has lost its settings; why then names the cause. A camera
+ * without signal is a fault to report, but not ill health.
  */
 bool recorder_is_healthy(struct recorder *recorder, struct error *why);
 void recorder_visit_faults(struct recorder *recorder,

@@ -4,8 +4,8 @@
 #include "recorder/channel_private.h"
 
 #define EXTERNALS_MAX 256
-/* The volumes, the index and the archive. */
-#define STORAGE_SOURCES_MAX (STORAGE_MAX_VOLUMES + 2)
+/* The volumes, the index, the archive, state.db and the settings. */
+#define STORAGE_SOURCES_MAX (STORAGE_MAX_VOLUMES + 4)
 
 struct external {
     struct event_record event;
@@ -30,14 +30,15 @@ struct recorder {
     size_t device_count;
     struct channel *channels[CHANNELS_MAX];
     size_t channel_count;
+    LIST_HEAD(, closing) closing;
 
     LIST_HEAD(, external) externals;
     size_t external_count;
 
     struct queue *storage_news; /* of struct storage_trouble */
     struct storage_fault {
-        struct storage_trouble trouble;
-        struct event_record event;
+        char source[ID_SIZE];
+        struct alarm alarm;
     } storage_faults[STORAGE_SOURCES_MAX];
 
     struct overload {
@@ -46,6 +47,24 @@ struct recorder {
         int64_t since; /* UTC; 0 while every picture is taken */
     } overload;
 };
+
+/* configure.c */
+
+/* Starts those that are new, once the old ones have stopped. Call it often. */
+void configure_start_devices(struct recorder *recorder);
+/* Waits for every channel and device to stop, but not for ever. */
+void configure_remove_all(struct recorder *recorder);
+
+/* closing.c */
+
+/* Each takes it over, stops it, and frees it when that is safe. */
+void closing_add_channel(struct recorder *recorder, struct channel *channel);
+void closing_add_device(struct recorder *recorder, struct device *device);
+/* The latest of that id, or NULL. */
+struct channel *closing_find_channel(const struct recorder *recorder, const char *id);
+/* Frees those that have stopped. Returns whether any of the rest is still worth waiting for. */
+bool closing_follow(struct recorder *recorder);
+void closing_wait(struct recorder *recorder);
 
 /* health.c */
 

@@ -35,7 +35,11 @@ void runner_finish(struct runner *runner)
     runner->finishing = true;
     pthread_mutex_unlock(&runner->lock);
     intake_wake(runner->setup.intake);
-    pthread_join(runner->thread, NULL);
+}
+
+bool runner_has_finished(struct runner *runner)
+{
+    return thread_join_within(runner->thread, 0);
 }
 
 void runner_free(struct runner *runner)
@@ -88,6 +92,7 @@ bool runner_take_note(struct runner *runner, struct runner_note *note)
 void runner_note_release(struct runner_note *note)
 {
     packet_unref(&note->packet);
+    json_decref(note->details);
     av_packet_free(&note->thumbnail);
     av_frame_free(&note->snapshot);
 }

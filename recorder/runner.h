@@ -1,7 +1,6 @@
 /*
  * A channel's thread: takes what the source delivers through the pipeline and the gate to storage.
- * It touches no disk and no socket. The main thread makes every call here, and none of them waits
- * but runner_finish().
+ * It touches no disk and no socket. The main thread makes every call here, and none of them waits.
  */
 #pragma once
 
@@ -47,6 +46,7 @@ struct runner_note {
     } kind;
     struct packet *packet;
     struct detection detection;
+    json_t *details;     /* with a detection: those of its event */
     AVPacket *thumbnail; /* with a detection; may be NULL */
     AVFrame *snapshot;   /* NULL if there is no picture */
 };
@@ -69,8 +69,10 @@ struct runner;
 struct runner *runner_start(const struct runner_setup *setup,
                             const struct pipeline_settings *settings,
                             const struct runner_orders *orders);
-/* Works off the intake and ends the recording. Its last notes can be taken afterwards. */
+/* Works off the intake and ends the recording. */
 void runner_finish(struct runner *runner);
+/* Once this has said yes, take its last notes and free it. */
+bool runner_has_finished(struct runner *runner);
 void runner_free(struct runner *runner);
 
 void runner_configure(struct runner *runner, const struct pipeline_settings *settings);

@@ -23,6 +23,7 @@ struct runner {
     struct runner_orders orders;
     struct runner_status status;
     struct pipeline *pipeline;
+    struct polygons zones; /* those that the detector has */
     struct gate gate;
     struct reel since_keyframe; /* a passthrough camera's packets, for its next viewer */
     bool flowing, stop_pending;

@@ -4,6 +4,7 @@
 #include "common/queue.h"
 #include "media/encode/cadence.h"
 #include "media/encode/jpeg.h"
+#include "recorder/detection_event.h"
 #include "storage/activity.h"
 
 #include <sodium.h>
@@ -83,6 +84,7 @@ static void on_detection(void *context, const struct detection *detection, const
                  active ? detection->start : detection->end);
 
     struct runner_note note = {.kind = NOTE_DETECTION, .detection = *detection};
+    note.details = detection_details(detection, &runner->zones);
     struct error err;
     if (picture && (detection->best_is_now || detection->phase == DETECTION_STARTED) &&
         jpeg_encode(picture, THUMBNAIL_WIDTH, &note.thumbnail, &err) < 0)
@@ -227,6 +229,8 @@ static bool hear_main_thread(struct runner *runner)
         runner->pipeline = pipeline_new(settings, &output);
     else if (settings)
         pipeline_configure(runner->pipeline, settings);
+    if (settings)
+        runner->zones = settings->detect.zones;
     free(settings);
 
     if (requests & RUNNER_PULSE)

@@ -9,7 +9,9 @@
 #include "media/pipeline.h"
 #include "recorder/schedule.h"
 
-#define SETTING_CONTROLS "controls"
+#define SETTING_CONTROLS      "controls"
+#define SETTING_PRIVACY_MASKS "privacy_masks"
+#define SETTING_RECORD        "record"
 
 struct channel_settings {
     struct pipeline_settings pipeline;

@@ -1,125 +1,140 @@
-#include "recorder/settings_store.h"
+#include "recorder/settings_store_private.h"
 
-#include "common/log.h"
 #include "common/queue.h"
 #include "common/thread.h"
+#include "recorder/settings_owner.h"
 
 #include <stdlib.h>
 
-#define RETRY_INTERVAL (5 * SECOND)
-#define MAX_AUDITS     256
+#define CLOSE_TIMEOUT (5 * SECOND)
+#define MAX_AUDITS    256
 
-struct settings_store {
-    struct state *state;
-    pthread_t thread;
-    struct queue *bell, *audits;
-    pthread_mutex_t saving; /* held for a whole flush, so that saves keep their order */
-    pthread_mutex_t lock;
-    json_t *unsaved; /* channel: its settings as text */
-};
-
-json_t *settings_load(struct state *state, const char *channel)
+static void ring(struct settings_store *store)
 {
-    char *text = NULL;
-    struct error err = {"they are not a JSON object"};
-    int status = state_load_settings(state, channel, &text, &err);
-    json_t *settings = status < 0 ? NULL : json_loads(text ? text : "{}", 0, NULL);
-    free(text);
-    if (json_is_object(settings))
-        return settings;
-    log_error("channel %s: cannot read its saved settings: %s", channel, err.message);
-    json_decref(settings);
-    return json_object();
+    queue_push(store->bell, &(char){0});
+}
+
+void settings_store_set_record(struct settings_store *store, const char *channel, json_t *record)
+{
+    if (!json_equal(record, json_object_get(store->saved.records, channel)))
+        json_object_set_new(store->saved.unsaved, channel, json_true());
+    if (record) {
+        json_object_set_new(store->saved.records, channel, record);
+    } else {
+        json_object_del(store->saved.damaged, channel);
+        json_object_del(store->saved.records, channel);
+    }
+}
+
+void settings_store_follow_owners(struct settings_store *store)
+{
+    const char *channel;
+    json_t *record;
+    void *next;
+    json_object_foreach_safe(store->saved.records, next, channel, record)
+    {
+        json_t *owner = json_object_get(store->owners, channel);
+        settings_store_set_record(store, channel,
+                                  owner_follow(record, channel, owner, store->configured_at));
+    }
+}
+
+void settings_store_configure(struct settings_store *store, const struct recorder_config *config,
+                              int64_t utc)
+{
+    json_t *owners = json_object();
+    for (size_t i = 0; i < config->channel_count; i++)
+        json_object_set_new(owners, config->channels[i].feed.id,
+                            owner_of_channel(&config->channels[i]));
+    pthread_mutex_lock(&store->lock);
+    if (!store->owners)
+        store->saved = saved_settings_read(store->state, store->state_dir);
+    json_decref(store->owners);
+    store->owners = owners;
+    store->configured_at = utc;
+    settings_store_follow_owners(store);
+    pthread_mutex_unlock(&store->lock);
+    ring(store);
 }
 
 json_t *settings_store_get(struct settings_store *store, const char *channel)
 {
     pthread_mutex_lock(&store->lock);
-    const char *text = json_string_value(json_object_get(store->unsaved, channel));
-    json_t *settings = text ? must(json_loads(text, 0, NULL)) : NULL;
+    json_t *settings = owner_take_settings(json_object_get(store->saved.records, channel));
     pthread_mutex_unlock(&store->lock);
-    return settings ? settings : settings_load(store->state, channel);
+    return settings;
 }
 
 void settings_store_put(struct settings_store *store, const char *channel, json_t *settings)
 {
-    char *text = must(json_dumps(settings, JSON_COMPACT));
     pthread_mutex_lock(&store->lock);
-    json_object_set_new(store->unsaved, channel, json_string(text));
+    settings_store_set_record(store, channel,
+                              owner_make_record(settings, json_object_get(store->owners, channel)));
     pthread_mutex_unlock(&store->lock);
-    free(text);
-    queue_push(store->bell, &(char){0});
+    ring(store);
+}
+
+void settings_store_confirm(struct settings_store *store, const char *channel)
+{
+    pthread_mutex_lock(&store->lock);
+    if (json_object_del(store->saved.damaged, channel) == 0)
+        json_object_set_new(store->saved.unsaved, channel, json_true());
+    pthread_mutex_unlock(&store->lock);
+    ring(store);
+}
+
+bool settings_store_has_lost(struct settings_store *store, const char *channel)
+{
+    pthread_mutex_lock(&store->lock);
+    bool lost = saved_settings_has_lost(&store->saved, channel);
+    pthread_mutex_unlock(&store->lock);
+    return lost;
+}
+
+bool settings_store_was_reread(struct settings_store *store)
+{
+    return atomic_exchange(&store->reread, false);
 }
 
 void settings_store_audit(struct settings_store *store, const struct audit_entry *entry)
 {
     if (queue_push(store->audits, entry) < 0)
         log_error("the audit log is behind, and misses: %s %s", entry->action, entry->detail);
-    queue_push(store->bell, &(char){0});
+    ring(store);
 }
 
-int settings_store_flush(struct settings_store *store, struct error *err)
-{
-    pthread_mutex_lock(&store->saving);
-    pthread_mutex_lock(&store->lock);
-    json_t *batch = json_deep_copy(store->unsaved), *text;
-    pthread_mutex_unlock(&store->lock);
-
-    int status = 0;
-    const char *channel;
-    json_object_foreach (batch, channel, text) {
-        status = state_save_settings(store->state, channel, json_string_value(text), err);
-        if (status < 0)
-            break;
-        pthread_mutex_lock(&store->lock);
-        if (json_equal(json_object_get(store->unsaved, channel), text))
-            json_object_del(store->unsaved, channel);
-        pthread_mutex_unlock(&store->lock);
-    }
-    json_decref(batch);
-    pthread_mutex_unlock(&store->saving);
-    return status < 0 ? error_prefix(err, status, "the settings apply, but are not saved yet") : 0;
-}
-
-static void *save_in_background(void *argument)
-{
-    struct settings_store *store = argument;
-    struct log_repeat trouble = {0};
-    for (int rung = 0, status = 0; rung != -EPIPE;) {
-        rung = queue_pop(store->bell, &(char){0}, status < 0 ? RETRY_INTERVAL : QUEUE_FOREVER);
-        struct error err;
-        status = settings_store_flush(store, &err);
-        for (struct audit_entry entry; status == 0 && queue_pop(store->audits, &entry, 0) == 0;)
-            status = audit_add(store->state, &entry, &err);
-        if (status < 0)
-            log_once(&trouble, LOG_LEVEL_ERROR, "%s", err.message);
-        else
-            trouble = (struct log_repeat){0};
-    }
-    return NULL;
-}
-
-struct settings_store *settings_store_new(struct state *state)
+struct settings_store *settings_store_new(struct state *state, const char *state_dir,
+                                          const struct storage_listener *listener)
 {
     struct settings_store *store = xcalloc(1, sizeof(*store));
     store->state = state;
+    store->state_dir = xstrdup(state_dir);
+    store->listener = *listener;
     store->bell = queue_new(1, 1);
     store->audits = queue_new(MAX_AUDITS, sizeof(struct audit_entry));
-    store->unsaved = json_object();
     pthread_mutex_init(&store->saving, NULL);
     pthread_mutex_init(&store->lock, NULL);
-    store->thread = thread_start("settings", save_in_background, store);
+    store->thread = thread_start("settings", settings_saver_main, store);
     return store;
+}
+
+bool settings_store_stop(struct settings_store *store)
+{
+    queue_close(store->bell);
+    return thread_join_within(store->thread, CLOSE_TIMEOUT);
 }
 
 void settings_store_free(struct settings_store *store)
 {
-    queue_close(store->bell);
-    pthread_join(store->thread, NULL);
+    if (!store)
+        return;
     queue_free(store->bell);
     queue_free(store->audits);
-    json_decref(store->unsaved);
+    saved_settings_release(&store->saved);
+    json_decref(store->owners);
+    json_decref(store->copied);
     pthread_mutex_destroy(&store->saving);
     pthread_mutex_destroy(&store->lock);
+    free(store->state_dir);
     free(store);
 }

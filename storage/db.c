@@ -269,6 +269,15 @@ static void reserve_wal(const char *path)
     free(wal);
 }
 
+static struct db *connect_to(const char *file, int flags, const char *name)
+{
+    struct db *db = xcalloc(1, sizeof(*db));
+    db->path = xstrdup(name);
+    note(db, sqlite3_open_v2(file, &db->handle, flags | SQLITE_OPEN_NOMUTEX, NULL));
+    sqlite3_busy_timeout(must(db->handle), BUSY_TIMEOUT_MS);
+    return db;
+}
+
 int db_open(struct db **opened, const char *path, const struct db_schema *schema, struct error *err)
 {
     /* Not open(): closing any descriptor of the file would drop other connections' locks. */
@@ -277,11 +286,7 @@ int db_open(struct db **opened, const char *path, const struct db_schema *schema
     if (access(path, R_OK | W_OK) < 0 && errno != ENOENT)
         return error_errno(err, "cannot open %s", path);
 
-    struct db *db = xcalloc(1, sizeof(*db));
-    db->path = xstrdup(path);
-    int flags = SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE | SQLITE_OPEN_NOMUTEX;
-    note(db, sqlite3_open_v2(path, &db->handle, flags, NULL));
-    sqlite3_busy_timeout(must(db->handle), BUSY_TIMEOUT_MS);
+    struct db *db = connect_to(path, SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE, path);
     run_script(db, schema->durable ? "PRAGMA synchronous = FULL" : "PRAGMA synchronous = NORMAL");
     if (!db->failure)
         enter_wal_mode(db);
@@ -297,6 +302,41 @@ int db_open(struct db **opened, const char *path, const struct db_schema *schema
     reserve_wal(path);
     *opened = db;
     return 0;
+}
+
+struct db *db_open_empty(const char *name)
+{
+    return connect_to(":memory:", SQLITE_OPEN_READWRITE, name);
+}
+
+int db_copy(struct db *to, struct db *from, struct error *err)
+{
+    sqlite3_backup *backup = sqlite3_backup_init(to->handle, "main", from->handle, "main");
+    int code = backup ? sqlite3_backup_step(backup, -1) : SQLITE_ERROR;
+    sqlite3_backup_finish(backup);
+    note(to, code);
+    return db_check(to, err);
+}
+
+int db_open_copy(struct db **opened, const char *path, const struct db_schema *schema,
+                 struct error *err)
+{
+    struct db *copy = db_open_empty(path);
+    int result = 0;
+    if (access(path, F_OK) == 0 || errno != ENOENT) {
+        struct db *file = connect_to(path, SQLITE_OPEN_READONLY, path);
+        result = db_check(file, err);
+        if (result == 0)
+            result = db_copy(copy, file, err);
+        db_close(file);
+    }
+    if (result == 0)
+        result = migrate(copy, schema, err);
+    if (result < 0)
+        db_close(copy);
+    else
+        *opened = copy;
+    return result;
 }
 
 void db_close(struct db *db)

@@ -34,6 +34,16 @@ struct db;
  */
 int db_open(struct db **opened, const char *path, const struct db_schema *schema,
             struct error *err);
+/*
+ * For when the file cannot be written: a migrated copy of it in memory, which is empty if there is
+ * no such file.
+ */
+int db_open_copy(struct db **opened, const char *path, const struct db_schema *schema,
+                 struct error *err);
+/* Replaces all that `to` holds. */
+int db_copy(struct db *to, struct db *from, struct error *err);
+/* A database in memory with no table, so that every query fails. */
+struct db *db_open_empty(const char *name);
 /* Takes NULL. */
 void db_close(struct db *db);
 /* Renames a database that nobody has open to PATH.corrupt, in place of any earlier one. */

@@ -51,9 +51,37 @@ void ledger_adopt(struct ledger *ledger, struct segment_info *info, int64_t reco
     info->stamp = now.reading - (dated ? now.utc - info->start : 0);
 }
 
+/* Recording can do with a copy. A hold that a restart would lose is refused. */
+static int open_in_memory(struct ledger *ledger)
+{
+#define REFUSE " ON holds BEGIN SELECT RAISE(ABORT, 'it cannot be written: see the faults'); END"
+    int result = db_open_copy(&ledger->db, ledger->path, &schema, NULL);
+    if (result < 0)
+        return result;
+    db_run(ledger->db, "CREATE TEMP TRIGGER no_new_hold BEFORE INSERT" REFUSE, "");
+    db_run(ledger->db, "CREATE TEMP TRIGGER no_release BEFORE DELETE" REFUSE, "");
+    ledger->in_memory = true;
+    return 0;
+}
+
+static void return_to_file(struct ledger *ledger)
+{
+    struct db *file = NULL;
+    if (db_open(&file, ledger->path, &schema, NULL) < 0 || db_copy(file, ledger->db, NULL) < 0) {
+        db_close(file);
+        return;
+    }
+    db_close(ledger->db);
+    ledger->db = file;
+    ledger->in_memory = false;
+}
+
 static int save(struct ledger *ledger, int64_t sequence_reserve, struct error *err)
 {
-    struct db *db = ledger_borrow(ledger);
+    ledger_borrow(ledger);
+    if (ledger->in_memory)
+        return_to_file(ledger);
+    struct db *db = ledger->db;
     struct odometer_state odometer = odometer_read(&ledger->odometer);
     db_begin(db);
     db_set_fact(db, "recorder", ledger->recorder);
@@ -85,7 +113,7 @@ static int64_t first_id(int64_t last_run, int64_t utc)
 static int load(struct ledger *ledger, const char *path, struct clock *clock, struct error *err)
 {
     int result = db_open(&ledger->db, path, &schema, err);
-    if (result < 0)
+    if (result < 0 && (result == -EBADMSG || open_in_memory(ledger) < 0))
         return result;
     struct db *db = ledger->db;
     int64_t chance = (int64_t)randombytes_uniform(INT32_MAX) << 32 | randombytes_random();
@@ -110,7 +138,7 @@ int ledger_open(struct ledger *ledger, const char *state_dir, struct clock *cloc
     pthread_mutex_init(&ledger->lock, NULL);
     if (sodium_init() < 0)
         return error_set(err, -EIO, "cannot start libsodium");
-    char *path = xasprintf("%s/storage.db", state_dir);
+    const char *path = ledger->path = xasprintf("%s/storage.db", state_dir);
     struct error why;
     int result = load(ledger, path, clock, &why);
     if (result == -EBADMSG) {
@@ -118,7 +146,6 @@ int ledger_open(struct ledger *ledger, const char *state_dir, struct clock *cloc
         db_set_aside(path);
         result = load(ledger, path, clock, &why);
     }
-    free(path);
     return result < 0 ? error_set(err, result, "%s", why.message) : 0;
 }
 
@@ -128,6 +155,8 @@ void ledger_close(struct ledger *ledger)
         save(ledger, 0, NULL);
     db_close(ledger->db);
     ledger->db = NULL;
+    free(ledger->path);
+    ledger->path = NULL;
 }
 
 static int register_disk(struct db *db, const struct disk_claim *claim)

@@ -14,6 +14,8 @@
 struct ledger {
     pthread_mutex_t lock; /* for db */
     struct db *db;
+    char *path;
+    bool in_memory;   /* db is a copy, until the file can be written */
     int64_t recorder; /* random; tells whose odometer a segment was stamped by */
     struct odometer odometer;
     _Atomic int64_t last_id;       /* of segments and recordings */

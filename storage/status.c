@@ -141,13 +141,25 @@ static const struct wording warning_wordings[] = {
                           "the room that is left for footage."},
 };
 
-static const struct wording index_wording = {
-    "The list of footage cannot be updated.",
-    "Check that the disk which holds state_dir works, has free space, and can be written to."};
-
-static const struct wording archive_wording = {
-    "The archive does not work.",
-    "Check the network, the object store, and the [archive] section of the config file."};
+static const struct {
+    const char *source;
+    struct wording wording;
+} source_wordings[] = {
+    {SOURCE_INDEX,
+     {"The list of footage cannot be updated.",
+      "Check that the disk which holds state_dir works, has free space, and can be written to."}},
+    {SOURCE_ARCHIVE,
+     {"The archive does not work.",
+      "Check the network, the object store, and the [archive] section of the config file."}},
+    {SOURCE_STATE,
+     {"Nobody can log in or save settings.",
+      "Check that the disk which holds state_dir has free space and can be written to. If "
+      "state.db is damaged, stop dvrd, move it away, and restore a backup or add the users "
+      "again."}},
+    {SOURCE_SETTINGS,
+     {"The saved settings of a camera are damaged.",
+      "Check its privacy masks and its other settings, and save any one of them."}},
+};
 
 static const struct volume *find_volume(const struct storage *storage, const char *id)
 {
@@ -174,10 +186,11 @@ void storage_explain_fault(struct storage *storage, const char *source,
     const struct volume *volume = find_volume(storage, source);
     enum volume_state state = volume ? volume_shown_state(volume) : VOLUME_OK;
     enum warning_kind warning = volume ? volume->warning.kind : WARNING_NONE;
-    const struct wording *wording = strcmp(source, SOURCE_INDEX) == 0     ? &index_wording
-                                    : strcmp(source, SOURCE_ARCHIVE) == 0 ? &archive_wording
-                                    : state > VOLUME_OK ? &state_wordings[state]
-                                                        : &warning_wordings[warning];
+    const struct wording *wording =
+        state > VOLUME_OK ? &state_wordings[state] : &warning_wordings[warning];
+    for (size_t i = 0; i < ARRAY_LEN(source_wordings); i++)
+        if (strcmp(source, source_wordings[i].source) == 0)
+            wording = &source_wordings[i].wording;
     const char *outcome = !has_working_volume(storage) ? "Nothing is being recorded."
                           : state > VOLUME_CROWDED     ? "Recording continues on another disk."
                                                        : "Recording continues.";
@@ -188,7 +201,8 @@ void storage_explain_fault(struct storage *storage, const char *source,
         error_format(&advice, "%s", wording->advice);
     storage_unlock(storage);
 
-    snprintf(explanation->summary, sizeof(explanation->summary), "%s %s", wording->problem, outcome);
+    snprintf(explanation->summary, sizeof(explanation->summary), "%s %s", wording->problem,
+             outcome);
     TEXT_COPY(explanation->advice, advice.message);
     explanation->warning = state <= VOLUME_OK && warning != WARNING_NONE;
 }

@@ -132,10 +132,8 @@ void storage_interrupt(struct storage *storage)
     worker_stop(&storage->archiver);
 }
 
-void storage_close(struct storage *storage)
+bool storage_stop(struct storage *storage)
 {
-    if (!storage)
-        return;
     storage_interrupt(storage);
     flush(storage, real_now() + LONGEST_CLOSE - SECOND, true);
     /* It never touches a disk. With it gone, the list of volumes stands still. */
@@ -151,8 +149,13 @@ void storage_close(struct storage *storage)
     stopped &= worker_join(&storage->archiver, deadline + SECOND / 2);
     stopped &= worker_join(&storage->keeper, MAX(deadline, real_now() + SECOND / 2));
 
-    if (stopped)
-        storage_destroy(storage);
-    else
+    if (!stopped)
         log_warning("not waiting for a disk that does not answer; the next start will repair it");
+    return stopped;
+}
+
+void storage_close(struct storage *storage)
+{
+    if (storage && storage_stop(storage))
+        storage_destroy(storage);
 }

@@ -13,8 +13,10 @@
 struct storage;
 
 /* The sources of faults, besides the volumes. */
-#define SOURCE_INDEX   "(index)"
-#define SOURCE_ARCHIVE "(archive)"
+#define SOURCE_INDEX    "(index)"
+#define SOURCE_ARCHIVE  "(archive)"
+#define SOURCE_STATE    "(state)"
+#define SOURCE_SETTINGS "(settings)"
 
 struct storage_listener {
     void *context;
@@ -51,6 +53,8 @@ void storage_interrupt(struct storage *storage);
  * and their memory behind. Close every writer and segment list first. Takes NULL.
  */
 void storage_close(struct storage *storage);
+/* In its place, while a stuck thread may still use storage: frees nothing. False if it gave up. */
+bool storage_stop(struct storage *storage);
 
 enum volume_state {
     VOLUME_STARTING,
@@ -70,12 +74,12 @@ struct volume_status {
     char id[ID_SIZE];
     char path[STORAGE_PATH_SIZE];
     enum volume_state state;
-    char fault[ERROR_SIZE]; /* empty when there is none */
-    char warning[ERROR_SIZE]; /* footage is deleted sooner than it should be; or empty */
-    bool scanning;          /* its files are still being compared with the index */
-    int64_t used;           /* bytes of footage */
-    int64_t free, size;     /* of the filesystem; 0 while it is away */
-    int64_t capacity;       /* how much footage its limits leave room for, used included */
+    char fault[ERROR_SIZE];     /* empty when there is none */
+    char warning[ERROR_SIZE];   /* footage is deleted sooner than it should be; or empty */
+    bool scanning;              /* its files are still being compared with the index */
+    int64_t used;               /* bytes of footage */
+    int64_t free, size;         /* of the filesystem; 0 while it is away */
+    int64_t capacity;           /* how much footage its limits leave room for, used included */
     char same_disk_as[ID_SIZE]; /* the first volume on its filesystem, if that is another one */
 };
 

@@ -22,7 +22,6 @@ struct shadow {
     char id[ID_SIZE];
     char name[CHANNEL_NAME_SIZE]; /* empty until it is announced */
     bool states[ENTITY_SNAPSHOT];
-    bool resumes_on_motion;
     bool snapshot_asked;
     int64_t snapshot_due;
     LIST_ENTRY(shadow) link;
@@ -104,8 +103,6 @@ static struct shadow *update(struct mqtt *mqtt, struct channel *channel)
         if (states[i])
             shadow->snapshot_due = 0;
     }
-    if (states[ENTITY_RECORDING])
-        shadow->resumes_on_motion = strcmp(status.mode, "motion") == 0;
     return shadow;
 }
 
@@ -183,21 +180,18 @@ static void on_refresh(void *context)
 
 static void switch_recording(struct mqtt *mqtt, struct channel *channel, bool on)
 {
-    struct shadow *shadow = update(mqtt, channel);
-    if (on == shadow->states[ENTITY_RECORDING])
-        return;
-    const char *mode = !on ? "off" : shadow->resumes_on_motion ? "motion" : "continuous";
-    json_t *patch = json_pack("{s:s}", "record", mode);
     struct error err;
-    if (channel_patch_settings(channel, patch, &err) < 0) {
-        log_warning("channel %s: MQTT cannot switch its recording: %s", shadow->id, err.message);
-    } else {
-        log_info("channel %s: MQTT has set record to %s", shadow->id, mode);
+    int changed = channel_pause(channel, !on, &err);
+    if (changed < 0) {
+        log_warning("channel %s: MQTT cannot switch its recording: %s", channel_id(channel),
+                    err.message);
+    } else if (changed) {
+        const char *word = on ? "on" : "off";
+        log_info("channel %s: MQTT has switched recording %s", channel_id(channel), word);
         struct audit_entry entry = {.actor = "mqtt", .action = "channel.change"};
-        snprintf(entry.detail, sizeof(entry.detail), "%s: record %s", shadow->id, mode);
+        snprintf(entry.detail, sizeof(entry.detail), "%s: record %s", channel_id(channel), word);
         recorder_audit(mqtt->recorder, &entry);
     }
-    json_decref(patch);
     update(mqtt, channel);
 }
 

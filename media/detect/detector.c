@@ -6,6 +6,7 @@
 #include "media/detect/tamper.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #define LEAST_INTERVAL (95 * MILLISECOND) /* every third picture of PAL or NTSC */
 #define LONGEST_GAP    (10 * SECOND)      /* after which the scene is learnt anew */
@@ -66,11 +67,21 @@ void detector_free(struct detector *detector)
     free(detector);
 }
 
+/* A detection knows its zones by their places in the list. */
+static bool zones_keep_places(const struct polygons *before, const struct polygons *after)
+{
+    for (int i = 0; i < before->count; i++)
+        if (i >= after->count || strcmp(before->items[i].name, after->items[i].name) != 0)
+            return false;
+    return true;
+}
+
 void detector_configure(struct detector *detector, const struct detect_settings *settings)
 {
     if (settings->motion != detector->settings.motion)
         forget_motion(detector);
-    if (settings->motion == MOTION_OFF)
+    if (settings->motion == MOTION_OFF ||
+        !zones_keep_places(&detector->settings.zones, &settings->zones))
         episode_end(&detector->episodes[DETECTION_MOTION]);
     if (!settings->tamper)
         detector_forget_view(detector);

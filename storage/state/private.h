@@ -5,14 +5,23 @@
 #include "storage/state/accounts.h"
 
 #include <pthread.h>
+#include <stdatomic.h>
+
+struct state_connection {
+    pthread_mutex_t lock;
+    struct db *db;
+};
 
 struct state {
     struct clock *clock;
-    pthread_mutex_t lock; /* guards db */
-    struct db *db;
-    pthread_mutex_t reader_lock;
-    struct db *reader;
+    char *path;
+    struct state_connection writer, reader;
+    atomic_int failure; /* why the file could not be used lately, or 0 */
+    atomic_bool
+        stand_in; /* both are in memory: the writer is empty, and the reader may be a copy */
 };
+
+extern const struct db_schema state_schema;
 
 /* Borrows the connection, until state_release() reports how its statements went. */
 struct db *state_borrow(struct state *state);

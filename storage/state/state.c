@@ -1,7 +1,6 @@
 #include "storage/state/private.h"
 
 #include <sodium.h>
-#include <stdlib.h>
 #include <string.h>
 
 static const char *const migrations[] = {
@@ -42,101 +41,27 @@ static const char *const migrations[] = {
     "  WHERE action IN ('login', 'setup') AND time >= created GROUP BY accounts.id, address;",
 };
 
-static const struct db_schema schema = {migrations, ARRAY_LEN(migrations), .durable = true};
+const struct db_schema state_schema = {migrations, ARRAY_LEN(migrations), .durable = true};
 
-int state_open(struct state **state, const char *directory, struct clock *clock, struct error *err)
+int state_visit_settings(struct state *state,
+                         void (*visit)(void *context, const char *channel, const char *json),
+                         void *context, struct error *err)
 {
-    if (sodium_init() < 0)
-        return error_set(err, -EIO, "libsodium cannot start");
-
-    struct db *db = NULL, *reader;
-    char *path = xasprintf("%s/state.db", directory);
-    int result = db_open(&db, path, &schema, err);
-    if (result == 0)
-        result = db_open(&reader, path, &schema, err);
-    free(path);
-    if (result < 0) {
-        db_close(db);
-        return result;
-    }
-
-    *state = xcalloc(1, sizeof(**state));
-    (*state)->clock = clock;
-    (*state)->db = db;
-    (*state)->reader = reader;
-    pthread_mutex_init(&(*state)->lock, NULL);
-    pthread_mutex_init(&(*state)->reader_lock, NULL);
-    return 0;
-}
-
-void state_close(struct state *state)
-{
-    if (!state)
-        return;
-    db_close(state->reader);
-    db_close(state->db);
-    pthread_mutex_destroy(&state->reader_lock);
-    pthread_mutex_destroy(&state->lock);
-    free(state);
-}
-
-struct db *state_borrow(struct state *state)
-{
-    pthread_mutex_lock(&state->lock);
-    return state->db;
-}
-
-int state_release(struct state *state, struct error *err)
-{
-    int result = db_check(state->db, err);
-    pthread_mutex_unlock(&state->lock);
-    return result;
-}
-
-struct db *state_borrow_reader(struct state *state)
-{
-    pthread_mutex_lock(&state->reader_lock);
-    return state->reader;
-}
-
-int state_release_reader(struct state *state, struct error *err)
-{
-    int result = db_check(state->reader, err);
-    pthread_mutex_unlock(&state->reader_lock);
-    return result;
-}
-
-struct db *state_begin(struct state *state)
-{
-    db_begin(state_borrow(state));
-    return state->db;
-}
-
-int state_commit(struct state *state, struct error *err)
-{
-    int result = db_commit(state->db, err);
-    pthread_mutex_unlock(&state->lock);
-    return result;
-}
-
-void state_rollback(struct state *state)
-{
-    db_rollback(state->db);
-    pthread_mutex_unlock(&state->lock);
-}
-
-int state_load_settings(struct state *state, const char *channel, char **json, struct error *err)
-{
-    struct db *db = state_borrow(state);
-    sqlite3_stmt *row = db_query(db, "SELECT json FROM settings WHERE channel = ?", "t", channel);
-    *json = db_next(db, row) ? xstrdup(db_text(row, 0)) : NULL;
-    return state_release(state, err);
+    struct db *db = state_borrow_reader(state);
+    sqlite3_stmt *row = db_query(db, "SELECT channel, json FROM settings", "");
+    while (db_next(db, row))
+        visit(context, db_text(row, 0), db_text(row, 1));
+    return state_release_reader(state, err);
 }
 
 int state_save_settings(struct state *state, const char *channel, const char *json,
                         struct error *err)
 {
-    db_run(state_borrow(state), "REPLACE INTO settings VALUES (?, ?)", "tt", channel, json);
+    struct db *db = state_borrow(state);
+    if (json)
+        db_run(db, "REPLACE INTO settings VALUES (?, ?)", "tt", channel, json);
+    else
+        db_run(db, "DELETE FROM settings WHERE channel = ?", "t", channel);
     return state_release(state, err);
 }
 
@@ -144,13 +69,13 @@ int state_save_settings(struct state *state, const char *channel, const char *js
 static int read_secret(struct state *state, const char *name, void *secret, size_t size,
                        struct error *err)
 {
-    struct db *db = state_borrow(state);
+    struct db *db = state_borrow_reader(state);
     sqlite3_stmt *row = db_query(db, "SELECT value FROM secrets WHERE name = ?", "t", name);
     bool found = db_next(db, row);
     bool fits = found && (size_t)sqlite3_column_bytes(row, 0) == size;
     if (fits)
         memcpy(secret, sqlite3_column_blob(row, 0), size);
-    int result = state_release(state, err);
+    int result = state_release_reader(state, err);
     if (found && !fits)
         return error_set(err, -EBADMSG, "the secret '%s' in state.db has the wrong size", name);
     return result < 0 ? result : found;

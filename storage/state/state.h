@@ -1,7 +1,8 @@
 /*
  * state.db: what people have set up, as opposed to what was recorded. Any thread may make any call
  * here and in the headers beside this one; every call may wait for the disk. Several processes may
- * have the file open, and each sees the others' changes at once.
+ * have the file open, and each sees the others' changes at once. A call that fails because of the
+ * file or its disk returns -ENODEV.
  */
 #pragma once
 
@@ -12,12 +13,25 @@ struct state;
 
 /* Opens or creates state.db in directory, which exists. The clock must outlive it. */
 int state_open(struct state **state, const char *directory, struct clock *clock, struct error *err);
+/*
+ * The same for the daemon, which records with or without it: only a newer dvrd's file is refused.
+ * One that is damaged or read-only is left as it is, and the calls that need it fail.
+ */
+int state_open_anyway(struct state **state, const char *directory, struct clock *clock,
+                      struct error *err);
+/*
+ * If the file has failed, tries it again. Returns 0 if it was working, 1 if it works again, or else
+ * says what is wrong and what to do.
+ */
+int state_recover(struct state *state, struct error *err);
 /* Takes NULL. */
 void state_close(struct state *state);
 
-/* A channel's settings, as JSON text that the caller frees; NULL if none were ever saved. */
-int state_load_settings(struct state *state, const char *channel, char **json, struct error *err);
-/* They are on disk when it returns. */
+/* Visits every channel's settings, as JSON text. visit must not call back into the state. */
+int state_visit_settings(struct state *state,
+                         void (*visit)(void *context, const char *channel, const char *json),
+                         void *context, struct error *err);
+/* They are on disk when it returns. NULL deletes them. */
 int state_save_settings(struct state *state, const char *channel, const char *json,
                         struct error *err);
 

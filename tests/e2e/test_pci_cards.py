@@ -97,6 +97,7 @@ def test_a_fault_restarts_its_own_channel(card):
         card.simulate("gate", fault=fault)
         wait_for(lambda: restarts(card, "gate") > before, f"a restart after {fault}")
         media.assert_plays(card.fresh_clip("gate"))
+    card.wait_for_event("device_fault", ended=True)
     [event] = card.events(type="device_fault")
     assert event["channel"] == "gate" and event["end"]
     assert not any(restarts(card, colour) for colour in COLOURS)

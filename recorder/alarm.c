@@ -1,0 +1,57 @@
+#include "recorder/alarm.h"
+
+#include <string.h>
+
+#define USUAL_HOLD    (2 * SECOND)
+#define FLAPPING_HOLD (5 * SECOND)
+/* Trouble that is back within this long is the same trouble. */
+#define FLAP_MEMORY (30 * SECOND)
+
+/* The longer the good spells of a flapping fault are, the longer it takes to trust one. */
+static void choose_hold(struct alarm *alarm, int64_t now)
+{
+    int64_t good_spell = now - alarm->cleared_at;
+    alarm->flapping = alarm->event.id && (event_is_open(&alarm->event) || good_spell < FLAP_MEMORY);
+    int64_t wanted = CLAMP(2 * good_spell, FLAPPING_HOLD, FLAP_MEMORY);
+    alarm->hold = alarm->flapping ? MAX(alarm->hold, wanted) : USUAL_HOLD;
+}
+
+void alarm_follow(struct alarm *alarm, struct journal *journal, const struct wallclock *wall,
+                  struct alarm_subject subject, const char *cause)
+{
+    bool was_active = alarm->active;
+    alarm->active = cause[0];
+    if (!alarm->active) {
+        if (was_active)
+            alarm->cleared_at = clock_now(wall->clock);
+        return;
+    }
+    if (!was_active)
+        choose_hold(alarm, clock_now(wall->clock));
+
+    bool open = event_is_open(&alarm->event);
+    if (open && strcmp(alarm->cause, cause) == 0)
+        return;
+    TEXT_COPY(alarm->cause, cause);
+    json_t *details = json_pack("{s:s}", "cause", cause);
+    json_object_update(details, subject.details);
+    struct event_news news = {subject.type, subject.channel, wallclock_now(wall), details, NULL};
+    if (open)
+        journal_revise(journal, &alarm->event, details, NULL);
+    else
+        journal_start(journal, &alarm->event, &news);
+}
+
+void alarm_tick(struct alarm *alarm, struct journal *journal, const struct wallclock *wall)
+{
+    if (!alarm->active && clock_now(wall->clock) - alarm->cleared_at >= alarm->hold)
+        alarm_end(alarm, journal, wall);
+}
+
+void alarm_end(struct alarm *alarm, struct journal *journal, const struct wallclock *wall)
+{
+    if (alarm->active)
+        alarm->cleared_at = clock_now(wall->clock);
+    alarm->active = false;
+    journal_end(journal, &alarm->event, wallclock_date(wall, alarm->cleared_at));
+}

@@ -1,0 +1,121 @@
+/*
+ * Channels and devices that have left the config, until their threads have ended. The main thread
+ * never waits for one, and one that is stuck keeps all that it can reach.
+ */
+#include "recorder/recorder_private.h"
+
+#include "common/log.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* After this long, whatever replaces it starts without waiting any more. */
+#define PATIENCE (3 * SECOND)
+/* At the very end, a channel that is far behind gets longer, since it has footage in hand. */
+#define LAST_PATIENCE (20 * SECOND)
+
+/* One of the two is set. */
+struct closing {
+    struct channel *channel;
+    struct device *device;
+    int64_t since;
+    bool overdue;
+    LIST_ENTRY(closing) link;
+};
+
+static void add(struct recorder *recorder, struct channel *channel, struct device *device)
+{
+    struct closing *closing = xcalloc(1, sizeof(*closing));
+    closing->channel = channel;
+    closing->device = device;
+    closing->since = clock_now(&system_clock);
+    LIST_INSERT_HEAD(&recorder->closing, closing, link);
+}
+
+void closing_add_channel(struct recorder *recorder, struct channel *channel)
+{
+    channel_stop(channel);
+    add(recorder, channel, NULL);
+}
+
+void closing_add_device(struct recorder *recorder, struct device *device)
+{
+    add(recorder, NULL, device);
+}
+
+struct channel *closing_find_channel(const struct recorder *recorder, const char *id)
+{
+    const struct closing *closing;
+    LIST_FOREACH (closing, &recorder->closing, link) {
+        if (closing->channel && strcmp(channel_id(closing->channel), id) == 0)
+            return closing->channel;
+    }
+    return NULL;
+}
+
+/* These two return whether it has been freed. */
+
+static bool follow_channel(struct channel *channel, bool just_overdue)
+{
+    if (channel_has_stopped(channel)) {
+        channel_free(channel);
+        return true;
+    }
+    if (just_overdue) {
+        log_warning("channel %s is slow to stop, and is left behind", channel_id(channel));
+        channel_end_events(channel);
+    }
+    return false;
+}
+
+/* A card may be the I2C master of a chip that needs it to shut down. */
+static bool follow_device(struct device *device, bool just_overdue)
+{
+    bool needed = device_is_master(device);
+    if (!needed || just_overdue)
+        device_stop(device);
+    if (needed)
+        return false;
+    if (device_has_stopped(device)) {
+        device_free(device);
+        return true;
+    }
+    if (just_overdue)
+        log_error("device %s is stuck in its driver, and is left behind",
+                  device_config(device)->id);
+    return false;
+}
+
+bool closing_follow(struct recorder *recorder)
+{
+    bool waiting = false;
+    for (struct closing *next, *it = LIST_FIRST(&recorder->closing); it; it = next) {
+        next = LIST_NEXT(it, link);
+        bool just_overdue = !it->overdue && clock_now(&system_clock) - it->since > PATIENCE;
+        it->overdue |= just_overdue;
+        if (it->channel ? follow_channel(it->channel, just_overdue)
+                        : follow_device(it->device, just_overdue)) {
+            LIST_REMOVE(it, link);
+            free(it);
+        } else {
+            waiting |= !it->overdue;
+        }
+    }
+    return waiting;
+}
+
+static bool has_footage_in_hand(const struct recorder *recorder)
+{
+    const struct closing *closing;
+    LIST_FOREACH (closing, &recorder->closing, link) {
+        if (closing->channel && clock_now(&system_clock) - closing->since < LAST_PATIENCE)
+            return true;
+    }
+    return false;
+}
+
+void closing_wait(struct recorder *recorder)
+{
+    while (closing_follow(recorder) || has_footage_in_hand(recorder))
+        clock_sleep(&system_clock, 2 * MILLISECOND);
+}
