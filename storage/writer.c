@@ -98,7 +98,7 @@ static void queue(struct writer *writer, struct draft *draft, struct packet *pac
 
 static bool hears_sound(const struct writer *writer, const struct packet *picture)
 {
-    return writer->audio && llabs(picture->pts - writer->audio_pts) < 2 * LATEST_SOUND;
+    return writer->audio && picture->pts - writer->audio_pts < 2 * LATEST_SOUND;
 }
 
 static void write_sound(struct writer *writer, struct packet *packet)

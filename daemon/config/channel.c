@@ -4,6 +4,7 @@
 #include "common/parse.h"
 #include "hw/device.h"
 #include "hw/sim/camera.h"
+#include "hw/stream/url.h"
 #include "recorder/settings.h"
 
 #include <stdlib.h>
@@ -30,6 +31,12 @@ static int key_camera_url(struct loader *loader, const struct key *key, const ch
         if (has_prefix(text, schemes[i]) && text[strlen(schemes[i])]) {
             int status = key_text(loader, key, text, field, err);
             memcpy(field, schemes[i], strlen(schemes[i])); /* FFmpeg wants lower case */
+            if (status == 0 && url_mend_login(field, key->size))
+                loader_warn(loader,
+                            "it is not clear where the host in the camera's URL begins, and dvrd "
+                            "takes it for %s; in a user name or password, write / as %%2F, ? as "
+                            "%%3F and # as %%23; after the host, write @ as %%40",
+                            url_describe(field).text);
             return status;
         }
     }

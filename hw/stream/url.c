@@ -58,18 +58,39 @@ static int host_likeness(const char *text)
  * A /, ? or # ends the host, so one in a password makes a host of what is before it. But a path or
  * a query may have an @ in it too. The side of the @ that looks more like a host decides.
  */
-static bool cuts_login_short(const char *url, const struct parts *parts)
+static const char *find_end_of_login(const char *url, const struct parts *parts, bool *doubtful)
 {
-    const char *login = url + parts->scheme_length;
+    const char *login = url + parts->scheme_length, *end = NULL;
     for (const char *at = parts->rest; (at = strchr(at, '@')); at++) {
-        if (!memchr(login, ':', at - login))
-            continue;
         int before = host_likeness(parts->host), after = host_likeness(at + 1);
         bool in_parameter = memchr(parts->rest, '=', at - parts->rest) && after < SURELY_A_HOST;
-        if (*parts->rest == '#' || (before < SURELY_A_HOST && after >= before && !in_parameter))
-            return true;
+        bool likely = before < SURELY_A_HOST && after >= before && !in_parameter;
+        if (!memchr(login, ':', at - login) || (*parts->rest != '#' && !likely))
+            continue;
+        *doubtful = true;
+        if (*parts->rest != '/' || after > before)
+            end = at;
     }
-    return false;
+    return end;
+}
+
+bool url_mend_login(char *url, size_t size)
+{
+    struct parts parts;
+    bool doubtful = false;
+    if (!split(url, &parts) || !has_sound_port(&parts))
+        return false;
+    const char *end = find_end_of_login(url, &parts, &doubtful);
+    if (!end)
+        return doubtful;
+
+    char *mended = xcalloc(size, sizeof("%2F")), *out = mempcpy(mended, url, parts.scheme_length);
+    for (const char *c = url + parts.scheme_length; *c; c++)
+        out += sprintf(out, c < end && strchr("/?#@", *c) ? "%%%02X" : "%c", *c);
+    if (strlen(mended) < size)
+        text_copy(url, size, mended);
+    free(mended);
+    return true;
 }
 
 struct url_description url_describe(const char *url)
@@ -100,11 +121,6 @@ int url_check(const char *url, struct error *err)
     if (!split(url, &parts))
         return error_set(err, -EINVAL,
                          "a camera's URL starts with rtsp://, rtsps://, http:// or https://");
-    if (cuts_login_short(url, &parts))
-        return error_set(err, -EINVAL,
-                         "it is not clear where the host in the camera's URL begins; in a user "
-                         "name or password, write / as %%2F, ? as %%3F and # as %%23; after the "
-                         "host, write @ as %%40");
     if (parts.port == parts.host)
         return error_set(err, -EINVAL, "the camera's URL names no host");
     if (!has_sound_port(&parts))

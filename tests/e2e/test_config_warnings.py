@@ -4,6 +4,7 @@ import subprocess
 
 import pytest
 
+from harness.cameras import MjpegCamera
 from harness.daemon import dvrd
 
 ARCHIVE = ("[archive]\nendpoint = http://127.0.0.1:1\nbucket = b\nprefix = p\naccess_key = a\n"
@@ -52,3 +53,12 @@ def test_the_log_warns_at_the_start_and_on_a_reload(start_daemon):
     daemon.write_config("[storage a]\npath = a\nmax_age = 1m\n")
     assert daemon.reload()
     assert "max_age = 1m is less than an hour" in daemon.log()
+
+
+def test_a_password_with_a_hash_in_it_warns_and_works(start_daemon):
+    with MjpegCamera(password="123#cd") as camera:
+        daemon = start_daemon(f"[channel gate]\nsource = {camera.url.replace('%23', '#')}\n")
+        daemon.wait_for_signal("gate")
+    assert f"takes it for http://127.0.0.1:{camera.server_port};" in daemon.log()
+    assert "123" not in daemon.command("check").stderr.split("warning:")[1].replace(
+        str(camera.server_port), "")

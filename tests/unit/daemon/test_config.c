@@ -4,7 +4,8 @@
 
 #include <iconv.h>
 
-#define CAMERA "rtsp://admin:p@ss#w;rd@192.0.2.7/main?a=1&b=2;c"
+#define CAMERA         "rtsp://admin:p@ss#w;rd@192.0.2.7/main?a=1&b=2;c"
+#define CAMERA_AS_READ "rtsp://admin:p%40ss%23w;rd@192.0.2.7/main?a=1&b=2;c"
 
 static const char clean[] = "[server]\nlisten = 0.0.0.0:80\n"
                             "[storage main]\npath = /srv/video\nmax_size = 500G\n"
@@ -45,7 +46,7 @@ static void assert_reads_as_clean(const void *text, size_t size)
         TEXT_COPY(settings[0].version, settings[1].version); /* it depends on the spelling */
         assert_memory_equal(&settings[0], &settings[1], sizeof(settings[0]));
     }
-    assert_string_equal(config->recorder.channels[1].device.location, CAMERA);
+    assert_string_equal(config->recorder.channels[1].device.location, CAMERA_AS_READ);
     config_free(config);
     config_free(expected);
 }

@@ -35,27 +35,25 @@ TEST(mistakes_are_named)
     }
 }
 
-TEST(a_password_that_would_pass_for_a_host_is_refused)
+TEST(a_password_that_would_pass_for_a_host_is_escaped)
 {
-    static const char *const urls[] = {
-        "rtsp://admin:123#cd@host/",
-        "rtsp://admin:123?cd@host/",
-        "rtsp://admin:123/cd@host",
-        "rtsp://admin:#cd@192.0.2.7/main",
-        "rtsp://admin:554/cd@192.0.2.7/main",
-        "rtsp://admin:12?c=d@192.0.2.7/main",
-        "rtsp://admin:p@ss/cd@cam.example/",
-        "rtsp://admin:p@s.s#cd@host/",
-        "http://john.doe:1/cd@cam.example:80",
-        "rtsp://ad#min:cd@host/",
-        "rtsp://admin:1/cd@2/3@[::1]/",
-        "rtsp://admin:p@/cd@host/",
+    static const char *const cases[][2] = {
+        {"rtsp://admin:123#cd@host/", "rtsp://admin:123%23cd@host/"},
+        {"rtsp://admin:123?cd@host/", "rtsp://admin:123%3Fcd@host/"},
+        {"rtsp://admin:554/cd@192.0.2.7/main", "rtsp://admin:554%2Fcd@192.0.2.7/main"},
+        {"rtsp://admin:12?c=d@192.0.2.7/main", "rtsp://admin:12%3Fc=d@192.0.2.7/main"},
+        {"rtsp://admin:p@ss/cd@cam.example/", "rtsp://admin:p%40ss%2Fcd@cam.example/"},
+        {"rtsp://admin:p@s.s#cd@host/", "rtsp://admin:p%40s.s%23cd@host/"},
+        {"http://john.doe:1/cd@cam.example:80", "http://john.doe:1%2Fcd@cam.example:80"},
+        {"rtsp://ad#min:cd@host/", "rtsp://ad%23min:cd@host/"},
+        {"rtsp://admin:1/cd@2/3@[::1]/", "rtsp://admin:1%2Fcd%402%2F3@[::1]/"},
+        {"rtsp://user:secret@nvr/cam@main", "rtsp://user:secret@nvr/cam@main"}, /* only a warning */
     };
-    for (size_t i = 0; i < ARRAY_LEN(urls); i++) {
-        struct error err;
-        assert_int_equal(url_check(urls[i], &err), -EINVAL);
-        assert_contains(err.message, "%23");
-        assert_contains(url_describe(urls[i]).text, "://...");
+    for (size_t i = 0; i < ARRAY_LEN(cases); i++) {
+        char url[URL_SIZE];
+        TEXT_COPY(url, cases[i][0]);
+        assert_true(url_mend_login(url, sizeof(url)));
+        assert_string_equal(url, cases[i][1]);
     }
 }
 
@@ -72,8 +70,12 @@ TEST(an_at_sign_may_be_in_a_password_a_path_or_a_query)
         "http://cam:81/video?user=me@mail.example",
     };
     struct error err;
-    for (size_t i = 0; i < ARRAY_LEN(urls); i++)
-        assert_ok(url_check(urls[i], &err));
+    for (size_t i = 0; i < ARRAY_LEN(urls); i++) {
+        char url[URL_SIZE];
+        TEXT_COPY(url, urls[i]);
+        assert_false(url_mend_login(url, sizeof(url)));
+        assert_ok(url_check(url, &err));
+    }
 }
 
 int main(void)
@@ -81,7 +83,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(only_the_host_is_shown),
         cmocka_unit_test(mistakes_are_named),
-        cmocka_unit_test(a_password_that_would_pass_for_a_host_is_refused),
+        cmocka_unit_test(a_password_that_would_pass_for_a_host_is_escaped),
         cmocka_unit_test(an_at_sign_may_be_in_a_password_a_path_or_a_query),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
