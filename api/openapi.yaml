@@ -1803,7 +1803,7 @@ components:
         id: {type: integer}
         time: {$ref: '#/components/schemas/Time'}
         actor:
-          description: user:NAME, token:NAME, link:NAME (its maker), mqtt, console or stranger.
+          description: user:NAME, token:NAME, link:NAME (its maker), mqtt, config, console or stranger.
           type: string
         address: {type: [string, 'null']}
         action: {type: string, examples: [login, login.fail, export.clip, channel.change]}

@@ -5,6 +5,7 @@ libdvrd_a_SOURCES += \
 	common/error.c common/error.h \
 	common/log.c common/log.h \
 	common/parse.c common/parse.h \
+	common/quantity.c common/quantity.h \
 	common/queue.c common/queue.h \
 	common/thread.c common/thread.h \
 	common/timestamp.c common/timestamp.h \

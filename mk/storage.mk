@@ -13,6 +13,7 @@ libdvrd_a_SOURCES += \
 	storage/forecast.c storage/forecast.h \
 	storage/fsck.c storage/fsck.h \
 	storage/holds.c storage/holds.h \
+	storage/known_limits.c storage/known_limits.h \
 	storage/ledger.c storage/ledger.h \
 	storage/monitor.c \
 	storage/odometer.c storage/odometer.h \
@@ -42,10 +43,12 @@ libdvrd_a_SOURCES += \
 	storage/segment/examine.c storage/segment/examine.h \
 	storage/segment/info.c storage/segment/info.h \
 	storage/segment/sample_log.c storage/segment/sample_log.h \
+	storage/volume/demand.c storage/volume/demand.h \
 	storage/volume/folders.c storage/volume/folders.h \
 	storage/volume/health.c storage/volume/health.h \
 	storage/volume/janitor.c \
 	storage/volume/marker.c storage/volume/marker.h \
+	storage/volume/oldest_files.c storage/volume/oldest_files.h \
 	storage/volume/repair.c storage/volume/repair.h \
 	storage/volume/retention.c storage/volume/retention.h \
 	storage/volume/scan.c storage/volume/scan.h \
@@ -53,7 +56,7 @@ libdvrd_a_SOURCES += \
 	storage/volume/syncer.c \
 	storage/volume/victims.c storage/volume/victims.h \
 	storage/volume/volume.c storage/volume/volume.h \
-	storage/volume/warning.h
+	storage/volume/warning.c storage/volume/warning.h
 
 libtestsupport_a_SOURCES += \
 	tests/support/recording.c tests/support/recording.h
@@ -62,5 +65,6 @@ THREADED_TESTS += \
 	tests/unit/storage/test_bad_disks \
 	tests/unit/storage/test_recovery \
 	tests/unit/storage/test_retention \
+	tests/unit/storage/test_short_of_room \
 	tests/unit/storage/test_two_finders \
 	tests/unit/storage/test_writing

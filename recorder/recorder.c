@@ -2,6 +2,7 @@
 #include "recorder/recorder_private.h"
 
 #include "common/queue.h"
+#include "storage/state/audit.h"
 #include "recorder/downtime.h"
 
 #include <event2/event.h>
@@ -24,12 +25,23 @@ static void follow_clock(struct recorder *recorder)
     journal_note(&recorder->services.journal, &news);
 }
 
+static void audit_retention(struct recorder *recorder)
+{
+    struct retention_change change;
+    while (storage_take_retention_change(recorder->storage, &change)) {
+        struct audit_entry entry = {.actor = "config", .action = "retention.change"};
+        TEXT_COPY(entry.detail, change.text);
+        recorder_audit(recorder, &entry);
+    }
+}
+
 static void on_tick(evutil_socket_t fd UNUSED, short what UNUSED, void *context)
 {
     struct recorder *recorder = context;
     follow_clock(recorder);
     downtime_report(recorder->downtime, &recorder->services.journal, recorder_now(recorder));
     health_follow_storage(recorder);
+    audit_retention(recorder);
     externals_expire(recorder, clock_now(recorder->services.wall.clock));
     overload_judge(recorder);
     configure_start_devices(recorder);
@@ -75,6 +87,8 @@ void recorder_stop(struct recorder *recorder)
     externals_expire(recorder, INT64_MAX);
     configure_remove_all(recorder);
     health_end_storage_faults(recorder);
+    if (recorder->services.settings)
+        audit_retention(recorder);
     downtime_close(&recorder->downtime);
 }
 

@@ -47,6 +47,8 @@ int storage_create(struct storage **created, const struct storage_config *config
     int result = lock_state_dir(storage, config->state_dir, err);
     if (result == 0)
         result = ledger_open(&storage->ledger, config->state_dir, clock, err);
+    if (result == 0)
+        result = known_limits_load(&storage->known_limits, &storage->ledger, err);
     if (result < 0)
         storage_destroy(storage);
     else
@@ -67,6 +69,7 @@ void storage_destroy(struct storage *storage)
     activity_store_close(&storage->activity);
     event_store_close(&storage->events);
     index_close(&storage->index);
+    known_limits_close(&storage->known_limits);
     ledger_close(&storage->ledger);
     file_close(&storage->state_folder);
     free(storage);
@@ -136,7 +139,9 @@ const struct channel_storage_config *storage_channel_config(const struct storage
     for (int i = 0; i < storage->config.channel_count; i++)
         if (strcmp(storage->config.channels[i].id, channel) == 0)
             return &storage->config.channels[i];
-    return &none;
+    const struct channel_storage_config *former =
+        known_limits_of_channel(&storage->known_limits, channel);
+    return former ? former : &none;
 }
 
 static void fit_limits(struct segment_limits *limits, int64_t size, int64_t age)

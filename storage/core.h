@@ -11,6 +11,7 @@
 #include "storage/index/activity_store.h"
 #include "storage/index/event_store.h"
 #include "storage/index/index.h"
+#include "storage/known_limits.h"
 #include "storage/ledger.h"
 #include "storage/storage.h"
 #include "storage/worker.h"
@@ -42,6 +43,7 @@ struct storage {
 
     pthread_mutex_t lock; /* for all below */
     struct storage_config config;
+    struct known_limits known_limits;
     TAILQ_HEAD(, volume) volumes;
     LIST_HEAD(, draft_owner) writers;
     int writer_count;
@@ -77,7 +79,7 @@ void storage_await_recovery(struct storage *storage);
 
 /* Takes a config, filling in its defaults. */
 void storage_adopt_config(struct storage *storage, const struct storage_config *config);
-/* Never NULL. */
+/* Never NULL. A channel that has left the config keeps the limits that it had. */
 const struct channel_storage_config *storage_channel_config(const struct storage *storage,
                                                             const char *channel);
 

@@ -101,6 +101,7 @@ void draft_count_written(struct storage *storage, struct draft *draft, int64_t b
     storage->segments_written += draft->info.size == 0;
     storage->bytes_written += bytes;
     storage->rate.bytes += bytes;
+    draft->volume->bytes_written += bytes;
     draft->info.size += bytes;
     if (draft->owner)
         draft->owner->refused = false;

@@ -17,6 +17,10 @@ static const char *const migrations[] = {
     "    start INTEGER NOT NULL, stop INTEGER NOT NULL, created INTEGER NOT NULL,"
     "    user TEXT NOT NULL, note TEXT NOT NULL);"
     "CREATE INDEX holds_by_time ON holds (channel, start, stop);",
+
+    "CREATE TABLE limits (kind TEXT NOT NULL, name TEXT NOT NULL, max_size INTEGER NOT NULL,"
+    "    max_age INTEGER NOT NULL, event_max_age INTEGER NOT NULL, min_free INTEGER NOT NULL,"
+    "    removed INTEGER NOT NULL);",
 };
 
 static const struct db_schema schema = {migrations, ARRAY_LEN(migrations), .durable = true};

@@ -1,6 +1,6 @@
 /*
  * storage.db: the little that no segment can tell, and that so must outlive the index. It holds
- * the counters, the odometer, which disk belongs at which path, and the holds.
+ * the counters, the odometer, which disk belongs at which path, the holds, and the last limits.
  */
 #pragma once
 

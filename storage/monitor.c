@@ -59,17 +59,22 @@ static void watch_volume(struct storage *storage, struct volume *volume)
         volume_note_trouble(volume, VOLUME_STALLED, "the disk has stopped answering");
 
     enum volume_state state = volume->retiring ? VOLUME_OK : volume_shown_state(volume);
-    bool faulty = state != VOLUME_OK && state != VOLUME_STARTING;
+    enum warning_kind warning =
+        state > VOLUME_OK || volume->retiring ? WARNING_NONE : volume->warning.kind;
+    bool faulty = state > VOLUME_OK || warning;
     bool worse = volume->reported_state == VOLUME_CROWDED && state != VOLUME_CROWDED;
+    bool changed = worse || warning != volume->reported_warning;
     if (volume->reported_id[0] &&
-        (!faulty || worse || strcmp(volume->reported_id, volume->config.id) != 0)) {
+        (!faulty || changed || strcmp(volume->reported_id, volume->config.id) != 0)) {
         report(storage, volume->reported_id, NULL);
         volume->reported_id[0] = '\0';
     }
     if (faulty && !volume->reported_id[0] && !is_reported(storage, volume->config.id)) {
         TEXT_COPY(volume->reported_id, volume->config.id);
         volume->reported_state = state;
-        report(storage, volume->reported_id, volume_fault(volume));
+        volume->reported_warning = warning;
+        report(storage, volume->reported_id,
+               warning ? volume->warning.cause.message : volume_fault(volume));
     }
 }
 

@@ -1,6 +1,7 @@
 #include "storage/storage.h"
 
 #include "common/log.h"
+#include "common/queue.h"
 #include "storage/core.h"
 #include "storage/volume/volume.h"
 
@@ -32,9 +33,15 @@ void storage_configure(struct storage *storage, const struct storage_config *con
     storage_adopt_config(storage, config);
     config = &storage->config;
 
+    bool limits_changed = known_limits_update(&storage->known_limits, config);
+    worker_kick(&storage->keeper);
+
     struct volume *volume;
-    TAILQ_FOREACH (volume, &storage->volumes, link)
+    TAILQ_FOREACH (volume, &storage->volumes, link) {
         volume->retiring |= !is_configured(config, volume);
+        if (limits_changed)
+            warning_end(volume);
+    }
     for (int i = 0; i < config->volume_count; i++) {
         volume = find_volume(storage, config->volumes[i].path);
         if (volume)
@@ -43,6 +50,11 @@ void storage_configure(struct storage *storage, const struct storage_config *con
             volume_start(volume_new(storage, &config->volumes[i]));
     }
     storage_unlock(storage);
+}
+
+bool storage_take_retention_change(struct storage *storage, struct retention_change *change)
+{
+    return queue_pop(storage->known_limits.changes, change, 0) == 0;
 }
 
 int storage_open(struct storage **opened, const struct storage_config *config, struct clock *clock,

@@ -39,6 +39,13 @@ int storage_open(struct storage **opened, const struct storage_config *config, s
 /* Applies everything but state_dir, with no gap in any recording. */
 void storage_configure(struct storage *storage, const struct storage_config *config);
 
+struct retention_change {
+    char text[320]; /* "[storage main] max_age: 30d to 7d" */
+};
+
+/* Takes the next change of limits since the config before, which may be the last run's. */
+bool storage_take_retention_change(struct storage *storage, struct retention_change *change);
+
 /*
  * Waits until every packet, event and grid handed over so far can be queried, and every ended
  * segment is in the index. Returns false if timeout passes first.

@@ -72,18 +72,22 @@ static void enter_handler(struct request *request)
         request_continue(request, request->route->lane, request->route->handle);
 }
 
-static void look_for_footage(struct request *request)
+bool request_check_former_channel(struct request *request, const char *id)
 {
     struct recording *spans = NULL;
-    const char *id = request_channel(request);
     int count = text_is_id(id) ? recordings_list(request_services(request)->storage, id, INT64_MIN,
                                                  INT64_MAX, &spans, NULL)
                                : 0;
     free(spans);
     if (count == 0)
         refuse_unknown_channel(request, id);
-    else
-        enter_handler(request); /* which meets any failure again, and explains it */
+    return count != 0; /* the handler meets any failure again, and explains it */
+}
+
+static void look_for_footage(struct request *request)
+{
+    if (request_check_former_channel(request, request_channel(request)))
+        enter_handler(request);
 }
 
 static bool may_name_former_channel(const struct request *request)

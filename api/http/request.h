@@ -104,6 +104,8 @@ bool request_is_limited(const struct request *request);
 bool request_check_channel(struct request *request, const char *channel);
 /* On LANE_MAIN: the channel, if the caller may see it and it exists. Else it replies: NULL. */
 struct channel *request_find_channel(struct request *request, const char *id);
+/* For one that has left the config: replies 404 unless it has footage. May block. */
+bool request_check_former_channel(struct request *request, const char *id);
 /* In a route's first step on LANE_MAIN: the channel that the path names, which exists. */
 struct channel *request_path_channel(struct request *request);
 

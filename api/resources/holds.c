@@ -4,6 +4,7 @@
 #include "api/http/request.h"
 #include "api/resources/hold_list.h"
 #include "common/timestamp.h"
+#include "recorder/recorder.h"
 #include "storage/holds.h"
 
 #include <inttypes.h>
@@ -22,6 +23,13 @@ static void store_hold(struct request *request)
     reply_json(request, 201, hold_json(hold));
 }
 
+static void store_former_channel_hold(struct request *request)
+{
+    const struct hold *hold = request_scratch(request, sizeof(*hold), NULL);
+    if (request_check_former_channel(request, hold->channel))
+        store_hold(request);
+}
+
 void handle_hold_add(struct request *request)
 {
     struct hold *hold = request_scratch(request, sizeof(*hold), NULL);
@@ -31,12 +39,13 @@ void handle_hold_add(struct request *request)
         !body_text(request, "channel", ID_SIZE - 1, &channel) ||
         !body_text(request, "note", HOLD_NOTE_SIZE - 1, &note) ||
         !body_time(request, "start", &hold->start) || !body_time(request, "end", &hold->end) ||
-        !request_find_channel(request, channel))
+        !request_check_channel(request, channel))
         return;
     TEXT_COPY(hold->channel, channel);
     TEXT_COPY(hold->note, note);
     TEXT_COPY(hold->user, request_caller(request));
-    request_continue(request, LANE_DATABASE, store_hold);
+    bool configured = recorder_find_channel(request_services(request)->recorder, channel);
+    request_continue(request, LANE_DATABASE, configured ? store_hold : store_former_channel_hold);
 }
 
 void handle_hold_remove(struct request *request)

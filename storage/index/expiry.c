@@ -62,7 +62,8 @@ int expiry_guard(struct storage *storage, struct db *db, const struct segment_in
         return result;
     if (!held)
         return is_pinned(storage, segment) ? GUARD_PINNED : GUARD_NONE;
-    expiry_pass_over(db, segment);
+    if (db)
+        expiry_pass_over(db, segment);
     return GUARD_HELD;
 }
 

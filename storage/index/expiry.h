@@ -23,7 +23,10 @@ enum guard {
     GUARD_HELD,   /* and shelves pass over it from now on */
 };
 
-/* What keeps a segment from deletion; or a negative errno, if the holds cannot be read. */
+/*
+ * What keeps a segment from deletion; or a negative errno, if the holds cannot be read. db is NULL
+ * while the index does not work.
+ */
 int expiry_guard(struct storage *storage, struct db *db, const struct segment_info *segment);
 void expiry_pass_over(struct db *db, const struct segment_info *segment);
 

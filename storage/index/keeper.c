@@ -128,6 +128,7 @@ static void run_round(struct keeper *keeper)
         event_store_note_alive(storage);
         index_sync(&storage->index);
     }
+    known_limits_save(storage);
     if (period_due(&keeper->ledger_at, LEDGER_PERIOD) && ledger_save(&storage->ledger, &why) < 0)
         log_once(&keeper->ledger_fault, LOG_LEVEL_WARNING, "%s", why.message);
 }

@@ -1,13 +1,21 @@
 /* Keeps a volume within its limits. For its janitor, without the lock. */
 #pragma once
 
-#include "storage/index/expiry.h"
-#include "storage/volume/repair.h"
+#include "storage/volume/oldest_files.h"
 
 /* Zero it to start. */
 struct retention_state {
+    int disk; /* that all this is about */
     struct hold_marks marks;
-    bool short_of_room; /* the last round could not delete enough */
+    bool short_of_room;        /* the last round could not delete enough */
+    bool must_break_downloads; /* and could not wait for them either */
+
+    /* For the times when the index does not work. */
+    int64_t used_less_written; /* with the volume's bytes_written, this makes its footage */
+    bool counted, counted_all; /* from the index: at all, and after a whole scan */
+    bool index_behind;         /* it has rows of files that were deleted */
+    bool scan_due;
+    struct folder_place place;
 };
 
 /*

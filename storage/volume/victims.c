@@ -8,10 +8,13 @@
 #define LATEST_KEPT (10 * MINUTE)
 /* How many held segments one round passes over: downloads wait for it to end. */
 #define MOST_HELD 256
+/* In place of footage that is being read, only footage that is at least this old may go. */
+#define LEAST_AGE_RATIO 0.75
 
 struct channel_plan {
     char id[ID_SIZE];
     int64_t max_age, event_max_age; /* 0 is no limit */
+    int64_t wished_event_age;       /* event_max_age, even where there is no max_age */
     double event_pace;              /* how fast footage with events ages when room is needed */
     int64_t excess;                 /* bytes above its own max_size */
     int64_t oldest_elsewhere;       /* an id: beyond it, the excess is another volume's to delete */
@@ -23,7 +26,8 @@ struct plan {
     const struct visit *visit;
     struct demand demand;
     struct db *db;
-    int64_t now; /* by the odometer */
+    int64_t now;        /* by the odometer */
+    int64_t pinned_age; /* of the oldest segment that is due, but is being read; or 0 */
     bool archiving;
     enum archive_scope archive_scope;
     int64_t archive_max_age;
@@ -55,6 +59,7 @@ static void set_ages(struct channel_plan *channel, const struct retention *own,
         own->max_age || own->event_max_age ? own->event_max_age : volume->event_max_age;
     channel->max_age = plain;
     channel->event_max_age = plain ? MAX(eventful, plain) : 0;
+    channel->wished_event_age = MAX(eventful, plain);
     if (eventful <= plain)
         channel->event_pace = 1;
     else
@@ -92,7 +97,7 @@ static void add_channel(struct plan *plan, const char *id)
     storage_unlock(volume->storage);
     if (own.max_size)
         weigh_channel(plan, &channel, own.max_size);
-    if (plan->demand.bytes <= 0 && channel.excess <= 0 && !channel.max_age)
+    if (!demand_is_open(&plan->demand) && channel.excess <= 0 && !channel.max_age)
         return;
 
     for (int kind = 0; kind < EVENTFUL_KINDS; kind++) {
@@ -117,14 +122,27 @@ static bool is_expired(const struct plan *plan, const struct channel_plan *chann
     return limit && age > limit && !awaits_archive(plan, shelf, age);
 }
 
+static enum retention_limit limit_passed(const struct plan *plan,
+                                         const struct channel_plan *channel,
+                                         const struct segment_info *segment)
+{
+    if (channel->excess > 0 && segment->id < channel->oldest_elsewhere)
+        return LIMIT_CHANNEL_MAX_SIZE;
+    if (room_is_needed(plan->demand.disk))
+        return LIMIT_DISK;
+    return plan->demand.excess > 0 ? LIMIT_MAX_SIZE : LIMIT_NONE;
+}
+
 static bool must_make_room(const struct plan *plan, const struct channel_plan *channel,
                            const struct segment_info *segment, int64_t age)
 {
     if (segment->start >= plan->demand.frontier ||
         (segment->id == channel->latest && age < LATEST_KEPT))
         return false;
-    return plan->demand.bytes > 0 ||
-           (channel->excess > 0 && segment->id < channel->oldest_elsewhere);
+    /* What is being read goes as soon as that ends, so newer footage seldom goes in its place. */
+    return limit_passed(plan, channel, segment) ||
+           (room_is_needed(plan->demand.at_once) &&
+            (double)age >= LEAST_AGE_RATIO * (double)plan->pinned_age);
 }
 
 /* The shelf whose head is the next to go, or NULL. What has expired goes before all else. */
@@ -155,27 +173,61 @@ static struct shelf *most_due(const struct plan *plan, struct channel_plan **own
     return oldest;
 }
 
+static bool archive_keeps(const struct plan *plan, const struct segment_info *segment, int64_t age)
+{
+    return plan->archiving && segment->archived &&
+           (!plan->archive_max_age || plan->archive_max_age >= age);
+}
+
+static void take(struct plan *plan, const struct channel_plan *channel, const struct shelf *shelf,
+                 struct victims *victims)
+{
+    const struct segment_info *segment = &shelf->head;
+    victims->segments[victims->count++] = *segment;
+    int64_t age = segment_age(segment, plan->now);
+    if (is_expired(plan, channel, shelf, age))
+        return;
+
+    enum retention_limit limit = limit_passed(plan, channel, segment);
+    victims->download_in_way |= limit == LIMIT_NONE;
+    victims->for_disk |= limit == LIMIT_DISK;
+    int64_t wished = shelf->eventful == EVENTFUL_YES ? channel->wished_event_age : channel->max_age;
+    if (!wished || age >= wished || archive_keeps(plan, segment, wished))
+        return;
+    victims->early = (struct early_deletion){.age = age, .wished_age = wished, .limit = limit};
+    TEXT_COPY(victims->early.channel, segment->channel);
+}
+
 static int choose(struct plan *plan, struct victims *victims)
 {
     struct storage *storage = plan->visit->volume->storage;
+    struct demand *demand = &plan->demand;
     struct channel_plan *channel;
     int held = 0;
     for (struct shelf *shelf; !victims->unfinished && (shelf = most_due(plan, &channel));
          shelf_advance(plan->db, shelf)) {
-        int guard = expiry_guard(storage, plan->db, &shelf->head);
+        const struct segment_info *segment = &shelf->head;
+        int guard = expiry_guard(storage, plan->db, segment);
         if (guard < 0)
             return guard;
+        bool urgent = room_is_needed(demand->at_once);
+        if (guard == GUARD_PINNED && urgent && demand->breaks_downloads) {
+            victims->download_in_way = true;
+            guard = GUARD_NONE;
+        }
         if (guard == GUARD_NONE)
-            victims->segments[victims->count++] = shelf->head;
-        /* What is being read goes as soon as that ends, so nothing newer need go in its place. */
-        if (guard == GUARD_NONE || (guard == GUARD_PINNED && !plan->demand.urgent)) {
-            plan->demand.bytes -= shelf->head.size;
-            channel->excess -= shelf->head.size;
+            take(plan, channel, shelf, victims);
+        if (guard == GUARD_PINNED)
+            plan->pinned_age = MAX(plan->pinned_age, MAX(segment_age(segment, plan->now), 1));
+        if (guard != GUARD_HELD) {
+            demand_reduce(demand, segment, guard == GUARD_NONE);
+            channel->excess -= segment->size;
         }
         held += guard == GUARD_HELD;
-        victims->unfinished =
-            victims->count == VICTIMS_MOST || (held >= MOST_HELD && !plan->demand.urgent);
+        victims->unfinished = victims->count == VICTIMS_MOST || (held >= MOST_HELD && !urgent);
     }
+    victims->must_break_downloads =
+        plan->pinned_age && room_is_needed(demand->at_once) && !victims->unfinished;
     return 0;
 }
 
@@ -195,7 +247,7 @@ int victims_choose(const struct visit *visit, const struct demand *demand, struc
     while (db_next(plan.db, row))
         add_channel(&plan, db_text(row, 0));
     int chosen = choose(&plan, victims);
-    victims->shortfall = plan.demand.bytes;
+    victims->unmet = plan.demand;
     free(plan.channels);
     result = index_return(&storage->index, plan.db, NULL);
     return MIN(chosen, result);

@@ -1,23 +1,28 @@
 /* Retention's policy: which of a volume's segments go next. */
 #pragma once
 
+#include "storage/forecast.h"
 #include "storage/index/expiry.h"
+#include "storage/volume/demand.h"
 #include "storage/volume/repair.h"
 
 #define VICTIMS_MOST 64
 
-struct demand {
-    int64_t bytes;    /* of room, if positive */
-    int64_t slack;    /* a shortfall up to this is no fault */
-    bool urgent;      /* there is no time to wait for a download to end */
-    int64_t frontier; /* only footage from before this may make room */
+struct early_deletion {
+    char channel[ID_SIZE]; /* empty if there was none */
+    int64_t age, wished_age;
+    enum retention_limit limit; /* LIMIT_NONE if it goes in place of what is being read */
 };
 
 struct victims {
     struct segment_info segments[VICTIMS_MOST];
     int count;
-    bool unfinished;   /* there may be more */
-    int64_t shortfall; /* of the demand */
+    bool unfinished; /* there may be more */
+    struct demand unmet;
+    struct early_deletion early; /* the last of them that goes before its age */
+    bool for_disk;               /* one goes because the disk is short of room */
+    bool download_in_way;        /* one is being read, or goes in place of one that is */
+    bool must_break_downloads;   /* only footage that is being read can make room in time */
 };
 
 /* With the storage's `deleting` held, and without its lock. */

@@ -31,12 +31,14 @@ struct volume {
     int64_t trouble_at;
     char reported_id[ID_SIZE]; /* the name under which the listener knows of a fault */
     enum volume_state reported_state;
+    enum warning_kind reported_warning;
 
     /* Of the filesystem. files is 0 if it has no limit on their number. */
     dev_t device;
     int64_t size, free, files, free_files;
 
     int64_t indexed_bytes; /* as of the janitor's last round */
+    int64_t bytes_written;
     bool scan_wanted, scanning;
     bool recovered; /* its latest files have been scanned since it was opened */
 };

@@ -3,7 +3,11 @@
 
 #include "common/error.h"
 
-/* A later one takes the place of an earlier one. */
+struct holdings;
+struct victims;
+struct volume;
+
+/* Each takes the place of those above it. */
 enum warning_kind {
     WARNING_NONE,
     WARNING_DOWNLOAD, /* downloads keep footage that has to make room */
@@ -14,4 +18,13 @@ enum warning_kind {
 struct volume_warning {
     enum warning_kind kind;
     struct error cause;
+    int64_t until; /* by the odometer */
+    /* The bytes that other files left of the disk: when this was raised, and at the most. */
+    int64_t room, most_room;
+    int disk; /* that most_room is of */
 };
+
+/* After a round of retention. holdings is NULL while the footage is not all counted. */
+void warning_judge(struct volume *volume, const struct victims *victims,
+                   const struct holdings *holdings);
+void warning_end(struct volume *volume);
