@@ -1,38 +1,28 @@
-"""Sixteen channels through random failures: `./dev soak [MINUTES [SEED]]`."""
+"""Sixteen channels through random failures: `./dev soak [MINUTES [SEED [MISHAP...]]]`."""
 
 import argparse
+import collections
 import concurrent.futures
+import contextlib
 import pathlib
 import random
+import resource
 import shutil
 import sys
 import tempfile
 import threading
 import time
 
-from harness.daemon import RELEASE, Daemon
-from harness.media import make_video
-from harness.receiver import Receiver
 from harness.usage import usage_of
 from harness.wait import wait_for
 from soak import users, verdict
 from soak.ledger import Ledger
-from soak.trouble import Disk, Trouble
+from soak.mishaps import FLAPPING, REMOVED, Mishaps
+from soak.retention import RetentionWatch
+from soak.site import Site
+from soak.trouble import Trouble
 
-CHIPS = {"tw6869": ("pci", 5), "tw6816": ("pci", 4), "tw2960": ("i2c", 4), "tvp5146": ("i2c", 1),
-         "adv7181c": ("i2c", 1)}
-
-
-def sections(folder, disks, receiver):
-    text = f"[webhook alarm]\nurl = {receiver.url}\ntimeout = 2s\n"
-    for disk in disks:
-        text += f"[storage {disk.path.name}]\npath = {disk.path}\nmax_size = 16M\n"
-    for chip, (bus, count) in CHIPS.items():
-        text += f"[device {chip}]\nchip = {chip}\n{bus} = sim\n"
-        for number in range(1, count + 1):
-            text += (f"[channel {chip}-{number}]\nsource = device:{chip}/{number}\n"
-                     f"audio = {'yes' if bus == 'pci' and number == 1 else 'no'}\n")
-    return text + f"[channel file]\nsource = file:{make_video(folder / 'camera.mkv')}\n"
+LONG_ENOUGH_FOR_EVERY_MISHAP = 20  # minutes
 
 
 def repeat(action, stop, seed):
@@ -44,20 +34,7 @@ def repeat(action, stop, seed):
         stop.set()
 
 
-def run(daemon, disks, receiver, minutes, seed):
-    """Returns the lines of the report, each with whether it is good."""
-    channels = [channel["id"] for channel in daemon.get("channels")["channels"]]
-    start = max(daemon.wait_for_footage(channel, 1)[0] for channel in channels)
-    stop, samples = threading.Event(), []
-    ledger, trouble = Ledger(daemon, channels), Trouble(daemon, channels, disks, receiver, stop)
-    crowd = users.Crowd(daemon, channels, stop)
-
-    def keep_books(_):
-        ledger.update()
-        samples.append(usage_of(daemon.process))
-        stop.wait(1)
-
-    actions = [keep_books, *trouble.actions, *crowd.actions]
+def run_together(actions, stop, minutes, seed):
     with concurrent.futures.ThreadPoolExecutor(len(actions)) as pool:
         jobs = [pool.submit(repeat, action, stop, f"{seed} {number}")
                 for number, action in enumerate(actions)]
@@ -68,19 +45,62 @@ def run(daemon, disks, receiver, minutes, seed):
         for job in jobs:
             job.result()
 
+
+def wait_for_webhooks(daemon):
+    wait_for(lambda: daemon.get("webhooks")["webhooks"][0]["backlog"] == 0, "the webhooks")
+
+
+def run(site, minutes, seed, only):
+    """Returns the lines of the report, each with whether it is good."""
+    daemon, diary = site.daemon, site.daemon.diary
+    listing = daemon.get("channels")["channels"]
+    channels = [each["id"] for each in listing]
+    lasting = [id for id in channels if id != REMOVED]
+    simulated = [each["id"] for each in listing if each["simulated"] and each["id"] != FLAPPING]
+    start = max(daemon.wait_for_footage(channel, 1)[0] for channel in channels)
+    stop, samples = threading.Event(), []
+    ledger, watches = Ledger(daemon, channels), [RetentionWatch(disk, diary) for disk in site.disks]
+    trouble, crowd = Trouble(site, simulated, stop), users.Crowd(daemon, lasting, stop)
+    mishaps = Mishaps(site, lasting, stop, minutes, only)
+    kinds = [*mishaps.kinds, "camera stall"]
+
+    def keep_books(_):
+        ledger.update()
+        stop.wait(0.5)
+
+    def measure(_):
+        for watch in watches:
+            watch.look()
+        with daemon.unless_silenced():
+            assert (process := daemon.process)
+            samples.append(usage_of(process))
+        stop.wait(1)
+
+    run_together([keep_books, measure, mishaps.take_turns, *trouble.actions, *crowd.actions], stop,
+                 minutes, seed)
     end = time.time()
     for channel in channels:
-        daemon.wait_for_footage(channel, 1, after=end)
+        wait_for(lambda: ledger.update() or max(ledger.recorded[channel]) > end + 2,
+                 f"{channel} to record")
     wait_for(lambda: daemon.request("GET", "/healthz").status == 200, "good health")
-    ledger.update()
     messages = ledger.close()
-    wait_for(lambda: daemon.get("webhooks")["webhooks"][0]["backlog"] == 0, "the webhooks")
+    wait_for_webhooks(daemon)
+    with diary.during("resend"):
+        daemon.call("POST", "webhooks/alarm/retry")
+        wait_for_webhooks(daemon)
     daemon.stop()
-    return [(f"Failures caused: {dict(trouble.counts)}", True),
+
+    explained, unexplained = verdict.find_gaps(ledger, diary, start, end, site.disks)
+    trouble_kinds = diary.find("cable", "chip", "disk", "receiver")
+    return [(f"Trouble: {dict(collections.Counter(each.kind for each in trouble_kinds))}", True),
             (f"Work done: {dict(crowd.counts)}", True),
-            verdict.on_seconds(ledger, start, end, len(disks)),
-            verdict.on_retention(ledger),
-            verdict.on_webhooks(messages, receiver),
+            verdict.on_seconds(ledger, explained, unexplained),
+            *(verdict.on_mishap(kind, diary, ledger, unexplained,
+                                required=minutes >= LONG_ENOUGH_FOR_EVERY_MISHAP) for kind in kinds),
+            verdict.on_downtime(ledger, diary),
+            verdict.on_retention(watches),
+            verdict.on_webhooks(messages, site.receiver, diary),
+            verdict.on_refusals(site.receiver, diary),
             verdict.on_fsck(daemon),
             *verdict.on_usage(samples)]
 
@@ -89,16 +109,14 @@ def main():
     parser = argparse.ArgumentParser(prog="./dev soak")
     parser.add_argument("minutes", type=float, nargs="?", default=30)
     parser.add_argument("seed", type=int, nargs="?", default=random.randrange(1000))
+    parser.add_argument("mishaps", nargs="*", help="only these, in this order")
     args = parser.parse_args()
+    _, most = resource.getrlimit(resource.RLIMIT_NOFILE)
+    resource.setrlimit(resource.RLIMIT_NOFILE, (most, most))  # for the flood
     folder = pathlib.Path(tempfile.mkdtemp(prefix="dvrd-soak-"))
     print(f"{args.minutes:g} minutes, seed {args.seed}; the log is {folder}/dvrd.log", flush=True)
-    with Receiver() as receiver, Disk(folder / "a") as first, Disk(folder / "b") as second:
-        daemon = Daemon(folder, sections(folder, [first, second], receiver),
-                        server="segment_duration = 10s", program=RELEASE).start()
-        try:
-            report = run(daemon, [first, second], receiver, args.minutes, args.seed)
-        finally:
-            daemon.stop()
+    with contextlib.ExitStack() as stack:
+        report = run(Site(folder, stack), args.minutes, args.seed, args.mishaps)
     for line, good in report:
         print(line if good else f"FAILED: {line}")
     if not all(good for _, good in report):

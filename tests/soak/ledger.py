@@ -4,36 +4,43 @@ import contextlib
 import math
 import threading
 
-import websocket
-
 from harness import streams
 from harness.daemon import seconds
+from soak.recorder import BROKEN_CONNECTION
 
 
 class Ledger:
     def __init__(self, daemon, channels):
         self.daemon = daemon
         self.recorded = {channel: set() for channel in channels}  # whole Unix seconds
-        self.listed = {}  # the same, as of the last update
         self.messages = []
-        self.stream = streams.connect(daemon, "events/stream?after=0")
-        self.stream.settimeout(None)
+        self.closing = threading.Event()
+        self.stream = self.connect()
         self.listener = threading.Thread(target=self.listen, daemon=True)
         self.listener.start()
 
+    def connect(self):
+        after = self.messages[-1]["sequence"] if self.messages else 0
+        stream = streams.connect(self.daemon, f"events/stream?after={after}")
+        stream.settimeout(None)
+        return stream
+
     def listen(self):
-        with contextlib.suppress(websocket.WebSocketException, OSError, ValueError):
-            while True:
-                self.messages.append(streams.receive_json(self.stream))
+        while not self.closing.wait(0.1):
+            with contextlib.suppress(*BROKEN_CONNECTION, ValueError):
+                self.stream = self.stream or self.connect()
+                while True:
+                    self.messages.append(streams.receive_json(self.stream))
+            self.stream = None
 
     def update(self):
         for channel, recorded in self.recorded.items():
-            self.listed[channel] = {second for start, end in self.daemon.recordings(channel)
-                                    for second in range(math.floor(start), math.ceil(end))}
-            recorded |= self.listed[channel]
+            recorded.update(second for start, end in self.daemon.recordings(channel)
+                            for second in range(math.floor(start), math.ceil(end)))
 
     def close(self):
         """Returns every start and end that was heard."""
+        self.closing.set()
         self.stream.abort()
         self.listener.join()
         return self.messages

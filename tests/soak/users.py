@@ -2,6 +2,7 @@
 
 import collections
 import contextlib
+import functools
 import http.client
 import time
 
@@ -19,7 +20,12 @@ class Crowd:
     def __init__(self, daemon, channels, stop):
         self.daemon, self.channels, self.stop = daemon, channels, stop
         self.counts = collections.Counter()
-        self.actions = [self.watch] * 4 + [self.play, self.export]
+        self.actions = [functools.partial(self.visit, action)
+                        for action in [self.watch] * 4 + [self.play, self.export]]
+
+    def visit(self, action, chance):
+        with self.daemon.unless_silenced():
+            action(chance)
 
     def watch(self, chance):
         socket = streams.connect(self.daemon, f"channels/{chance.choice(self.channels)}/live")
@@ -40,10 +46,11 @@ class Crowd:
             self.stop.wait(chance.uniform(0, 10))
         self.counts["viewers"] += 1
 
-    def download(self, path, **query):
+    def download(self, subject, path, **query):
         """Returns a file, or None if there was a good reason for none."""
         try:
-            reply = self.daemon.request("GET", path, **query)
+            with self.daemon.diary.during("download", subject):
+                reply = self.daemon.request("GET", path, **query)
         except http.client.IncompleteRead:
             self.counts["exports cut off"] += 1
             return None
@@ -57,9 +64,9 @@ class Crowd:
         channel, end = chance.choice(self.channels), time.time() - chance.uniform(0, 30)
         span = {"start": f"{end - chance.uniform(1, 15):.3f}", "end": f"{end:.3f}"}
         if chance.random() < 0.7:
-            if clip := self.download(f"channels/{channel}/clip.mp4", **span):
+            if clip := self.download(channel, f"channels/{channel}/clip.mp4", **span):
                 assert_plays(clip)
-        elif archive := self.download("evidence.tar", channel=channel, **span):
+        elif archive := self.download(channel, "evidence.tar", channel=channel, **span):
             verified = dvrd("verify", archive, program=RELEASE)
             assert verified.returncode == 0, verified.stdout + verified.stderr
         self.stop.wait(chance.uniform(0, 8))
