@@ -34,6 +34,7 @@ enum lane {
     LANE_DATABASE, /* workers for queries and small writes */
     LANE_MEDIA,    /* workers for decoding and encoding */
     LANE_FOOTAGE,  /* workers that read segments, and so may meet a stalled disk */
+    LANE_ARCHIVE,  /* workers for the reads that LANE_FOOTAGE refuses with -EREMOTE */
     LANE_PASSWORD, /* one worker, which bounds the memory that Argon2id takes */
     LANE_STRANGER, /* another, for logins from addresses that are new to the name */
     LANE_COUNT,
@@ -125,7 +126,7 @@ void reply_problem(struct request *request, int status, const char *format, ...)
 /*
  * The problem that a negative errno stands for: EINVAL, ERANGE and E2BIG 400; EACCES and EPERM 403;
  * ENOENT and ENODATA 404; EEXIST and EBUSY 409; ENOTSUP 422; ENOBUFS 429; EAGAIN, ENODEV and
- * ETIMEDOUT 503; anything else 500.
+ * ETIMEDOUT 503; anything else 500. On LANE_FOOTAGE, EREMOTE runs the step again on LANE_ARCHIVE.
  */
 void reply_error(struct request *request, int code, const struct error *err);
 /* Adds a member to the problem document just made, taking the reference to value. */
@@ -147,7 +148,8 @@ struct download {
     /*
      * Fills in 1 to size bytes from offset and returns how many; 0 ends a body of unknown size.
      * It runs on LANE_FOOTAGE, one call at a time. Each call starts where the last ended; the first
-     * starts anywhere. A failure is logged and cuts the connection.
+     * starts anywhere. After -EREMOTE, the call is repeated on LANE_ARCHIVE. Any other failure is
+     * logged and cuts the connection.
      */
     ssize_t (*read)(void *context, int64_t offset, void *buffer, size_t size, struct error *err);
     /* Called exactly once, on any thread, whether or not anything was read. */

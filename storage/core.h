@@ -51,6 +51,10 @@ struct storage {
     LIST_HEAD(, pin) pins;
     struct error index_fault;
     struct archive_status archive_status;
+    struct {
+        int64_t until; /* real time */
+        struct error cause;
+    } archive_outage; /* that a reader has met */
     int flushing; /* how many threads wait for it */
     int64_t bytes_queued, dropped_at;
     uint64_t bytes_written, segments_written, packets_dropped;

@@ -56,6 +56,12 @@ bool storage_flush(struct storage *storage, int64_t timeout);
 void storage_interrupt(struct storage *storage);
 
 /*
+ * From now on, a read by the calling thread that would wait for the archive fails with -EREMOTE,
+ * and can be repeated on another. So a dead archive does not hold up the footage on the volumes.
+ */
+void storage_stay_local(void);
+
+/*
  * Finishes the open segments. Gives up on a stalled disk after a few seconds, leaving its threads
  * and their memory behind. Close every writer and segment list first. Takes NULL.
  */

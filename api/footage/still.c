@@ -51,6 +51,7 @@ void handle_recorded_snapshot(struct request *request)
         !query_boolean(request, "exact", &exact))
         return;
 
+    still_close(&snapshot->still); /* this may be a second try, on LANE_ARCHIVE */
     struct error err;
     int status =
         still_read(&snapshot->still, request_services(request)->storage, &query, exact, &err);

@@ -20,6 +20,7 @@ struct sender {
     int64_t offset, end; /* of what is still to be read */
     struct job job;
     bool reading; /* a worker has the rest */
+    bool remote;  /* the next read has to wait for the archive */
     bool finished, failed;
     char *buffer;
     size_t filled, sent;
@@ -34,7 +35,8 @@ static void fill_buffer(void *context)
     ssize_t size = sender->source.read(sender->source.context, sender->offset, sender->buffer,
                                        MIN(BUFFER_SIZE, sender->end - sender->offset), &err);
     sender->finished = size == 0 && sender->source.size == DOWNLOAD_UNKNOWN_SIZE;
-    sender->failed = size <= 0 && !sender->finished;
+    sender->remote = size == -EREMOTE;
+    sender->failed = size <= 0 && !sender->finished && !sender->remote;
     if (sender->failed)
         log_warning("cannot send %s: %s", sender->request->path, err.message);
     sender->filled = MAX(size, 0);
@@ -54,7 +56,8 @@ static void buffer_filled(void *context)
 static bool start_reading(struct sender *sender)
 {
     sender->job = (struct job){.context = sender, .run = fill_buffer, .done = buffer_filled};
-    sender->reading = workers_submit(sender->request->api->workers, LANE_FOOTAGE, &sender->job);
+    enum lane lane = sender->remote ? LANE_ARCHIVE : LANE_FOOTAGE;
+    sender->reading = workers_submit(sender->request->api->workers, lane, &sender->job);
     if (sender->reading)
         request_retain(sender->request);
     return sender->reading;

@@ -123,7 +123,10 @@ static int status_of(int code)
 
 void reply_error(struct request *request, int code, const struct error *err)
 {
-    reply_problem(request, status_of(code), "%s", err->message);
+    if (code == -EREMOTE && request->lane == LANE_FOOTAGE)
+        request_continue(request, LANE_ARCHIVE, request->step);
+    else
+        reply_problem(request, status_of(code), "%s", err->message);
 }
 
 void reply_problem_member(struct request *request, const char *name, json_t *value)

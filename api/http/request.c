@@ -89,9 +89,9 @@ void request_continue(struct request *request, enum lane lane, handler_fn *next)
 static void take_step(void *context)
 {
     struct request *request = context;
-    handler_fn *step = request->next;
+    request->step = request->next;
     request->next = NULL;
-    step(request);
+    request->step(request);
 }
 
 static void advance(struct request *request);

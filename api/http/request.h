@@ -66,7 +66,7 @@ struct request {
     bool identified;
     struct account account;
 
-    handler_fn *next;
+    handler_fn *step, *next; /* the one that is running, or ran last, and the one after it */
     enum lane lane;
     bool parked;
     struct job job;

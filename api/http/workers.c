@@ -2,6 +2,7 @@
 
 #include "common/queue.h"
 #include "common/thread.h"
+#include "storage/storage.h"
 
 #include <event2/event.h>
 #include <stdlib.h>
@@ -19,6 +20,7 @@ static const struct {
     [LANE_DATABASE] = {"api-database", 3, 1024},
     [LANE_MEDIA] = {"api-media", 2, 512},
     [LANE_FOOTAGE] = {"api-footage", MOST_THREADS, 1024},
+    [LANE_ARCHIVE] = {"api-archive", MOST_THREADS, 1024},
     [LANE_PASSWORD] = {"api-password", 1, 256},
     [LANE_STRANGER] = {"api-stranger", 1, 1024},
 };
@@ -41,6 +43,8 @@ static void *work(void *argument)
 {
     struct crew *crew = argument;
     struct workers *workers = crew->workers;
+    if (crew == &workers->crews[LANE_FOOTAGE])
+        storage_stay_local();
     struct job *job;
     while (queue_pop(crew->jobs, &job, QUEUE_FOREVER) == 0) {
         if (!workers->closing)

@@ -65,6 +65,8 @@ static bool follow_config(struct archiver *archiver)
     storage_lock(storage);
     bool changed = atomic_exchange(&storage->archive_changed, false);
     archiver->config = storage->config.archive;
+    if (changed)
+        storage->archive_outage.until = 0;
     storage_unlock(storage);
     if (!changed)
         return false;

@@ -124,7 +124,7 @@ static int list_one(struct census *census, struct storage *storage, struct s3 *s
         if (census->listed && census->count)
             qsort(census->ids, census->count, sizeof(*census->ids), by_value);
         if (found <= 0)
-            return found;
+            return found == -EAGAIN ? 0 : found;
     }
     int result = check_object(census, storage, s3, err);
     census->label_in_hand = result < 0;

@@ -16,3 +16,6 @@ int archive_read(struct archive_reader *reader, struct storage *storage,
                  const struct segment_info *info, int64_t offset, void *buffer, size_t size,
                  struct error *err);
 void archive_reader_close(struct archive_reader *reader);
+
+/* -ENODEV for a few seconds after a read has found the archive down. */
+int archive_check(struct storage *storage, struct error *err);

@@ -2,8 +2,9 @@
  * The little of the S3 protocol that the archive needs. Keys count from the recorder's prefix. One
  * thread at a time uses a client, and every request blocks.
  *
- * A request fails with -ENOENT if the object is not there, -ECANCELED if it was called off, and
- * -EREMOTEIO for anything else that is the store's or the network's doing.
+ * A request fails with -ENOENT if the object is not there, -ECANCELED if it was called off,
+ * -EHOSTDOWN if the store cannot be reached or is out of order, and -EREMOTEIO if it refuses. A
+ * request that only reads is tried again for a few seconds first.
  */
 #pragma once
 
@@ -41,7 +42,8 @@ int s3_get(struct s3 *s3, const char *key, struct mp4_buffer *out, struct error 
 /* It is no failure if there is no such object. */
 int s3_delete(struct s3 *s3, const char *key, struct error *err);
 
-#define S3_KEY_SIZE 1025
+#define S3_KEY_SIZE   1025
+#define S3_TOKEN_SIZE 4096
 
 struct s3_object {
     char key[S3_KEY_SIZE];
@@ -53,9 +55,14 @@ struct s3_listing {
     struct mp4_buffer page;
     size_t position;
     bool last_page;
-    struct s3_object object; /* the latest */
+    char token[S3_TOKEN_SIZE]; /* that asks for the next page, or empty */
+    int empty_pages;           /* in a row */
+    struct s3_object object;   /* the latest */
 };
 
-/* Moves to the next object in order of key. Returns 1, or 0 at the end. May be tried again. */
+/*
+ * Moves to the next object in order of key. Returns 1, 0 at the end, or -EAGAIN after a page with
+ * no object on it. May be tried again after any failure.
+ */
 int s3_list_next(struct s3 *s3, struct s3_listing *listing, struct error *err);
 void s3_listing_close(struct s3_listing *listing);

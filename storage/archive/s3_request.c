@@ -1,5 +1,6 @@
 #include "storage/archive/s3_request.h"
 
+#include "storage/archive/xml.h"
 #include "storage/files.h"
 #include "storage/worker.h"
 
@@ -9,10 +10,13 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define CONNECT_SECONDS 10L
-#define SILENCE_SECONDS 30L
-#define PACE            (100 * MILLISECOND) /* under a cap, so much is sent at a time */
-#define LARGEST_ERROR   (64 << 10)
+#define CONNECT_SECONDS       10L
+#define SILENCE_SECONDS       30L
+#define RANGE_SILENCE_SECONDS 10L /* somebody is waiting to watch it */
+#define READ_TRIES            6
+#define FIRST_RETRY           (100 * MILLISECOND) /* doubled each time */
+#define PACE                  (100 * MILLISECOND) /* under a cap, so much is sent at a time */
+#define LARGEST_ERROR         (64 << 10)
 
 struct transfer {
     struct s3 *s3;
@@ -21,19 +25,6 @@ struct transfer {
     int file_error;
     struct curl_slist *headers;
 };
-
-const char *xml_element(const char *xml, const char *name, char *text, size_t size)
-{
-    char tag[32];
-    snprintf(tag, sizeof(tag), "<%s>", name);
-    const char *start = strstr(xml, tag);
-    if (!start)
-        return NULL;
-    start += strlen(tag);
-    size_t length = strcspn(start, "<");
-    snprintf(text, size, "%.*s", (int)MIN(length, size), start);
-    return start + length;
-}
 
 static int read_body(const struct s3_body *body, void *buffer, size_t size, int64_t offset)
 {
@@ -134,15 +125,13 @@ static void address(struct transfer *transfer)
 {
     const struct archive_config *config = &transfer->s3->config;
     CURL *curl = transfer->s3->curl;
-    char *url = xasprintf("%s/%s%s", config->endpoint, config->bucket, transfer->request->target);
     char *scheme = xasprintf("aws:amz:%s:s3", config->region[0] ? config->region : "us-east-1");
-    curl_easy_setopt(curl, CURLOPT_URL, url);
+    curl_easy_setopt(curl, CURLOPT_URL, transfer->request->url);
     curl_easy_setopt(curl, CURLOPT_AWS_SIGV4, scheme);
     curl_easy_setopt(curl, CURLOPT_USERNAME, config->access_key);
     curl_easy_setopt(curl, CURLOPT_PASSWORD, config->secret_key);
     if (config->ca_file[0])
         curl_easy_setopt(curl, CURLOPT_CAINFO, config->ca_file);
-    free(url);
     free(scheme);
 }
 
@@ -159,7 +148,8 @@ static CURLcode perform(struct transfer *transfer)
     curl_easy_setopt(curl, CURLOPT_NOSIGNAL, 1L);
     curl_easy_setopt(curl, CURLOPT_CONNECTTIMEOUT, CONNECT_SECONDS);
     curl_easy_setopt(curl, CURLOPT_LOW_SPEED_LIMIT, 1L);
-    curl_easy_setopt(curl, CURLOPT_LOW_SPEED_TIME, SILENCE_SECONDS);
+    curl_easy_setopt(curl, CURLOPT_LOW_SPEED_TIME,
+                     request->range ? RANGE_SILENCE_SECONDS : SILENCE_SECONDS);
     curl_easy_setopt(curl, CURLOPT_WRITEFUNCTION, on_receive);
     curl_easy_setopt(curl, CURLOPT_WRITEDATA, transfer);
     curl_easy_setopt(curl, CURLOPT_XFERINFOFUNCTION, on_progress);
@@ -204,30 +194,64 @@ static int judge(const struct transfer *transfer, CURLcode outcome, struct error
         return error_set(err, -ECANCELED, "the request to the archive was called off");
     long status = 0;
     curl_easy_getinfo(s3->curl, CURLINFO_RESPONSE_CODE, &status);
+    if (outcome == CURLE_WRITE_ERROR && status < 300)
+        return error_set(err, -EREMOTEIO, "the archive at %s sent more than was asked for",
+                         s3->config.endpoint);
     if (outcome != CURLE_OK && status < 300)
-        return error_set(err, -EREMOTEIO, "cannot reach the archive at %s: %s", s3->config.endpoint,
+        return error_set(err, -EHOSTDOWN, "cannot reach the archive at %s: %s", s3->config.endpoint,
                          curl_easy_strerror(outcome));
     if (status / 100 == 2)
         return 0;
     /* The rest of the reply can quote the request's credentials. */
     char code[64] = "";
     xml_element((const char *)transfer->request->reply->data, "Code", code, sizeof(code));
-    return error_set(err, strcmp(code, "NoSuchKey") == 0 ? -ENOENT : -EREMOTEIO,
+    bool passing = status >= 500 || status == 429 || status == 408;
+    return error_set(err,
+                     strcmp(code, "NoSuchKey") == 0 ? -ENOENT
+                     : passing                      ? -EHOSTDOWN
+                                                    : -EREMOTEIO,
                      "the archive at %s answered a %s with %ld%s%s%s", s3->config.endpoint,
                      transfer->request->method, status, code[0] ? " " : "", code, advice(code));
+}
+
+static int send_once(struct transfer *transfer, CURLcode *outcome, struct error *err)
+{
+    struct mp4_buffer *reply = transfer->request->reply;
+    reply->size = 0;
+    *outcome = perform(transfer);
+    mp4_put8(reply, 0);
+    reply->size--;
+    return judge(transfer, *outcome, err);
+}
+
+/* Returns false if the request is called off meanwhile. */
+static bool wait_to_retry(struct transfer *transfer, int64_t delay)
+{
+    for (; delay > 0 && !on_progress(transfer, 0, 0, 0, 0); delay -= PACE)
+        clock_sleep(&system_clock, PACE);
+    return delay <= 0;
+}
+
+/* The archiver repeats what it writes by itself, and a timeout has taken long enough already. */
+static int send_with_retries(struct transfer *transfer, struct error *err)
+{
+    int tries = strcmp(transfer->request->method, "GET") == 0 ? READ_TRIES : 1;
+    for (int64_t delay = FIRST_RETRY;; delay *= 2) {
+        CURLcode outcome;
+        int result = send_once(transfer, &outcome, err);
+        if (result != -EHOSTDOWN || outcome == CURLE_OPERATION_TIMEDOUT || --tries == 0)
+            return result;
+        if (!wait_to_retry(transfer, delay))
+            return error_set(err, -ECANCELED, "the request to the archive was called off");
+    }
 }
 
 int s3_send(struct s3 *s3, const struct s3_request *request, struct error *err)
 {
     struct transfer transfer = {.s3 = s3, .request = request};
-    request->reply->size = 0;
     int result = add_checksums(&transfer, err);
-    if (result == 0) {
-        CURLcode outcome = perform(&transfer);
-        mp4_put8(request->reply, 0);
-        request->reply->size--;
-        result = judge(&transfer, outcome, err);
-    }
+    if (result == 0)
+        result = send_with_retries(&transfer, err);
     curl_slist_free_all(transfer.headers);
     return result;
 }

@@ -130,7 +130,7 @@ static int upload(struct archiver *archiver, bool eventful, struct error *err)
         return result;
 
     result = send_segment(archiver, &info, eventful, err);
-    if (result == -EREMOTEIO || result == -ECANCELED)
+    if (result == -EREMOTEIO || result == -EHOSTDOWN || result == -ECANCELED)
         return result;
     if (result < 0) {
         error_format_prefix(err, "cannot archive %s", segment_path(&info).file);

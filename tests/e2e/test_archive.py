@@ -5,13 +5,11 @@ import time
 
 import pytest
 
-from harness.channels import files
+from harness.archiving import SHORT, camera, local, status, stop_recording
 from harness.daemon import seconds
 from harness.media import assert_plays, make_video
 from harness.object_store import Link, chosen_store
 from harness.wait import wait_for
-
-SHORT = "segment_duration = 1s"
 
 
 @pytest.fixture(scope="module")
@@ -27,30 +25,8 @@ def link(store):
     link.close()
 
 
-def camera(video, keys=""):
-    return files(video, "gate") + "motion = off\ntamper = no\n" + keys
-
-
-def local(daemon):
-    root = daemon.state_dir / "video"
-    return {str(path.relative_to(root)) for path in root.glob("*/*/*.mp4")}
-
-
-def status(daemon):
-    return daemon.get("system")["archive"]
-
-
 def post_event(daemon):
     return daemon.call("POST", "events", {"channel": "gate", "label": "door"})
-
-
-def stop_recording(daemon):
-    """Returns the spans, once everything that should be has been uploaded."""
-    daemon.patch("channels/gate", {"record": "off"})
-    daemon.stop()
-    daemon.start()
-    wait_for(lambda: status(daemon)["used"] and not status(daemon)["pending_segments"], "uploads")
-    return daemon.recordings("gate")
 
 
 def test_footage_outlives_its_local_copy_and_then_the_recorder(start_daemon, store, small_video):

@@ -70,7 +70,8 @@ class S3rver(ObjectStore):
     def start(self):
         # It pages its listings with DES.
         self.spawn("node", "--openssl-legacy-provider", ROOT / "node_modules/s3rver/bin/s3rver.js",
-                   "--address", "127.0.0.1", "--port", 0, "--directory", self.directory)
+                   "--address", "127.0.0.1", "--port", 0, "--directory", self.directory,
+                   "--service-endpoint", "localhost")
         log = self.directory / "server.log"
         self.port = int(wait_for(lambda: re.search(r"listening on .*:(\d+)\s", log.read_text()),
                                  "s3rver to start")[1])
