@@ -124,6 +124,9 @@ static void on_snapshot(void *context, AVFrame *picture)
 /* Keeps a shadow for each channel, and no other. */
 static void follow_channels(struct mqtt *mqtt)
 {
+    struct channel *channel;
+    for (size_t i = 0; (channel = recorder_channel_at(mqtt->recorder, i)); i++)
+        shadow_of(mqtt, channel);
     for (struct shadow *next, *shadow = LIST_FIRST(&mqtt->shadows); shadow; shadow = next) {
         next = LIST_NEXT(shadow, link);
         if (recorder_find_channel(mqtt->recorder, shadow->id))
@@ -132,9 +135,6 @@ static void follow_channels(struct mqtt *mqtt)
         LIST_REMOVE(shadow, link);
         free(shadow);
     }
-    struct channel *channel;
-    for (size_t i = 0; (channel = recorder_channel_at(mqtt->recorder, i)); i++)
-        shadow_of(mqtt, channel);
 }
 
 static void on_tick(evutil_socket_t fd UNUSED, short what UNUSED, void *context)
