@@ -567,6 +567,7 @@ paths:
       x-access: viewer
       parameters:
         - $ref: '#/components/parameters/EventChannels'
+        - $ref: '#/components/parameters/SystemEvents'
         - $ref: '#/components/parameters/EventTypes'
         - $ref: '#/components/parameters/From'
         - $ref: '#/components/parameters/Until'
@@ -604,6 +605,7 @@ paths:
       x-access: viewer
       parameters:
         - $ref: '#/components/parameters/EventChannels'
+        - $ref: '#/components/parameters/SystemEvents'
         - $ref: '#/components/parameters/EventTypes'
         - name: after
           in: query
@@ -850,6 +852,21 @@ paths:
         default: {$ref: '#/components/responses/Problem'}
 
   /api/v1/links:
+    get:
+      operationId: listLinks
+      summary: The links that have not expired, newest first
+      description: An administrator gets everyone's, and a viewer its own. No signature is given.
+      x-access: viewer
+      parameters:
+        - $ref: '#/components/parameters/Limit'
+        - $ref: '#/components/parameters/Cursor'
+      responses:
+        '200':
+          description: A page.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Links'}
+        default: {$ref: '#/components/responses/Problem'}
     post:
       operationId: addLink
       summary: Make an expiring link to one clip, stream or picture
@@ -867,6 +884,20 @@ paths:
           content:
             application/json:
               schema: {$ref: '#/components/schemas/Link'}
+        default: {$ref: '#/components/responses/Problem'}
+
+  /api/v1/links/{id}:
+    parameters:
+      - $ref: '#/components/parameters/Number'
+    delete:
+      operationId: removeLink
+      summary: Withdraw a link
+      description: >-
+        Its downloads and streams are cut, and its hold is lifted. A viewer can withdraw only its own.
+      x-access: viewer
+      responses:
+        '204':
+          description: Withdrawn.
         default: {$ref: '#/components/responses/Problem'}
 
   /api/v1/users:
@@ -1042,6 +1073,11 @@ components:
       in: query
       description: Ids, with commas between.
       schema: {type: string}
+    SystemEvents:
+      name: system
+      in: query
+      description: With `channel`, also the events that name no channel, if the caller may see them.
+      schema: {type: boolean, default: false}
     EventTypes:
       name: type
       in: query
@@ -1474,6 +1510,11 @@ components:
       type: object
       required: [size, duration, spans, gaps]
       properties:
+        kept_until:
+          description: >-
+            An estimate of when retention deletes the first of it. Null if it is protected for good,
+            or nothing says yet when it will go.
+          oneOf: [{$ref: '#/components/schemas/Time'}, {type: 'null'}]
         size: {type: integer}
         duration: {type: number}
         spans: {type: array, items: {$ref: '#/components/schemas/Span'}}
@@ -1638,6 +1679,9 @@ components:
         created: {$ref: '#/components/schemas/Time'}
         user: {type: string}
         note: {type: string}
+        expires:
+          description: When a link's hold lifts itself. Other holds have none.
+          oneOf: [{$ref: '#/components/schemas/Time'}, {type: 'null'}]
 
     NewHold:
       type: object
@@ -1776,16 +1820,52 @@ components:
           minimum: 1
           maximum: 31622400
           default: 86400
+        protect:
+          description: >-
+            Hold the footage between the path's `start` and `end` until the link expires or is
+            withdrawn. Only for an administrator.
+          type: boolean
+          default: false
+
+    Links:
+      type: object
+      required: [links, next]
+      properties:
+        links: {type: array, items: {$ref: '#/components/schemas/ListedLink'}}
+        next: {type: [string, 'null']}
+
+    ListedLink:
+      type: object
+      required: [id, target, user, created, expires, hold]
+      properties:
+        id: {type: integer}
+        target:
+          description: The path that was signed.
+          type: string
+        user: {type: string}
+        created: {$ref: '#/components/schemas/Time'}
+        expires: {$ref: '#/components/schemas/Time'}
+        hold:
+          description: The hold that `protect` made.
+          type: [integer, 'null']
 
     Link:
       type: object
-      required: [path, url, expires]
+      required: [path, url, expires, public, id, target, user, created, hold]
       properties:
+        id: {type: integer}
+        target: {type: string}
+        user: {type: string}
+        created: {$ref: '#/components/schemas/Time'}
+        hold: {type: [integer, 'null']}
+        public:
+          description: Whether `url` starts with the config file's `public_url`.
+          type: boolean
         path:
           description: Signed, and relative to /api/v1/.
           type: string
         url:
-          description: The same in full, as far as the recorder knows its own address.
+          description: The same in full, under `public_url` or else the address that was asked.
           type: string
         expires: {$ref: '#/components/schemas/Time'}
 

@@ -35,7 +35,7 @@ static const struct route routes[] = {
     {"GET", "channels", VIEWER, MAIN, handle_channels, 0},
     {"GET", "channels/{id}", VIEWER, MAIN, handle_channel, 0},
     {"PATCH", "channels/{id}", ADMIN, MAIN, handle_channel_patch, 0},
-    {"GET", "channels/{id}/snapshot.jpg", VIEWER, MAIN, handle_snapshot, LINK},
+    {"GET", "channels/{id}/snapshot.jpg", VIEWER, MAIN, handle_snapshot, LINK | FORMER},
     {"GET", "channels/{id}/live", VIEWER, MAIN, handle_live_websocket, LINK | SOCKET},
     {"GET", "channels/{id}/live.mp4", VIEWER, MAIN, handle_live_mp4, LINK},
     {"GET", "channels/{id}/live.ts", VIEWER, MAIN, handle_live_mpegts, LINK},
@@ -76,7 +76,9 @@ static const struct route routes[] = {
     {"POST", "logout", VIEWER, DATABASE, handle_logout, 0},
     {"GET", "me", VIEWER, MAIN, handle_me, 0},
     {"PUT", "me/password", VIEWER, PASSWORD, handle_own_password, 0},
+    {"GET", "links", VIEWER, DATABASE, handle_links, 0},
     {"POST", "links", VIEWER, MAIN, handle_link_add, 0},
+    {"DELETE", "links/{id}", VIEWER, DATABASE, handle_link_remove, 0},
 
     {"GET", "users", ADMIN, DATABASE, handle_users, 0},
     {"POST", "users", ADMIN, PASSWORD, handle_user_add, 0},

@@ -7,6 +7,7 @@ libdvrd_a_SOURCES += \
 	storage/state/credentials.c \
 	storage/state/passwords.c \
 	storage/state/private.h \
+	storage/state/shares.c storage/state/shares.h \
 	storage/state/state.c storage/state/state.h
 
 libdvrd_a_SOURCES += \

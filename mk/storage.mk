@@ -5,6 +5,7 @@ libdvrd_a_SOURCES += \
 	storage/config.h \
 	storage/core.c storage/core.h \
 	storage/db.c storage/db.h \
+	storage/deadline.c storage/deadline.h \
 	storage/draft.c storage/draft.h \
 	storage/event_json.c storage/event_json.h \
 	storage/events.c storage/events.h \

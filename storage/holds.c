@@ -5,7 +5,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#define COLUMNS "id, channel, start, stop, created, user, note"
+#define COLUMNS "id, channel, start, stop, created, user, note, expires"
 
 static struct hold read_hold(sqlite3_stmt *row)
 {
@@ -14,6 +14,7 @@ static struct hold read_hold(sqlite3_stmt *row)
         .start = sqlite3_column_int64(row, 2),
         .end = sqlite3_column_int64(row, 3),
         .created = sqlite3_column_int64(row, 4),
+        .expires = sqlite3_column_int64(row, 7),
     };
     TEXT_COPY(hold.channel, db_text(row, 1));
     TEXT_COPY(hold.user, db_text(row, 5));
@@ -27,7 +28,7 @@ static bool adopt_twin(struct db *db, struct hold *hold)
     sqlite3_stmt *row = db_query(db,
                                  "SELECT " COLUMNS " FROM holds WHERE channel = ?1 AND start = ?2"
                                  " AND stop = ?3 AND (note IN (?4, '') OR ?4 = '')"
-                                 " ORDER BY note = ?4 DESC LIMIT 1",
+                                 " AND expires IS NULL ORDER BY note = ?4 DESC LIMIT 1",
                                  "tllt", hold->channel, hold->start, hold->end, hold->note);
     if (!db_next(db, row))
         return false;
@@ -49,11 +50,12 @@ int holds_add(struct storage *storage, struct hold *hold, struct error *err)
 
     pthread_mutex_lock(&storage->deleting);
     struct db *db = ledger_borrow(&storage->ledger);
-    bool known = adopt_twin(db, hold);
+    bool known = !hold->expires && adopt_twin(db, hold);
     bool full = !known && db_integer(db, 0, "SELECT count(*) FROM holds", "") >= HOLDS_MOST;
     if (!known && !full) {
-        db_run(db, "INSERT INTO holds VALUES (NULL, ?, ?, ?, ?, ?, ?)", "tllltt", hold->channel,
-               hold->start, hold->end, hold->created, hold->user, hold->note);
+        db_run(db, "INSERT INTO holds VALUES (NULL, ?, ?, ?, ?, ?, ?, nullif(?, 0))", "tlllttl",
+               hold->channel, hold->start, hold->end, hold->created, hold->user, hold->note,
+               hold->expires);
         hold->id = db_last_id(db);
     }
     int result = ledger_return(&storage->ledger, err);
@@ -74,17 +76,28 @@ int holds_remove(struct storage *storage, int64_t id, struct error *err)
                                  : error_set(err, -ENOENT, "there is no hold %" PRId64, id);
 }
 
+void holds_lift_expired(struct storage *storage)
+{
+    int64_t now = clock_utc(storage->clock);
+    struct db *db = ledger_borrow(&storage->ledger);
+    /* Looking first spares every round of retention a write. */
+    if (db_integer(db, 0, "SELECT 1 FROM holds WHERE expires <= ?", "l", now))
+        storage->holds_lifted += db_run(db, "DELETE FROM holds WHERE expires <= ?", "l", now);
+    ledger_return(&storage->ledger, NULL);
+}
+
 int holds_page(struct storage *storage, const char *channels, struct hold_place after, int limit,
                struct hold **holds, struct error *err)
 {
     *holds = NULL;
     int count = 0;
     struct db *db = ledger_borrow(&storage->ledger);
-    sqlite3_stmt *row = db_query(db,
-                                 "SELECT " COLUMNS " FROM holds WHERE (start, id) > (?2, ?3) AND"
-                                 " (?1 IS NULL OR instr(',' || ?1 || ',', ',' || channel || ','))"
-                                 " ORDER BY start, id LIMIT ?4",
-                                 "tlli", channels, after.start, after.id, limit);
+    sqlite3_stmt *row =
+        db_query(db,
+                 "SELECT " COLUMNS " FROM holds WHERE (start, id) > (?2, ?3) AND"
+                 " (?1 IS NULL OR instr(',' || ?1 || ',', ',' || channel || ','))"
+                 " AND (expires IS NULL OR expires > ?5) ORDER BY start, id LIMIT ?4",
+                 "tllil", channels, after.start, after.id, limit, clock_utc(storage->clock));
     while (db_next(db, row)) {
         *holds = xreallocarray(*holds, count + 1, sizeof(**holds));
         (*holds)[count++] = read_hold(row);

@@ -15,6 +15,7 @@ struct hold {
     char channel[ID_SIZE];
     int64_t start, end;
     int64_t created;
+    int64_t expires; /* when it lifts itself; 0 is never */
     char user[HOLD_USER_SIZE];
     char note[HOLD_NOTE_SIZE];
 };
@@ -28,11 +29,14 @@ struct hold_place {
 
 /*
  * Fills in id and created. If that range is held already, and not with another note, *hold becomes
- * that hold instead. -EINVAL for an empty range, -E2BIG when there are too many.
+ * that hold instead, unless either expires. -EINVAL for an empty range, -E2BIG when there are too
+ * many.
  */
 int holds_add(struct storage *storage, struct hold *hold, struct error *err);
 /* -ENOENT if there is none. */
 int holds_remove(struct storage *storage, int64_t id, struct error *err);
+/* With the storage's `deleting` held. */
+void holds_lift_expired(struct storage *storage);
 /* Of one channel, or of all (NULL), by start. Returns the count; free *holds. */
 int holds_list(struct storage *storage, const char *channel, struct hold **holds,
                struct error *err);

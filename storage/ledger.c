@@ -21,6 +21,9 @@ static const char *const migrations[] = {
     "CREATE TABLE limits (kind TEXT NOT NULL, name TEXT NOT NULL, max_size INTEGER NOT NULL,"
     "    max_age INTEGER NOT NULL, event_max_age INTEGER NOT NULL, min_free INTEGER NOT NULL,"
     "    removed INTEGER NOT NULL);",
+
+    "ALTER TABLE holds ADD COLUMN expires INTEGER;"
+    "CREATE INDEX holds_by_expiry ON holds (expires) WHERE expires IS NOT NULL;",
 };
 
 static const struct db_schema schema = {migrations, ARRAY_LEN(migrations), .durable = true};

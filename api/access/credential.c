@@ -5,6 +5,7 @@
 #include "api/http/server.h"
 #include "api/private.h"
 #include "common/timestamp.h"
+#include "storage/state/shares.h"
 
 #include <sodium.h>
 #include <stdlib.h>
@@ -66,15 +67,15 @@ int credential_read(struct request *request, struct error *err)
     return 0;
 }
 
-static int check_signer(struct state *state, int64_t signer, struct account *account,
-                        struct error *err)
+static int check_link(struct state *state, struct link link, struct account *account,
+                      struct error *err)
 {
     *account = (struct account){.name = "dvrd"};
-    int result = signer ? account_find_id(state, signer, account, err) : 0;
+    int result = link.signer ? account_find_id(state, link.signer, account, err) : 0;
     if (result == -ENOENT)
         return error_set(err, -EACCES, "the account that made this link has been removed");
     account->grant.role = ROLE_VIEWER;
-    return result;
+    return result == 0 && link.id ? share_check(state, link.id, link.expires, err) : result;
 }
 
 struct use {
@@ -115,7 +116,7 @@ int credential_check(struct api *api, const struct credential *credential, struc
 {
     struct state *state = api->services.state;
     if (credential->kind == CREDENTIAL_LINK)
-        return check_signer(state, credential->link.signer, account, err);
+        return check_link(state, credential->link, account, err);
     bool session = credential->kind == CREDENTIAL_SESSION;
     if (!session && credential_matches(api->demo_secret, credential->secret) &&
         account_find(state, ACCOUNT_USER, DEMO_USER, account, NULL) == 0)

@@ -5,6 +5,7 @@
 #include <ctype.h>
 #include <inttypes.h>
 #include <sodium.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -41,9 +42,12 @@ bool link_can_sign(const char *target)
 char *link_sign(const unsigned char key[32], const char *folder, const char *target,
                 struct link link)
 {
-    char *text = xasprintf("%s%s%c" EXPIRES "%" PRId64 SIGNER "%" PRId64, folder, target,
+    char id[24] = "";
+    if (link.id)
+        snprintf(id, sizeof(id), ".%" PRId64, link.id);
+    char *text = xasprintf("%s%s%c" EXPIRES "%" PRId64 SIGNER "%" PRId64 "%s", folder, target,
                            strchr(target, '?') ? '&' : '?', (link.expires + SECOND - 1) / SECOND,
-                           link.signer);
+                           link.signer, id);
     char *signed_target =
         xasprintf("%s" SIGNATURE "%s", text + strlen(folder), signature_of(key, text).text);
     free(text);
@@ -72,8 +76,12 @@ bool link_verify(const unsigned char key[32], const char *path, const char *quer
     struct signature expected = signature_of(key, text);
     bool genuine = strlen(given) == strlen(expected.text) &&
                    sodium_memcmp(given, expected.text, strlen(given)) == 0;
-    if (genuine)
-        *link = (struct link){last_number(text, EXPIRES) * SECOND, last_number(text, SIGNER)};
+    if (genuine) {
+        const char *id = strchr(strrchr(text, '&'), '.');
+        *link = (struct link){.expires = last_number(text, EXPIRES) * SECOND,
+                              .signer = last_number(text, SIGNER),
+                              .id = id ? strtoll(id + 1, NULL, 10) : 0};
+    }
     free(text);
     return genuine;
 }

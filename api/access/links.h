@@ -9,6 +9,7 @@
 struct link {
     int64_t expires; /* UTC; a link keeps whole seconds, rounded up */
     int64_t signer;  /* the account whose rights it has; 0 for the recorder's own links */
+    int64_t id;      /* of its share, written after the signer and a dot; 0 if it has none */
 };
 
 /* Whether browsers and proxies will leave target as it is, which its signature depends on. */

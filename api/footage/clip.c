@@ -2,12 +2,14 @@
 #include "api/footage/common.h"
 #include "api/footage/footage.h"
 #include "common/timestamp.h"
+#include "storage/deadline.h"
 #include "storage/export/describe.h"
 
 #include <stdlib.h>
 
 #define LAPSE_DEFAULT_SECONDS 60 /* how long a time-lapse plays, at most, if no speed is given */
 #define LAPSE_FASTEST         1e6
+#define FURTHEST_DEADLINE     (36500 * DAY)
 
 struct open_clip {
     struct footage footage;
@@ -106,6 +108,11 @@ void handle_clip_info(struct request *request)
         return;
     json_t *description = describe_clip(open->clip);
     json_object_set_new(description, "gaps", describe_gaps(&open->footage));
+    int64_t left = storage_time_left(request_services(request)->storage, request_channel(request),
+                                     open->footage.start, open->footage.end);
+    json_object_set_new(description, "kept_until",
+                        left > FURTHEST_DEADLINE ? json_null()
+                                                 : json_time(request_now(request) + left));
     close_clip(open);
     reply_json(request, 200, description);
 }

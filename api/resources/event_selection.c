@@ -6,6 +6,13 @@
 #include <stdlib.h>
 #include <string.h>
 
+static void append_channel(struct event_selection *selection, const char *id)
+{
+    selection->channels =
+        xreallocarray(selection->channels, selection->channel_count + 1, sizeof(char *));
+    selection->channels[selection->channel_count++] = xstrdup(id);
+}
+
 static bool add_channel(struct request *request, struct event_selection *selection, const char *id)
 {
     if (!text_is_id(id) || selection->channel_count == 4 * CHANNELS_MAX) {
@@ -13,9 +20,7 @@ static bool add_channel(struct request *request, struct event_selection *selecti
                       id);
         return false;
     }
-    selection->channels =
-        xreallocarray(selection->channels, selection->channel_count + 1, sizeof(char *));
-    selection->channels[selection->channel_count++] = xstrdup(id);
+    append_channel(selection, id);
     return request_check_channel(request, id);
 }
 
@@ -54,6 +59,11 @@ bool event_selection_read(struct request *request, struct event_selection *selec
             (!strcmp(field->name, "type") && !add_each(request, selection, field->value, add_type)))
             return false;
     }
+    bool system = false;
+    if (!query_boolean(request, "system", &system))
+        return false;
+    if (system && selection->channels && request_may_see(request, ""))
+        append_channel(selection, "");
     return selection->channels ||
            add_each(request, selection, request->account.grant.channels, add_channel);
 }

@@ -21,9 +21,11 @@ struct listing {
 
 json_t *hold_json(const struct hold *hold)
 {
-    return json_pack("{s:I, s:s, s:o, s:o, s:o, s:s, s:s}", "id", (json_int_t)hold->id, "channel",
-                     hold->channel, "start", json_time(hold->start), "end", json_time(hold->end),
-                     "created", json_time(hold->created), "user", hold->user, "note", hold->note);
+    return json_pack("{s:I, s:s, s:o, s:o, s:o, s:s, s:s, s:o}", "id", (json_int_t)hold->id,
+                     "channel", hold->channel, "start", json_time(hold->start), "end",
+                     json_time(hold->end), "created", json_time(hold->created), "user", hold->user,
+                     "note", hold->note, "expires",
+                     hold->expires ? json_time(hold->expires) : json_null());
 }
 
 /* Moves the listing on past the holds that it puts in *page. */

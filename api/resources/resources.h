@@ -16,7 +16,7 @@ handler_fn handle_event_stream;
 handler_fn handle_holds, handle_hold_add, handle_hold_remove;
 handler_fn handle_setup, handle_login, handle_demo_login, handle_logout;
 handler_fn handle_me, handle_own_password;
-handler_fn handle_link_add;
+handler_fn handle_links, handle_link_add, handle_link_remove;
 handler_fn handle_users, handle_user_add, handle_user_patch, handle_user_remove;
 handler_fn handle_tokens, handle_token_add, handle_token_remove;
 handler_fn handle_audit;

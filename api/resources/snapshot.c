@@ -53,9 +53,10 @@ void handle_snapshot(struct request *request)
         request_continue(request, LANE_FOOTAGE, handle_recorded_snapshot);
         return;
     }
-    if (!query_integer(request, "width", LIMIT_NARROWEST, PICTURE_MAX_SIDE,
-                       &snapshot_of(request)->width))
+    struct channel *channel = request_path_channel(request);
+    if (!channel || !query_integer(request, "width", LIMIT_NARROWEST, PICTURE_MAX_SIDE,
+                                   &snapshot_of(request)->width))
         return;
     request_park(request);
-    channel_request_snapshot(request_path_channel(request), on_picture, request);
+    channel_request_snapshot(channel, on_picture, request);
 }

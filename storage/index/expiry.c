@@ -1,5 +1,6 @@
 #include "storage/index/expiry.h"
 
+#include "storage/holds.h"
 #include "storage/index/catalog.h"
 
 #include <string.h>
@@ -69,6 +70,7 @@ int expiry_guard(struct storage *storage, struct db *db, const struct segment_in
 
 void expiry_refresh_marks(struct storage *storage, int disk, struct hold_marks *marks)
 {
+    holds_lift_expired(storage);
     struct db *db;
     if ((marks->fresh && marks->disk == disk && marks->holds_lifted == storage->holds_lifted) ||
         index_borrow(&storage->index, &db, NULL) < 0)

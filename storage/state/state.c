@@ -39,6 +39,16 @@ static const char *const migrations[] = {
     "  SELECT accounts.id, address, max(time) FROM audit JOIN accounts"
     "  ON kind = 0 AND name = substr(actor, length('user:') + 1)"
     "  WHERE action IN ('login', 'setup') AND time >= created GROUP BY accounts.id, address;",
+
+    "CREATE TABLE shares ("
+    "  id INTEGER PRIMARY KEY AUTOINCREMENT,"
+    "  account INTEGER NOT NULL REFERENCES accounts ON DELETE CASCADE,"
+    "  created INTEGER NOT NULL,"
+    "  expires INTEGER NOT NULL,"
+    "  hold INTEGER NOT NULL,"
+    "  target TEXT NOT NULL);"
+    "CREATE INDEX shares_by_account ON shares (account);"
+    "CREATE INDEX shares_by_expiry ON shares (expires);",
 };
 
 const struct db_schema state_schema = {migrations, ARRAY_LEN(migrations), .durable = true};

@@ -171,6 +171,8 @@ def test_every_route_as_a_stranger_and_in_every_role(daemon, description, exampl
             assert status(viewer) == status(owner) == status(neighbour) == 403, route
         elif route.path.endswith("password"):
             assert status(viewer) == 409
+        elif route.path.endswith("links/{id}"):  # it is the administrator's link
+            assert status(viewer) == status(owner) == 404
         else:
             assert status(viewer) < 400 and status(owner) < 400, route
             if "gate" in f"{target} {body}" or "events/{id}" in route.path:
