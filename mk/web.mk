@@ -13,6 +13,7 @@ WEB_FILES = \
 	web/main.js \
 	web/pages/event_list.js \
 	web/pages/events.js \
+	web/pages/links.js \
 	web/pages/live.js \
 	web/pages/login.js \
 	web/pages/shell.js \
@@ -25,9 +26,11 @@ WEB_FILES = \
 	web/playback/lanes.js \
 	web/playback/page.js \
 	web/playback/paint.js \
+	web/playback/place.js \
 	web/playback/player.js \
 	web/playback/reel.js \
 	web/playback/search.js \
+	web/playback/share.js \
 	web/playback/timeline.js \
 	web/playback/transport.js \
 	web/settings/accounts.js \

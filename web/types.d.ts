@@ -143,6 +143,19 @@ interface Hold {
   start: string;
   end: string;
   note: string;
+  expires: string | null;
+}
+interface ListedLink {
+  id: number;
+  target: string;
+  user: string;
+  expires: string;
+  hold: number | null;
+}
+interface Link extends ListedLink {
+  path: string;
+  url: string;
+  public: boolean;
 }
 interface AuditEntry {
   time: string;
@@ -173,7 +186,9 @@ interface Lane {
   channel: string;
   recordings: Span[];
   activity: (Span & { level: number })[];
-  events: (Span & { type: string })[];
+  events: (Span & { id: number; type: string })[];
+  /** It has more events than were fetched. */
+  crowded?: boolean;
   holds: Span[];
 }
 
@@ -189,6 +204,7 @@ interface Desk {
   transport: import('./playback/transport.js').Transport;
   timeline: import('./playback/timeline.js').Timeline;
   cameras: string[];
+  place: import('./playback/place.js').Place;
 }
 
 declare var ManagedMediaSource: typeof MediaSource | undefined;

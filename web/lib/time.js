@@ -73,8 +73,10 @@ export const toInput = (time) => new Date(toWall(time)).toISOString().slice(0, 1
  * @param {string} text
  * @param {number} [near]
  */
-export const fromInput = (text, near) =>
-  /^(19[7-9]|[2-9]\d\d)\d-/.test(text) ? fromWall(Date.parse(`${text}Z`), near) : NaN;
+export function fromInput(text, near) {
+  const wall = /^(19[7-9]|[2-9]\d\d)\d-/.test(text) ? Date.parse(`${text}Z`) : NaN;
+  return Number.isNaN(wall) ? NaN : fromWall(wall, near);
+}
 
 /** @param {number} time */
 export const clockText = (time, seconds = true) =>
@@ -83,8 +85,21 @@ export const clockText = (time, seconds = true) =>
 /** @param {number} time */
 export const dayText = (time) => formatter({ weekday: 'short', day: 'numeric', month: 'short' }).format(time);
 
-/** @param {number | string} time */
-export const momentText = (time) => `${dayText(+new Date(time))}, ${clockText(+new Date(time))}`;
+/** @param {number} time */
+export const dateAndClockText = (time) =>
+  `${formatter({ day: 'numeric', month: 'short' }).format(time)}, ${clockText(time)}`;
+
+/** @param {number} time */
+export const zoneName = (time) =>
+  formatter({ timeZoneName: 'short' })
+    .formatToParts(time)
+    .find((part) => part.type === 'timeZoneName')?.value ?? '';
+
+/** @param {number | string} when @param {(time: number) => string} zone */
+export function momentText(when, zone = zoneNote) {
+  const time = +new Date(when);
+  return `${dayText(time)}, ${clockText(time)} ${zone(time)}`.trim();
+}
 
 /**
  * The zone's name, where the time alone could mislead: away from the site, or on a day when clocks change.
@@ -93,12 +108,7 @@ export const momentText = (time) => `${dayText(+new Date(time))}, ${clockText(+n
 export function zoneNote(time) {
   const { start, end } = dayOf(time);
   const local = Math.abs(time - toWall(time) - new Date(time).getTimezoneOffset() * MINUTE) < 1;
-  if (local && end - start === DAY) return '';
-  return (
-    formatter({ timeZoneName: 'short' })
-      .formatToParts(time)
-      .find((part) => part.type === 'timeZoneName')?.value ?? ''
-  );
+  return local && end - start === DAY ? '' : zoneName(time);
 }
 
 /** @param {number} length */

@@ -1,15 +1,25 @@
 // Events as cards, latest first, which keep themselves up to date.
 import { address, get, iso, timed, withQuery } from '../lib/api.js';
-import { div, fill, h, span } from '../lib/dom.js';
+import { div, fill, h, setText, span } from '../lib/dom.js';
 import { icon } from '../lib/icons.js';
-import { channelOf, nameOf, now, onEvent, onReconnect } from '../lib/recorder.js';
-import { SECOND, clockText, dayOf, lengthText, momentText } from '../lib/time.js';
+import { channelOf, nameOf, now, onEvent, onReconnect, onStatus, recorder } from '../lib/recorder.js';
+import { SECOND, clockText, dateAndClockText, dayOf, lengthText } from '../lib/time.js';
 import { button, hint } from '../lib/widgets.js';
 import { EVENT_NAMES, sentence, toneOf } from '../lib/words.js';
 
 /** How long before an event its playback starts. */
 export const LEAD_IN = 2 * SECOND;
 const PAGE = 48;
+const MOST_RESTORED = 40 * PAGE;
+
+/**
+ * The id and name of every camera, and of those among some ids that have been removed.
+ * @param {string[]} ids
+ */
+export const cameraChoices = (ids) => [
+  ...recorder.channels.map(({ id }) => [id, nameOf(id)]),
+  ...ids.filter((id) => id && !channelOf(id)).map((id) => [id, `${id} (removed)`]),
+];
 
 /**
  * Its thumbnail or else the recording of that moment, over an icon that shows if there is neither.
@@ -30,25 +40,53 @@ function picturesOf({ id, channel, type, start, end, thumbnail }) {
 }
 
 /** @param {number} time */
-export const whenText = (time) => (time >= dayOf(now()).start ? clockText(time) : momentText(time));
+const whenText = (time) => (dayOf(time).start === dayOf(now()).start ? clockText(time) : dateAndClockText(time));
 
-/** @param {RecorderEvent} event @param {(time: number) => void} [open] in place of following the link */
-function eventCard(event, open) {
+/**
+ * A time of today has no date.
+ * @param {number} time
+ */
+export const whenElement = (time) => h('time', { dateTime: iso(time) }, whenText(time));
+
+/** @param {AbortSignal} signal @param {() => void} listener called now, and whenever the date changes */
+export function onNewDay(signal, listener) {
+  let today = NaN;
+  onStatus(signal, () => {
+    const { start } = dayOf(now());
+    if (start !== today) listener();
+    today = start;
+  });
+}
+
+/** @param {AbortSignal} signal @param {HTMLElement} list which holds what whenElement() made */
+export const keepDatesTrue = (signal, list) =>
+  onNewDay(signal, () =>
+    list.querySelectorAll('time').forEach((time) => setText(time, whenText(Date.parse(time.dateTime)))),
+  );
+
+/**
+ * @param {RecorderEvent} event
+ * @param {string} [cameras] those that the list is about
+ * @param {(time: number) => void} [open] in place of following the link
+ */
+function eventCard(event, cameras, open) {
   const { start, end } = timed(event);
   const tone = toneOf(event.type);
   const at = start - LEAD_IN;
   const detail =
     event.label || event.zones?.join(', ') || event.cause || (event.to && `${event.from} to ${event.to}`);
   const what = [EVENT_NAMES[event.type] ?? event.type, detail].filter(Boolean).join(' · ');
-  const href = withQuery('#/playback', { cameras: channelOf(event.channel)?.id, at: iso(at), play: 1 });
+  const everywhere = !event.channel && event.type === 'external';
+  const all = everywhere ? recorder.channels.map(({ id }) => id).join() : undefined;
+  const href = withQuery('#/playback', { cameras: event.channel || cameras || all, at: iso(at), play: 1 });
   const card = h(
     'a',
     { class: `event ${tone}`, href, title: what, 'data-event': event.id },
     div('thumb', ...picturesOf(event), span('length', event.end ? lengthText(end - start) : 'Now')),
     div(
       'about',
-      h('strong', {}, nameOf(event.channel)),
-      h('time', { dateTime: event.start }, whenText(start)),
+      h('strong', {}, everywhere ? 'All cameras' : nameOf(event.channel)),
+      whenElement(start),
       span('what', what),
     ),
   );
@@ -63,9 +101,10 @@ function eventCard(event, open) {
 /**
  * @param {AbortSignal} signal
  * @param {{channel?: string, type?: string, start?: string, end?: string}} filter as the API takes it
- * @param {{nothing: string, most?: number, open?: (time: number) => void}} options without `most`, there are further pages
+ * @param {{nothing: string, most?: number, open?: (time: number) => void, top?: number}} options
+ *   without `most`, there are further pages; `top` is the id of an event to scroll to
  */
-export function eventList(signal, filter, { nothing, most, open }) {
+export function eventList(signal, filter, { nothing, most, open, top }) {
   const list = div('events');
   const footer = div('more', hint('Loading…'));
   /** @type {Map<number, {event: RecorderEvent, card: HTMLElement}>} */
@@ -76,7 +115,7 @@ export function eventList(signal, filter, { nothing, most, open }) {
   function place(event) {
     const known = shown.get(event.id);
     if (known?.event.end) return;
-    const card = eventCard(event, open);
+    const card = eventCard(event, filter.channel, open);
     const focused = known?.card === document.activeElement;
     known?.card.remove();
     shown.set(event.id, { event, card });
@@ -91,17 +130,22 @@ export function eventList(signal, filter, { nothing, most, open }) {
     }
   }
 
-  /** @param {string} [cursor] */
+  /** @param {string} [cursor] @returns {Promise<void>} */
   async function load(cursor) {
     try {
-      const { events, next } = await get('events', { ...filter, limit: most ?? PAGE, cursor });
+      const { events, next } = await get('events', { ...filter, system: true, limit: most ?? PAGE, cursor });
+      if (signal.aborted) return;
       if (cursor) room += PAGE;
       events.forEach(place);
+      if (top && !shown.has(top) && next && shown.size < MOST_RESTORED && events.at(-1).id > top)
+        return await load(next);
       fill(
         footer,
         !shown.size && hint(nothing),
         next && !most && button('Show earlier events', () => load(next)),
       );
+      if (top) shown.get(top)?.card.scrollIntoView();
+      top = undefined;
     } catch (error) {
       fill(
         footer,
@@ -113,7 +157,7 @@ export function eventList(signal, filter, { nothing, most, open }) {
 
   onEvent(signal, (event) => {
     const wanted =
-      (!filter.channel || filter.channel.split(',').includes(event.channel ?? '')) &&
+      (!filter.channel || !event.channel || filter.channel.split(',').includes(event.channel)) &&
       (!filter.type || filter.type.split(',').includes(event.type)) &&
       (!filter.end || event.start < filter.end) &&
       (!filter.start || !event.end || event.end > filter.start);
@@ -122,6 +166,7 @@ export function eventList(signal, filter, { nothing, most, open }) {
     place(event);
   });
   onReconnect(signal, () => load());
+  keepDatesTrue(signal, list);
   load();
   return div('event-list', list, footer);
 }

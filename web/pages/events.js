@@ -1,22 +1,24 @@
-// All events, with filters that are kept in the address.
+// All events, with filters and a place in the list that are kept in the address.
 import { during, withQuery } from '../lib/api.js';
-import { div, fill, h } from '../lib/dom.js';
-import { nameOf, now, recorder } from '../lib/recorder.js';
-import { dayOf, fromInput, toInput } from '../lib/time.js';
+import { div, every, fill, h } from '../lib/dom.js';
+import { now } from '../lib/recorder.js';
+import { SECOND, dayOf, fromInput, toInput } from '../lib/time.js';
 import { button, field, header, select } from '../lib/widgets.js';
 import { EVENT_NAMES } from '../lib/words.js';
-import { eventList } from './event_list.js';
+import { cameraChoices, eventList, onNewDay } from './event_list.js';
+
+/** Where the user was on the last visit. */
+let lastQuery = new URLSearchParams();
 
 /** @type {Page} */
-export function eventsPage(signal, query) {
-  const cameras = [['', 'All cameras'], ...recorder.channels.map(({ id }) => [id, nameOf(id)])];
-  const camera = select(cameras, query.get('camera') ?? '', { onchange: show });
-  const type = select({ '': 'Everything', ...EVENT_NAMES }, query.get('type') ?? '', { onchange: show });
-  const day = h('input', {
-    type: 'date',
-    max: toInput(now()).slice(0, 10),
-    value: query.get('day'),
-    onchange: show,
+export function eventsPage(signal, asked) {
+  const query = asked.toString() ? asked : lastQuery;
+  const cameras = [['', 'All cameras'], ...cameraChoices([query.get('camera') ?? ''])];
+  const camera = select(cameras, query.get('camera') ?? '', { onchange: () => show() });
+  const type = select({ '': 'Everything', ...EVENT_NAMES }, query.get('type') ?? '', { onchange: () => show() });
+  const day = h('input', { type: 'date', value: query.get('day'), onchange: () => show() });
+  onNewDay(signal, () => {
+    day.max = toInput(now()).slice(0, 10);
   });
   const clear = button('Clear filters', () => {
     camera.value = type.value = day.value = '';
@@ -24,16 +26,31 @@ export function eventsPage(signal, query) {
   });
   const results = div('scroll');
   let listing = new AbortController();
-  signal.addEventListener('abort', () => listing.abort());
+  /** The id of the first event in sight, or 0 at the top of the list. */
+  let top = 0;
+  const link = () =>
+    withQuery('#/events', { camera: camera.value, type: type.value, day: day.value, top: top || undefined });
+  let written = location.hash;
+  function write() {
+    if (location.hash === written && link() !== written) history.replaceState(null, '', (written = link()));
+  }
+  every(signal, SECOND / 2, write);
+  results.onscroll = () => {
+    const edge = results.getBoundingClientRect().top;
+    const first = [...results.querySelectorAll('a')].find((card) => card.getBoundingClientRect().bottom > edge + 1);
+    if (first) top = results.scrollTop ? Number(first.dataset.event) : 0;
+  };
+  results.addEventListener('click', write); // for the way back from playback
+  signal.addEventListener('abort', () => {
+    listing.abort();
+    lastQuery = new URLSearchParams(link().split('?')[1]);
+  });
 
-  function show() {
+  function show(from = 0) {
     listing.abort();
     listing = new AbortController();
-    history.replaceState(
-      null,
-      '',
-      withQuery('#/events', { camera: camera.value, type: type.value, day: day.value }),
-    );
+    top = from;
+    write();
     const noon = fromInput(`${day.value}T12:00`);
     clear.hidden = !(camera.value || type.value || day.value);
     const nothing = clear.hidden
@@ -44,11 +61,11 @@ export function eventsPage(signal, query) {
       eventList(
         listing.signal,
         { channel: camera.value, type: type.value, ...(noon ? during(dayOf(noon)) : {}) },
-        { nothing },
+        { nothing, top },
       ),
     );
   }
-  show();
+  show(Number(query.get('top')) || 0);
   return [
     header('Events'),
     div('filters', field('Camera', camera), field('Kind', type), field('Day', day), clear),

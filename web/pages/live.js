@@ -3,7 +3,7 @@ import { get, iso, withQuery } from '../lib/api.js';
 import { div, every, fill, h, onKeys, setText, span } from '../lib/dom.js';
 import { icon } from '../lib/icons.js';
 import { channelOf, nameOf, now, onStatus, recorder } from '../lib/recorder.js';
-import { MINUTE, SECOND, momentText, zoneNote } from '../lib/time.js';
+import { MINUTE, SECOND, momentText } from '../lib/time.js';
 import { button, empty, header, iconButton } from '../lib/widgets.js';
 import { LiveTile } from '../video/live_tile.js';
 import { tileGrid, toggleFullScreen } from '../video/tile.js';
@@ -26,7 +26,7 @@ export const noCameras = () =>
 /** @param {AbortSignal} signal */
 function clock(signal) {
   const element = span('hint clock grow');
-  const show = () => setText(element, `${momentText(now())} ${zoneNote(now())}`);
+  const show = () => setText(element, momentText(now()));
   every(signal, SECOND / 2, show);
   show();
   return element;

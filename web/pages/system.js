@@ -3,8 +3,9 @@ import { get, mayPass, send, timed, withQuery } from '../lib/api.js';
 import { div, fill, h, update } from '../lib/dom.js';
 import { isAdmin, nameOf, onStatus, recorder } from '../lib/recorder.js';
 import { lengthText, momentText } from '../lib/time.js';
-import { ask, button, card, copyable, header, hint, pill, table } from '../lib/widgets.js';
+import { ask, attempt, button, card, copyable, header, hint, pill, table } from '../lib/widgets.js';
 import { daysText, plural, sentence, sizeText, spoken } from '../lib/words.js';
+import { linkList } from './links.js';
 import { simulatorControls } from './simulator.js';
 
 /** @param {string} label @param {string} value @param {string} detail */
@@ -102,7 +103,8 @@ function statusCards() {
   ];
 }
 
-async function holdList() {
+/** @param {EventTarget} links which sends `withdraw` when a link, and so its hold, has gone */
+async function holdList(links) {
   const list = div('');
   /** @param {Hold} hold */
   const row = (hold) => [
@@ -113,7 +115,7 @@ async function holdList() {
     ),
     nameOf(hold.channel),
     lengthText(timed(hold).end - timed(hold).start),
-    hold.note,
+    hold.expires ? `${hold.note}, until ${momentText(hold.expires)}` : hold.note,
     isAdmin() &&
       button('Release', () =>
         ask(
@@ -134,6 +136,7 @@ async function holdList() {
     );
   }
   await load();
+  links.addEventListener('withdraw', () => attempt(load));
   return list;
 }
 
@@ -199,6 +202,7 @@ function loadingCard(signal, title, load) {
 export function systemPage(signal) {
   const status = div('stack');
   onStatus(signal, () => update(status, ...statusCards()));
+  const links = new EventTarget();
   const simulated = isAdmin() && recorder.channels.some((channel) => channel.simulated);
   return [
     header('System'),
@@ -206,7 +210,8 @@ export function systemPage(signal) {
       'scroll',
       status,
       simulated && loadingCard(signal, 'Try a fault', () => simulatorControls(signal)),
-      loadingCard(signal, 'Protected footage', holdList),
+      loadingCard(signal, 'Protected footage', () => holdList(links)),
+      loadingCard(signal, 'Shared links', () => linkList(links)),
       loadingCard(signal, 'Evidence key', evidenceKey),
       isAdmin() && loadingCard(signal, 'Audit log', auditLog),
     ),

@@ -19,7 +19,8 @@ function bindKeys(signal, { transport, timeline }) {
   /** @param {number} direction */
   const jump = (direction) => (/** @type {KeyboardEvent} */ event) =>
     transport.seek(Math.min(transport.time + direction * (event.shiftKey ? MINUTE : 5 * SECOND), now()));
-  onKeys(signal, {
+  /** @type {Record<string, (event: KeyboardEvent) => void>} */
+  const actions = {
     ' ': () => transport.toggle(),
     ArrowLeft: jump(-1),
     ArrowRight: jump(1),
@@ -32,7 +33,22 @@ function bindKeys(signal, { transport, timeline }) {
     '-': () => timeline.zoom(1 / 2),
     '+': () => timeline.zoom(2),
     '=': () => timeline.zoom(2),
-  });
+  };
+  onKeys(signal, actions);
+
+  // A time or a menu keeps the focus after use. It needs only the arrows, and P for PM.
+  /** @param {KeyboardEvent} event */
+  function passOn(event) {
+    const { target, key } = event;
+    if (!(target instanceof Element) || event.ctrlKey || event.metaKey || event.altKey) return;
+    const isTime = target.matches('.desk input[type*=date], .desk input[type=time]');
+    if (isTime && key === 'Enter') timeline.focus();
+    else if ((isTime ? key !== 'p' : target.matches('.desk select')) && key.length === 1 && actions[key])
+      actions[key](event);
+    else return;
+    event.preventDefault();
+  }
+  document.addEventListener('keydown', passOn, { signal });
 }
 
 /**
@@ -43,20 +59,28 @@ function momentPicker({ transport, timeline }) {
   const date = h('input', { type: 'date', 'aria-label': 'Date', required: true });
   const time = h('input', { type: 'time', step: 1, 'aria-label': 'Time', required: true });
   const zone = span('hint');
+  let typed = NaN;
   date.onchange = time.onchange = ({ target }) => {
     const chosen = fromInput(`${date.value}T${time.value}`, transport.time);
     if (!chosen) return;
-    transport.seek(chosen, false);
+    transport.seek((typed = chosen), false);
+    transport.dispatchEvent(new Event('typed'));
     const day = dayOf(chosen);
     if (target === date) timeline.show(day.start, day.end - day.start);
+  };
+  /** @param {HTMLInputElement} input @param {string} value */
+  const write = (input, value) => {
+    const typing = document.activeElement === input && (transport.time === typed || !input.value);
+    if (!typing && input.value !== value) input.value = value;
   };
   let shown = NaN;
   transport.addEventListener('tick', () => {
     const second = Math.floor(transport.time / SECOND);
     if (second === shown) return;
     shown = second;
-    if (document.activeElement !== date) date.value = toInput(transport.time).slice(0, 10);
-    if (document.activeElement !== time) time.value = toInput(transport.time).slice(11);
+    const [day, clock] = toInput(transport.time).split('T');
+    write(date, day);
+    write(time, clock);
     setText(zone, zoneNote(transport.time));
   });
   date.onblur = time.onblur = () => {

@@ -11,7 +11,7 @@ const LARGEST_HELD = 300e6;
 const save = (href, name) => h('a', { href, download: name }).click();
 
 /**
- * It goes on when the user turns to another page.
+ * It goes on when the user turns to another page. Returns false if the user cancelled it.
  * @param {string} url
  * @param {string} what
  */
@@ -33,7 +33,8 @@ export async function download(url, what) {
     if (!size || size > LARGEST_HELD) {
       cancel.abort();
       save(url, name);
-      return toast(`Your browser is downloading ${name}`);
+      toast(`Your browser is downloading ${name}`);
+      return true;
     }
     const counted = response.body?.pipeThrough(
       new TransformStream({
@@ -51,8 +52,10 @@ export async function download(url, what) {
     save(file, name);
     setTimeout(() => URL.revokeObjectURL(file), 60000);
     toast(`Saved ${name}`);
+    return true;
   } catch (error) {
     if (!cancel.signal.aborted) throw error;
+    return false;
   } finally {
     note.remove();
   }

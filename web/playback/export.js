@@ -1,53 +1,17 @@
 // Hands a range over: as clips, as signed evidence or as a link; or protects it from deletion.
-import { address, during, get, recordingsOf, send, withQuery } from '../lib/api.js';
-import { div, fill, h, span } from '../lib/dom.js';
+import { address, during, get, iso, mayPass, recordingsOf, send } from '../lib/api.js';
+import { h, setText, span } from '../lib/dom.js';
 import { icon } from '../lib/icons.js';
-import { isAdmin, nameOf, now } from '../lib/recorder.js';
-import { DAY, HOUR, SECOND, fromInput, lengthText, momentText, toInput } from '../lib/time.js';
-import { ask, attempt, copyable, dialog, field, hint, select, toast } from '../lib/widgets.js';
+import { isAdmin, now } from '../lib/recorder.js';
+import { HOUR, SECOND, fromInput, lengthText, toInput, zoneName } from '../lib/time.js';
+import { ask, attempt, field, hint, toast } from '../lib/widgets.js';
 import { sentence, sizeText } from '../lib/words.js';
 import { download } from './download.js';
+import { rangeText, share } from './share.js';
 
 const LONGEST = 25 * HOUR;
-const LIFETIMES = [
-  [HOUR, '1 hour'],
-  [DAY, '1 day'],
-  [7 * DAY, '7 days'],
-  [30 * DAY, '30 days'],
-];
-
-/** @param {string[]} cameras @param {Span} range */
-function share(cameras, range) {
-  const lifetime = select(
-    LIFETIMES.map(([length, text]) => [String(Number(length) / SECOND), String(text)]),
-    String(DAY / SECOND),
-  );
-  const links = div('stack');
-  const make = () =>
-    attempt(async () => {
-      const made = await Promise.all(
-        cameras.map((id) =>
-          send('POST', 'links', {
-            path: withQuery(`channels/${id}/clip.mp4`, during(range)),
-            expires_in: Number(lifetime.value),
-          }),
-        ),
-      );
-      fill(
-        links,
-        ...made.flatMap(({ path }, i) => [
-          h('strong', {}, nameOf(cameras[i])),
-          copyable(`Link to ${nameOf(cameras[i])}`, address(path)),
-        ]),
-        hint(
-          `Until ${momentText(made[0].expires)}, anyone who can reach this recorder can watch with the link, without logging in.`,
-        ),
-      );
-    });
-  lifetime.onchange = make;
-  dialog('Share a link', field('It works for', lifetime), links);
-  return make();
-}
+const USUAL = 30 * SECOND;
+const RETRY_AFTER = 2 * SECOND;
 
 /** @param {string[]} cameras @param {Span} range @param {() => void} done */
 function protect(cameras, range, done) {
@@ -55,7 +19,7 @@ function protect(cameras, range, done) {
   ask(
     'Protect from deletion',
     'Protect',
-    [hint('It is kept until you release it under System.'), field('What is it?', note)],
+    [hint(`${rangeText(range)}. It is kept until you release it under System.`), field('What is it?', note)],
     async () => {
       for (const channel of cameras)
         await send('POST', 'holds', { channel, ...during(range), note: note.value });
@@ -84,23 +48,33 @@ async function measure(cameras, range) {
   const gaps = clips.some((clip) => clip.gaps.length);
   return {
     recorded,
-    text: [lengthText(range.end - range.start), size && sizeText(size), gaps && 'has gaps']
+    text: [lengthText(range.end - range.start), size && sizeText(size), gaps && 'has gaps', range.end > now() && 'ends in the future']
       .filter(Boolean)
       .join(' · '),
   };
 }
 
+/**
+ * Whole seconds around a time, none of them in the future.
+ * @param {number} time
+ * @param {number} length
+ */
+function rangeAround(time, length) {
+  const end = Math.min(Math.round((time + length / 2) / SECOND), Math.floor(now() / SECOND - 1)) * SECOND;
+  return { start: end - length, end };
+}
+
 /** @param {AbortSignal} signal @param {Desk} desk */
-export function exportPanel(signal, { transport, timeline, cameras }) {
-  const around = Math.round(Math.min(transport.time, now()) / SECOND) * SECOND;
-  let range = (timeline.selection = {
-    start: around - 15 * SECOND,
-    end: Math.min(around + 15 * SECOND, Math.floor(now() / SECOND - 1) * SECOND),
-  });
+export function exportPanel(signal, { transport, timeline, cameras, place }) {
+  const kept = { start: place.time('from'), end: place.time('to') };
+  const resumed = kept.start < kept.end;
+  let range = (timeline.selection = resumed ? kept : rangeAround(transport.time, USUAL));
   let recorded = cameras;
   let timer = 0;
-  if (timeline.width > HOUR / 6) timeline.zoom(timeline.width / (HOUR / 6), around);
+  if (!resumed && timeline.width > HOUR / 6) timeline.zoom(timeline.width / (HOUR / 6), transport.time);
+  timeline.include(range);
   const [start, end] = [0, 1].map(() => h('input', { type: 'datetime-local', step: 1, required: true }));
+  const zone = hint();
   const summary = h('p', { class: 'summary', role: 'status' });
 
   /**
@@ -112,7 +86,7 @@ export function exportPanel(signal, { transport, timeline, cameras }) {
   const choice = (name, title, detail, action) =>
     h(
       'button',
-      { class: 'choice', onclick: () => attempt(action) },
+      { class: 'choice', title: detail, onclick: () => attempt(action) },
       icon(name),
       span('', h('strong', {}, title), h('small', {}, detail)),
     );
@@ -120,11 +94,11 @@ export function exportPanel(signal, { transport, timeline, cameras }) {
   const saveEach = async (file, what) => {
     const chosen = during(range);
     for (const id of recorded)
-      await download(address(`channels/${id}/${file}`, { ...chosen, download: true }), what);
+      if (!(await download(address(`channels/${id}/${file}`, { ...chosen, download: true }), what))) break;
   };
   const actions = h(
     'fieldset',
-    { class: 'stack' },
+    { class: 'choices' },
     choice('download', 'Download clip', 'An MP4 that plays anywhere', () => saveEach('clip.mp4', 'the clip')),
     choice('shield', 'Download evidence', 'Signed, for the police or an insurer', () =>
       download(address('evidence.tar', { channel: recorded.join(), ...during(range) }), 'the evidence'),
@@ -132,45 +106,69 @@ export function exportPanel(signal, { transport, timeline, cameras }) {
     choice('playback', 'Download time-lapse', 'Hours in a minute', () =>
       saveEach('timelapse.mp4', 'the time-lapse'),
     ),
-    choice('link', 'Share a link', 'It expires by itself', () => share(recorded, range)),
+    choice('link', 'Share a link', 'It expires by itself', () => share(recorded, range, () => timeline.reload())),
     isAdmin() &&
       choice('lock', 'Protect from deletion', 'Keep it when the disk fills', () =>
         protect(recorded, range, () => timeline.reload()),
       ),
   );
 
+  async function assess() {
+    const mine = range;
+    const result = await measure(cameras, mine).catch((error) => ({
+      recorded: [],
+      text: sentence(error),
+      error,
+    }));
+    if (mine !== range || signal.aborted) return;
+    recorded = result.recorded;
+    setText(summary, result.text);
+    actions.disabled = !recorded.length;
+    if ('error' in result && mayPass(result.error)) timer = setTimeout(assess, RETRY_AFTER);
+  }
+
   function changed() {
-    const mine = (range = timeline.selection ?? range);
+    range = timeline.selection ?? range;
     if (document.activeElement !== start) start.value = toInput(range.start);
     if (document.activeElement !== end) end.value = toInput(range.end);
+    zone.textContent = `Drag the timeline, or type in ${zoneName(range.start)}.`;
+    place.keep({ from: iso(range.start), to: iso(range.end) });
     actions.disabled = true;
     clearTimeout(timer);
-    timer = setTimeout(async () => {
-      const result = await measure(cameras, mine).catch((error) => ({ recorded: [], text: sentence(error) }));
-      if (mine !== range) return;
-      recorded = result.recorded;
-      summary.textContent = result.text;
-      actions.disabled = !recorded.length;
-    }, 150);
+    timer = setTimeout(assess, 150);
   }
-  start.onchange = end.onchange = () => {
-    timeline.selection = {
-      start: fromInput(start.value, range.start) || range.start,
-      end: fromInput(end.value, range.end) || range.end,
+
+  // The range and the picture stay together, whichever of their times is typed.
+  /** @param {HTMLInputElement} input @param {'start' | 'end'} edge */
+  function follow(input, edge) {
+    input.onchange = () => {
+      const time = fromInput(input.value, range[edge]);
+      if (!time) return;
+      timeline.selection = { ...range, [edge]: time };
+      changed();
+      transport.seek(time, false);
+      if (range.start < range.end && range.end - range.start <= LONGEST) timeline.include(range);
     };
-    changed();
-  };
+    input.onblur = () => {
+      input.value = toInput(range[edge]);
+    };
+  }
+  follow(start, 'start');
+  follow(end, 'end');
+  transport.addEventListener(
+    'typed',
+    () => {
+      if (transport.time >= range.start && transport.time <= range.end) return;
+      timeline.selection = rangeAround(transport.time, range.start < range.end ? range.end - range.start : USUAL);
+      changed();
+    },
+    { signal },
+  );
   timeline.addEventListener('select', changed, { signal });
   signal.addEventListener('abort', () => {
     timeline.selection = null;
+    clearTimeout(timer);
   });
   changed();
-  return [
-    h('h2', {}, 'Export'),
-    hint('Drag across the timeline to choose what to export.'),
-    field('From', start),
-    field('To', end),
-    summary,
-    actions,
-  ];
+  return [h('h2', {}, 'Export'), zone, field('From', start), field('To', end), summary, actions];
 }

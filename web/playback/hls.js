@@ -1,4 +1,5 @@
 // Reads the recorder's HLS playlists, and as much of their MP4 files as playback needs.
+import { address, during, request } from '../lib/api.js';
 import { SECOND } from '../lib/time.js';
 
 /** @param {string} text @param {string} base its own address */
@@ -71,4 +72,23 @@ export function pictureTimes(fragment, timescale) {
     decoded += run.getUint32(at);
   }
   return times.sort((a, b) => a - b);
+}
+
+/**
+ * The time of each picture of the fragment that holds a time, and last the time at which it ends.
+ * @param {string} channel
+ * @param {Recording} recording
+ * @param {number} time
+ */
+export async function fetchPictureTimes(channel, recording, time) {
+  const url = address(`channels/${channel}/clip.m3u8`, {
+    ...during({ start: time, end: time + SECOND }),
+    recording: recording.id,
+  });
+  const [fragment] = parsePlaylist(await (await request(url)).text(), url);
+  const [init, data] = await Promise.all(
+    [fragment.init, fragment.url].map(async (file) => (await request(file)).arrayBuffer()),
+  );
+  const times = pictureTimes(data, describeInit(init).timescale);
+  return [...times.map((each) => each - times[0] + fragment.start), fragment.end];
 }

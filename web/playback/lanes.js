@@ -5,6 +5,7 @@ import { SECOND } from '../lib/time.js';
 import { EVENT_NAMES } from '../lib/words.js';
 
 const MOST_BUCKETS = 900;
+const MOST_EVENTS = 50000; // of motion, and as many of the rest
 
 /** @param {string} channel @param {Span} range */
 async function activityOf(channel, range) {
@@ -28,8 +29,26 @@ async function activityOf(channel, range) {
   );
 }
 
-/** @param {string[]} cameras @param {Span} range @returns {Promise<Lane[]>} */
-export async function loadLanes(cameras, range) {
+/** @param {Query} query */
+async function allEvents(query) {
+  /** @type {RecorderEvent[]} */
+  const events = [];
+  let cursor;
+  do {
+    const page = await get('events', { ...query, limit: 1000, cursor });
+    events.push(...page.events);
+    cursor = page.next;
+  } while (cursor && events.length < MOST_EVENTS);
+  return { events: events.map(timed), whole: !cursor };
+}
+
+/**
+ * @param {Lane[]} known
+ * @param {Span} range
+ * @param {number} [since] the events before it are among those known
+ * @returns {Promise<Lane[]>}
+ */
+export async function loadLanes(known, range, since) {
   // Motion is asked for apart, so that a busy week of it cannot crowd out a loss of signal.
   const kinds = [
     'motion',
@@ -37,25 +56,31 @@ export async function loadLanes(cameras, range) {
       .filter((type) => type !== 'motion')
       .join(),
   ];
-  const [pages, { holds }, lanes] = await Promise.all([
-    Promise.all(
-      kinds.map((type) => get('events', { channel: cameras.join(), type, ...during(range), limit: 1000 })),
-    ),
+  const query = {
+    channel: known.map(({ channel }) => channel).join(),
+    system: true,
+    ...during({ start: since ?? range.start, end: range.end }),
+  };
+  const [lists, { holds }, lanes] = await Promise.all([
+    Promise.all(kinds.map((type) => allEvents({ ...query, type }))),
     get('holds'),
     Promise.all(
-      cameras.map(async (channel) => ({
-        channel,
-        recordings: await recordingsOf(channel, range),
-        activity: await activityOf(channel, range),
+      known.map(async (lane) => ({
+        ...lane,
+        recordings: await recordingsOf(lane.channel, range),
+        activity: await activityOf(lane.channel, range),
       })),
     ),
   ]);
-  const events = pages.flatMap((page) => page.events);
-  /** @param {any[]} items @param {string} channel */
-  const only = (items, channel) => items.filter((item) => item.channel === channel).map(timed);
+  const fresh = lists.flatMap(({ events }) => events);
+  const ids = new Set(fresh.map(({ id }) => id));
   return lanes.map((lane) => ({
     ...lane,
-    events: only(events, lane.channel),
-    holds: only(holds, lane.channel),
+    events: [
+      ...(since ? lane.events.filter(({ id }) => !ids.has(id)) : []),
+      ...fresh.filter(({ channel }) => (channel ?? lane.channel) === lane.channel),
+    ],
+    crowded: Boolean(since && lane.crowded) || lists.some(({ whole }) => !whole),
+    holds: holds.filter((/** @type {Hold} */ { channel }) => channel === lane.channel).map(timed),
   }));
 }

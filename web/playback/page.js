@@ -1,22 +1,23 @@
 // Playback and search: players, their controls and the timeline, beside a panel.
-import { during, iso, recordingsOf, withQuery } from '../lib/api.js';
-import { div, every, fill, h } from '../lib/dom.js';
+import { ApiError, during, iso, recordingsOf } from '../lib/api.js';
+import { div, fill, h } from '../lib/dom.js';
 import { icon } from '../lib/icons.js';
-import { channelOf, nameOf, now, recorder } from '../lib/recorder.js';
+import { channelOf, now, recorder } from '../lib/recorder.js';
 import { HOUR, MINUTE, SECOND, dayOf, dayText } from '../lib/time.js';
-import { button, chip, header, select } from '../lib/widgets.js';
-import { eventList } from '../pages/event_list.js';
+import { button, chip, empty, header, select } from '../lib/widgets.js';
+import { cameraChoices, eventList } from '../pages/event_list.js';
 import { noCameras } from '../pages/live.js';
 import { tileGrid } from '../video/tile.js';
 import { controls, legend } from './controls.js';
 import { exportPanel } from './export.js';
+import { Place } from './place.js';
 import { Player } from './player.js';
 import { searchPanel } from './search.js';
 import { Timeline } from './timeline.js';
-import { Transport } from './transport.js';
+import { RATES, Transport } from './transport.js';
 
-/** Where the user last was, so that going from playback to search and back keeps the place. */
-let lastPlace = new URLSearchParams();
+/** The camera whose sound is on, if any. */
+let heard = '';
 
 /** @param {AbortSignal} signal @param {Desk} desk */
 function eventsPanel(signal, { transport, cameras }) {
@@ -55,16 +56,17 @@ function sidePanel(signal, desk, usual) {
   const element = h('aside', { class: 'panel', 'aria-label': 'Details' }, ...usual);
   /** @type {AbortController | undefined} */
   let exporting;
-  const toggle = button(
-    'Export',
-    () => {
-      exporting?.abort();
-      exporting = exporting ? undefined : new AbortController();
-      fill(element, ...(exporting ? exportPanel(exporting.signal, desk) : usual));
-      fill(toggle, icon(exporting ? 'close' : 'download'), exporting ? 'Done' : 'Export');
-    },
-    { icon: 'download', kind: 'primary' },
-  );
+  function turn() {
+    exporting?.abort();
+    exporting = exporting ? undefined : new AbortController();
+    if (!exporting) desk.place.keep({ from: undefined, to: undefined });
+    fill(element, ...(exporting ? exportPanel(exporting.signal, desk) : usual));
+    fill(toggle, icon(exporting ? 'close' : 'download'), exporting ? 'Done' : 'Export');
+    // On a phone it is below the timeline.
+    if (exporting) requestAnimationFrame(() => element.scrollIntoView({ block: 'nearest' }));
+  }
+  const toggle = button('Export', turn, { icon: 'download', kind: 'primary' });
+  if (desk.place.time('from')) turn();
   signal.addEventListener('abort', () => exporting?.abort());
   return { element, toggle };
 }
@@ -74,78 +76,111 @@ function sidePanel(signal, desk, usual) {
  * @param {string} channel
  */
 async function latestMoment(channel) {
-  for (const reach of [HOUR, 31 * 24 * HOUR]) {
+  for (const reach of [HOUR, 31 * 24 * HOUR, ...(channelOf(channel) ? [] : [Infinity])]) {
     const last = (await recordingsOf(channel, { start: Math.max(now() - reach, 0), end: now() })).at(-1);
     if (last) return Math.max(last.start + 1, last.end - MINUTE);
   }
   return now();
 }
 
+/**
+ * A camera that was removed can be played while any of its footage is kept.
+ * @param {string} id
+ */
+async function isPlayable(id) {
+  if (channelOf(id)) return true;
+  try {
+    return /^[\w-]+$/.test(id) && Boolean(await recordingsOf(id, { start: 0, end: 1 }));
+  } catch (error) {
+    if (error instanceof ApiError && [403, 404].includes(error.status)) return false;
+    throw error;
+  }
+}
+
+/**
+ * Search has one camera, and keeps the others for the way back to playback.
+ * @param {Place} place
+ * @param {string[]} chosen
+ * @param {(chosen: string[]) => void} choose
+ */
+function cameraPicker(place, chosen, choose) {
+  const choices = cameraChoices(chosen);
+  /** @param {string} id */
+  const without = (id) => chosen.filter((other) => other !== id);
+  if (place.page === 'playback')
+    return h(
+      'div',
+      { class: 'chips grow', role: 'group', 'aria-label': 'Cameras' },
+      ...choices.map(([id, name]) => chip(name, chosen.includes(id), (on) => choose(on ? [...chosen, id] : without(id)))),
+    );
+  const menu = select(choices, chosen[0] ?? '', { 'aria-label': 'Camera' });
+  menu.onchange = () => {
+    place.keep({ box: undefined });
+    choose([menu.value, ...(chosen.includes(menu.value) ? without(menu.value) : chosen.slice(1))]);
+  };
+  return div('grow', menu);
+}
+
+/**
+ * Sound that is on stays on: with its camera, or else with the first that has any.
+ * @param {AbortSignal} signal
+ * @param {Player[]} players
+ */
+function keepSound(signal, players) {
+  const next =
+    players.find(({ channel }) => channel === heard) ??
+    players.find(({ channel }) => channelOf(channel)?.sound) ??
+    players[0];
+  if (heard) next.video.muted = false;
+  signal.addEventListener('abort', () => {
+    heard = players.find(({ video }) => !video.muted)?.channel ?? '';
+  });
+}
+
 /** @param {'playback' | 'search'} name @param {AbortSignal} signal @param {URLSearchParams} asked */
 async function page(name, signal, asked) {
   const title = name === 'search' ? 'Search' : 'Playback';
-  const query = asked.toString() ? asked : lastPlace;
-  if (!recorder.channels.length) return [header(title), noCameras()];
-  const named = [...new Set(query.get('cameras')?.split(','))].filter(channelOf);
-  const cameras = (named.length ? named : [recorder.channels[0].id]).slice(
-    0,
-    name === 'search' ? 1 : undefined,
-  );
-  const at = Math.max(Date.parse(query.get('at') ?? ''), 1) || (await latestMoment(cameras[0]));
+  const place = new Place(name, asked);
+  const named = [...new Set(place.text('cameras').split(','))].filter(Boolean);
+  const playable = await Promise.all(named.map(isPlayable));
+  const chosen = named.filter((_, i) => playable[i]);
+  const unknown = asked.toString() ? named.filter((_, i) => !playable[i]) : [];
+  const apology = `There is no footage of ${unknown.map((id) => `“${id}”`).join(' or ')}`;
+  const reason = 'The camera may have been removed, or your account may not see it.';
+  if (!chosen.length && unknown.length)
+    return [
+      header(title, cameraPicker(place, [], (ids) => place.open({ cameras: ids.join() }))),
+      empty('warning', apology, reason),
+    ];
+  if (!chosen.length && !recorder.channels.length) return [header(title), noCameras()];
+  if (!chosen.length) chosen.push(recorder.channels[0].id);
+  const cameras = name === 'search' ? chosen.slice(0, 1) : chosen;
+  const at = Math.max(place.time('at'), 1) || (await latestMoment(cameras[0]));
   if (signal.aborted) return [];
 
   const players = cameras.map((id) => new Player(id));
   players.forEach((player) => player.addTools());
+  keepSound(signal, players);
   const transport = new Transport(signal, players, at);
-  transport.playing = query.get('play') === '1' || (name === 'playback' && !query.has('at'));
-  const timeline = new Timeline(transport, Number(query.get('zoom')) * SECOND || HOUR / 2);
-  const desk = { transport, timeline, cameras };
+  transport.playing = place.text('play') === '1' || (name === 'playback' && !place.text('at'));
+  transport.rate = RATES.find((rate) => rate === Number(place.text('speed'))) ?? 1;
+  const timeline = new Timeline(transport, Number(place.text('zoom')) * SECOND || HOUR / 2);
+  const desk = { transport, timeline, cameras, place };
+  place.follow(signal, () => ({
+    cameras: chosen.join(),
+    at: iso(transport.time),
+    zoom: Math.round(timeline.width / SECOND),
+    speed: transport.rate === 1 ? undefined : transport.rate,
+    play: undefined,
+  }));
 
-  /** @param {string[]} chosen @param {Query} [more] */
-  const link = (chosen, more) =>
-    withQuery(`#/${name}`, {
-      cameras: chosen.join(),
-      at: iso(transport.time),
-      zoom: Math.round(timeline.width / SECOND),
-      ...more,
-    });
-  /** @param {string[]} chosen */
-  const choose = (chosen) =>
-    location.replace(link(chosen.length ? chosen : cameras, { play: Number(transport.playing) }));
-  // Browsers limit how often the address may change. One that has moved on to another page is left alone.
-  let written = location.hash;
-  every(signal, SECOND / 2, () => {
-    if (location.hash !== written || link(cameras) === written) return;
-    history.replaceState(null, '', (written = link(cameras)));
-    lastPlace = new URLSearchParams(written.split('?')[1]);
-  });
-
-  const picker =
-    name === 'search'
-      ? div(
-          'grow',
-          select(
-            recorder.channels.map(({ id }) => [id, nameOf(id)]),
-            cameras[0],
-            {
-              'aria-label': 'Camera',
-              onchange: (/** @type {Event} */ { target }) =>
-                choose([/** @type {HTMLSelectElement} */ (target).value]),
-            },
-          ),
-        )
-      : h(
-          'div',
-          { class: 'chips grow', role: 'group', 'aria-label': 'Cameras' },
-          ...recorder.channels.map(({ id }) =>
-            chip(nameOf(id), cameras.includes(id), (on) =>
-              choose(on ? [...cameras, id] : cameras.filter((other) => other !== id)),
-            ),
-          ),
-        );
+  const picker = cameraPicker(place, chosen, (ids) =>
+    place.open({ cameras: (ids.length ? ids : chosen).join(), play: Number(transport.playing) }),
+  );
   const panel = sidePanel(signal, desk, (name === 'search' ? searchPanel : eventsPanel)(signal, desk));
   return [
     header(title, picker, panel.toggle),
+    unknown.length > 0 && h('p', { class: 'problem' }, `${apology}. ${reason}`),
     div(
       'desk',
       tileGrid(signal, players),

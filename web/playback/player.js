@@ -1,15 +1,29 @@
 // A tile that shows one camera's recording at whatever time the transport says.
-import { iso, recordingsOf } from '../lib/api.js';
-import { channelOf, now } from '../lib/recorder.js';
+import { ApiError, iso, recordingsOf } from '../lib/api.js';
+import { sleep } from '../lib/dom.js';
+import { channelOf, now, recorder } from '../lib/recorder.js';
 import { HOUR, MINUTE, SECOND } from '../lib/time.js';
 import { sentence } from '../lib/words.js';
 import { hasMediaSource, play } from '../video/media.js';
 import { Tile } from '../video/tile.js';
-import { Reel } from './reel.js';
+import { fetchPictureTimes } from './hls.js';
+import { HOLE, JITTER, Reel } from './reel.js';
 
-const RETRY_AFTER = 3 * SECOND;
+const RETRY_AFTER = SECOND;
+const SKIP_DAMAGE_FOR = 3 * SECOND;
 const IN_STEP = 60;
 const FAR_AHEAD = 300; // milliseconds at normal speed
+const FASTEST_EXACT_STILLS = 4; // any faster, and the keyframes are enough
+
+/** Safari stalls at every change of speed, and jumps between pictures above 2×. */
+const isSafari = navigator.vendor.startsWith('Apple');
+const FASTEST_VIDEO = isSafari ? 2 : Infinity;
+
+/**
+ * Whether the recorder, or the way to it, is at fault, and not the footage.
+ * @param {unknown} error
+ */
+const isOutage = (error) => error instanceof ApiError && [0, 429, 502, 503, 504].includes(error.status);
 
 export class Player extends Tile {
   /**
@@ -23,8 +37,11 @@ export class Player extends Tile {
   #reel;
   #listed = { around: NaN, at: 0 };
   #listing = false;
-  #useStills = !hasMediaSource;
-  #failure = { text: '', at: -Infinity };
+  #unsupported = !hasMediaSource;
+  #useStills = false;
+  #stillsIdleAt = 0;
+  #failure = { text: '', until: 0, waits: false };
+  #damageAt = -Infinity;
 
   /**
    * One that is growing may have been loaded further than it was last listed.
@@ -36,15 +53,29 @@ export class Player extends Tile {
   }
 
   /** @param {number} time */
+  #chosenAt(time) {
+    const candidates = this.recordingsAt(time);
+    return candidates.at(-1 - (this.layer % candidates.length));
+  }
+
+  /** @param {number} time */
   #knows = (time) => Math.abs(time - this.#listed.around) < HOUR;
 
   get #failed() {
-    return performance.now() - this.#failure.at < RETRY_AFTER;
+    const { until, waits } = this.#failure;
+    return performance.now() < until || (waits && !recorder.reachable);
   }
 
-  /** @param {unknown} error */
+  /**
+   * The clock waits for it, so that nothing is missed. Only footage that fails twice is passed over.
+   * @param {unknown} error
+   */
   #fail(error) {
-    this.#failure = { text: sentence(error), at: performance.now() };
+    const at = performance.now();
+    const waits = isOutage(error) || at - this.#damageAt > 2 * SKIP_DAMAGE_FOR;
+    if (!isOutage(error)) this.#damageAt = at;
+    this.#failure = { text: sentence(error), until: at + (waits ? RETRY_AFTER : SKIP_DAMAGE_FOR), waits };
+    this.stills.hide();
     this.close();
   }
 
@@ -75,7 +106,7 @@ export class Player extends Tile {
 
   /** @param {number} time */
   seek(time) {
-    this.#failure.at = -Infinity;
+    this.#failure.until = 0;
     this.video.pause(); // or it would run on a little from there
     if (this.#reel?.holds(time)) this.#reel.time = time;
     else this.close();
@@ -84,29 +115,38 @@ export class Player extends Tile {
   /**
    * Loads what that time needs, and says so if there is nothing to show.
    * @param {number} time
+   * @param {number} rate 0 while paused
    * @param {boolean} scrubbing
    */
-  prepare(time, scrubbing) {
+  prepare(time, rate, scrubbing) {
     this.#list(time);
     const old = this.#reel;
     if (old?.state === 'failed' || (old && this.video.error))
       this.#fail(old.error ?? 'the browser could not decode the recording');
-    this.#useStills ||= old?.state === 'unsupported';
-    const candidates = this.recordingsAt(time);
-    const recording = candidates.at(-1 - (this.layer % candidates.length));
+    else if (isOutage(this.stills.error)) this.#fail(this.stills.error);
+    this.#unsupported ||= old?.state === 'unsupported';
+    this.#useStills = this.#unsupported || rate > FASTEST_VIDEO;
+    const recording = this.#chosenAt(time);
     if (this.#useStills || !recording || (old && this.video.ended && time >= old.end)) this.close();
-    this.refresh(Boolean(channelOf(this.channel)?.sound) && !this.#useStills);
+    this.refresh((this.#reel?.hasSound ?? Boolean(channelOf(this.channel)?.sound)) && !this.#useStills);
+    if (!this.stills.busy) this.#stillsIdleAt = performance.now();
 
-    if (this.#failed) return this.say('stalled', 'Cannot play this', this.#failure.text);
+    if (this.#failed)
+      return this.say(
+        'stalled',
+        this.#failure.waits ? 'Waiting for the recorder' : 'Cannot play this',
+        this.#failure.text,
+      );
     if (!recording) {
       this.stills.hide();
       return this.#knows(time)
-        ? this.say('gap', 'Nothing recorded', 'at this time')
+        ? this.say('gap', 'Nothing recorded', time > now() ? 'This time has not come yet' : 'at this time')
         : this.say('connecting', 'Loading…');
     }
     if (this.#useStills || (scrubbing && !this.#reel)) {
       const width = Math.max(Math.round(this.screen.clientWidth), 160);
-      this.stills.show(this.channel, { at: iso(time), exact: !scrubbing, width, recording: recording.id });
+      const exact = !scrubbing && rate <= FASTEST_EXACT_STILLS;
+      this.stills.show(this.channel, { at: iso(time), exact, width, recording: recording.id });
     } else {
       this.#reel ??= new Reel(this.video, this.channel, recording, time);
       if (this.#reel.ready) this.stills.hide();
@@ -125,7 +165,11 @@ export class Player extends Tile {
   reached(time, step) {
     if (!this.#knows(time)) return time;
     if (!this.recordingsAt(time).length) return Infinity;
-    if (this.#useStills || this.#failed) return time + step;
+    if (this.#failed) return this.#failure.waits ? time : time + step;
+    if (this.#useStills) {
+      const late = performance.now() - Math.max(this.stills.shownAt, this.#stillsIdleAt) > FAR_AHEAD;
+      return late ? time : time + step;
+    }
     if (!this.#reel?.ready) return time;
     return this.video.ended ? Math.max(this.#reel.end, time) + 1 : this.#reel.time;
   }
@@ -139,20 +183,47 @@ export class Player extends Tile {
     const { video } = this;
     const ahead = ((this.#reel?.time ?? NaN) - time) / Math.max(rate, 1);
     if (!rate || !(ahead < FAR_AHEAD) || video.ended) return video.pause();
-    const wanted = ahead > IN_STEP ? rate * 0.8 : rate;
+    const wanted = ahead > IN_STEP && !isSafari ? rate * 0.8 : rate;
     if (video.playbackRate !== wanted) video.playbackRate = wanted;
     play(video);
   }
 
   /**
-   * The time of the picture after or before the one shown, if it is loaded.
+   * The picture times around a time, once they are loaded. Nothing if the wait is given up.
    * @param {number} time
-   * @param {number} direction
+   * @param {() => boolean} wanted
    */
-  neighbour(time, direction) {
-    const pictures = this.#reel?.pictures ?? [];
-    const shown = pictures.findLastIndex((picture) => picture <= time);
-    return shown < 0 ? undefined : pictures[shown + direction];
+  async #picturesAround(time, wanted) {
+    for (; wanted() && !this.#failed; await sleep(10)) {
+      const recording = this.#chosenAt(time);
+      const reel = this.#reel;
+      if (!this.#knows(time)) continue;
+      if (!recording) return [];
+      if (this.#unsupported) return fetchPictureTimes(this.channel, recording, time);
+      if (!reel) continue;
+      const more = recording.end > reel.end + JITTER;
+      if (reel.pictures.some((picture) => picture > time)) return reel.pictures;
+      if (reel.pictures.length && (reel.state === 'complete' || !more))
+        return more ? [...reel.pictures, reel.end] : reel.pictures;
+    }
+  }
+
+  /**
+   * When it changed to what it shows at a time, and when it next changes. Either may be infinite.
+   * @param {number} time
+   * @param {() => boolean} wanted
+   * @returns {Promise<Span | undefined>}
+   */
+  async shownSpan(time, wanted) {
+    const pictures = await this.#picturesAround(time, wanted);
+    if (!pictures) return;
+    const starts = this.recordings.map(({ start }) => start).concat(pictures);
+    const ends = this.recordings.map(({ end }) => end).filter((end) => end <= time);
+    const shown = pictures.findLast((picture) => picture <= time);
+    return {
+      start: shown ?? (pictures.length ? time - HOLE : Math.max(...ends)),
+      end: Math.min(...starts.filter((start) => start > time)),
+    };
   }
 
   close() {

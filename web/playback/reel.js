@@ -1,13 +1,13 @@
 // Loads one unbroken stretch of a recording into a video element, a little ahead of what is shown.
-import { address, during, request } from '../lib/api.js';
+import { ApiError, address, during, request } from '../lib/api.js';
 import { sleep } from '../lib/dom.js';
 import { MINUTE, SECOND } from '../lib/time.js';
 import { MediaFeed, canPlay } from '../video/media.js';
 import { describeInit, parsePlaylist, pictureTimes } from './hls.js';
 
 const AHEAD = 4 * SECOND; // of playing, at any speed
-const JITTER = 50;
-const HOLE = 250; // between one fragment's end and the next one's start
+export const JITTER = 50;
+export const HOLE = 250; // between one fragment's end and the next one's start
 const MARGIN = SECOND; // keeps sound that starts before the first picture at a positive time
 
 export class Reel {
@@ -16,7 +16,7 @@ export class Reel {
    * @type {number[]}
    */
   pictures = [];
-  /** @type {'loading' | 'unsupported' | 'failed'} */
+  /** @type {'loading' | 'complete' | 'unsupported' | 'failed'} */
   state = 'loading';
   /** @type {unknown} */
   error;
@@ -52,6 +52,11 @@ export class Reel {
     );
   }
 
+  /** Unknown until the first of it has come. */
+  get hasSound() {
+    return this.#format?.type.includes('mp4a');
+  }
+
   get time() {
     return this.#origin + this.#video.currentTime * SECOND;
   }
@@ -67,10 +72,12 @@ export class Reel {
   }
 
   /** @param {string} url */
-  #fetch = (url) => request(url, { signal: this.#cancel.signal });
-
-  /** @param {string} url */
-  #fetchBytes = async (url) => (await this.#fetch(url)).arrayBuffer();
+  #fetchBytes = async (url) => {
+    const response = await request(url, { signal: this.#cancel.signal });
+    return response.arrayBuffer().catch(() => {
+      throw new ApiError(0, {});
+    });
+  };
 
   /** @param {() => boolean} condition */
   async #until(condition) {
@@ -85,14 +92,14 @@ export class Reel {
         ...during({ start, end: start + MINUTE }),
         recording: this.recording.id,
       });
-      const fragments = parsePlaylist(await (await this.#fetch(url)).text(), url).filter(
-        ({ end }) => end > this.end + 1,
-      );
+      const playlist = new TextDecoder().decode(await this.#fetchBytes(url));
+      const fragments = parsePlaylist(playlist, url).filter(({ end }) => end > this.end + 1);
       going = fragments.length > 0 && (await this.#appendAll(fragments, from));
       if (going) await this.#until(() => hasMore() || !this.recording.growing);
       going &&= hasMore();
     }
     await this.#feed?.finish();
+    if (this.state === 'loading') this.state = 'complete';
   }
 
   /**

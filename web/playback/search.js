@@ -1,11 +1,11 @@
 // Finds every moment at which something moved inside a box on the picture.
 import { address, during, get, iso, timed } from '../lib/api.js';
-import { div, drag, fill, h, pointIn, span } from '../lib/dom.js';
+import { div, drag, every, fill, h, pointIn, span } from '../lib/dom.js';
 import { now } from '../lib/recorder.js';
 import { DAY, HOUR, SECOND, lengthText } from '../lib/time.js';
 import { button, empty, field, hint, select } from '../lib/widgets.js';
 import { plural, sentence } from '../lib/words.js';
-import { LEAD_IN, whenText } from '../pages/event_list.js';
+import { LEAD_IN, keepDatesTrue, whenElement } from '../pages/event_list.js';
 
 const PERIODS = [
   [HOUR, 'hour'],
@@ -15,9 +15,10 @@ const PERIODS = [
 ];
 const PAGE = 24;
 const SMALLEST = 0.02;
+const SHOWN = 'shown'; // the period that the timeline shows
 
 /** @param {HTMLElement} element @param {Box} box */
-function place(element, { x, y, width, height }) {
+function position(element, { x, y, width, height }) {
   Object.assign(element.style, {
     left: `${x * 100}%`,
     top: `${y * 100}%`,
@@ -29,10 +30,12 @@ function place(element, { x, y, width, height }) {
 
 /**
  * A sheet over the picture on which a box is dragged out, or moved and sized with the arrow keys.
+ * @param {Box | undefined} first
  * @param {(box: Box) => void} drawn
  */
-function boxSheet(drawn) {
-  const outline = h('div', { class: 'box', hidden: true });
+function boxSheet(first, drawn) {
+  let box = first ?? { x: 0.35, y: 0.35, width: 0.3, height: 0.3 };
+  const outline = position(h('div', { class: 'box', hidden: !first }), box);
   const sheet = h(
     'div',
     {
@@ -43,14 +46,13 @@ function boxSheet(drawn) {
     },
     outline,
   );
-  let box = { x: 0.35, y: 0.35, width: 0.3, height: 0.3 };
   /** @param {Point} a @param {Point} b */
   const stretch = (a, b) => {
     const [x, y] = [0, 1].map((i) => Math.max(Math.min(a[i], b[i], 1 - SMALLEST), 0));
     const [width, height] = [x, y].map((from, i) =>
       Math.max(Math.min(Math.max(a[i], b[i]), 1) - from, SMALLEST),
     );
-    place(outline, (box = { x, y, width, height })).hidden = false;
+    position(outline, (box = { x, y, width, height })).hidden = false;
   };
   sheet.onpointerdown = (down) => {
     down.stopPropagation();
@@ -76,32 +78,48 @@ function boxSheet(drawn) {
   return sheet;
 }
 
+/** @param {Box} box */
+const boxText = ({ x, y, width, height }) => [x, y, width, height].map((n) => Math.floor(n * 1e4 + 1e-6) / 1e4).join();
+
+/** @param {string} text */
+function readBox(text) {
+  const [x, y, width, height] = text.split(',').map(Number);
+  if (x >= 0 && y >= 0 && width > 0 && height > 0) return { x, y, width, height };
+}
+
 /** @param {Desk} desk @param {Box} box @param {Span} moment @param {Recording[]} recordings */
 function resultCard({ transport, cameras }, box, { start, end }, recordings) {
-  const at = (start + end) / 2;
-  const recorded = recordings.some((recording) => recording.start <= at && at < recording.end);
-  const src = address(`channels/${cameras[0]}/snapshot.jpg`, { at: iso(at), width: 240 });
+  const parts = recordings
+    .filter((recording) => recording.start < end && recording.end > start)
+    .map((recording) => ({ start: Math.max(recording.start, start), end: Math.min(recording.end, end) }));
+  const missing = parts.reduce((rest, part) => rest - (part.end - part.start), end - start);
+  const growing = recordings.some((recording) => recording.growing && recording.start <= start);
+  const note = growing ? '' : !parts.length ? ', not recorded' : missing > SECOND ? ', partly recorded' : '';
+  const [part] = parts;
+  const src = part && address(`channels/${cameras[0]}/snapshot.jpg`, { at: iso((part.start + part.end) / 2), width: 240 });
   return h(
     'button',
     { class: 'event other', onclick: () => transport.seek(start - LEAD_IN, true) },
-    span('thumb', recorded && h('img', { alt: '', loading: 'lazy', src }), place(span('box'), box)),
+    span('thumb', src && h('img', { alt: '', loading: 'lazy', src }), position(span('box'), box)),
     span(
       'about',
-      h('strong', {}, whenText(start)),
-      span('what', `Moved for ${lengthText(end - start)}${recorded ? '' : ', not recorded'}`),
+      h('strong', {}, whenElement(start)),
+      span('what', `Moved for ${lengthText(end - start)}${note}`),
     ),
   );
 }
 
 /** @param {AbortSignal} signal @param {Desk} desk */
 export function searchPanel(signal, desk) {
-  const { transport, timeline, cameras } = desk;
+  const { transport, timeline, cameras, place } = desk;
   const period = select(
-    PERIODS.map(([length, text]) => [String(length), `The last ${text}`]).concat([
-      ['', 'What the timeline shows'],
+    PERIODS.map(([length, text]) => [String(Number(length) / SECOND), `The last ${text}`]).concat([
+      [SHOWN, 'What the timeline shows'],
     ]),
-    String(DAY),
+    place.text('period'),
   );
+  period.value ||= String(DAY / SECOND);
+  if (period.value === SHOWN && place.time('since')) timeline.show(place.time('since'));
   const summary = h('p', { role: 'status', class: 'hint' });
   const results = div(
     'event-list',
@@ -111,24 +129,22 @@ export function searchPanel(signal, desk) {
       'Draw it around a door, a till or the place where something stood. You get every moment at which something moved there.',
     ),
   );
-  /** @type {Box | undefined} */
-  let box;
+  let box = readBox(place.text('box'));
   let latest = 0;
+  let searched = timeline.view;
 
   async function search() {
+    const shown = period.value === SHOWN;
+    searched = timeline.view;
+    place.keep({ box: box && boxText(box), period: period.value, since: shown ? iso(searched.start) : undefined });
     if (!box) return;
     const region = box;
     const mine = ++latest;
-    const range = period.value ? { start: now() - Number(period.value), end: now() + SECOND } : timeline.view;
+    const range = shown ? searched : { start: now() - Number(period.value) * SECOND, end: now() + SECOND };
     summary.textContent = 'Searching…';
     try {
       const [{ activity }, { recordings }] = await Promise.all([
-        get(`channels/${cameras[0]}/activity`, {
-          ...during(range),
-          region: Object.values(region)
-            .map((n) => Math.floor(n * 1e4) / 1e4)
-            .join(),
-        }),
+        get(`channels/${cameras[0]}/activity`, { ...during(range), region: boxText(region) }),
         get(`channels/${cameras[0]}/recordings`, during(range)),
       ]);
       if (mine !== latest || signal.aborted) return;
@@ -136,10 +152,10 @@ export function searchPanel(signal, desk) {
       const footage = recordings.map(timed);
       const list = div('events');
       const more = button('Show earlier moments', () => {
-        const shown = list.childElementCount;
+        const count = list.childElementCount;
         list.append(
           ...found
-            .slice(shown, shown + PAGE)
+            .slice(count, count + PAGE)
             .map((/** @type {Span} */ moment) => resultCard(desk, region, moment, footage)),
         );
         more.hidden = list.childElementCount === found.length;
@@ -151,16 +167,28 @@ export function searchPanel(signal, desk) {
         : 'Nothing moved there.';
       fill(results, list, div('more', more, !found.length && hint('Try a larger box or a longer time.')));
     } catch (error) {
+      if (mine !== latest) return;
+      timeline.found = [];
       summary.textContent = sentence(error);
+      fill(results, div('more', button('Try again', search)));
     }
   }
 
   period.onchange = search;
+  // The search follows the timeline once that has come to rest.
+  let seen = timeline.view;
+  every(signal, SECOND / 4, () => {
+    if (period.value === SHOWN && timeline.view === seen && seen !== searched) search();
+    seen = timeline.view;
+  });
+  keepDatesTrue(signal, results);
   transport.players[0].screen.append(
-    boxSheet((drawn) => {
+    boxSheet(box, async (drawn) => {
       box = drawn;
-      search();
+      await search();
+      results.closest('.panel')?.scrollIntoView({ block: 'nearest' });
     }),
   );
+  if (box) search();
   return [h('h2', {}, 'What moved here?'), field('Look through', period), summary, results];
 }

@@ -2,7 +2,7 @@
 import { iso } from '../lib/api.js';
 import { clamp, div, drag, h, onPinch, pointIn, span } from '../lib/dom.js';
 import { now } from '../lib/recorder.js';
-import { DAY, SECOND, dayOf, momentText } from '../lib/time.js';
+import { DAY, MINUTE, SECOND, dayOf, momentText } from '../lib/time.js';
 import { Stills } from '../video/stills.js';
 import { loadLanes } from './lanes.js';
 import { RULER, laneHeight, paint } from './paint.js';
@@ -27,7 +27,8 @@ export class Timeline extends EventTarget {
   #preview = new Stills();
   #previewTime = span('');
   #popup = h('div', { class: 'preview', hidden: true }, this.#preview.image, this.#previewTime);
-  element = div('timeline', this.#canvas, this.#popup);
+  #crowded = h('p', { class: 'hint', hidden: true }, 'There are too many events to mark them all. Zoom in.');
+  element = div('timeline', this.#canvas, this.#popup, this.#crowded);
   #loaded = { start: 0, end: 0, at: 0 };
   #loading = false;
   #painted = '';
@@ -72,6 +73,20 @@ export class Timeline extends EventTarget {
     around ??= this.#following ? this.#transport.time : this.view.start + this.width / 2;
     const width = clamp(this.width / factor, NARROWEST, WIDEST);
     this.show(around - ((around - this.view.start) * width) / this.width, width);
+  }
+
+  /**
+   * Moves and widens the view, if that is needed to show all of a span.
+   * @param {Span} span
+   */
+  include({ start, end }) {
+    if (this.#shows(start) && this.#shows(end)) return;
+    const width = clamp(1.5 * (end - start), this.width, WIDEST);
+    this.show((start + end - width) / 2, width);
+  }
+
+  focus() {
+    this.#canvas.focus();
   }
 
   /** Fetches its content again. */
@@ -124,13 +139,15 @@ export class Timeline extends EventTarget {
     const stale = loaded.end > loaded.at && now() - loaded.at > Math.max(2 * SECOND, width / 1000);
     if (this.#loading || (covered && !stale)) return;
     this.#loading = true;
-    const range = { start: Math.max(view.start - width / 2, 0), end: view.end + width / 2 };
-    const lanes = await loadLanes(
-      this.lanes.map(({ channel }) => channel),
-      range,
-    ).catch(() => null);
+    const { start, end } = covered
+      ? loaded
+      : { start: Math.max(view.start - width / 2, 0), end: view.end + width / 2 };
+    const since = covered && loaded.at ? Math.max(loaded.at - MINUTE, start) : undefined;
+    const at = now();
+    const lanes = await loadLanes(this.lanes, { start, end }, since).catch(() => null);
     this.lanes = lanes ?? this.lanes;
-    this.#loaded = { ...range, at: lanes ? now() : 0 };
+    this.#crowded.hidden = !this.lanes.some(({ crowded }) => crowded);
+    this.#loaded = { start, end, at: lanes ? at : 0 };
     setTimeout(
       () => {
         this.#loading = false;

@@ -9,6 +9,11 @@ export class Stills {
   image = h('img', { alt: '', hidden: true, draggable: false });
   busy = false;
   shownAt = -Infinity;
+  /**
+   * Why the last picture did not come.
+   * @type {unknown}
+   */
+  error;
   /** @type {string | null} */
   #wanted = null;
   #asked = '';
@@ -25,9 +30,12 @@ export class Stills {
     do {
       /** @type {string} */
       const asked = (this.#asked = this.#wanted);
+      this.error = undefined;
       const picture = await request(asked, { cache: 'no-store', signal: AbortSignal.timeout(5000) })
         .then((response) => response.blob())
-        .catch(() => null);
+        .catch((error) => {
+          if (this.#wanted) this.error = error;
+        });
       if (picture && cameraOf(this.#wanted) === cameraOf(asked)) await this.#display(picture);
       else this.image.hidden = true;
     } while (this.#wanted && this.#wanted !== this.#asked);
@@ -46,6 +54,7 @@ export class Stills {
   hide() {
     this.#wanted = null;
     this.#asked = '';
+    this.error = undefined;
     this.image.hidden = true;
   }
 }

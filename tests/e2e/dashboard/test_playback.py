@@ -180,6 +180,7 @@ def test_a_dragged_range_is_downloaded_shared_and_protected(daemon, browser):
     assert dvrd("verify", downloaded(browser, "evidence-*.tar"), program=RELEASE).returncode == 0
 
     browser.click("Share a link")
+    browser.click("Make link")
     assert read_numbers(browser.find("Link to door").get_property("value")) == expected
     browser.click("Close")
 
