@@ -93,10 +93,11 @@ def run(site, minutes, seed, only):
     explained, unexplained = verdict.find_gaps(ledger, diary, start, end, site.disks)
     trouble_kinds = diary.find("cable", "chip", "disk", "receiver")
     return [(f"Trouble: {dict(collections.Counter(each.kind for each in trouble_kinds))}", True),
-            (f"Work done: {dict(crowd.counts)}", True),
+            verdict.listed(f"Work done: {dict(crowd.counts)}", crowd.complaints),
             verdict.on_seconds(ledger, explained, unexplained),
             *(verdict.on_mishap(kind, diary, ledger, unexplained,
-                                required=minutes >= LONG_ENOUGH_FOR_EVERY_MISHAP) for kind in kinds),
+                                required=minutes >= LONG_ENOUGH_FOR_EVERY_MISHAP)
+              for kind in kinds),
             verdict.on_downtime(ledger, diary),
             verdict.on_retention(watches),
             verdict.on_webhooks(messages, site.receiver, diary),

@@ -4,9 +4,10 @@ import contextlib
 import math
 import threading
 
+import websocket
+
 from harness import streams
 from harness.daemon import seconds
-from soak.recorder import BROKEN_CONNECTION
 
 
 class Ledger:
@@ -27,7 +28,7 @@ class Ledger:
 
     def listen(self):
         while not self.closing.wait(0.1):
-            with contextlib.suppress(*BROKEN_CONNECTION, ValueError):
+            with contextlib.suppress(websocket.WebSocketException, OSError, ValueError):
                 self.stream = self.stream or self.connect()
                 while True:
                     self.messages.append(streams.receive_json(self.stream))

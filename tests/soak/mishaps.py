@@ -2,7 +2,6 @@
 
 import contextlib
 import http.client
-import select
 import signal
 import socket
 import time
@@ -58,23 +57,26 @@ class Mishaps:
             time.sleep(chance.uniform(3, 10))
             self.daemon.process.send_signal(signal.SIGCONT)
 
+    def start_viewing(self, viewer, channel):
+        viewer.settimeout(2)
+        with contextlib.suppress(ConnectionError):
+            viewer.connect(("127.0.0.1", self.daemon.port))
+            viewer.sendall(f"GET /api/v1/channels/{channel}/live.mp4 HTTP/1.1\r\n"
+                           "Host: localhost\r\n"
+                           f"Authorization: Bearer {self.daemon.token}\r\n\r\n".encode())
+
     def flood(self, chance):
         with self.during("flood") as episode, contextlib.ExitStack() as stack:
-            answers = select.poll()
-            viewers = {}
-            for _ in range(DESCRIPTORS + 100):
-                viewer = stack.enter_context(
-                    socket.create_connection(("127.0.0.1", self.daemon.port)))
-                viewer.sendall(f"GET /api/v1/channels/{chance.choice(self.channels)}/live.mp4 "
-                               f"HTTP/1.1\r\nHost: localhost\r\n"
-                               f"Authorization: Bearer {self.daemon.token}\r\n\r\n".encode())
-                viewers[viewer.fileno()] = viewer
-                answers.register(viewer, select.POLLIN)
+            viewers = [stack.enter_context(socket.socket()) for _ in range(DESCRIPTORS + 100)]
+            with contextlib.suppress(TimeoutError):  # it accepts no more
+                for viewer in viewers:
+                    self.start_viewing(viewer, chance.choice(self.channels))
             self.stop.wait(5)
             served = 0
-            for descriptor, _ in answers.poll(0):
-                with contextlib.suppress(ConnectionError):
-                    served += viewers[descriptor].recv(12) == b"HTTP/1.1 200"
+            for viewer in viewers:
+                with contextlib.suppress(OSError):
+                    viewer.setblocking(False)
+                    served += viewer.recv(12) == b"HTTP/1.1 200"
             if not served:
                 episode.complaint = "no viewer was served"
             elif "Too many open files" in self.daemon.log():

@@ -2,18 +2,19 @@
 
 import contextlib
 import dataclasses
-import http.client
 import math
 import time
-
-import websocket
 
 from harness.daemon import Daemon
 from harness.wait import wait_for
 
-BROKEN_CONNECTION = (OSError, http.client.HTTPException, websocket.WebSocketException)
 # During these, the daemon need not answer.
 SILENCING = ("kill", "flood")
+
+
+def clock(moment):
+    """As in the daemon's log."""
+    return time.strftime("%T", time.gmtime(moment))
 
 
 @dataclasses.dataclass
@@ -58,7 +59,7 @@ class Recorder(Daemon):
         start = time.time()
         try:
             yield
-        except (*BROKEN_CONNECTION, AssertionError, ValueError):
+        except Exception:
             if not self.diary.find(*SILENCING, start=start - 1):
                 raise
             time.sleep(0.2)

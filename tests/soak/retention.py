@@ -3,6 +3,7 @@
 import time
 
 from soak.disks import MAX_SIZE
+from soak.recorder import clock
 
 SETTLING = 5  # seconds for the daemon to act on a change
 
@@ -19,7 +20,7 @@ class RetentionWatch:
         return self.diary.find(*kinds, start=self.looked_at - SETTLING, subject=subject)
 
     def complain(self, text):
-        self.complaints.append(f"{time.strftime('%T', time.gmtime())} {text}")
+        self.complaints.append(f"{clock(time.time())} {text}")
 
     def deletable(self, segments):
         """A download keeps its footage, and each channel keeps its latest."""

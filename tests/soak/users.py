@@ -11,6 +11,7 @@ import websocket
 from harness import streams
 from harness.daemon import RELEASE, dvrd
 from harness.media import assert_plays
+from soak.recorder import clock
 
 # Footage may be on a disk that is away, or may have had to make room.
 EXCUSES = (404, 503)
@@ -19,13 +20,17 @@ EXCUSES = (404, 503)
 class Crowd:
     def __init__(self, daemon, channels, stop):
         self.daemon, self.channels, self.stop = daemon, channels, stop
-        self.counts = collections.Counter()
+        self.counts, self.complaints = collections.Counter(), []
         self.actions = [functools.partial(self.visit, action)
                         for action in [self.watch] * 4 + [self.play, self.export]]
 
     def visit(self, action, chance):
-        with self.daemon.unless_silenced():
-            action(chance)
+        try:
+            with self.daemon.unless_silenced():
+                action(chance)
+        except Exception as failure:
+            self.complaints.append(f"{action.__name__} at {clock(time.time())}: {failure!r:.300}")
+            self.stop.wait(5)
 
     def watch(self, chance):
         socket = streams.connect(self.daemon, f"channels/{chance.choice(self.channels)}/live")

@@ -3,19 +3,15 @@
 import itertools
 import math
 import statistics
-import time
 
 from harness.daemon import seconds
+from soak.recorder import clock
 from soak.trouble import RETRY_AFTER
 
 # How long each kind of failure may take to be noticed, and to be got over, in seconds.
 NOTICE = {"video_loss": 1, "device_fault": 2.5, "storage_fault": 2, "downtime": 2}
 RECOVERY = {"downtime": 4, "reload": 3, "disk": 15, "camera stall": 20}
 GROWTH = {"megabytes": 10, "descriptors": 4, "threads": 0}
-
-
-def clock(moment):
-    return time.strftime("%T", time.gmtime(moment))
 
 
 def listed(line, complaints):
@@ -138,13 +134,13 @@ def on_refusals(receiver, diary):
     for this, then in itertools.pairwise(receiver.tries):
         same = this.headers["webhook-id"] == then.headers["webhook-id"]
         refusals = refusals + 1 if this.status == 400 else 0
-        if diary.find("kill", start=this.time - 3, end=then.time):
+        if diary.find("kill", start=this.arrived - 3, end=then.arrived):
             refusals = min(refusals, 1) - 1  # it counts afresh
-        elif this.status == 429 and then.time - this.time < RETRY_AFTER - 0.1:
-            if not diary.find("reload", "resend", start=this.time, end=then.time):
-                complaints.append(f"Retry-After was not heeded at {clock(then.time)}")
-        elif same and refusals >= 3 and not diary.find("resend", start=this.time, end=then.time):
-            complaints.append(f"a refused message was not set aside at {clock(then.time)}")
+        elif this.status == 429 and then.arrived - this.arrived < RETRY_AFTER - 0.1:
+            if not diary.find("reload", "resend", start=this.arrived, end=then.arrived):
+                complaints.append(f"Retry-After was not heeded at {clock(then.arrived)}")
+        elif same and refusals >= 3 and not diary.find("resend", end=then.arrived):
+            complaints.append(f"a refused message was not set aside at {clock(then.arrived)}")
         if not same:
             refusals = 0
     statuses = [delivery.status for delivery in receiver.tries]
