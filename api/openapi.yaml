@@ -755,6 +755,21 @@ paths:
               schema: {$ref: '#/components/schemas/Delivery'}
         default: {$ref: '#/components/responses/Problem'}
 
+  /api/v1/webhooks/{id}/retry:
+    parameters:
+      - $ref: '#/components/parameters/Webhook'
+    post:
+      operationId: retryWebhook
+      summary: Enable the webhook, queue what was set aside, and try at once
+      x-access: admin
+      responses:
+        '202':
+          description: The webhook.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Webhook'}
+        default: {$ref: '#/components/responses/Problem'}
+
   /api/v1/setup:
     post:
       operationId: setUp
@@ -1775,13 +1790,16 @@ components:
     Webhook:
       description: The counts begin when the daemon starts.
       type: object
-      required: [id, host, events, channels, backlog, delivered, failures, dropped, problem]
+      required: [id, host, events, channels, backlog, set_aside, delivered, failures, dropped,
+                 problem, disabled]
       properties:
         id: {$ref: '#/components/schemas/Id'}
         host: {type: string, description: The rest of the URL may be a secret.}
         events: {type: array, items: {$ref: '#/components/schemas/EventType'}}
         channels: {type: [array, 'null'], items: {$ref: '#/components/schemas/Id'}}
         backlog: {type: integer}
+        set_aside: {type: integer, description: Messages that the receiver refuses. They are kept.}
+        disabled: {type: boolean, description: 'The receiver answered 410, so nothing is sent.'}
         delivered: {type: integer}
         failures: {type: integer}
         dropped: {type: integer}
@@ -1799,7 +1817,7 @@ components:
       properties:
         id: {type: string, description: Its webhook-id header.}
         type: {type: string, examples: [motion.started, webhook.test]}
-        state: {enum: [pending, delivered, dropped]}
+        state: {enum: [pending, delivered, dropped, set_aside]}
         attempts: {type: integer}
         created: {$ref: '#/components/schemas/Time'}
         attempted: {$ref: '#/components/schemas/TimeOrNull'}

@@ -69,6 +69,7 @@ static const struct route routes[] = {
     {"GET", "webhooks", ADMIN, MAIN, handle_webhooks, 0},
     {"GET", "webhooks/{id}/deliveries", ADMIN, MAIN, handle_webhook_deliveries, 0},
     {"POST", "webhooks/{id}/test", ADMIN, MAIN, handle_webhook_test, 0},
+    {"POST", "webhooks/{id}/retry", ADMIN, MAIN, handle_webhook_retry, 0},
 
     {"POST", "setup", OPEN, LANE_STRANGER, handle_setup, 0},
     {"POST", "login", OPEN, LANE_ACCESS, handle_login, 0},

@@ -67,8 +67,9 @@ static void apply(struct db *db, const struct change *change)
                m->webhook, m->number, m->id, m->type, (int)m->state, m->attempts, m->created,
                m->attempted, m->status, m->problem, m->body);
         if (m->state != MESSAGE_PENDING)
-            db_run(db, "DELETE FROM messages WHERE webhook = ? AND number <= ? AND state != ?",
-                   "tli", m->webhook, m->number - OUTBOX_DONE_KEPT, MESSAGE_PENDING);
+            db_run(db, "DELETE FROM messages WHERE webhook = ? AND number <= ? AND state IN (?, ?)",
+                   "tlii", m->webhook, m->number - OUTBOX_DONE_KEPT, MESSAGE_DELIVERED,
+                   MESSAGE_DROPPED);
     }
 }
 
@@ -111,7 +112,7 @@ static struct message *read_message(sqlite3_stmt *row)
     message->number = sqlite3_column_int64(row, 1);
     TEXT_COPY(message->id, db_text(row, 2));
     TEXT_COPY(message->type, db_text(row, 3));
-    message->state = CLAMP(sqlite3_column_int(row, 4), MESSAGE_PENDING, MESSAGE_DROPPED);
+    message->state = CLAMP(sqlite3_column_int(row, 4), MESSAGE_PENDING, MESSAGE_SET_ASIDE);
     message->attempts = sqlite3_column_int(row, 5);
     message->created = sqlite3_column_int64(row, 6);
     message->attempted = sqlite3_column_int64(row, 7);

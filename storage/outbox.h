@@ -1,7 +1,8 @@
 /*
- * outbox.db: webhook messages that are waiting, and the last few that are done. Changes are written
- * in the background and kept in memory while the disk refuses them, so a full disk does not stop
- * the message that reports it. One thread makes every call; only opening and closing wait.
+ * outbox.db: webhook messages that are waiting or set aside, and the last few that are done.
+ * Changes are written in the background and kept in memory while the disk refuses them, so a full
+ * disk does not stop the message that reports it. One thread makes every call; only opening and
+ * closing wait.
  */
 #pragma once
 
@@ -9,13 +10,15 @@
 
 #include <sys/queue.h>
 
-#define OUTBOX_DONE_KEPT 100 /* for each webhook */
+#define OUTBOX_DONE_KEPT     100 /* for each webhook */
+#define MESSAGE_PROBLEM_SIZE 160
 
 /* The values are stored. */
 enum message_state {
     MESSAGE_PENDING,
     MESSAGE_DELIVERED,
-    MESSAGE_DROPPED, /* to make room */
+    MESSAGE_DROPPED,   /* to make room */
+    MESSAGE_SET_ASIDE, /* the receiver refuses it; kept until it is sent again or dropped */
 };
 
 struct message {
@@ -25,10 +28,10 @@ struct message {
     char type[40];
     enum message_state state;
     int attempts;
-    int64_t created, attempted; /* UTC; attempted is 0 before the first try */
-    int status;                 /* the last reply's; 0 if none came */
-    char problem[160];          /* why the last try failed, or empty */
-    TAILQ_ENTRY(message) link;  /* its holder's */
+    int64_t created, attempted;         /* UTC; attempted is 0 before the first try */
+    int status;                         /* the last reply's; 0 if none came */
+    char problem[MESSAGE_PROBLEM_SIZE]; /* why the last try failed, or empty */
+    TAILQ_ENTRY(message) link;          /* its holder's */
     char body[];
 };
 

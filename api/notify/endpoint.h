@@ -1,4 +1,4 @@
-/* One webhook's queue: sends its messages one at a time, in order, until each is accepted. */
+/* One webhook's queue: sends its messages one at a time, in order. */
 #pragma once
 
 #include "api/notify/config.h"
@@ -20,14 +20,18 @@ struct endpoint {
     struct webhook_config config;
     int64_t sequence; /* of the last event considered */
 
-    struct message_list pending, done;
-    int pending_count, done_count;
+    struct message_list pending, set_aside, done;
+    int pending_count, set_aside_count, done_count;
     int64_t last_number;
     uint64_t delivered, failures, dropped; /* since the daemon started */
 
     struct post *post; /* of the first pending message, or NULL */
     struct event *timer;
     int64_t delay; /* before the next try; 0 while the receiver works */
+    int refusals;  /* of the first pending message, in a row */
+    bool disabled; /* the receiver has said that it is gone */
+    char
+        problem[MESSAGE_PROBLEM_SIZE]; /* why the last try failed; empty while the receiver works */
     struct log_repeat trouble;
 };
 
@@ -38,11 +42,14 @@ void endpoint_free(struct endpoint *endpoint);
 /* Takes a message that was stored before. */
 void endpoint_restore(struct endpoint *endpoint, struct message *message);
 
-/* config is copied. What is waiting is tried at once. */
+/* config is copied. Also does as endpoint_hurry(). */
 void endpoint_configure(struct endpoint *endpoint, const struct webhook_config *config);
 
 /* Takes a new message, with its id and type set. */
 void endpoint_send(struct endpoint *endpoint, struct message *message);
 
-/* Cuts the wait before the next try short. */
+/* Cuts the wait before the next try short, and enables a disabled endpoint. */
 void endpoint_hurry(struct endpoint *endpoint);
+
+/* Puts what was set aside back at the front of the queue, and hurries. Returns how many. */
+int endpoint_resend(struct endpoint *endpoint);

@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define DELIVERIES_SHOWN 100
+#define DELIVERIES_SHOWN 100 /* of each kind: done, set aside and waiting */
 
 /* Only the host is shown: many services keep their secret in the URL's path. */
 static json_t *host_json(const char *text)
@@ -34,13 +34,14 @@ static json_t *webhook_json(const struct endpoint *endpoint)
         json_array_append_new(channels, json_stringn(id, length));
         id += length;
     }
-    const struct message *next = TAILQ_FIRST(&endpoint->pending);
-    return json_pack("{s:s, s:o, s:o, s:o, s:i, s:I, s:I, s:I, s:s?}", "id", config->id, "host",
-                     host_json(config->url), "events", types, "channels", channels, "backlog",
-                     endpoint->pending_count, "delivered", (json_int_t)endpoint->delivered,
-                     "failures", (json_int_t)endpoint->failures, "dropped",
-                     (json_int_t)endpoint->dropped, "problem",
-                     next && next->problem[0] ? next->problem : NULL);
+    bool is_held_up = endpoint->pending_count > 0 && endpoint->problem[0];
+    return json_pack("{s:s, s:o, s:o, s:o, s:i, s:i, s:I, s:I, s:I, s:s?, s:b}", "id", config->id,
+                     "host", host_json(config->url), "events", types, "channels", channels,
+                     "backlog", endpoint->pending_count, "set_aside", endpoint->set_aside_count,
+                     "delivered", (json_int_t)endpoint->delivered, "failures",
+                     (json_int_t)endpoint->failures, "dropped", (json_int_t)endpoint->dropped,
+                     "problem", is_held_up ? endpoint->problem : NULL, "disabled",
+                     endpoint->disabled);
 }
 
 static json_t *delivery_json(const struct message *message)
@@ -49,6 +50,7 @@ static json_t *delivery_json(const struct message *message)
         [MESSAGE_PENDING] = "pending",
         [MESSAGE_DELIVERED] = "delivered",
         [MESSAGE_DROPPED] = "dropped",
+        [MESSAGE_SET_ASIDE] = "set_aside",
     };
     return json_pack("{s:s, s:s, s:s, s:i, s:o, s:o?, s:o?, s:s?}", "id", message->id, "type",
                      message->type, "state", states[message->state], "attempts", message->attempts,
@@ -76,20 +78,35 @@ static struct endpoint *named_endpoint(struct request *request)
     return endpoint;
 }
 
-/* Newest first. Of a long backlog it shows the front, which is where the failures are. */
+static size_t take_oldest(const struct message_list *list, const struct message **messages)
+{
+    size_t count = 0;
+    for (const struct message *message = TAILQ_FIRST(list); message && count < DELIVERIES_SHOWN;
+         message = TAILQ_NEXT(message, link))
+        messages[count++] = message;
+    return count;
+}
+
+static int newest_first(const void *left, const void *right)
+{
+    const struct message *const *a = left, *const *b = right;
+    return compare_integers((*b)->number, (*a)->number);
+}
+
+/* Of a long backlog it shows the front, which is where the failures are. */
 void handle_webhook_deliveries(struct request *request)
 {
     const struct endpoint *endpoint = named_endpoint(request);
     if (!endpoint)
         return;
+    const struct message *messages[3 * DELIVERIES_SHOWN];
+    size_t count = take_oldest(&endpoint->done, messages);
+    count += take_oldest(&endpoint->set_aside, messages + count);
+    count += take_oldest(&endpoint->pending, messages + count);
+    qsort(messages, count, sizeof(const struct message *), newest_first);
     json_t *list = json_array();
-    const struct message *message;
-    TAILQ_FOREACH (message, &endpoint->done, link) {
-        json_array_insert_new(list, 0, delivery_json(message));
-    }
-    message = TAILQ_FIRST(&endpoint->pending);
-    for (int i = 0; message && i < DELIVERIES_SHOWN; i++, message = TAILQ_NEXT(message, link))
-        json_array_insert_new(list, 0, delivery_json(message));
+    for (size_t i = 0; i < count; i++)
+        json_array_append_new(list, delivery_json(messages[i]));
     reply_json(request, 200, json_pack("{s:o}", "deliveries", list));
 }
 
@@ -100,4 +117,14 @@ void handle_webhook_test(struct request *request)
         return;
     request_audit(request, "webhook.test", "%s", endpoint->config.id);
     reply_json(request, 202, delivery_json(webhooks_test(endpoint)));
+}
+
+void handle_webhook_retry(struct request *request)
+{
+    struct endpoint *endpoint = named_endpoint(request);
+    if (!endpoint)
+        return;
+    int count = endpoint_resend(endpoint);
+    request_audit(request, "webhook.retry", "%s, with %d set aside", endpoint->config.id, count);
+    reply_json(request, 202, webhook_json(endpoint));
 }

@@ -5,4 +5,5 @@
 
 handler_fn handle_webhooks;           /* GET /webhooks */
 handler_fn handle_webhook_deliveries; /* GET /webhooks/{id}/deliveries */
-handler_fn handle_webhook_test;       /* POST /webhooks/{id}/test */
+handler_fn handle_webhook_test;
+handler_fn handle_webhook_retry; /* POST /webhooks/{id}/test */

@@ -1,6 +1,5 @@
 #include "api/notify/poster.h"
 
-#include "common/clock.h"
 #include "common/util.h"
 
 #include <curl/curl.h>
@@ -18,7 +17,7 @@ struct post {
     CURL *easy;
     struct curl_slist *headers;
     void *context;
-    void (*done)(void *context, int status, const char *problem);
+    void (*done)(void *context, const struct post_reply *reply);
 };
 
 void post_cancel(struct post *post)
@@ -35,12 +34,16 @@ static void finish(CURL *easy, CURLcode result)
 {
     void *private;
     long status = 0;
+    curl_off_t seconds = 0;
     curl_easy_getinfo(easy, CURLINFO_PRIVATE, &private);
     curl_easy_getinfo(easy, CURLINFO_RESPONSE_CODE, &status);
+    curl_easy_getinfo(easy, CURLINFO_RETRY_AFTER, &seconds);
     struct post finished = *(struct post *)private;
     post_cancel(private);
     /* libcurl's detailed message can quote the URL, which may be a secret. */
-    finished.done(finished.context, (int)status, curl_easy_strerror(result));
+    struct post_reply reply = {(int)status, curl_easy_strerror(result),
+                               CLAMP(seconds, 0, POST_LONGEST_WAIT / SECOND) * SECOND};
+    finished.done(finished.context, &reply);
 }
 
 static void on_ready(evutil_socket_t fd, short what, void *context)

@@ -1,11 +1,19 @@
 /* HTTP POSTs through libcurl, side by side on the event loop. Main thread only. */
 #pragma once
 
-#include <stdint.h>
+#include "common/clock.h"
+
+#define POST_LONGEST_WAIT HOUR
 
 struct event_base;
 struct post;
 struct poster;
+
+struct post_reply {
+    int status;          /* 0 if none came */
+    const char *problem; /* why none came */
+    int64_t retry_after; /* the wait that it asks for, up to POST_LONGEST_WAIT; or 0 */
+};
 
 struct post_request {
     const char *url;            /* http or https; redirects are not followed */
@@ -14,8 +22,8 @@ struct post_request {
     const char *ca_file; /* empty is the system's certificates */
     int64_t timeout;
     void *context;
-    /* The post is gone by then. status is 0 if there was no reply, and problem says why. */
-    void (*done)(void *context, int status, const char *problem);
+    /* The post is gone by then. */
+    void (*done)(void *context, const struct post_reply *reply);
 };
 
 struct poster *poster_new(struct event_base *loop);

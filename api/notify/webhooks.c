@@ -152,9 +152,10 @@ void webhooks_configure(struct webhooks *webhooks, const struct notify_config *c
         struct endpoint *old = webhooks->endpoints[i];
         if (is_configured(config, old->config.id))
             continue;
-        if (old->pending_count > 0)
+        int unsent = old->pending_count + old->set_aside_count;
+        if (unsent > 0)
             log_warning("webhook %s has left the config, and with it %d waiting messages",
-                        old->config.id, old->pending_count);
+                        old->config.id, unsent);
         outbox_forget(webhooks->services.outbox, old->config.id);
         endpoint_free(old);
     }

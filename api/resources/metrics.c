@@ -171,6 +171,8 @@ static void write_webhooks(struct evbuffer *out, const struct webhooks *webhooks
                 {"webhook_delivered_total", "Messages accepted.", endpoint->delivered},
                 {"webhook_failures_total", "Tries that failed.", endpoint->failures},
                 {"webhook_dropped_total", "Messages dropped to make room.", endpoint->dropped},
+                {"webhook_set_aside", "Messages that the receiver refuses.", endpoint->set_aside_count},
+                {"webhook_disabled", "Whether the receiver has answered 410.", endpoint->disabled},
             },
         };
     write_subjects(out, "webhook", subjects, count);

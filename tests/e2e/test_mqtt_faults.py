@@ -57,7 +57,7 @@ def test_nothing_stale_stays_on_the_broker(start_daemon, small_video, tmp_path):
     gate = channels.files(small_video, "gate")
     with Broker(tmp_path) as broker:
         def retained(word):
-            return [topic for topic, payload in broker.topics().items() if payload and word in topic]
+            return [topic for topic, text in broker.topics().items() if text and word in topic]
 
         def restart_with(sections):
             daemon.kill()

@@ -1,7 +1,10 @@
 """Webhooks: signed, in order, and not lost."""
 
+import contextlib
+import email.utils
 import json
 import subprocess
+import time
 
 import pytest
 
@@ -77,7 +80,7 @@ def test_messages_are_signed_and_filtered(start_daemon, small_video, receiver):
 
 def test_nothing_is_lost_to_a_dead_receiver_and_a_kill(start_daemon, receiver):
     receiver.status = Receiver.DROP
-    daemon = start_daemon(webhook("alarm", receiver))
+    daemon = start_daemon(webhook("alarm", receiver, "events = external"))
     door = daemon.call("POST", "events", {"label": "door", "duration": 3600})
     ring(daemon, *"abcde")
     wait_for(lambda: len(receiver.tries) >= 3, "retries")
@@ -140,3 +143,56 @@ def test_https_checks_the_certificate(start_daemon, tmp_path):
         daemon.write_config(webhook("alarm", receiver, f"ca_file = {tmp_path}/cert.pem"))
         assert daemon.reload()
         wait_for(lambda: labels(receiver) == ["a"], "the message")
+
+
+def state_of(daemon, id="alarm"):
+    return next(each for each in daemon.get("webhooks")["webhooks"] if each["id"] == id)
+
+
+def test_a_refused_message_is_set_aside_and_can_be_sent_again(start_daemon):
+    with contextlib.ExitStack() as stack:
+        receivers = {f"r{code}": stack.enter_context(Receiver()) for code in (400, 413, 422, 401)}
+        for id, receiver in receivers.items():
+            receiver.refuses, receiver.refusal = '"bad"', int(id[1:])
+        daemon = start_daemon("".join(webhook(id, receiver, "events = external")
+                                      for id, receiver in receivers.items()))
+        daemon.call("POST", "events", {"label": "bad", "duration": 3600})
+        later = [str(number) for number in range(60)]  # more messages than the log of them holds
+        ring(daemon, *later)
+
+        for id in "r400", "r413", "r422":
+            wait_for(lambda: labels(receivers[id]) == later, "the later messages")
+            assert len(receivers[id].tries) - len(receivers[id].accepted()) == 3
+        assert labels(receivers["r401"]) == [] and state_of(daemon, "r401")["set_aside"] == 0
+        assert daemon.count_in_log("external.started message msg_.* set aside") == 3
+        assert b'dvrd_webhook_set_aside{webhook="r400"} 1' in daemon.request("GET", "/metrics").body
+
+        daemon.stop()
+        oldest = daemon.start().get("webhooks/r400/deliveries")["deliveries"][-1]
+        assert (oldest["state"], oldest["status"]) == ("set_aside", 400)
+        receivers["r400"].refuses = None
+        assert daemon.call("POST", "webhooks/r400/retry")["set_aside"] == 0
+        wait_for(lambda: labels(receivers["r400"]) == [*later, "bad"], "the refused message")
+
+
+def test_gone_disables_and_retry_after_is_heeded(start_daemon):
+    with Receiver(410) as gone, Receiver(429) as busy, Receiver(503) as closed, \
+            Receiver(500) as broken:
+        busy.retry_after = "120"
+        closed.retry_after = email.utils.formatdate(time.time() + 600, usegmt=True)
+        sections = (webhook("alarm", gone) + webhook("busy", busy) + webhook("closed", closed)
+                    + webhook("broken", broken))
+        daemon = start_daemon(sections)
+        ring(daemon, "a")
+        wait_for(lambda: state_of(daemon)["disabled"], "the webhook to be disabled")
+        ring(daemon, "b")
+        wait_for(lambda: len(broken.tries) >= 3, "ordinary retries")
+        assert [len(each.tries) for each in (gone, busy, closed)] == [1, 1, 1]
+        assert (state_of(daemon)["backlog"], state_of(daemon, "busy")["disabled"]) == (4, False)
+        assert "webhook alarm is disabled" in daemon.log()
+        assert b'dvrd_webhook_disabled{webhook="alarm"} 1' in daemon.request("GET", "/metrics").body
+
+        gone.status, busy.retry_after = 204, "1"
+        assert daemon.reload()
+        wait_for(lambda: labels(gone) == ["a", "b"], "the messages that waited")
+        wait_for(lambda: len(busy.tries) >= 3, "the shorter wait to end")

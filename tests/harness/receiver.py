@@ -4,6 +4,7 @@ import dataclasses
 import http.server
 import json
 import threading
+import time
 
 from harness.wait import PATIENCE, wait_for
 
@@ -14,6 +15,7 @@ class Delivery:
     headers: dict
     body: str
     status: int
+    arrived: float = dataclasses.field(default_factory=time.time)
 
     @property
     def message(self):
@@ -24,7 +26,8 @@ class Handler(http.server.BaseHTTPRequestHandler):
     def do_POST(self):
         receiver = self.server.receiver
         body = self.rfile.read(int(self.headers["Content-Length"])).decode()
-        status = receiver.status
+        refused = receiver.refuses and receiver.refuses in body
+        status = receiver.refusal if refused else receiver.status
         headers = {name.lower(): value for name, value in self.headers.items()}
         receiver.tries.append(Delivery(self.path, headers, body, status))
         if status == Receiver.HANG:
@@ -32,6 +35,8 @@ class Handler(http.server.BaseHTTPRequestHandler):
         elif status != Receiver.DROP:
             self.send_response(status)
             self.send_header("Location", "/elsewhere")
+            if receiver.retry_after:
+                self.send_header("Retry-After", receiver.retry_after)
             self.end_headers()
 
     def log_message(self, *args):
@@ -39,12 +44,16 @@ class Handler(http.server.BaseHTTPRequestHandler):
 
 
 class Receiver:
-    """Answers with `status`. `tls` is a server's SSLContext."""
+    """Answers with `status`, or `refusal` if the body has the text `refuses`.
+
+    `tls` is a server's SSLContext.
+    """
 
     HANG, DROP = -1, -2
 
     def __init__(self, status=204, tls=None):
         self.status, self.tries = status, []
+        self.refuses, self.refusal, self.retry_after = None, 400, None
         self.closing = threading.Event()
         self.server = http.server.ThreadingHTTPServer(("127.0.0.1", 0), Handler)
         self.server.receiver = self
