@@ -3,6 +3,7 @@
 #include "common/clock.h"
 #include "common/log.h"
 
+#include <sched.h>
 #include <signal.h>
 #include <stdatomic.h>
 #include <stdlib.h>
@@ -10,7 +11,8 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-#define HURRIED_NICENESS (-20)
+#define HURRIED_NICENESS  (-20)
+#define YIELDING_NICENESS 15 /* on top of the main thread's */
 
 struct start {
     void *(*run)(void *);
@@ -60,9 +62,23 @@ pthread_t thread_start(const char *name, void *(*run)(void *), void *argument)
     return thread;
 }
 
-void thread_hurry(void)
+void thread_set_priority(enum thread_priority priority)
 {
-    setpriority(PRIO_PROCESS, gettid(), HURRIED_NICENESS);
+    static _Thread_local enum thread_priority present;
+    if (priority == present)
+        return;
+    present = priority;
+    int normal = getpriority(PRIO_PROCESS, getpid());
+    setpriority(PRIO_PROCESS, gettid(),
+                priority == THREAD_HURRIED    ? HURRIED_NICENESS
+                : priority == THREAD_YIELDING ? normal + YIELDING_NICENESS
+                                              : normal);
+}
+
+int thread_count_cores(void)
+{
+    cpu_set_t cores;
+    return sched_getaffinity(0, sizeof(cores), &cores) == 0 ? CPU_COUNT(&cores) : CPU_SETSIZE;
 }
 
 bool thread_join_within(pthread_t thread, int64_t timeout)

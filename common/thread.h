@@ -11,8 +11,17 @@ pthread_t thread_start(const char *name, void *(*run)(void *), void *argument);
 /* Whether any thread that was started has yet to end. */
 bool thread_any_running(void);
 
-/* Puts the calling thread ahead of the others, if the process may (LimitNICE, or as root). */
-void thread_hurry(void);
+enum thread_priority {
+    THREAD_NORMAL,
+    THREAD_HURRIED,
+    THREAD_YIELDING,
+};
+
+/* For the calling thread, and cheap to repeat. Raising it needs LimitNICE, or root. */
+void thread_set_priority(enum thread_priority priority);
+
+/* How many processor cores the process may use. */
+int thread_count_cores(void);
 
 /* Joins the thread, or gives up after timeout and returns false: it may be stuck in the kernel. */
 bool thread_join_within(pthread_t thread, int64_t timeout);

@@ -3,6 +3,7 @@
 #include "api/notify/mqtt.h"
 #include "api/notify/webhooks.h"
 #include "common/log.h"
+#include "common/queue.h"
 #include "common/thread.h"
 #include "daemon/supervisor.h"
 #include "daemon/time_zone.h"
@@ -19,7 +20,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#define TRIM_SECONDS 2
+#define TRIM_PERIOD (2 * SECOND)
 
 static const int signal_numbers[] = {SIGTERM, SIGINT, SIGHUP};
 
@@ -27,7 +28,6 @@ struct server {
     const struct server_plan *plan;
     struct event_base *loop;
     struct event *signals[ARRAY_LEN(signal_numbers)];
-    struct event *trim_timer;
     struct recorder *recorder;
     struct webhooks *webhooks;
     struct mqtt *mqtt;
@@ -84,10 +84,15 @@ static void on_signal(evutil_socket_t number, short what UNUSED, void *context)
         event_base_loopbreak(server->loop);
 }
 
-/* Viewers and restarted encoders leave holes in the heaps, which glibc would keep resident. */
-static void on_trim_timer(evutil_socket_t fd UNUSED, short what UNUSED, void *context UNUSED)
+/*
+ * Viewers and restarted encoders leave holes in the heaps, which glibc would keep resident.
+ * Trimming waits for every heap's lock, so it has a thread, which ends when the queue closes.
+ */
+static void *trim_heaps(void *queue)
 {
-    malloc_trim(0);
+    while (queue_pop(queue, &(char){0}, TRIM_PERIOD) == -ETIMEDOUT)
+        malloc_trim(0);
+    return NULL;
 }
 
 static void prepare_process(void)
@@ -163,8 +168,8 @@ int server_run(const struct server_plan *plan, struct error *err)
         server.signals[i] = must(evsignal_new(server.loop, signal_numbers[i], on_signal, &server));
         event_add(server.signals[i], NULL);
     }
-    server.trim_timer = must(event_new(server.loop, -1, EV_PERSIST, on_trim_timer, NULL));
-    event_add(server.trim_timer, &(struct timeval){.tv_sec = TRIM_SECONDS});
+    struct queue *trimming = queue_new(1, 1);
+    pthread_t trimmer = thread_start("trim", trim_heaps, trimming);
 
     int status = start(&server, err);
     if (status == 0) {
@@ -174,6 +179,9 @@ int server_run(const struct server_plan *plan, struct error *err)
         log_info("stopping");
     }
     stop(&server);
+    queue_close(trimming);
+    pthread_join(trimmer, NULL);
+    queue_free(trimming);
     if (thread_any_running()) {
         /* It could wake at any moment, so neither we nor the libraries may tidy up. */
         if (status < 0)
@@ -183,7 +191,6 @@ int server_run(const struct server_plan *plan, struct error *err)
 
     for (size_t i = 0; i < ARRAY_LEN(signal_numbers); i++)
         event_free(server.signals[i]);
-    event_free(server.trim_timer);
     event_base_free(server.loop);
     return status;
 }

@@ -232,14 +232,22 @@ void device_step(struct device *device)
     device->progress_at = clock_now(device->clock);
 }
 
+static enum thread_priority choose_priority(const struct device *device)
+{
+    /* A chip has room for a frame or two, where a kernel driver or a socket has a queue. */
+    bool is_chip = device->driver->bus != DRIVER_LOCATION;
+    if (device->crowded && (!is_chip || device_is_simulated(device)))
+        return THREAD_YIELDING;
+    return is_chip ? THREAD_HURRIED : THREAD_NORMAL;
+}
+
 static void *device_main(void *argument)
 {
     struct device *device = argument;
-    /* A chip has room for a frame or two, where a kernel driver or a socket has a queue. */
-    if (device->driver->bus != DRIVER_LOCATION)
-        thread_hurry();
-    while (!device->stopping)
+    while (!device->stopping) {
+        thread_set_priority(choose_priority(device));
         device_step(device);
+    }
     close_driver(device);
     detach_outdated_feeds(device);
     return NULL;
@@ -269,6 +277,11 @@ void device_start(struct device *device)
     snprintf(name, sizeof(name), "dev:%s", device->config.id);
     device->thread = thread_start(name, device_main, device);
     device->started = true;
+}
+
+void device_set_crowded(struct device *device, bool crowded)
+{
+    device->crowded = crowded;
 }
 
 void device_stop(struct device *device)
@@ -329,9 +342,11 @@ void device_remove_feed(struct device *device, struct feed *feed)
 {
     /* The device's lock keeps its thread from freeing the feed before we have let go of it. */
     pthread_mutex_lock(&device->lock);
+    pthread_mutex_lock(&feed->delivering);
     pthread_mutex_lock(&feed->lock);
     feed->removed = true;
     pthread_mutex_unlock(&feed->lock);
+    pthread_mutex_unlock(&feed->delivering);
     pthread_mutex_unlock(&device->lock);
 }
 

@@ -61,6 +61,8 @@ struct device *device_new(const struct driver *driver, const struct device_confi
                           struct device *i2c_master, struct clock *clock);
 /* Starts the device's thread. */
 void device_start(struct device *device);
+/* On a crowded machine, the thread yields to others, unless a real chip depends on it. */
+void device_set_crowded(struct device *device, bool crowded);
 /* One turn of that thread, for a caller that has not started it and brings its own time. */
 void device_step(struct device *device);
 /* Asks the thread to finish, so that several devices can wind down side by side. */

@@ -38,9 +38,15 @@ struct feed {
     uint64_t deliveries_seen;
     struct retry retry;
 
+    /*
+     * Held for a delivery. That wakes another thread, which may take the processor for long, so it
+     * must not hold the lock that the main thread needs for the status.
+     */
+    pthread_mutex_t delivering;
+
     pthread_mutex_t lock; /* guards the rest */
     struct feed_sink sink;
-    bool removed;
+    bool removed;                    /* set under both locks */
     struct feed_config *next_config; /* waiting to replace config, or NULL */
     struct feed_status status;
     uint64_t deliveries;
@@ -56,7 +62,7 @@ struct device {
     struct clock *clock;
     pthread_t thread;
     bool started;
-    atomic_bool stopping;
+    atomic_bool stopping, crowded;
     _Atomic int64_t progress_at;
 
     /* The device's thread alone. */

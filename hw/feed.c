@@ -14,6 +14,7 @@ struct feed *feed_new(struct device *device, const struct feed_config *config,
     memcpy(&feed->config, config, sizeof(*config));
     feed->sink = *sink;
     pthread_mutex_init(&feed->lock, NULL);
+    pthread_mutex_init(&feed->delivering, NULL);
     if (device_is_simulated(device))
         feed->camera = sim_camera_new(config);
     return feed;
@@ -26,6 +27,7 @@ void feed_free(struct feed *feed)
     free(feed->next_config);
     sim_camera_free(feed->camera);
     pthread_mutex_destroy(&feed->lock);
+    pthread_mutex_destroy(&feed->delivering);
     free(feed);
 }
 
@@ -82,11 +84,14 @@ static void deliver(struct feed *feed, struct delivery delivery)
             announce_change(feed);
         }
     }
+    pthread_mutex_unlock(&feed->lock);
+
+    pthread_mutex_lock(&feed->delivering);
     if (feed->removed)
         delivery_release(&delivery);
     else
         feed->sink.deliver(feed->sink.context, delivery);
-    pthread_mutex_unlock(&feed->lock);
+    pthread_mutex_unlock(&feed->delivering);
 }
 
 void feed_deliver_picture(struct feed *feed, AVFrame *picture)

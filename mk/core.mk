@@ -91,6 +91,7 @@ UNIT_TESTS += \
 	tests/unit/recorder/test_alarm \
 	tests/unit/recorder/test_gate \
 	tests/unit/recorder/test_intake \
+	tests/unit/recorder/test_overload \
 	tests/unit/recorder/test_schedule
 
 THREADED_TESTS += \

@@ -70,6 +70,7 @@ static struct runner_orders make_orders(const struct channel *channel)
         .watched = channel->watchers > 0,
         .external = channel->externals > 0,
         .reencode = channel->feed_config.reencode,
+        .crowded = channel->services->crowded,
     };
 }
 

@@ -11,6 +11,7 @@ struct channel_services {
     struct wallclock wall;
     struct journal journal;
     struct settings_store *settings;
+    bool crowded; /* there are more channels than the processor is likely to carry */
 };
 
 struct snapshot_request {

@@ -148,6 +148,7 @@ void recorder_configure(struct recorder *recorder, const struct recorder_config 
     add_devices(recorder, config, DRIVER_PCI);
     add_devices(recorder, config, DRIVER_I2C);
     add_channels(recorder, config);
+    overload_plan(recorder);
     configure_start_devices(recorder);
 }
 

@@ -8,6 +8,9 @@
 #define MAX_ITEMS 1024
 /* Raw pictures are big, so they have a limit of their own: about half a second's worth. */
 #define MAX_PICTURES 12
+/* Fewer, down to the least, if all channels together would hold more than this. */
+#define MAX_PICTURES_IN_ALL 1024
+#define LEAST_PICTURES      4
 /* Whatever the share, a channel keeps this much of a frame rate. */
 #define LONGEST_GAP (450 * MILLISECOND)
 
@@ -19,6 +22,7 @@ struct item {
 struct intake {
     struct queue *queue;
     atomic_int pictures; /* in the queue */
+    atomic_int most_pictures;
     atomic_int share;
     atomic_int pressure;
     _Atomic uint64_t dropped;
@@ -33,6 +37,7 @@ struct intake *intake_new(void)
 {
     struct intake *intake = xcalloc(1, sizeof(*intake));
     intake->queue = queue_new(MAX_ITEMS, sizeof(struct item));
+    intake->most_pictures = MAX_PICTURES;
     intake->share = INTAKE_FULL_SHARE;
     return intake;
 }
@@ -54,9 +59,9 @@ static bool is_raw_picture(const struct delivery *delivery)
 
 static bool admits_picture(struct intake *intake, int64_t pts)
 {
-    int waiting = intake->pictures;
-    int pressure = waiting >= MAX_PICTURES       ? INTAKE_OVERFLOWING
-                   : waiting >= MAX_PICTURES / 3 ? INTAKE_BUSY
+    int waiting = intake->pictures, most = intake->most_pictures;
+    int pressure = waiting >= most               ? INTAKE_OVERFLOWING
+                   : waiting >= MAX(most / 3, 2) ? INTAKE_BUSY
                                                  : INTAKE_EASY;
     if (pressure > intake->pressure)
         intake->pressure = pressure;
@@ -66,7 +71,7 @@ static bool admits_picture(struct intake *intake, int64_t pts)
         return false;
     intake->credit = MAX(intake->credit - INTAKE_FULL_SHARE, 0);
     intake->last_admitted = pts;
-    return waiting < MAX_PICTURES;
+    return waiting < most;
 }
 
 static bool admits(struct intake *intake, const struct delivery *delivery)
@@ -111,6 +116,11 @@ int intake_take(struct intake *intake, struct delivery *delivery, int64_t timeou
 void intake_set_share(struct intake *intake, int share)
 {
     intake->share = share;
+}
+
+void intake_set_peers(struct intake *intake, size_t count)
+{
+    intake->most_pictures = CLAMP(MAX_PICTURES_IN_ALL / (int)count, LEAST_PICTURES, MAX_PICTURES);
 }
 
 enum intake_pressure intake_take_pressure(struct intake *intake)

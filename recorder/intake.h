@@ -27,6 +27,9 @@ int intake_take(struct intake *intake, struct delivery *delivery, int64_t timeou
 /* How many of every INTAKE_FULL_SHARE pictures are let in. */
 void intake_set_share(struct intake *intake, int share);
 
+/* Tells it how many intakes share the memory, so that with many, fewer pictures may wait. */
+void intake_set_peers(struct intake *intake, size_t count);
+
 enum intake_pressure {
     INTAKE_EASY,
     INTAKE_BUSY,

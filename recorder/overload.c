@@ -6,11 +6,28 @@
 #include "recorder/recorder_private.h"
 
 #include "common/log.h"
+#include "common/thread.h"
 
 #define PERIOD (500 * MILLISECOND)
 /* A single hiccup loses a few pictures and passes; it takes this many in a row to be overload. */
 #define STRIKES 3
 #define STEP_UP 2
+/* About what one core can encode, of standard definition at its full frame rate. */
+#define CHANNELS_PER_CORE 40
+
+/* Hundreds of busy threads would leave none of the processor for writing footage, or for the API.
+ */
+void overload_plan(struct recorder *recorder)
+{
+    bool crowded = recorder->channel_count > (size_t)CHANNELS_PER_CORE * thread_count_cores();
+    recorder->services.crowded = crowded;
+    for (size_t i = 0; i < recorder->channel_count; i++) {
+        struct channel *channel = recorder->channels[i];
+        intake_set_peers(channel->intake, recorder->channel_count);
+        device_set_crowded(channel->device, crowded);
+        channel_send_orders(channel);
+    }
+}
 
 static void set_share(struct channel *channel, int share)
 {
@@ -50,10 +67,14 @@ void overload_judge(struct recorder *recorder)
     }
     overload->strikes = overflowing ? overload->strikes + 1 : 0;
     bool step_down = overflowing && (overload->since || overload->strikes >= STRIKES);
+    /* Far too many channels are no hiccup, and small steps would take too long. */
+    bool halve = recorder->services.crowded && busy > count / 2;
 
     for (size_t i = 0; i < count; i++) {
         struct channel *channel = recorder->channels[i];
-        if (step_down && (busy > 1 || pressures[i] == INTAKE_OVERFLOWING))
+        if (halve)
+            set_share(channel, channel->share / 2);
+        else if (step_down && (busy > 1 || pressures[i] == INTAKE_OVERFLOWING))
             set_share(channel, channel->share * 7 / 8);
         else if (busy <= 1 && pressures[i] == INTAKE_EASY)
             set_share(channel, channel->share + STEP_UP);

@@ -82,4 +82,6 @@ void externals_brief(struct recorder *recorder, struct channel *channel);
 
 /* overload.c */
 
+/* After the channels have changed, and before their devices start. */
+void overload_plan(struct recorder *recorder);
 void overload_judge(struct recorder *recorder);

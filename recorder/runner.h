@@ -27,6 +27,7 @@ struct runner_orders {
     bool watched;
     bool external; /* an external event is under way */
     bool reencode; /* a camera's own packets must not be stored */
+    bool crowded;  /* yield to the main thread and to storage */
 };
 
 /* Something that it should do once. */

@@ -2,6 +2,7 @@
 #include "recorder/runner_private.h"
 
 #include "common/queue.h"
+#include "common/thread.h"
 #include "media/encode/cadence.h"
 #include "media/encode/jpeg.h"
 #include "recorder/detection_event.h"
@@ -200,6 +201,7 @@ static void follow_orders(struct runner *runner, const struct runner_orders *ord
         pipeline_set_longest_gap(runner->pipeline, orders->watched ? LIVE_GAP : 0);
     if (!orders->watched)
         runner->viewers_await_keyframe = true;
+    thread_set_priority(orders->crowded ? THREAD_YIELDING : THREAD_NORMAL);
     runner->gate.policy = orders->policy;
     gate_trigger(&runner->gate, TRIGGER_EXTERNAL, orders->external, now(runner));
     runner->orders = *orders;
