@@ -1,4 +1,4 @@
-/* What device.c, feed.c and feed_controls.c share. */
+/* What device.c, device_thread.c, feed.c and feed_controls.c share. */
 #pragma once
 
 #include "common/log.h"
@@ -79,6 +79,10 @@ struct device {
     size_t feed_count;
     char fault[ERROR_SIZE];
 };
+
+void *device_main(void *argument);
+/* On the device's thread, or when it has none. */
+void device_close_driver(struct device *device);
 
 struct feed *feed_new(struct device *device, const struct feed_config *config,
                       const struct feed_sink *sink);

@@ -1,7 +1,8 @@
 /*
- * What a source of pictures implements. Every device has one thread (hw/device.c) that opens it,
- * runs it, and after a failure closes and reopens it with back-off, for ever. All operations but
- * validate and i2c_transfer are called on that thread, one at a time, so a driver needs no locks:
+ * What a source of pictures implements. Every device has one thread (hw/device_thread.c) that
+ * opens it, runs it, and after a failure closes and reopens it with back-off, for ever. All
+ * operations but validate and i2c_transfer are called on that thread, one at a time, so a driver
+ * needs no locks:
  *
  *     open, { attach | detach | set_control | restart | simulate | run }..., close
  *

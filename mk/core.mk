@@ -17,7 +17,7 @@ libdvrd_a_SOURCES += \
 	media/shape.c media/shape.h \
 	media/standard.c media/standard.h \
 	hw/config.h hw/control.h hw/driver.h hw/drivers.c \
-	hw/device.c hw/device.h hw/device_private.h \
+	hw/device.c hw/device.h hw/device_private.h hw/device_thread.c \
 	hw/feed.c hw/feed_controls.c
 
 libdvrd_a_SOURCES += \

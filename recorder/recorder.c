@@ -2,8 +2,8 @@
 #include "recorder/recorder_private.h"
 
 #include "common/queue.h"
-#include "storage/state/audit.h"
 #include "recorder/downtime.h"
+#include "storage/state/audit.h"
 
 #include <event2/event.h>
 #include <stdlib.h>

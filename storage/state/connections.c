@@ -18,7 +18,7 @@ static int open_state(struct state **opened, const char *directory, struct clock
     if (sodium_init() < 0)
         return error_set(err, -EIO, "libsodium cannot start");
     char *path = xasprintf("%s/state.db", directory);
-    struct db *writer, *reader;
+    struct db *writer = NULL, *reader = NULL;
     int result = connect_both(path, &writer, &reader, err);
     if (result < 0 && (!anyway || result == -EPROTO)) {
         free(path);
@@ -143,7 +143,7 @@ int state_recover(struct state *state, struct error *err)
 {
     if (!state->failure)
         return 0;
-    struct db *writer, *reader;
+    struct db *writer = NULL, *reader = NULL;
     int result = connect_both(state->path, &writer, &reader, err);
     if (result == 0 && (result = try_out(state, writer, err)) < 0) {
         db_close(reader);

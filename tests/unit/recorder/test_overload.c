@@ -14,18 +14,18 @@ struct crowd {
     int waiting, most_waiting;
 };
 
-static struct crowd *crowd_new(size_t count)
+static struct crowd *crowd_new(void)
 {
     struct crowd *crowd = xcalloc(1, sizeof(*crowd));
     struct recorder *recorder = &crowd->recorder;
     sim_clock_init(&crowd->time, DAY);
     wallclock_init(&recorder->services.wall, &crowd->time.clock);
     recorder->services.crowded = true;
-    for (recorder->channel_count = 0; recorder->channel_count < count;) {
+    for (recorder->channel_count = 0; recorder->channel_count < CHANNELS_MAX;) {
         struct channel *channel = xcalloc(1, sizeof(*channel));
         channel->intake = intake_new();
         channel->share = INTAKE_FULL_SHARE;
-        intake_set_peers(channel->intake, count);
+        intake_set_peers(channel->intake, CHANNELS_MAX);
         recorder->channels[recorder->channel_count++] = channel;
     }
     return crowd;
@@ -53,7 +53,7 @@ static void capture(struct crowd *crowd, struct intake *intake)
 static void encode(struct crowd *crowd, int budget)
 {
     while (budget > 0 && crowd->waiting > 0) {
-        size_t index = crowd->turn++ % crowd->recorder.channel_count;
+        size_t index = crowd->turn++ % CHANNELS_MAX;
         struct delivery delivery;
         if (intake_take(crowd->recorder.channels[index]->intake, &delivery, 0) <= 0)
             continue;
@@ -79,7 +79,7 @@ static void run(struct crowd *crowd, int seconds, int pictures_a_second)
 TEST(far_too_many_channels_soon_share_the_processor_evenly_and_recover)
 {
     const int capacity = 5 * CHANNELS_MAX;
-    struct crowd *crowd = crowd_new(CHANNELS_MAX);
+    struct crowd *crowd = crowd_new();
     run(crowd, 2, capacity);
     assert_true(crowd->recorder.overload.since);
     for (size_t i = 0; i < CHANNELS_MAX; i++)
@@ -97,7 +97,7 @@ TEST(far_too_many_channels_soon_share_the_processor_evenly_and_recover)
 
 TEST(many_channels_that_keep_up_lose_nothing)
 {
-    struct crowd *crowd = crowd_new(CHANNELS_MAX);
+    struct crowd *crowd = crowd_new();
     run(crowd, 3, RATE * CHANNELS_MAX);
     for (size_t i = 0; i < CHANNELS_MAX; i++)
         assert_int_equal(crowd->taken[i], 3 * RATE);
