@@ -8,6 +8,8 @@ libdvrd_a_SOURCES += \
 	media/encode/jpeg.c media/encode/jpeg.h \
 	media/encode/parameter_sets.c media/encode/parameter_sets.h \
 	media/encode/quantiser.c media/encode/quantiser.h \
+	media/encode/recoder.c media/encode/recoder.h \
+	media/encode/set_ids.c media/encode/set_ids.h \
 	media/encode/sound.c media/encode/sound.h \
 	media/encode/video.c media/encode/video.h \
 	media/filter/analysis.c media/filter/analysis.h \

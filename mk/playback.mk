@@ -22,6 +22,7 @@ libdvrd_a_SOURCES += \
 	storage/export/hls_body.c \
 	storage/export/hls_playlist.c \
 	storage/export/layout.c storage/export/layout.h \
+	storage/export/lead_in.c storage/export/lead_in.h \
 	storage/export/minisign.c storage/export/minisign.h \
 	storage/export/piece.c storage/export/piece.h \
 	storage/export/signed_tar.c storage/export/signed_tar.h \

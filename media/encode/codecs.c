@@ -96,7 +96,7 @@ static int choose_format(AVCodecContext *context, const AVCodec *codec, struct e
                : error_set(err, -ENOTSUP, "it does not take 4:2:0 pictures");
 }
 
-static void describe(AVCodecContext *context, const AVFrame *model)
+void codec_describe(AVCodecContext *context, const AVFrame *model, int64_t duration)
 {
     context->width = model->width;
     context->height = model->height;
@@ -107,8 +107,7 @@ static void describe(AVCodecContext *context, const AVFrame *model)
     context->colorspace = model->colorspace;
     context->time_base = AV_TIME_BASE_Q;
     /* The limit on its terms turns 33367 microseconds back into 30000/1001. */
-    av_reduce(&context->framerate.num, &context->framerate.den, SECOND, frame_duration(model),
-              60000);
+    av_reduce(&context->framerate.num, &context->framerate.den, SECOND, duration, 60000);
     context->gop_size = LONGEST_GOP;
     context->max_b_frames = 0;
     context->thread_count = 1;
@@ -128,7 +127,7 @@ int codec_open(AVCodecContext **context, const struct video_settings *settings, 
         return error_set(err, -ENOTSUP, "it makes neither H.264 nor H.265");
 
     *context = must(avcodec_alloc_context3(codec));
-    describe(*context, model);
+    codec_describe(*context, model, frame_duration(model));
     int status = choose_format(*context, codec, err);
     if (status == 0) {
         AVDictionary *options = choose_options(codec, settings, quantiser);

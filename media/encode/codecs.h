@@ -13,5 +13,8 @@
 int codec_open(AVCodecContext **context, const struct video_settings *settings, int quantiser,
                const AVFrame *model, struct error *err);
 
+/* Sets an encoder up for pictures like model that last duration: one thread, and no B-frames. */
+void codec_describe(AVCodecContext *context, const AVFrame *model, int64_t duration);
+
 /* Sends an NV12 picture, in whatever form the encoder takes. Returns an FFmpeg status. */
 int codec_send(AVCodecContext *context, const AVFrame *picture);

@@ -1,4 +1,5 @@
 /* Plans a clip: measures every part, and writes the head that the measures give. */
+#include "common/log.h"
 #include "common/timestamp.h"
 #include "storage/export/clip_private.h"
 
@@ -12,7 +13,9 @@ struct planner {
     struct clip *clip;
     struct track_format *formats[MOST_FORMATS];
     size_t format_count;
+    /* What the first planning finds out, and the second goes by. */
     int64_t needed_delay;
+    bool needs_sets_repeated, cannot_join_lead_in;
     crypto_generichash_state hash;
 };
 
@@ -29,83 +32,138 @@ static uint32_t number_format(struct planner *planner, struct track_format *form
     return planner->format_count;
 }
 
-/* Only the first part can hide pictures; one after a step of the clock starts at a keyframe. */
-static bool choose_piece(struct planner *planner, struct clip_part *part,
-                         const struct sample_table *table)
+static void hash_part(struct planner *planner, const struct clip_part *part)
 {
-    struct clip *clip = planner->clip;
-    const struct segment *segment = segments_at(clip->footage.list, part->segment);
-    bool first = part == clip->parts;
-    struct piece piece =
-        piece_choose(segment, table, clip->footage.start, clip->footage.end, first);
-    if (!piece.count)
-        return false;
-
-    const struct sample *key = &table->video[piece.first];
-    if (piece.shown != piece.first)
-        clip->hidden = piece.from - key->pts;
-    planner->needed_delay = MAX(planner->needed_delay, key->pts - key->dts);
-    part->piece = piece;
-    part->span.start = segment_date(segment, piece.from);
-    part->span.end = segment_date(segment, piece.until);
-    part->span.position = first ? 0 : part->mark.time - clip->hidden;
-    return true;
-}
-
-static void add_part(struct planner *planner, struct clip_part *part,
-                     const struct sample_table *table)
-{
-    struct clip *clip = planner->clip;
-    clip_share_build(clip, part, table);
-    if (clip->share.end.time == part->mark.time)
-        return;
-    clip->end = clip->share.end;
-    part->span.duration = clip->end.time - clip->hidden - part->span.position;
-    clip->info.span_count++;
-
+    const struct clip *clip = planner->clip;
     const struct segment *segment = segments_at(clip->footage.list, part->segment);
     int64_t identity[] = {segment->id, segment->start, part->piece.from, clip->lapse,
                           clip->lapse ? part->mark.due : 0};
     crypto_generichash_update(&planner->hash, (const uint8_t *)identity, sizeof(identity));
+    /* Another version of the encoder gives other bytes. */
+    if (part->lead_in)
+        crypto_generichash_update(&planner->hash, part->lead_in->bytes.data,
+                                  part->lead_in->bytes.size);
 }
 
-static int plan_part(struct planner *planner, size_t index, struct error *err)
+/* Takes a part that has its segment and, but in a time-lapse, its piece. Owns its lead-in. */
+static int add_part(struct planner *planner, struct clip_part part,
+                    const struct sample_table *table, struct error *err)
+{
+    struct clip *clip = planner->clip;
+    const struct segment *segment = segments_at(clip->footage.list, part.segment);
+    part.format = number_format(planner, part.lead_in ? part.lead_in->format : segment->video);
+    if (!part.format || clip->end.sections[MP4_SIZES] / 4 > MOST_SAMPLES) {
+        lead_in_unref(&part.lead_in);
+        return error_set(err, -E2BIG, "one file cannot hold so much: end the range at %s",
+                         timestamp_format(segment->start).text);
+    }
+    part.mark = clip->end;
+    part.span = (struct clip_span){
+        .start = clip->lapse ? segment->start : segment_date(segment, part.piece.from),
+        .end = clip->lapse ? segment->end : segment_date(segment, part.piece.until),
+        .position = clip->end.time,
+        .encoded_again = part.lead_in != NULL,
+    };
+    clip_share_build(clip, &part, table);
+    if (clip->lapse && clip->share.end.time == part.mark.time)
+        return 0;
+    clip->end = clip->share.end;
+    part.span.duration = clip->end.time - part.span.position;
+    hash_part(planner, &part);
+
+    if (clip->info.span_count == clip->part_capacity) {
+        clip->part_capacity = MAX(2 * clip->part_capacity, 16);
+        clip->parts = xreallocarray(clip->parts, clip->part_capacity, sizeof(part));
+    }
+    clip->parts[clip->info.span_count++] = part;
+    return 0;
+}
+
+/* Pictures that cannot be encoded again are left out, rather than reveal earlier ones. */
+static int add_lead_in(struct planner *planner, struct clip_part part,
+                       const struct sample_table *table, struct error *err)
+{
+    struct clip *clip = planner->clip;
+    struct error why;
+    int status =
+        lead_in_make(&part.lead_in, clip->footage.list, part.segment, table, &part.piece, &why);
+    if (status == -ENOTSUP) {
+        log_warning("the clip from %s starts at the next keyframe: %s",
+                    timestamp_format(clip->footage.start).text, why.message);
+        return 0;
+    }
+    if (status < 0)
+        return error_set(err, status, "%s", why.message);
+    /* Some players read only the first format of a track. */
+    planner->needs_sets_repeated |= clip->info.span_count > 0;
+    part.piece = (struct piece){
+        .count = part.lead_in->count, .from = part.piece.from, .until = part.piece.until};
+    return add_part(planner, part, table, err);
+}
+
+static int add_pictures(struct planner *planner, size_t index, const struct sample_table *table,
+                        struct error *err)
+{
+    const struct footage *footage = &planner->clip->footage;
+    struct piece piece =
+        piece_choose(segments_at(footage->list, index), table, footage->start, footage->end);
+    int status = 0;
+    if (piece.shown != piece.first) {
+        struct clip_part lead = {.segment = index, .piece = piece};
+        piece = piece_split(&lead.piece, table);
+        lead.continued = piece.count > 0;
+        if (!planner->cannot_join_lead_in)
+            status = add_lead_in(planner, lead, table, err);
+    }
+    if (status < 0 || !piece.count)
+        return status;
+    size_t before = planner->clip->info.span_count;
+    bool follows_lead_in = before && planner->clip->parts[before - 1].lead_in;
+    const struct sample *key = &table->video[piece.first];
+    int joins = follows_lead_in ? lead_in_can_precede(footage->list, index, key, err) : true;
+    if (joins < 0)
+        return joins;
+    planner->cannot_join_lead_in |= !joins;
+    piece.starts_afresh |= !before || follows_lead_in;
+    planner->needed_delay = MAX(planner->needed_delay, key->pts - key->dts);
+    return add_part(planner, (struct clip_part){.segment = index, .piece = piece}, table, err);
+}
+
+static int plan_segment(struct planner *planner, size_t index, struct error *err)
 {
     struct clip *clip = planner->clip;
     const struct segment *segment = segments_at(clip->footage.list, index);
-    struct clip_part *part = &clip->parts[clip->info.span_count];
-    *part = (struct clip_part){
-        .segment = index,
-        .format = number_format(planner, segment->video),
-        .span = {segment->start, segment->end, clip->end.time},
-        .mark = clip->end,
-    };
-    if (!part->format || clip->end.sections[MP4_SIZES] / 4 > MOST_SAMPLES)
-        return error_set(err, -E2BIG, "one file cannot hold so much: end the range at %s",
-                         timestamp_format(segment->start).text);
     if (index > clip->footage.first &&
         segment->start < segments_at(clip->footage.list, index - 1)->end)
-        clip->end.due = part->mark.due = clip->footage.start; /* the clock was set back */
-    if (clip->lapse && segment->end <= part->mark.due)
+        clip->end.due = clip->footage.start; /* the clock was set back */
+    if (clip->lapse && segment->end <= clip->end.due)
         return 0;
 
     struct sample_table table = {0};
     int status = segments_load_samples(clip->footage.list, index, &table, err);
-    if (status == 0 && (clip->lapse || choose_piece(planner, part, &table)))
-        add_part(planner, part, &table);
+    if (status == 0)
+        status = clip->lapse ? add_part(planner, (struct clip_part){.segment = index}, &table, err)
+                             : add_pictures(planner, index, &table, err);
     sample_table_free(&table);
     return status;
+}
+
+static void drop_parts(struct clip *clip)
+{
+    while (clip->info.span_count)
+        lead_in_unref(&clip->parts[--clip->info.span_count].lead_in);
 }
 
 static int plan_parts(struct planner *planner, struct error *err)
 {
     struct clip *clip = planner->clip;
-    clip->info.span_count = 0;
+    drop_parts(clip);
+    planner->format_count = 0;
     clip->end = (struct clip_mark){.due = clip->footage.start};
     crypto_generichash_init(&planner->hash, NULL, 0, crypto_generichash_BYTES_MIN);
     int status = 0;
     for (size_t i = clip->footage.first; status == 0 && i < clip->footage.stop; i++)
-        status = plan_part(planner, i, err);
+        status = plan_segment(planner, i, err);
     return status;
 }
 
@@ -115,11 +173,11 @@ static void write_head(struct planner *planner)
     const int64_t *sizes = clip->end.sections;
     struct mp4_movie movie = {
         .created = clip->parts[0].span.start,
-        .duration = clip->end.time - clip->hidden,
+        .duration = clip->end.time,
         .data_size = sizes[SECTION_DATA],
         .track_count = sizes[MP4_TABLES + MP4_SIZES] ? 2 : 1,
-        .tracks = {{planner->formats, planner->format_count, clip->end.time,
-                    clip->hidden + clip->delay, clip->footage.mixed},
+        .tracks = {{planner->formats, planner->format_count, clip->end.time, clip->delay,
+                    clip->footage.mixed},
                    {&clip->footage.sound, 1, clip->end.sound}},
     };
     for (int i = 0; i < SECTION_DATA; i++)
@@ -147,11 +205,12 @@ int clip_open(struct clip **opened, const struct footage *footage, int64_t lapse
     struct clip *clip = xcalloc(1, sizeof(*clip));
     clip->footage = *footage;
     clip->lapse = lapse;
-    clip->parts = xcalloc(footage->stop - footage->first, sizeof(*clip->parts));
 
     struct planner planner = {.clip = clip};
     int status = plan_parts(&planner, err);
-    if (status == 0 && planner.needed_delay) {
+    if (status == 0 &&
+        (planner.needed_delay || planner.needs_sets_repeated || planner.cannot_join_lead_in)) {
+        clip->footage.mixed |= planner.needs_sets_repeated;
         clip->delay = planner.needed_delay;
         status = plan_parts(&planner, err);
     }
@@ -174,6 +233,7 @@ void clip_close(struct clip *clip)
         return;
     clip_share_close(&clip->share);
     mp4_buffer_close(&clip->head);
+    drop_parts(clip);
     free(clip->parts);
     free(clip);
 }

@@ -18,6 +18,7 @@ struct clip;
 struct clip_span {
     int64_t start, end;         /* UTC */
     int64_t position, duration; /* in the clip */
+    bool encoded_again;         /* see lead_in.h */
 };
 
 struct clip_info {
@@ -27,9 +28,10 @@ struct clip_info {
 };
 
 /*
- * With lapse 0, starts at the very picture that was on the screen at the footage's start. Otherwise
- * it is a silent time-lapse, of the first keyframe in every `lapse` of time. The footage is copied,
- * and its list must outlive the clip. -ENODATA if there is no picture to show.
+ * With lapse 0, starts at the very picture that was on the screen at the footage's start, and holds
+ * no earlier one. Otherwise it is a silent time-lapse, of the first keyframe in every `lapse` of
+ * time. The footage is copied, and its list must outlive the clip. -ENODATA if there is no picture
+ * to show.
  */
 int clip_open(struct clip **opened, const struct footage *footage, int64_t lapse,
               struct error *err);

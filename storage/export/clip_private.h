@@ -24,6 +24,8 @@ struct clip_part {
     size_t segment;
     uint32_t format; /* from 1 */
     struct piece piece;
+    struct lead_in *lead_in; /* owned; if there is one, the piece counts its pictures */
+    bool continued;          /* the next part is the rest of this segment */
     struct clip_span span;
     struct clip_mark mark;
 };
@@ -40,9 +42,9 @@ struct clip {
     int64_t lapse;
     struct clip_info info;
     struct clip_part *parts; /* info.span_count of them */
+    size_t part_capacity;
     struct clip_mark end;
-    int64_t hidden; /* how long the pictures last that are decoded before the first is shown */
-    int64_t delay;  /* from decoding to showing, for B-frames */
+    int64_t delay; /* from decoding to showing, for B-frames */
 
     struct mp4_buffer head;
     size_t holes[SECTION_COUNT]; /* where in head each section belongs */

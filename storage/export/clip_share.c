@@ -39,7 +39,10 @@ static void lay_out(const struct clip *clip, const struct clip_part *part,
         lay_out_lapse(clip, segment, table, layout, mark);
         return;
     }
-    layout_add_pictures(layout, table, &part->piece, mark->time, clip->delay);
+    struct sample_table pictures = *table;
+    if (part->lead_in)
+        pictures.video = part->lead_in->pictures;
+    layout_add_pictures(layout, &pictures, &part->piece, mark->time, clip->delay);
     const struct mp4_sample *last = &layout->samples[layout->pictures - 1];
     mark->time = last->dts + last->duration;
     if (clip->footage.sound) {
@@ -47,7 +50,7 @@ static void lay_out(const struct clip *clip, const struct clip_part *part,
             .format = clip->footage.sound,
             .time = part->span.position,
             .next = mark->sound,
-            .runs_on = footage_runs_on(&clip->footage, part->segment),
+            .runs_on = !part->continued && footage_runs_on(&clip->footage, part->segment),
         };
         mark->sound = layout_add_sound(layout, table, &part->piece, &plan);
     }
@@ -97,11 +100,11 @@ static void put_sample(struct clip *clip, const struct clip_part *part,
 }
 
 /* Samples keep the order that they have on disk, so that it is read straight through. */
-static bool sound_goes_first(const struct clip *clip, const struct mp4_sample *sound,
+static bool sound_goes_first(const struct clip_part *part, const struct mp4_sample *sound,
                              const struct mp4_sample *picture)
 {
-    if (sound->offset == LAYOUT_SILENCE)
-        return sound->dts / SECOND < (picture->dts - clip->hidden) / SECOND;
+    if (sound->offset == LAYOUT_SILENCE || part->lead_in)
+        return sound->dts / SECOND < picture->dts / SECOND;
     return sound->offset < picture->offset;
 }
 
@@ -114,7 +117,8 @@ void clip_share_build(struct clip *clip, const struct clip_part *part,
     share->data = (struct splice){.list = clip->footage.list,
                                   .segment = part->segment,
                                   .sound = clip->footage.sound,
-                                  .repeat_format = clip->footage.mixed};
+                                  .repeat_format = clip->footage.mixed,
+                                  .lead_in = part->lead_in};
     struct layout layout = {0};
     lay_out(clip, part, table, &layout, &share->end);
 
@@ -123,7 +127,7 @@ void clip_share_build(struct clip *clip, const struct clip_part *part,
          picture < layout.pictures || sound < layout.count;) {
         bool audio =
             picture == layout.pictures ||
-            (sound < layout.count && sound_goes_first(clip, &samples[sound], &samples[picture]));
+            (sound < layout.count && sound_goes_first(part, &samples[sound], &samples[picture]));
         const struct mp4_sample *sample = &samples[audio ? sound++ : picture++];
         put_sample(clip, part, sample, !previous || previous->audio != audio);
         previous = sample;

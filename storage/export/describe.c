@@ -22,7 +22,12 @@ static double seconds(int64_t time)
 json_t *describe_clip(const struct clip *clip)
 {
     const struct clip_info *info = clip_info(clip);
-    json_t *spans = json_array();
+    json_t *spans = json_array(), *encoded = json_array();
+    for (size_t i = 0; i < info->span_count; i++) {
+        const struct clip_span *span = clip_span_at(clip, i);
+        if (span->encoded_again)
+            json_array_append_new(encoded, describe_range(span->start, span->end));
+    }
     for (size_t first = 0, stop = 1; first < info->span_count; stop++) {
         int64_t end = clip_span_at(clip, stop - 1)->end;
         if (stop < info->span_count && clip_span_at(clip, stop)->start == end)
@@ -33,8 +38,8 @@ json_t *describe_clip(const struct clip *clip)
         json_array_append_new(spans, span);
         first = stop;
     }
-    return json_pack("{s:I, s:f, s:o}", "size", (json_int_t)info->size, "duration",
-                     seconds(info->duration), "spans", spans);
+    return json_pack("{s:I, s:f, s:o, s:o}", "size", (json_int_t)info->size, "duration",
+                     seconds(info->duration), "spans", spans, "encoded_again", encoded);
 }
 
 static int compare_starts(const void *a, const void *b)

@@ -17,6 +17,8 @@ static const char readme[] =
     "  manifest.json  who exported what, the times in each clip, and the gaps\n"
     "  events.json    what the recorder noticed in that time\n"
     "  SHA256SUMS     the hash of every file, signed in SHA256SUMS.minisig\n\n"
+    "A clip holds no picture from before its start. So its first seconds, up to a keyframe,\n"
+    "may have been encoded again; the manifest lists them under encoded_again.\n\n"
     "To check that nothing has been changed, get the recorder's public key from its owner\n"
     "(minisign.pub is a copy), and run\n\n"
     "  dvrd verify --key KEY ARCHIVE.tar\n\n"

@@ -60,7 +60,7 @@ static void put_segment(struct lister *lister, size_t index, const struct sample
 {
     const struct footage *footage = lister->footage;
     const struct segment *segment = segments_at(footage->list, index);
-    struct piece wanted = piece_choose(segment, table, footage->start, footage->end, false);
+    struct piece wanted = piece_choose(segment, table, footage->start, footage->end);
     int64_t shortest = MAX((footage->end - footage->start) / MOST_FRAGMENTS, SHORTEST_FRAGMENT);
     size_t end = wanted.first + wanted.count;
 

@@ -38,12 +38,12 @@ void layout_add_pictures(struct layout *layout, const struct sample_table *table
 {
     const struct sample *pictures = table->video + piece->first;
     bool reordered = pictures->pts != pictures->dts;
-    /* A keyframe that is shown only in part moves the whole piece; any other moves alone. */
-    int64_t origin = piece->shown == piece->first ? piece->from : pictures->pts;
-    int64_t end = time + piece->until - origin, earliest = time;
+    int64_t origin = piece->from, end = time + piece->until - origin, earliest = time;
 
     for (size_t i = 0; i < piece->count; i++) {
-        int64_t pts = piece->first + i == piece->shown ? piece->from : pictures[i].pts;
+        if (piece->starts_afresh && pictures[i].pts < pictures->pts)
+            continue;
+        int64_t pts = i ? pictures[i].pts : piece->from;
         int64_t dts = reordered ? pictures[i].dts + pictures->pts - pictures->dts : pts;
         dts = MAX(MIN(time + dts - origin, end - (int64_t)(piece->count - i)), earliest);
         earliest = dts + 1;

@@ -16,8 +16,8 @@ struct layout {
 void layout_close(struct layout *layout);
 
 /*
- * Decoding starts at time, and lasts until the piece's end. Every picture is shown delay later
- * than that would have it, which must leave room for any B-frames.
+ * The piece shows its keyframe. Decoding starts at time, and lasts until its end. Every picture is
+ * shown delay later than that would have it, which must leave room for any B-frames.
  */
 void layout_add_pictures(struct layout *layout, const struct sample_table *table,
                          const struct piece *piece, int64_t time, int64_t delay);

@@ -65,7 +65,7 @@ static void choose_end(struct piece *piece, const struct segment *segment,
 }
 
 struct piece piece_choose(const struct segment *segment, const struct sample_table *table,
-                          int64_t start, int64_t end, bool exact)
+                          int64_t start, int64_t end)
 {
     int64_t from = start <= segment->start ? 0 : segment_pts(segment, start);
     int64_t until = end >= segment->end ? segment->duration : segment_pts(segment, end);
@@ -74,11 +74,28 @@ struct piece piece_choose(const struct segment *segment, const struct sample_tab
 
     struct piece piece = {.shown = piece_picture_at(table, from)};
     piece.first = piece_keyframe_for(table, piece.shown);
-    if (!exact)
-        piece.shown = piece.first;
+    piece.starts_afresh = piece.first > 0;
     piece.from = table->video[piece.shown].pts;
-    if (exact && from > piece.from + TRIM_STEP)
+    if (from > piece.from + TRIM_STEP)
         piece.from += (from - piece.from - TRIM_STEP / 10) / TRIM_STEP * TRIM_STEP;
     choose_end(&piece, segment, table, until);
     return piece;
+}
+
+struct piece piece_split(struct piece *piece, const struct sample_table *table)
+{
+    const struct sample *video = table->video;
+    size_t key = piece->first, stop = piece->first + piece->count;
+    while (key < stop && !(video[key].key && video[key].pts > video[piece->shown].pts))
+        key++;
+    if (key == stop)
+        return (struct piece){0};
+
+    struct piece rest = {key, stop - key, key, video[key].pts, piece->until, true};
+    piece->until = rest.from;
+    piece->count = key - piece->first;
+    /* Pictures that follow the keyframe but are shown before it stay with the first part. */
+    for (size_t i = key + 1; i < stop && video[i].pts < rest.from; i++)
+        piece->count = i + 1 - piece->first;
+    return rest;
 }

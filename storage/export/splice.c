@@ -41,12 +41,17 @@ uint32_t splice_add(struct splice *splice, const struct mp4_sample *sample)
 {
     int64_t size_before = splice->size;
     size_t made_at = splice->memory.size;
+    const struct lead_in *lead_in = sample->audio ? NULL : splice->lead_in;
     if (sample->offset == LAYOUT_SILENCE)
         mp4_put_silence(&splice->memory, splice->sound);
     else if (splice->repeat_format && sample->key && !sample->audio)
-        mp4_put_parameter_sets(&splice->memory, segments_at(splice->list, splice->segment)->video);
+        mp4_put_parameter_sets(&splice->memory,
+                               lead_in ? lead_in->format
+                                       : segments_at(splice->list, splice->segment)->video);
+    if (lead_in)
+        mp4_put(&splice->memory, lead_in->bytes.data + sample->offset, sample->size);
     add_run(splice, true, made_at, splice->memory.size - made_at);
-    add_run(splice, false, sample->offset, sample->size);
+    add_run(splice, false, sample->offset, lead_in ? 0 : sample->size);
     return splice->size - size_before;
 }
 

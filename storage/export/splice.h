@@ -2,7 +2,7 @@
 #pragma once
 
 #include "media/mp4/mp4.h"
-#include "storage/segments.h"
+#include "storage/export/lead_in.h"
 
 #include <sys/types.h>
 
@@ -12,12 +12,13 @@ struct splice_run {
     bool in_memory;
 };
 
-/* Set the first four and zero the rest to start. */
+/* Set the first five and zero the rest to start. */
 struct splice {
     struct segment_list *list;
     size_t segment;
     const struct track_format *sound; /* what silence is made for */
     bool repeat_format;               /* put the parameter sets before every keyframe */
+    const struct lead_in *lead_in;    /* where the pictures are, if not in the file */
 
     struct mp4_buffer memory;
     struct splice_run *runs;
