@@ -385,7 +385,7 @@ paths:
       - $ref: '#/components/parameters/Channel'
     get:
       operationId: getClip
-      summary: One ordinary MP4, not re-encoded
+      summary: One ordinary MP4, with no picture from before its start
       description: >-
         The range is at most 25 hours long. 404 where there is no footage. 422 if the codec
         changes within it; `split_at` then says where.
@@ -1115,7 +1115,7 @@ components:
     Standard: {enum: [ntsc, pal, secam, ntsc-443, pal-m, pal-nc, pal-60]}
     EventType:
       enum: [motion, video_loss, tamper, audio, standard_change, device_fault, storage_fault,
-             clock_step, external]
+             clock_step, external, downtime]
 
     Problem:
       type: object
@@ -1495,6 +1495,11 @@ components:
         start: {$ref: '#/components/schemas/Time'}
         end: {$ref: '#/components/schemas/Time'}
         growing: {type: boolean}
+        available:
+          description: >-
+            False for footage that cannot be played now, since its disk is away. A recording is
+            listed in parts where this changes within the asked range.
+          type: boolean
 
     Activity:
       type: object
@@ -1534,6 +1539,11 @@ components:
         duration: {type: number}
         spans: {type: array, items: {$ref: '#/components/schemas/Span'}}
         gaps: {type: array, items: {$ref: '#/components/schemas/Span'}}
+        encoded_again:
+          description: >-
+            From the clip's start to its first keyframe. All else is as it was recorded.
+          type: array
+          items: {$ref: '#/components/schemas/Span'}
 
     Span:
       type: object
@@ -1612,8 +1622,11 @@ components:
           description: Of motion and audio, from 0 to 1.
           type: number
         cause:
-          description: Of tamper, video_loss, device_fault and storage_fault.
+          description: Of tamper, video_loss, device_fault, storage_fault and downtime.
           type: string
+        reason:
+          description: Of downtime.
+          enum: [stopped, crash, power_cut, frozen]
         volume:
           description: Of storage_fault.
           type: string

@@ -2,6 +2,7 @@
 
 libdvrd_a_SOURCES += \
 	storage/activity.c storage/activity.h \
+	storage/checkpoint.c storage/checkpoint.h \
 	storage/config.h \
 	storage/core.c storage/core.h \
 	storage/db.c storage/db.h \
@@ -19,7 +20,9 @@ libdvrd_a_SOURCES += \
 	storage/monitor.c \
 	storage/odometer.c storage/odometer.h \
 	storage/recordings.c storage/recordings.h \
+	storage/salvage.c storage/salvage.h \
 	storage/segments.c storage/segments.h \
+	storage/segments_check.c storage/segments_private.h \
 	storage/status.c \
 	storage/storage.c storage/storage.h \
 	storage/worker.c storage/worker.h \
@@ -35,10 +38,13 @@ libdvrd_a_SOURCES += \
 	storage/archive/upload.c \
 	storage/index/activity_store.c storage/index/activity_store.h \
 	storage/index/catalog.c storage/index/catalog.h \
+	storage/index/event_recovery.c storage/index/event_recovery.h \
 	storage/index/event_store.c storage/index/event_store.h \
+	storage/index/eventful.c storage/index/eventful.h \
 	storage/index/expiry.c storage/index/expiry.h \
 	storage/index/index.c storage/index/index.h \
 	storage/index/keeper.c \
+	storage/index/pool.c storage/index/pool.h \
 	storage/index/schema.c storage/index/schema.h \
 	storage/index/spans.c storage/index/spans.h \
 	storage/segment/examine.c storage/segment/examine.h \
@@ -64,6 +70,8 @@ libtestsupport_a_SOURCES += \
 
 THREADED_TESTS += \
 	tests/unit/storage/test_bad_disks \
+	tests/unit/storage/test_checkpoints \
+	tests/unit/storage/test_lost_index \
 	tests/unit/storage/test_recovery \
 	tests/unit/storage/test_retention \
 	tests/unit/storage/test_short_of_room \

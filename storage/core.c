@@ -41,7 +41,7 @@ int storage_create(struct storage **created, const struct storage_config *config
     TEXT_COPY(storage->config.state_dir, config->state_dir);
     storage_adopt_config(storage, config);
     index_init(&storage->index, config->state_dir);
-    event_store_init(&storage->events);
+    event_store_init(&storage->events, config->state_dir);
     activity_store_init(&storage->activity);
 
     int result = lock_state_dir(storage, config->state_dir, err);

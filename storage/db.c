@@ -1,5 +1,6 @@
 #include "storage/db.h"
 
+#include "storage/checkpoint.h"
 #include "storage/files.h"
 
 #include <fcntl.h>
@@ -11,8 +12,8 @@
 #include <unistd.h>
 
 #define BUSY_TIMEOUT_MS 10000
-/* The log starts over after 200 pages of 4 KiB, and so stays within this. */
-#define WAL_SETTINGS "PRAGMA wal_autocheckpoint = 200; PRAGMA journal_size_limit = 8388608"
+/* The log starts over after each checkpoint, and so stays within this. */
+#define WAL_SETTINGS "PRAGMA journal_size_limit = 8388608"
 #define WAL_RESERVE  (1 << 20)
 
 struct prepared {
@@ -188,6 +189,11 @@ static void end_statements(struct db *db)
             note(db, sqlite3_reset(db->prepared[i].statement));
 }
 
+bool db_has_failed(const struct db *db)
+{
+    return db->failure != 0;
+}
+
 int db_check(struct db *db, struct error *err)
 {
     end_statements(db);
@@ -220,7 +226,7 @@ int db_commit(struct db *db, struct error *err)
         db_rollback(db);
     /* The next commit can then use the log's space again. */
     if (failure == -ENOSPC)
-        sqlite3_wal_checkpoint(db->handle, NULL);
+        checkpoint_now(db->handle);
     return failure;
 }
 
@@ -292,7 +298,9 @@ int db_open(struct db **opened, const char *path, const struct db_schema *schema
         enter_wal_mode(db);
     /* Its side files outlast it: on a full disk, they could not be made again. */
     sqlite3_file_control(db->handle, NULL, SQLITE_FCNTL_PERSIST_WAL, &(int){1});
-    run_script(db, "PRAGMA foreign_keys = ON;" WAL_SETTINGS);
+    /* Deleted rows are overwritten, so that no salvage brings them back. */
+    run_script(db, "PRAGMA foreign_keys = ON; PRAGMA secure_delete = ON;" WAL_SETTINGS);
+    checkpoint_when_due(db->handle);
 
     int result = migrate(db, schema, err);
     if (result < 0) {

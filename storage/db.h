@@ -76,6 +76,8 @@ const char *db_text(sqlite3_stmt *row, int column);
  * schema, -ENOSPC, -EROFS, -EBUSY or -EIO.
  */
 int db_check(struct db *db, struct error *err);
+/* Whether db_check() would fail, and so whether a query without rows proves nothing. */
+bool db_has_failed(const struct db *db);
 
 /* Takes the write lock, waiting up to 10 s for it. */
 void db_begin(struct db *db);

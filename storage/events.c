@@ -45,7 +45,7 @@ struct page {
     size_t count, wanted;
 };
 
-/* The events that the index keeps together, in order of start. */
+/* The events that the database keeps together, in order of start. */
 struct shelf {
     char channel[ID_SIZE];
     int type;
@@ -150,14 +150,15 @@ static bool parse_cursor(const char *text, struct key *key)
 
 static int borrow_up_to_date(struct storage *storage, struct db **db, struct error *err)
 {
+    event_recovery_await(storage);
     event_store_commit(storage, NULL);
-    return index_borrow(&storage->index, db, err);
+    return pool_borrow(&storage->events.pool, db, err);
 }
 
 static int finish(struct storage *storage, struct db *db, struct event_list *list,
                   struct error *err)
 {
-    int result = index_return(&storage->index, db, err);
+    int result = pool_return(&storage->events.pool, db, err);
     if (result < 0) {
         free(list->items);
         *list = (struct event_list){0};
@@ -165,7 +166,7 @@ static int finish(struct storage *storage, struct db *db, struct event_list *lis
     return result;
 }
 
-/* An event that the index cannot take may be the very one that says why. */
+/* An event that the database cannot take may be the very one that says why. */
 struct overlay {
     const struct event_filter *filter;
     struct page *page;
@@ -225,7 +226,7 @@ int events_get(struct storage *storage, int64_t id, struct event_record *event, 
     if (result < 0)
         return result;
     bool found = load_latest(storage, db, id, event);
-    result = index_return(&storage->index, db, err);
+    result = pool_return(&storage->events.pool, db, err);
     return result < 0 || found ? result : error_set(err, -ENOENT, "there is no event %" PRId64, id);
 }
 
@@ -240,7 +241,7 @@ int events_thumbnail(struct storage *storage, int64_t id, void **jpeg, size_t *s
     const void *bytes = db_next(db, row) ? sqlite3_column_blob(row, 0) : NULL;
     *size = bytes ? sqlite3_column_bytes(row, 0) : 0;
     *jpeg = bytes ? memcpy(xcalloc(1, *size), bytes, *size) : NULL;
-    result = index_return(&storage->index, db, err);
+    result = pool_return(&storage->events.pool, db, err);
     if (*jpeg)
         return 0;
     return result < 0 ? result : error_set(err, -ENOENT, "event %" PRId64 " has no thumbnail", id);

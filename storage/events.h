@@ -1,6 +1,6 @@
 /*
  * Events. Every start and every end takes the next number of one sequence, which never repeats,
- * even after a crash or a rebuilt index (it may skip). An event's id is the number of its start.
+ * even after a crash or a damaged database (it may skip). An event's id is the number of its start.
  */
 #pragma once
 

@@ -2,21 +2,32 @@
 
 #include "storage/archive/census.h"
 #include "storage/index/catalog.h"
+#include "storage/index/schema.h"
 #include "storage/volume/marker.h"
 #include "storage/volume/scan.h"
 
 #include <inttypes.h>
 #include <unistd.h>
 
+static bool is_missing(const char *path)
+{
+    return access(path, F_OK) < 0 && errno == ENOENT;
+}
+
+static bool is_damage(int result)
+{
+    return result == -EBADMSG || schema_does_not_fit(result);
+}
+
 /* Returns 1 if there is now an index to compare with, or 0 if there is none. */
 static int check_index(struct storage *storage, struct findings *findings, struct error *err)
 {
     struct index *index = &storage->index;
     struct error why;
-    bool missing = access(index->path, F_OK) < 0 && errno == ENOENT;
+    bool missing = is_missing(index->path);
     int result = missing ? error_set(&why, -EBADMSG, "%s is missing", index->path)
-                         : index_attach(index, &storage->ledger, true, &why);
-    if (result != -EBADMSG)
+                         : pool_attach(&index->pool, index->path, &storage->ledger, true, &why);
+    if (!is_damage(result))
         return result < 0 ? error_set(err, result, "%s", why.message) : 1;
 
     findings_add(findings, findings->repair ? "rebuilding it" : NULL, "%s", why.message);
@@ -24,8 +35,31 @@ static int check_index(struct storage *storage, struct findings *findings, struc
         return 0;
     if (!missing)
         db_set_aside(index->path);
-    result = index_attach(index, &storage->ledger, true, err);
+    result = index_open(index, &storage->ledger, err);
     return result < 0 ? result : 1;
+}
+
+/* It is no fault if there is none: dvrd 0.1 kept its events in the index. */
+static int check_events(struct storage *storage, struct findings *findings, struct error *err)
+{
+    struct event_store *store = &storage->events;
+    struct error why;
+    int result = is_missing(store->path)
+                     ? 0
+                     : pool_attach(&store->pool, store->path, &storage->ledger, true, &why);
+    if (result < 0 && !is_damage(result))
+        return error_set(err, result, "%s", why.message);
+    if (result < 0)
+        findings_add(findings, findings->repair ? "set aside, and its events saved" : NULL, "%s",
+                     why.message);
+    if (!findings->repair)
+        return 0;
+    if (result < 0)
+        db_set_aside(store->path);
+    result = event_recovery_open(storage, err);
+    while (result >= 0 && store->recovery.since)
+        result = event_recovery_step(storage, err);
+    return result < 0 ? result : event_store_commit(storage, err);
 }
 
 static void attach_volumes(struct storage *storage, struct findings *findings)
@@ -124,7 +158,9 @@ int storage_fsck(const struct storage_config *config, bool repair, FILE *out, st
     struct findings findings = {.repair = repair, .out = out};
     result = check_index(storage, &findings, err);
     bool indexed = result > 0;
-    if (indexed)
+    if (result >= 0)
+        result = check_events(storage, &findings, err);
+    if (indexed && result == 0)
         result = check_footage(storage, &findings, err);
     int64_t files = findings.segments;
     if (indexed && result == 0 && config->archive.endpoint[0])

@@ -1,7 +1,8 @@
 #include "storage/recordings.h"
 
-#include "storage/core.h"
+#include "storage/index/catalog.h"
 #include "storage/index/spans.h"
+#include "storage/volume/volume.h"
 
 #include <stdlib.h>
 
@@ -19,16 +20,32 @@ static void add_piece(struct pieces *pieces, struct recording piece)
     pieces->items[pieces->count++] = piece;
 }
 
-static void add_drafts(struct storage *storage, const char *channel, struct pieces *pieces)
+/* Under the lock. */
+static bool is_away(const struct storage *storage, const struct segment_info *info)
+{
+    return !volumes_find(storage, info->disk) &&
+           !(info->archived && storage->config.archive.endpoint[0]);
+}
+
+static struct recording piece_of(const struct segment_info *info)
+{
+    return (struct recording){.id = info->recording, .start = info->start, .end = info->end};
+}
+
+static void add_drafts(struct storage *storage, const char *channel, struct pieces *pieces,
+                       struct pieces *away)
 {
     const struct draft *draft;
     storage_lock(storage);
-    TAILQ_FOREACH (draft, &storage->drafts, link)
-        if (draft_shows(draft, channel))
-            add_piece(pieces, (struct recording){.id = draft->info.recording,
-                                                 .start = draft->info.start,
-                                                 .end = draft->info.end,
-                                                 .growing = draft_is_growing(draft)});
+    TAILQ_FOREACH (draft, &storage->drafts, link) {
+        if (!draft_shows(draft, channel))
+            continue;
+        struct recording piece = piece_of(&draft->info);
+        piece.growing = draft_is_growing(draft);
+        add_piece(pieces, piece);
+        if (is_away(storage, &draft->info))
+            add_piece(away, piece);
+    }
     storage_unlock(storage);
 }
 
@@ -41,6 +58,44 @@ static void add_spans(struct db *db, const char *channel, int64_t start, int64_t
         add_piece(pieces, (struct recording){.id = sqlite3_column_int64(row, 0),
                                              .start = sqlite3_column_int64(row, 1),
                                              .end = sqlite3_column_int64(row, 2)});
+}
+
+static bool is_row_away(struct storage *storage, const struct segment_info *info)
+{
+    storage_lock(storage);
+    bool away = is_away(storage, info);
+    storage_unlock(storage);
+    return away;
+}
+
+static bool has_disk_away(struct storage *storage, struct db *db, const char *channel)
+{
+    sqlite3_stmt *row = db_query(
+        db, "SELECT disk, unarchived = 0 FROM usage WHERE channel = ? AND bytes > 0", "t", channel);
+    while (db_next(db, row))
+        if (is_row_away(storage, &(struct segment_info){.disk = sqlite3_column_int(row, 0),
+                                                        .archived = sqlite3_column_int(row, 1)}))
+            return true;
+    return false;
+}
+
+/* Spans do not know their disks, so this reads every segment of the range. */
+static void add_away(struct storage *storage, struct db *db, const char *channel, int64_t start,
+                     int64_t end, struct pieces *away)
+{
+    sqlite3_stmt *row = db_query(
+        db, "SELECT " SEGMENT_COLUMNS " FROM segments WHERE" SEGMENT_TOUCHES " ORDER BY start",
+        "tll", channel, start, end);
+    while (away->count <= 2 * RECORDINGS_MOST && db_next(db, row)) {
+        struct segment_info info = catalog_read(row);
+        if (!is_row_away(storage, &info))
+            continue;
+        struct recording *last = away->count ? &away->items[away->count - 1] : NULL;
+        if (last && last->id == info.recording && last->end == info.start)
+            last->end = info.end;
+        else
+            add_piece(away, piece_of(&info));
+    }
 }
 
 static int by_start(const void *left, const void *right)
@@ -56,8 +111,8 @@ static int by_id(const void *left, const void *right)
     return a->id != b->id ? compare_integers(a->id, b->id) : compare_integers(a->start, b->start);
 }
 
-/* Joins the pieces of each recording that meet, and keeps those that then touch the range. */
-static void join(struct pieces *pieces, int64_t start, int64_t end)
+/* Joins the pieces of each recording that meet, which leaves them in order of id. */
+static void join(struct pieces *pieces)
 {
     struct recording *items = pieces->items;
     if (!items)
@@ -70,11 +125,45 @@ static void join(struct pieces *pieces, int64_t start, int64_t end)
             span.end = MAX(span.end, items[i].end);
             span.growing |= items[i].growing;
         }
-        if (span.start < end && span.end > start)
-            items[kept++] = span;
+        items[kept++] = span;
     }
     pieces->count = kept;
-    qsort(items, kept, sizeof(*items), by_start);
+}
+
+/* Both are joined. Returns the spans, cut into the stretches that are away and the rest. */
+static struct pieces cut(const struct pieces *spans, const struct pieces *away)
+{
+    struct pieces parts = {0};
+    for (size_t i = 0, next = 0; i < spans->count; i++) {
+        struct recording rest = spans->items[i];
+        for (; next < away->count; next++) {
+            struct recording part = away->items[next];
+            if (part.id > rest.id || (part.id == rest.id && part.start >= rest.end))
+                break;
+            if (part.id < rest.id || part.end <= rest.start)
+                continue;
+            if (part.start > rest.start)
+                add_piece(&parts, (struct recording){
+                                      .id = rest.id, .start = rest.start, .end = part.start});
+            part.away = true;
+            add_piece(&parts, part);
+            rest.start = part.end;
+        }
+        if (rest.start < rest.end)
+            add_piece(&parts, rest);
+    }
+    return parts;
+}
+
+static void keep_range(struct pieces *pieces, int64_t start, int64_t end)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < pieces->count; i++)
+        if (pieces->items[i].start < end && pieces->items[i].end > start)
+            pieces->items[kept++] = pieces->items[i];
+    pieces->count = kept;
+    if (kept)
+        qsort(pieces->items, kept, sizeof(*pieces->items), by_start);
 }
 
 int recordings_list(struct storage *storage, const char *channel, int64_t start, int64_t end,
@@ -88,14 +177,21 @@ int recordings_list(struct storage *storage, const char *channel, int64_t start,
         return result;
 
     /* Drafts first: one that is indexed meanwhile is then seen twice, rather than never. */
-    struct pieces pieces = {0};
-    add_drafts(storage, channel, &pieces);
-    for (size_t i = 0, drafts = pieces.count; i < drafts; i++)
-        add_spans(db, channel, pieces.items[i].start, pieces.items[i].end, &pieces);
-    add_spans(db, channel, index_time(start), index_time(end), &pieces);
+    struct pieces spans = {0}, away = {0};
+    add_drafts(storage, channel, &spans, &away);
+    for (size_t i = 0, drafts = spans.count; i < drafts; i++)
+        add_spans(db, channel, spans.items[i].start, spans.items[i].end, &spans);
+    add_spans(db, channel, index_time(start), index_time(end), &spans);
+    if (has_disk_away(storage, db, channel))
+        add_away(storage, db, channel, index_time(start), index_time(end), &away);
     result = index_return(&storage->index, db, err);
 
-    join(&pieces, start, end);
+    join(&spans);
+    join(&away);
+    struct pieces pieces = cut(&spans, &away);
+    free(spans.items);
+    free(away.items);
+    keep_range(&pieces, start, end);
     if (result == 0 && pieces.count > RECORDINGS_MOST)
         result = error_set(err, -E2BIG, "there are over %d recordings: ask for a shorter range",
                            RECORDINGS_MOST);

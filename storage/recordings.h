@@ -13,11 +13,13 @@ struct recording {
     int64_t id; /* uses 63 bits, so give it to JSON as text */
     int64_t start, end;
     bool growing; /* still being recorded */
+    bool away;    /* on a disk that is away, and not in the archive */
 };
 
 /*
  * The spans that touch the range (INT64_MIN and INT64_MAX are open), whole, in order of start, with
- * the open segment and archived footage. May block. Returns the count, or -E2BIG above
+ * the open segment and archived footage. They are cut where, within the range, footage that is away
+ * meets footage that is not. May block. Returns the count, or -E2BIG above
  * RECORDINGS_MOST; free *recordings.
  */
 int recordings_list(struct storage *storage, const char *channel, int64_t start, int64_t end,

@@ -1,31 +1,15 @@
 #include "storage/segments.h"
 
-#include "common/timestamp.h"
-#include "storage/archive/reader.h"
+#include "common/log.h"
 #include "storage/files.h"
 #include "storage/index/catalog.h"
+#include "storage/segments_private.h"
 #include "storage/volume/volume.h"
 
 #include <libavutil/mathematics.h>
 #include <stdlib.h>
 
 #define NOT_OPEN SIZE_MAX
-
-struct item {
-    struct segment segment; /* holds references to its formats */
-    struct segment_info info;
-    struct mp4_buffer samples; /* only for one that was not yet indexed */
-};
-
-struct segment_list {
-    struct storage *storage;
-    struct pin pin;
-    struct item *items;
-    size_t count, capacity;
-    size_t open_index; /* whose file fd is */
-    int fd;
-    struct archive_reader archive;
-};
 
 int64_t segment_date(const struct segment *segment, int64_t pts)
 {
@@ -43,15 +27,15 @@ static bool is_wanted(const struct segment_query *query, const struct segment_in
            (!query->recording || query->recording == info->recording);
 }
 
-static struct item *add_item(struct segment_list *list, const struct segment_info *info,
-                             const struct mp4_tracks *tracks)
+static struct segment_item *add_item(struct segment_list *list, const struct segment_info *info,
+                                     const struct mp4_tracks *tracks)
 {
     if (list->count == list->capacity) {
         list->capacity = MAX(2 * list->capacity, 16);
         list->items = xreallocarray(list->items, list->capacity, sizeof(*list->items));
     }
-    struct item *item = &list->items[list->count++];
-    *item = (struct item){
+    struct segment_item *item = &list->items[list->count++];
+    *item = (struct segment_item){
         .info = *info,
         .segment = {.id = info->id,
                     .recording = info->recording,
@@ -79,7 +63,7 @@ static void pin_and_add_drafts(struct segment_list *list, const struct segment_q
     TAILQ_FOREACH (draft, &storage->drafts, link) {
         if (!draft_shows(draft, query->channel) || !is_wanted(query, &draft->info))
             continue;
-        struct item *item = add_item(list, &draft->info, &draft->tracks);
+        struct segment_item *item = add_item(list, &draft->info, &draft->tracks);
         item->segment.growing = draft_is_growing(draft);
         mp4_put(&item->samples, draft->log.bytes.data, draft->log.bytes.size);
     }
@@ -87,12 +71,22 @@ static void pin_and_add_drafts(struct segment_list *list, const struct segment_q
     pthread_mutex_unlock(&storage->deleting);
 }
 
-static bool is_among(const struct item *items, size_t count, int64_t id)
+static bool is_among(const struct segment_item *items, size_t count, int64_t id)
 {
     for (size_t i = 0; i < count; i++)
         if (items[i].info.id == id)
             return true;
     return false;
+}
+
+/* One bad row says nothing about the rest of the index. Players ask often, so it is told once. */
+static void report_unusable(const struct segment_info *info)
+{
+    static _Atomic int64_t told[256];
+    if (atomic_exchange(&told[(uint64_t)info->id % ARRAY_LEN(told)], info->id) != info->id)
+        log_warning("%s is left out of playback and exports, since its picture format or its "
+                    "length cannot be used; dvrd fsck checks the file",
+                    segment_path(info).file);
 }
 
 static void add_indexed(struct segment_list *list, struct db *db, const struct segment_query *query)
@@ -114,15 +108,15 @@ static void add_indexed(struct segment_list *list, struct db *db, const struct s
         }
         if (tracks.video && info.duration > 0 && info.end > info.start)
             add_item(list, &info, &tracks);
-        else
-            list->storage->index.damaged = true;
+        else if (!db_has_failed(db))
+            report_unusable(&info);
     }
     catalog_unload_tracks(&tracks);
 }
 
 static int by_id(const void *left, const void *right)
 {
-    const struct item *a = left, *b = right;
+    const struct segment_item *a = left, *b = right;
     return compare_integers(a->info.id, b->info.id);
 }
 
@@ -153,6 +147,13 @@ int segments_open(struct segment_list **opened, struct storage *storage,
     return 0;
 }
 
+void segment_item_close(struct segment_item *item)
+{
+    track_format_unref(&item->segment.video);
+    track_format_unref(&item->segment.audio);
+    mp4_buffer_close(&item->samples);
+}
+
 void segments_close(struct segment_list *list)
 {
     if (!list)
@@ -160,11 +161,8 @@ void segments_close(struct segment_list *list)
     storage_lock(list->storage);
     LIST_REMOVE(&list->pin, link);
     storage_unlock(list->storage);
-    for (size_t i = 0; i < list->count; i++) {
-        track_format_unref(&list->items[i].segment.video);
-        track_format_unref(&list->items[i].segment.audio);
-        mp4_buffer_close(&list->items[i].samples);
-    }
+    for (size_t i = 0; i < list->count; i++)
+        segment_item_close(&list->items[i]);
     file_close(&list->fd);
     archive_reader_close(&list->archive);
     free(list->items);
@@ -181,34 +179,11 @@ const struct segment *segments_at(const struct segment_list *list, size_t index)
     return &list->items[index].segment;
 }
 
-int segments_check(const struct segment_list *list, struct error *err)
-{
-    struct storage *storage = list->storage;
-    const struct segment_info *away = NULL;
-    storage_lock(storage);
-    for (size_t i = 0; i < list->count && !away; i++) {
-        const struct segment_info *info = &list->items[i].info;
-        if (!volumes_find(storage, info->disk) &&
-            !(info->archived && storage->config.archive.endpoint[0]))
-            away = info;
-    }
-    storage_unlock(storage);
-    if (!away)
-        return 0;
-    struct timestamp start = timestamp_format(away->start);
-    if (away->disk == NO_DISK)
-        return error_set(err, -ENODEV,
-                         "the footage from %s is in an archive, and the config names none",
-                         start.text);
-    return error_set(err, -ENODEV, "the footage from %s is on a disk of volume %s that is away",
-                     start.text, ledger_disk_name(&storage->ledger, away->disk).text);
-}
-
 int segments_load_samples(struct segment_list *list, size_t index, struct sample_table *table,
                           struct error *err)
 {
     *table = (struct sample_table){0};
-    const struct item *item = &list->items[index];
+    const struct segment_item *item = &list->items[index];
     if (item->samples.size)
         return sample_log_decode(item->samples.data, item->samples.size, item->info.size, table,
                                  err);
@@ -228,8 +203,7 @@ int segments_load_samples(struct segment_list *list, size_t index, struct sample
     return result;
 }
 
-/* The index is wrong about a file, which a scan puts right. */
-static void ask_for_scan(struct storage *storage, int disk)
+void segments_ask_for_scan(struct storage *storage, int disk)
 {
     storage_lock(storage);
     struct volume *volume = volumes_find(storage, disk);
@@ -253,7 +227,7 @@ static int read_local(struct segment_list *list, size_t index, int64_t offset, v
         result = error_errno(err, "cannot read %s", segment_path(info).file);
     if (result != -ENOENT && result != -ENODATA)
         return MIN(result, 0);
-    ask_for_scan(list->storage, info->disk);
+    segments_ask_for_scan(list->storage, info->disk);
     return -ENODEV;
 }
 

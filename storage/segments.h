@@ -64,8 +64,12 @@ void segments_close(struct segment_list *list);
 size_t segments_count(const struct segment_list *list);
 const struct segment *segments_at(const struct segment_list *list, size_t index);
 
-/* -ENODEV if any is on a disk that is away, and not in the archive. Touches no file. */
-int segments_check(const struct segment_list *list, struct error *err);
+/*
+ * Call it before the list is used for a download. A file that has been deleted leaves the list, and
+ * one that has been cut short gets shorter in it. -ENODEV if any is on a disk that is away or
+ * cannot be read, and is not in the archive.
+ */
+int segments_check(struct segment_list *list, struct error *err);
 
 /* From the index, not the file; the same each time. The caller frees table. */
 int segments_load_samples(struct segment_list *list, size_t index, struct sample_table *table,

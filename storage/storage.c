@@ -65,14 +65,17 @@ int storage_open(struct storage **opened, const struct storage_config *config, s
     if (result < 0)
         return result;
 
-    /* Recording does not need the index, and the keeper goes on trying. */
+    /* Recording needs neither database, and the keeper goes on trying. */
     struct error why;
     result = index_open(&storage->index, &storage->ledger, &why);
+    storage->census_wanted = result > 0;
+    if (result != -EPROTO)
+        result = event_recovery_open(storage, &why);
     if (result == -EPROTO) {
         storage_destroy(storage);
         return error_set(err, result, "%s", why.message);
     }
-    event_store_end_interrupted(storage);
+    event_recovery_hurry(storage);
     if (ledger_save(&storage->ledger, &why) < 0)
         log_warning("%s", why.message);
 

@@ -14,6 +14,7 @@ interface Span {
 interface Recording extends Span {
   id: string;
   growing: boolean;
+  available: boolean;
 }
 interface Box {
   x: number;

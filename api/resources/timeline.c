@@ -24,10 +24,11 @@ void handle_recordings(struct request *request)
     }
     json_t *list = json_array();
     for (int i = 0; i < count; i++)
-        json_array_append_new(
-            list, json_pack("{s:o, s:o, s:o, s:b}", "id", json_sprintf("%" PRId64, spans[i].id),
-                            "start", json_time(spans[i].start), "end", json_time(spans[i].end),
-                            "growing", spans[i].growing));
+        json_array_append_new(list,
+                              json_pack("{s:o, s:o, s:o, s:b, s:b}", "id",
+                                        json_sprintf("%" PRId64, spans[i].id), "start",
+                                        json_time(spans[i].start), "end", json_time(spans[i].end),
+                                        "growing", spans[i].growing, "available", !spans[i].away));
     free(spans);
     reply_json(request, 200, json_pack("{s:o}", "recordings", list));
 }

@@ -2,6 +2,7 @@
 
 #include "media/mp4/parse.h"
 #include "storage/index/catalog.h"
+#include "storage/index/eventful.h"
 
 #include <jansson.h>
 #include <sodium.h>
@@ -44,7 +45,20 @@ static void add_events(struct db *db, const char *channel, const struct segment_
     }
 }
 
-static json_t *describe(struct db *db, const struct segment_info *info)
+/* Footage is worth uploading even while its events cannot be read. */
+static json_t *list_events(struct storage *storage, const struct segment_info *info)
+{
+    json_t *events = json_array();
+    struct db *db;
+    if (pool_borrow(&storage->events.pool, &db, NULL) == 0) {
+        add_events(db, info->channel, info, events);
+        add_events(db, "", info, events);
+        pool_return(&storage->events.pool, db, NULL);
+    }
+    return events;
+}
+
+static json_t *describe(struct storage *storage, struct db *db, const struct segment_info *info)
 {
     struct mp4_tracks tracks;
     struct mp4_buffer init = {0}, samples = {0};
@@ -54,9 +68,7 @@ static json_t *describe(struct db *db, const struct segment_info *info)
     json_t *json = NULL;
     if (tracks.video && samples.size) {
         mp4_write_init(&init, &tracks, NULL);
-        json_t *events = json_array();
-        add_events(db, info->channel, info, events);
-        add_events(db, "", info, events);
+        json_t *events = list_events(storage, info);
         json = must(json_pack("{sI sI sI so so so}", "end", (json_int_t)info->end, "duration",
                               (json_int_t)info->duration, "size", (json_int_t)info->size, "events",
                               events, "init", bytes_to_json(&init), "samples",
@@ -75,7 +87,7 @@ int label_make(struct storage *storage, const struct segment_info *info, char **
     int result = index_borrow(&storage->index, &db, err);
     if (result < 0)
         return result;
-    json_t *rest = describe(db, info);
+    json_t *rest = describe(storage, db, info);
     result = index_return(&storage->index, db, err);
     if (result == 0 && !rest)
         result = error_set(err, -ENOENT, "it has left the index");
@@ -92,7 +104,8 @@ int label_make(struct storage *storage, const struct segment_info *info, char **
 }
 
 /* An event's number means nothing to another recorder, so it is known by its start. */
-static void enter_event(struct storage *storage, struct db *db, json_t *json, int64_t stamp)
+static void enter_event(struct storage *storage, struct db *index, struct db *db, json_t *json,
+                        int64_t stamp)
 {
     const char *channel, *name, *details;
     json_int_t start, end;
@@ -120,11 +133,27 @@ static void enter_event(struct storage *storage, struct db *db, json_t *json, in
     }
     event.end = end;
     event_store_put(db, &event, stamp, NULL, 0);
+    eventful_mark_segments(index, &event);
+}
+
+static int enter_events(struct storage *storage, struct db *index, json_t *events, int64_t stamp,
+                        struct error *err)
+{
+    struct db *db;
+    int result = pool_begin(&storage->events.pool, &db, err);
+    if (result < 0)
+        return result;
+    for (size_t i = 0; i < MIN(json_array_size(events), MOST_EVENTS); i++)
+        enter_event(storage, index, db, json_array_get(events, i), stamp);
+    return pool_commit(&storage->events.pool, db, err);
 }
 
 static int enter(struct storage *storage, const struct catalog_entry *entry, json_t *events,
                  struct error *err)
 {
+    /* An event that is still to be recovered would get a second id here. */
+    if (!event_recovery_await(storage))
+        return error_set(err, -EAGAIN, "waiting until the recorder's own events are recovered");
     struct db *db;
     int result = index_begin(&storage->index, &db, err);
     if (result < 0)
@@ -132,14 +161,14 @@ static int enter(struct storage *storage, const struct catalog_entry *entry, jso
     const struct segment_info *info = &entry->info;
     struct segment_info row;
     bool found = catalog_find(db, info->id, &row);
-    bool events_lost = !found || info->id < storage->index.born;
-    for (size_t i = 0; events_lost && i < MIN(json_array_size(events), MOST_EVENTS); i++)
-        enter_event(storage, db, json_array_get(events, i), info->stamp);
+    if (!found || info->id < storage->events.pool.born)
+        result = enter_events(storage, db, events, info->stamp, err);
     if (!found || row.size < info->size)
-        catalog_add(db, entry);
+        catalog_add(storage, db, entry);
     else if (row.size == info->size)
         db_run(db, "UPDATE segments SET archived = 1 WHERE id = ?", "l", row.id);
-    return index_commit(&storage->index, db, err);
+    int committed = index_commit(&storage->index, db, err);
+    return MIN(result, committed);
 }
 
 static bool unpack(json_t *json, struct segment_info *info, struct mp4_file *header,

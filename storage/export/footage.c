@@ -7,12 +7,12 @@ int footage_open(struct footage *footage, struct storage *storage,
 {
     *footage = (struct footage){.start = query->start, .end = query->end};
     int status = segments_open(&footage->list, storage, query, err);
-    if (status < 0)
-        return status;
-    if (!segments_count(footage->list))
+    if (status == 0)
+        status = segments_check(footage->list, err);
+    if (status == 0 && !segments_count(footage->list))
         return error_set(err, -ENODATA, "channel %s has no footage from %s to %s", query->channel,
                          timestamp_format(query->start).text, timestamp_format(query->end).text);
-    return segments_check(footage->list, err);
+    return status;
 }
 
 bool footage_next(struct footage *footage, bool uniform)

@@ -18,6 +18,8 @@ static int find_segment(struct segment_list **list, struct storage *storage, con
 {
     struct segment_query query = {channel, wanted->start, wanted->start + 1, 0};
     int status = segments_open(list, storage, &query, err);
+    if (status == 0)
+        status = segments_check(*list, err);
     if (status < 0)
         return status;
     for (size_t i = 0; i < segments_count(*list); i++) {

@@ -34,4 +34,4 @@ int lead_in_make(struct lead_in **made, struct segment_list *list, size_t segmen
 int lead_in_can_precede(struct segment_list *list, size_t segment, const struct sample *key,
                         struct error *err);
 /* Drops a reference, if there is one, and clears the pointer. */
-void lead_in_unref(struct lead_in **lead_in);
+void lead_in_unref(struct lead_in **reference);

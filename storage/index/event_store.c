@@ -1,7 +1,8 @@
 #include "storage/index/event_store.h"
 
 #include "storage/core.h"
-#include "storage/index/catalog.h"
+#include "storage/index/eventful.h"
+#include "storage/index/schema.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -9,22 +10,11 @@
 #define MOST_PENDING       4096
 #define MOST_PENDING_BYTES (16 << 20) /* of thumbnails */
 
-/* Footage this near an event is part of it. */
-#define EVENT_MARGIN (2 * SECOND)
 /* How long after an event's start or end its segment is cut, so that it can be archived. */
 #define ARCHIVE_DELAY (3 * SECOND)
 /* And how often in between, and for how long. */
 #define LASTING_DELAY (10 * SECOND)
 #define LONGEST_HURRY (5 * MINUTE)
-
-/* Those that happen in front of the camera, or to it. */
-#define NOTABLE_TYPES "0, 1, 2, 3, 8"
-_Static_assert(EVENT_AUDIO == 3 && EVENT_EXTERNAL == 8, "NOTABLE_TYPES lists them");
-
-static bool is_notable(enum event_type type)
-{
-    return type <= EVENT_AUDIO || type == EVENT_EXTERNAL;
-}
 
 struct pending_event {
     STAILQ_ENTRY(pending_event) link;
@@ -33,8 +23,18 @@ struct pending_event {
     uint8_t jpeg[];
 };
 
-void event_store_init(struct event_store *store)
+void event_store_reserve_numbers(struct db *db, struct ledger *ledger)
 {
+    ledger_advance(&ledger->last_sequence, db_integer(db, 0, "SELECT max(id) FROM events", ""));
+    ledger_advance(&ledger->last_sequence,
+                   db_integer(db, 0, "SELECT max(end_sequence) FROM events", ""));
+}
+
+void event_store_init(struct event_store *store, const char *state_dir)
+{
+    static const struct pool_kind kind = {"events.db", &events_schema, event_store_reserve_numbers};
+    pool_init(&store->pool, &kind);
+    store->path = xasprintf("%s/events.db", state_dir);
     pthread_mutex_init(&store->committing, NULL);
     pthread_mutex_init(&store->lock, NULL);
     STAILQ_INIT(&store->pending);
@@ -56,6 +56,9 @@ static void forget_pending(struct event_store *store, size_t count)
 void event_store_close(struct event_store *store)
 {
     forget_pending(store, store->pending_count);
+    salvage_close(&store->recovery.file);
+    pool_detach(&store->pool);
+    free(store->path);
 }
 
 static size_t count_pending(struct event_store *store)
@@ -102,7 +105,7 @@ static void hurry_to_archive(struct storage *storage, const char *channel, int64
 void event_store_hurry_lasting(struct storage *storage)
 {
     struct db *db;
-    if (index_borrow(&storage->index, &db, NULL) < 0)
+    if (pool_borrow(&storage->events.pool, &db, NULL) < 0)
         return;
     sqlite3_stmt *row = db_query(db,
                                  "SELECT channel FROM events WHERE end_sequence = 0"
@@ -110,7 +113,7 @@ void event_store_hurry_lasting(struct storage *storage)
                                  "l", clock_utc(storage->clock) - LONGEST_HURRY);
     while (db_next(db, row))
         hurry_to_archive(storage, db_text(row, 0), LASTING_DELAY);
-    index_return(&storage->index, db, NULL);
+    pool_return(&storage->events.pool, db, NULL);
 }
 
 void events_save(struct storage *storage, const struct event_record *event, const void *jpeg,
@@ -134,18 +137,9 @@ void events_save(struct storage *storage, const struct event_record *event, cons
     }
     pthread_mutex_unlock(&store->lock);
 
-    if (is_notable(event->type))
+    if (event_is_notable(event->type))
         hurry_to_archive(storage, event->channel, ARCHIVE_DELAY);
     worker_kick(&storage->keeper);
-}
-
-static void mark_segments(struct db *db, const struct event_record *event, int64_t end)
-{
-    sqlite3_stmt *row = db_query(db, "SELECT DISTINCT channel FROM usage WHERE ?1 IN (channel, '')",
-                                 "t", event->channel);
-    while (db_next(db, row))
-        db_run(db, "UPDATE segments SET eventful = 1 WHERE" SEGMENT_TOUCHES " AND eventful != 1",
-               "tll", db_text(row, 0), event->start - EVENT_MARGIN, end + EVENT_MARGIN);
 }
 
 void event_store_put(struct db *db, const struct event_record *event, int64_t stamp,
@@ -160,33 +154,43 @@ void event_store_put(struct db *db, const struct event_record *event, int64_t st
            event->start, stop, stamp, event->details);
     if (size)
         db_run(db, "REPLACE INTO thumbnails VALUES (?, ?)", "lb", event->id, jpeg, size);
-    if (is_notable(event->type))
-        mark_segments(db, event, event->end_sequence ? stop : event->start);
 }
 
-bool event_store_touches(struct db *db, const struct segment_info *segment)
+/* Others only append, so those that were counted stand still. NULL gives the first. */
+static const struct pending_event *next_pending(struct event_store *store,
+                                                const struct pending_event *pending)
 {
-    static const char sql[] = "SELECT 1" EVENTS_AROUND(NOTABLE_TYPES);
-    int64_t start = segment->start - EVENT_MARGIN, end = segment->end + EVENT_MARGIN;
-    return db_integer(db, 0, sql, "tll", segment->channel, start, end) ||
-           db_integer(db, 0, sql, "tll", "", start, end);
+    return pending ? STAILQ_NEXT(pending, link) : STAILQ_FIRST(&store->pending);
+}
+
+/* Events do not wait for an index that fails: the keeper reports that. */
+static void mark_segments(struct storage *storage, size_t count)
+{
+    struct db *index;
+    if (index_begin(&storage->index, &index, NULL) < 0)
+        return;
+    for (const struct pending_event *pending = NULL; count; count--) {
+        pending = next_pending(&storage->events, pending);
+        eventful_mark_segments(index, &pending->event);
+    }
+    index_commit(&storage->index, index, NULL);
 }
 
 static int commit(struct storage *storage, size_t count, struct error *err)
 {
+    /* Marks first: a crash in between then keeps footage too long, rather than too briefly. */
+    mark_segments(storage, count);
     struct db *db;
-    int result = index_begin(&storage->index, &db, err);
+    int result = pool_begin(&storage->events.pool, &db, err);
     if (result < 0)
         return result;
     struct odometer_state now = odometer_read(&storage->ledger.odometer);
-    /* Others only append, so the first count stand still. */
-    const struct pending_event *pending = NULL;
-    for (size_t i = 0; i < count; i++) {
-        pending = pending ? STAILQ_NEXT(pending, link) : STAILQ_FIRST(&storage->events.pending);
+    for (const struct pending_event *pending = NULL; count; count--) {
+        pending = next_pending(&storage->events, pending);
         event_store_put(db, &pending->event, now.reading, pending->jpeg, pending->size);
     }
     db_set_fact(db, "alive", now.utc);
-    return index_commit(&storage->index, db, err);
+    return pool_commit(&storage->events.pool, db, err);
 }
 
 int event_store_commit(struct storage *storage, struct error *err)
@@ -206,11 +210,11 @@ int event_store_commit(struct storage *storage, struct error *err)
 void event_store_note_alive(struct storage *storage)
 {
     struct db *db;
-    if (index_borrow(&storage->index, &db, NULL) < 0)
+    if (pool_borrow(&storage->events.pool, &db, NULL) < 0)
         return;
     if (db_integer(db, 0, "SELECT 1 FROM events WHERE end_sequence = 0", ""))
         db_set_fact(db, "alive", clock_utc(storage->clock));
-    index_return(&storage->index, db, NULL);
+    pool_return(&storage->events.pool, db, NULL);
 }
 
 void event_store_read(sqlite3_stmt *row, struct event_record *event)
@@ -225,25 +229,21 @@ void event_store_read(sqlite3_stmt *row, struct event_record *event)
     event->has_thumbnail = sqlite3_column_int(row, 7);
 }
 
-void event_store_end_interrupted(struct storage *storage)
+int event_store_end_interrupted(struct storage *storage, int64_t last_id, int64_t alive,
+                                struct error *err)
 {
     struct db *db;
-    if (index_borrow(&storage->index, &db, NULL) < 0)
-        return;
-    struct event_list list = {0};
-    sqlite3_stmt *row =
-        db_query(db, "SELECT " EVENT_COLUMNS " FROM events WHERE end_sequence = 0 ORDER BY id", "");
-    while (db_next(db, row)) {
-        list.items = xreallocarray(list.items, list.count + 1, sizeof(*list.items));
-        event_store_read(row, &list.items[list.count++]);
+    int result = pool_borrow(&storage->events.pool, &db, err);
+    if (result < 0)
+        return result;
+    sqlite3_stmt *row = db_query(
+        db, "SELECT " EVENT_COLUMNS " FROM events WHERE end_sequence = 0 AND +id <= ? ORDER BY id",
+        "l", last_id);
+    for (struct event_record event; db_next(db, row);) {
+        event_store_read(row, &event);
+        event.end = MAX(alive, event.start);
+        event.end_sequence = events_draw_sequence(storage);
+        events_save(storage, &event, NULL, 0);
     }
-    int64_t alive = db_fact(db, "alive", 0);
-    for (size_t i = 0; i < list.count; i++) {
-        struct event_record *event = &list.items[i];
-        event->end = MAX(alive, event->start);
-        event->end_sequence = events_draw_sequence(storage);
-        events_save(storage, event, NULL, 0);
-    }
-    free(list.items);
-    index_return(&storage->index, db, NULL);
+    return pool_return(&storage->events.pool, db, err);
 }

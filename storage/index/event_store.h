@@ -1,9 +1,9 @@
-/* Events on their way into the index, and what the rest of storage asks about them. */
+/* events.db, and the events on their way into it. No footage can tell them again. */
 #pragma once
 
-#include "storage/db.h"
 #include "storage/events.h"
-#include "storage/segment/info.h"
+#include "storage/index/event_recovery.h"
+#include "storage/index/pool.h"
 
 #include <pthread.h>
 #include <sys/queue.h>
@@ -12,6 +12,7 @@
 #define EVENT_COLUMNS                                                                              \
     "id, end_sequence, channel, type, start, stop, details,"                                       \
     " EXISTS (SELECT 1 FROM thumbnails WHERE thumbnails.id = events.id)"
+#define EVENT_COLUMN_COUNT 8
 
 /* Takes ?1 channel, ?2 start, ?3 end; also finds those that only meet the range at an end. */
 #define EVENTS_AROUND(types)                                                                       \
@@ -21,13 +22,17 @@
 _Static_assert(EVENT_TYPE_COUNT == 10, "EVERY_EVENT_TYPE lists them");
 
 struct event_store {
+    struct pool pool; /* may be borrowed from with the index in hand, but not the reverse */
+    char *path;
+    struct event_recovery recovery;
+
     pthread_mutex_t committing;
     pthread_mutex_t lock; /* for all below */
     STAILQ_HEAD(, pending_event) pending;
     size_t pending_count, pending_bytes;
 };
 
-void event_store_init(struct event_store *store);
+void event_store_init(struct event_store *store, const char *state_dir);
 void event_store_close(struct event_store *store);
 bool event_store_is_empty(struct event_store *store);
 /* Oldest first. visit must not block. */
@@ -41,12 +46,13 @@ int event_store_commit(struct storage *storage, struct error *err);
 void event_store_note_alive(struct storage *storage);
 /* Keeps segments short while an event is under way, so that they reach the archive soon. */
 void event_store_hurry_lasting(struct storage *storage);
-/* Ends the events that a crash left open, at the last time that the recorder was known to live. */
-void event_store_end_interrupted(struct storage *storage);
+/* Ends the events up to last_id that a crash left open, at alive, which is UTC. */
+int event_store_end_interrupted(struct storage *storage, int64_t last_id, int64_t alive,
+                                struct error *err);
 
+/* Keeps the numbers of a database's events from being drawn again. */
+void event_store_reserve_numbers(struct db *db, struct ledger *ledger);
 void event_store_read(sqlite3_stmt *row, struct event_record *event);
 /* Inside the caller's transaction. jpeg may be NULL. */
 void event_store_put(struct db *db, const struct event_record *event, int64_t stamp,
                      const void *jpeg, size_t size);
-/* Whether a segment shows an event that makes it worth keeping longer. */
-bool event_store_touches(struct db *db, const struct segment_info *segment);

@@ -102,17 +102,29 @@ static void delete_event(struct db *db, int64_t id)
     db_run(db, "DELETE FROM events WHERE id = ?", "l", id);
 }
 
+/* Any that this fails to delete are left to the sweep. */
+static void forget_events(struct storage *storage, struct db *index,
+                          const struct segment_info *gone)
+{
+    struct db *db;
+    if (pool_begin(&storage->events.pool, &db, NULL) < 0)
+        return;
+    sqlite3_stmt *row =
+        db_query(db, "SELECT id, start, stop" EVENTS_AROUND(EVERY_EVENT_TYPE) " AND end_sequence",
+                 "tll", gone->channel, gone->start, gone->end);
+    while (db_next(db, row)) {
+        int64_t start = sqlite3_column_int64(row, 1), end = sqlite3_column_int64(row, 2);
+        if (!has_footage(storage, index, gone->channel, start, MAX(end, start + 1)) &&
+            !db_has_failed(index))
+            delete_event(db, sqlite3_column_int64(row, 0));
+    }
+    pool_commit(&storage->events.pool, db, NULL);
+}
+
 void expiry_forget_notes(struct storage *storage, struct db *db, const struct segment_info *gone)
 {
     const char *channel = gone->channel;
-    sqlite3_stmt *row =
-        db_query(db, "SELECT id, start, stop" EVENTS_AROUND(EVERY_EVENT_TYPE) " AND end_sequence",
-                 "tll", channel, gone->start, gone->end);
-    while (db_next(db, row)) {
-        int64_t start = sqlite3_column_int64(row, 1), end = sqlite3_column_int64(row, 2);
-        if (!has_footage(storage, db, channel, start, MAX(end, start + 1)))
-            delete_event(db, sqlite3_column_int64(row, 0));
-    }
+    forget_events(storage, db, gone);
 
     /* A clock that was set back leaves two recordings of one time. */
     if (has_footage(storage, db, channel, gone->start, gone->end))
@@ -137,7 +149,7 @@ static bool is_near_footage(struct db *db, const char *channel, int64_t start, i
 }
 
 /* Rows are id, stamp, channel, start and end, by id. Returns the id to go on from next time. */
-static int64_t sweep_rows(struct db *db, sqlite3_stmt *row, int64_t horizon,
+static int64_t sweep_rows(struct db *index, struct db *db, sqlite3_stmt *row, int64_t horizon,
                           void (*delete)(struct db *db, int64_t id))
 {
     int64_t id = 0;
@@ -146,8 +158,9 @@ static int64_t sweep_rows(struct db *db, sqlite3_stmt *row, int64_t horizon,
             return 0;
         id = sqlite3_column_int64(row, 0);
         if (sqlite3_column_int64(row, 1) < horizon &&
-            !is_near_footage(db, db_text(row, 2), sqlite3_column_int64(row, 3),
-                             sqlite3_column_int64(row, 4)))
+            !is_near_footage(index, db_text(row, 2), sqlite3_column_int64(row, 3),
+                             sqlite3_column_int64(row, 4)) &&
+            !db_has_failed(index))
             delete (db, id);
     }
     /* Those after a young one are young too. */
@@ -159,6 +172,22 @@ static void delete_activity(struct db *db, int64_t id)
     db_run(db, "DELETE FROM activity WHERE id = ?", "l", id);
 }
 
+static void sweep_events(struct storage *storage, struct db *index, struct note_sweep *sweep,
+                         int64_t horizon)
+{
+    /* A new index may not know all the footage yet: a disk can be away, or the archive down. */
+    struct db *db;
+    if (db_fact(index, "born_stamp", 0) >= horizon ||
+        pool_begin(&storage->events.pool, &db, NULL) < 0)
+        return;
+    sqlite3_stmt *row = db_query(db,
+                                 "SELECT id, stamp + stop - start, channel, start, stop"
+                                 " FROM events WHERE id > ? AND +end_sequence ORDER BY id",
+                                 "l", sweep->event);
+    sweep->event = sweep_rows(index, db, row, horizon, delete_event);
+    pool_commit(&storage->events.pool, db, NULL);
+}
+
 int expiry_sweep_notes(struct storage *storage, struct note_sweep *sweep, struct error *err)
 {
     int64_t horizon = odometer_read(&storage->ledger.odometer).reading - LONE_NOTE_AGE;
@@ -166,15 +195,11 @@ int expiry_sweep_notes(struct storage *storage, struct note_sweep *sweep, struct
     int result = index_begin(&storage->index, &db, err);
     if (result < 0)
         return result;
-    sqlite3_stmt *events = db_query(db,
-                                    "SELECT id, stamp + stop - start, channel, start, stop"
-                                    " FROM events WHERE id > ? AND +end_sequence ORDER BY id",
-                                    "l", sweep->event);
-    sweep->event = sweep_rows(db, events, horizon, delete_event);
+    sweep_events(storage, db, sweep, horizon);
     sqlite3_stmt *activity = db_query(db,
                                       "SELECT id, stamp, channel, minute * ?2, (minute + 1) * ?2"
                                       " FROM activity WHERE id > ?1 ORDER BY id",
                                       "ll", sweep->activity, MINUTE);
-    sweep->activity = sweep_rows(db, activity, horizon, delete_activity);
+    sweep->activity = sweep_rows(db, db, activity, horizon, delete_activity);
     return index_commit(&storage->index, db, err);
 }

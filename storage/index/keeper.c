@@ -1,4 +1,4 @@
-/* The thread that puts finished segments, events and activity into the index, and keeps it open. */
+/* The thread that stores finished segments, events and activity, and keeps their databases open. */
 #include "common/log.h"
 #include "storage/core.h"
 #include "storage/index/catalog.h"
@@ -20,9 +20,9 @@ struct keeper {
     struct log_repeat ledger_fault;
 };
 
-static int reopen_if_needed(struct storage *storage, struct error *err)
+static int reopen_index_if_needed(struct storage *storage, struct error *err)
 {
-    if (index_is_sound(&storage->index))
+    if (pool_is_sound(&storage->index.pool))
         return 0;
     int result = index_open(&storage->index, &storage->ledger, err);
     if (result < 0)
@@ -35,7 +35,23 @@ static int reopen_if_needed(struct storage *storage, struct error *err)
     }
     storage_unlock(storage);
     storage->census_wanted = true;
+    event_recovery_begin(storage);
     return 0;
+}
+
+static int reopen_if_needed(struct storage *storage, struct error *err)
+{
+    int events = pool_is_sound(&storage->events.pool) ? 0 : event_recovery_open(storage, err);
+    int index = reopen_index_if_needed(storage, err);
+    return MIN(events, index);
+}
+
+static int recover_events(struct storage *storage, struct error *err)
+{
+    int result = event_recovery_step(storage, err);
+    if (result > 0)
+        worker_kick(&storage->keeper);
+    return MIN(result, 0);
 }
 
 /* Nobody else changes or frees a durable draft, so these can be read without the lock. */
@@ -70,9 +86,10 @@ static int index_drafts(struct storage *storage, struct error *err)
     if (count == 0 || result < 0)
         return result;
     for (size_t i = 0; i < count; i++)
-        catalog_add(db, &(struct catalog_entry){.info = batch[i]->info,
-                                                .tracks = &batch[i]->tracks,
-                                                .samples = &batch[i]->log.bytes});
+        catalog_add(storage, db,
+                    &(struct catalog_entry){.info = batch[i]->info,
+                                            .tracks = &batch[i]->tracks,
+                                            .samples = &batch[i]->log.bytes});
     result = index_commit(&storage->index, db, err);
     if (result < 0)
         return result;
@@ -95,11 +112,24 @@ static int keep_index(struct keeper *keeper, bool everything, struct error *err)
     int opened = period_due(&keeper->check_at, ROUND) ? reopen_if_needed(storage, err) : 0;
     if (opened < 0)
         err = NULL;
+    int recovered = recover_events(storage, err);
     int events = event_store_commit(storage, err);
     int drafts = index_drafts(storage, err);
     bool activity_due = period_due(&keeper->activity_at, ACTIVITY_PERIOD) || everything;
     int activity = activity_due ? activity_store_commit(storage, err) : 0;
-    return MIN(MIN(opened, events), MIN(drafts, activity));
+    return MIN(MIN(MIN(opened, recovered), events), MIN(drafts, activity));
+}
+
+/* What is wrong though nothing fails: damage is told once, and a refused index while it lasts. */
+static bool has_complaint(struct storage *storage, struct error *why)
+{
+    struct error *damage = &storage->events.recovery.damage;
+    const struct error *complaint = damage->message[0] ? damage : &storage->index.refusal;
+    if (!complaint->message[0])
+        return false;
+    *why = *complaint;
+    damage->message[0] = '\0';
+    return true;
 }
 
 static void run_round(struct keeper *keeper)
@@ -112,7 +142,8 @@ static void run_round(struct keeper *keeper)
     storage_unlock(storage);
 
     struct error why = {""};
-    if (keep_index(keeper, everything, &why) < 0)
+    bool failed = keep_index(keeper, everything, &why) < 0;
+    if (has_complaint(storage, &why) || failed)
         keeper->failed_at = real_now();
     storage_lock(storage);
     if (why.message[0] ? !storage->index_fault.message[0]
@@ -126,7 +157,8 @@ static void run_round(struct keeper *keeper)
         expiry_sweep_notes(storage, &keeper->sweep, NULL);
     if (period_due(&keeper->sync_at, sync_interval)) {
         event_store_note_alive(storage);
-        index_sync(&storage->index);
+        pool_sync(&storage->events.pool, NULL);
+        pool_sync(&storage->index.pool, NULL);
     }
     known_limits_save(storage);
     if (period_due(&keeper->ledger_at, LEDGER_PERIOD) && ledger_save(&storage->ledger, &why) < 0)

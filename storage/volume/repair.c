@@ -56,12 +56,15 @@ static bool is_draft(struct storage *storage, int64_t id)
     return found;
 }
 
-static bool is_attached(struct storage *storage, int disk)
+/* Whether the file is also where the index has it. If not, this one was moved here by hand. */
+static bool is_second_copy(const struct visit *visit, const struct segment_info *row)
 {
-    storage_lock(storage);
-    bool attached = volumes_find(storage, disk);
-    storage_unlock(storage);
-    return attached;
+    if (row->disk == visit->disk)
+        return false;
+    int fd = volumes_open_segment(visit->volume->storage, row, NULL);
+    bool absent = fd == -ENODEV || fd == -ENOENT;
+    file_close(&fd);
+    return !absent;
 }
 
 static int forget(const struct visit *visit, const struct segment_info *row, struct error *err)
@@ -129,7 +132,7 @@ static int enter(const struct patient *patient, struct error *err)
     struct catalog_entry entry = {.info = found->info,
                                   .tracks = &found->tracks,
                                   .samples = &found->log.bytes,
-                                  .events_lost = found->info.id < storage->index.born};
+                                  .events_lost = found->info.id < storage->events.pool.born};
     entry.info.disk = patient->visit->disk;
     ledger_adopt(&storage->ledger, &entry.info, found->recorder);
 
@@ -145,7 +148,7 @@ static int enter(const struct patient *patient, struct error *err)
         db_run(db, "UPDATE segments SET disk = ?, stamp = ? WHERE id = ?", "ill", entry.info.disk,
                entry.info.stamp, entry.info.id);
     else
-        catalog_add(db, &entry);
+        catalog_add(storage, db, &entry);
     return index_commit(&storage->index, db, err);
 }
 
@@ -214,7 +217,7 @@ static int attempt(const struct visit *visit, const char *path, int64_t id, bool
         return result;
     patient.indexed = catalog_find(db, id, &patient.row);
     result = index_return(&storage->index, db, err);
-    if (result < 0 || (patient.row.disk != visit->disk && is_attached(storage, patient.row.disk)))
+    if (result < 0 || (patient.indexed && is_second_copy(visit, &patient.row)))
         return result;
 
     struct error why;

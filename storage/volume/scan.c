@@ -126,7 +126,7 @@ static bool is_suspect(const struct scan *scan, const struct visit *visit)
 {
     int64_t id = scan->files[scan->next_file].id;
     int later = scan->next_file + LAST_OF_RUN;
-    return id > visit->volume->storage->index.born || later >= scan->file_count ||
+    return id > visit->volume->storage->index.pool.born || later >= scan->file_count ||
            ledger_run_of(scan->files[later].id) != ledger_run_of(id);
 }
 

@@ -30,7 +30,7 @@ INSERT INTO segments SELECT n * 32 + number + 1, number + 1, name, at, at + {MIN
     8000000, 0, 1, 0, 1, n % 8 = 0, 0 FROM minutes CROSS JOIN channels;
 INSERT INTO usage SELECT 1, name, 8000000 * total, 0, total, total / 8
     FROM channels, (SELECT count(*) AS total FROM minutes);
-INSERT INTO events SELECT 2 * (n * 32 + number) + 1, 2 * (n * 32 + number) + 2, name, 0, at,
+INSERT INTO e.events SELECT 2 * (n * 32 + number) + 1, 2 * (n * 32 + number) + 2, name, 0, at,
     at + 20000000, 1 << 26, 0, '' FROM minutes CROSS JOIN channels WHERE n % 8 = 0;
 INSERT INTO spans SELECT name, 1 << 30, at, n * 32 + number + 1, at + 7 * {MINUTE}
     FROM channels CROSS JOIN minutes WHERE n % 8 = 0;
@@ -41,6 +41,7 @@ INSERT INTO activity (channel, minute, stamp, grids) SELECT name, at / {MINUTE},
 
 def fill_index(path, days, end, busy_day):
     with contextlib.closing(sqlite3.connect(path, isolation_level=None)) as db:
+        db.execute("ATTACH ? AS e", [str(path.with_name("events.db"))])
         db.executescript("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF;"
                          "PRAGMA cache_size = -262144; BEGIN;"
                          "CREATE TEMP TABLE channels (number, name);"

@@ -79,6 +79,8 @@ def test_the_event_stream_misses_nothing_when_resumed_or_read_slowly(start_daemo
     resumed = streams.connect(daemon.start(), f"events/stream?after={heard[500]['sequence']}")
     later = daemon.call("POST", "events", {})
     assert [streams.receive_json(resumed) for _ in heard[501:]] == heard[501:]
+    assert [streams.receive_json(resumed)["type"] for _ in range(2)] == [
+        "downtime.started", "downtime.ended"]
     assert streams.receive_json(resumed)["data"]["id"] == later["id"]
 
 

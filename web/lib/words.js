@@ -11,6 +11,7 @@ export const EVENT_NAMES = {
   device_fault: 'Device fault',
   storage_fault: 'Disk fault',
   clock_step: 'Clock changed',
+  downtime: 'Recorder was off',
 };
 
 /** @type {Record<string, string>} */
@@ -23,7 +24,7 @@ export const LOCKED = 'Set in the config file.';
  * @param {string} type
  */
 export const toneOf = (type) =>
-  type === 'motion' ? 'motion' : /loss|fault|tamper/.test(type) ? 'fault' : 'other';
+  type === 'motion' ? 'motion' : /loss|fault|tamper|downtime/.test(type) ? 'fault' : 'other';
 
 /** @param {string} text */
 export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);

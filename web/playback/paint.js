@@ -70,9 +70,12 @@ export function paint(canvas, { view, lanes, selection, found }, playhead) {
   lanes.forEach((lane, i) => {
     const top = RULER + i * pitch;
     ink('line', 0.4).fillRect(0, top, width, tall);
-    ink('recorded');
-    for (const { start, end, growing } of /** @type {Recording[]} */ (lane.recordings))
-      bar({ start, end: growing ? Infinity : end }, top, tall);
+    for (const { start, end, growing, available } of /** @type {Recording[]} */ (lane.recordings)) {
+      ink('recorded');
+      if (available) bar({ start, end: growing ? Infinity : end }, top, tall);
+      // Stripes, for footage whose disk is away.
+      else for (let y = 0; y < tall; y += 4) bar({ start, end }, top + y, 1);
+    }
     ink('motion', 0.55);
     for (const bucket of lane.activity) bar(bucket, top + tall, -bucket.level * (tall - mark - 2));
     for (const event of lane.events) {

@@ -1,0 +1,39 @@
+/*
+ * Opens events.db, and brings into it every event that lies elsewhere: in an index.db of dvrd 0.1,
+ * or in a damaged database. That is done a step at a time while dvrd records. Ids are kept, and
+ * any step can be done twice, so a crash loses nothing.
+ *
+ * One thread at a time, except as stated.
+ */
+#pragma once
+
+#include "storage/salvage.h"
+#include "storage/storage.h"
+
+#include <stdatomic.h>
+
+struct event_recovery {
+    _Atomic int64_t since; /* by system_clock; 0 once it is done */
+    int64_t first_new_id;  /* events before this one are of earlier runs */
+    int64_t alive;         /* the last UTC at which those are known to have been under way */
+    struct error damage; /* why events.db was last set aside; for the caller to report and clear */
+
+    size_t source;
+    struct salvage *file; /* the damaged one in hand */
+    int64_t next_page;
+    bool thumbnails; /* they come in a second pass, when their events are there */
+    int64_t found;
+};
+
+/* Opens events.db, or again, setting a damaged one aside. Then begins the recovery. */
+int event_recovery_open(struct storage *storage, struct error *err);
+/* Looks in every place again. */
+void event_recovery_begin(struct storage *storage);
+/* Returns 1 if there is more to do. After a failure it can be tried again. */
+int event_recovery_step(struct storage *storage, struct error *err);
+
+/* Does as much as a start can wait for. That is all of it, unless there are very many events. */
+void event_recovery_hurry(struct storage *storage);
+
+/* Any thread. Waits for it, but only in its first seconds. Returns whether it is done. */
+bool event_recovery_await(struct storage *storage);
