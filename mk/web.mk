@@ -18,7 +18,9 @@ WEB_FILES = \
 	web/pages/login.js \
 	web/pages/shell.js \
 	web/pages/simulator.js \
+	web/pages/status.js \
 	web/pages/system.js \
+	web/pages/troubles.js \
 	web/playback/controls.js \
 	web/playback/download.js \
 	web/playback/export.js \

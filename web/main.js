@@ -7,8 +7,9 @@ import { capital, sentence } from './lib/words.js';
 import { eventsPage } from './pages/events.js';
 import { livePage } from './pages/live.js';
 import { logIn } from './pages/login.js';
-import { applyTheme, banners, navigation } from './pages/shell.js';
+import { applyTheme, navigation } from './pages/shell.js';
 import { systemPage } from './pages/system.js';
+import { banners } from './pages/troubles.js';
 import { playbackPage, searchPage } from './playback/page.js';
 import { settingsPage } from './settings/page.js';
 

@@ -90,6 +90,10 @@ interface Fault {
   channel: string | null;
   message: string;
   since: string;
+  volume?: string | null;
+  summary?: string;
+  advice?: string;
+  warning?: boolean;
 }
 
 interface Volume {
@@ -100,6 +104,22 @@ interface Volume {
   used: number;
   capacity: number;
   free: number;
+  size: number;
+  warning: string | null;
+  same_disk_as: string | null;
+}
+
+/** How long a camera's footage will be kept, and the limit that decides it. */
+interface Kept {
+  channel: string | null;
+  seconds: number | null;
+  limit: string | null;
+  volume: string | null;
+  max_age: number | null;
+}
+interface Retention extends Kept {
+  recording: boolean;
+  channels: Kept[];
 }
 
 interface Device {
@@ -119,8 +139,7 @@ interface System {
   faults: Fault[];
   devices: Device[];
   volumes: Volume[];
-  days_left: number | null;
-  days_capacity: number | null;
+  retention: Retention | null;
   archive: { fault: string | null; used: number; pending_segments: number } | null;
 }
 

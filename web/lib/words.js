@@ -42,26 +42,30 @@ export const sentence = (cause) =>
  */
 export function refusal(error, labelOf) {
   const text = error instanceof Error ? error.message : String(error);
-  const [, member, it, reason] =
-    /^([a-z_]+)(?:: (?:\w+ \d+: )?(it )?| (?=must |is set ))(.*)/.exec(text) ?? [];
+  const [, member, reason] = /^([a-z_]+)(?:: \w+ \d+)?((?::| must| is| has| cannot) .*)/.exec(text) ?? [];
   const label = member && labelOf(member);
-  if (!label) return sentence(error);
-  return sentence(`“${label}”${it || /^(must|is) /.test(reason) ? '' : ':'} ${reason}`);
+  return sentence(label ? `“${label}”${reason}` : text);
 }
 
 /** @param {number} count @param {string} noun */
 export const plural = (count, noun) => `${count} ${noun}${count === 1 ? '' : 's'}`;
 
-/** @param {number} bytes */
+/**
+ * In the config file's units, where 1 MB is 1024 kB, so that a limit reads as its owner wrote it.
+ * @param {number} bytes
+ */
 export function sizeText(bytes) {
-  const power = Math.min(Math.floor(Math.log10(Math.max(bytes, 1000)) / 3), 4);
-  const size = bytes / 1000 ** power;
-  return `${size.toFixed(size < 10 && bytes ? 1 : 0)} ${' kMGT'[power]}B`;
+  const power = Math.min(Math.floor(Math.log2(Math.max(bytes, 1024)) / 10), 4);
+  const size = bytes / 1024 ** power;
+  const rounded = size < 100 ? Number(size.toPrecision(3)) : Math.round(size);
+  const wholeInSmallerUnit = power > 2 && size < 10 && rounded !== size && Number.isInteger(size * 1024);
+  return wholeInSmallerUnit ? `${size * 1024} ${' kMG'[power - 1]}B` : `${rounded} ${' kMGT'[power]}B`;
 }
 
-/** @param {number} days */
-export function daysText(days) {
-  if (days >= 730) return plural(Math.round(days / 365), 'year');
-  if (days >= 2) return plural(Math.round(days), 'day');
-  return days >= 1 / 24 ? plural(Math.round(days * 24), 'hour') : plural(Math.round(days * 1440), 'minute');
+/** @param {number} seconds */
+export function durationText(seconds) {
+  const units = Object.entries({ year: 365 * 86400, day: 86400, hour: 3600, minute: 60 });
+  const fitting = units.find(([, length]) => seconds >= 3 * length || (seconds && seconds % length === 0));
+  const [unit, length] = fitting ?? ['second', 1];
+  return plural(Math.round(seconds / length), unit);
 }

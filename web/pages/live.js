@@ -66,7 +66,7 @@ function soundNote(signal, tile) {
     if (!silent || !settings)
       setText(element, tile.showsStills ? 'No sound: this browser shows only still pictures.' : '');
     else if (settings.audio) setText(element, 'No sound: the camera sends none.');
-    else setText(element, 'No sound: “Record sound” is off in this camera’s settings.');
+    else setText(element, 'No sound: “Record sound” is off in Settings.');
   });
   return element;
 }
@@ -126,8 +126,8 @@ function oneCamera(signal, id) {
         iconButton('right', 'Next camera', () => turn(1)),
       ),
     ),
-    tileGrid(signal, [tile]),
     note,
+    tileGrid(signal, [tile]),
     events,
   ];
 }

@@ -3,105 +3,11 @@ import { get, mayPass, send, timed, withQuery } from '../lib/api.js';
 import { div, fill, h, update } from '../lib/dom.js';
 import { isAdmin, nameOf, onStatus, recorder } from '../lib/recorder.js';
 import { lengthText, momentText } from '../lib/time.js';
-import { ask, attempt, button, card, copyable, header, hint, pill, table } from '../lib/widgets.js';
-import { daysText, plural, sentence, sizeText, spoken } from '../lib/words.js';
+import { ask, attempt, button, card, copyable, header, hint, table } from '../lib/widgets.js';
+import { sentence, spoken } from '../lib/words.js';
 import { linkList } from './links.js';
 import { simulatorControls } from './simulator.js';
-
-/** @param {string} label @param {string} value @param {string} detail */
-const figure = (label, value, detail, good = true) =>
-  div(`card figure${good ? '' : ' fault'}`, hint(label), h('strong', {}, value), hint(detail));
-
-function overview() {
-  const {
-    system: { healthy, faults, days_left, days_capacity, version, time_zone },
-    channels,
-  } = recorder;
-  const seeing = channels.filter(({ signal }) => signal).length;
-  const state = !healthy ? 'Not recording' : faults.length ? 'Needs attention' : 'All is well';
-  return div(
-    'figures',
-    figure('Recorder', state, `dvrd ${version} · ${time_zone}`, healthy && !faults.length),
-    figure(
-      'Cameras with a picture',
-      `${seeing} of ${channels.length}`,
-      `${channels.filter(({ recording }) => recording).length} recording now`,
-      seeing === channels.length,
-    ),
-    recorder.system.volumes.length > 0 &&
-      figure(
-        'Room left',
-        days_left === null ? 'Measuring…' : daysText(days_left),
-        `Then the oldest footage makes way${days_capacity === null ? '' : `; ${daysText(days_capacity)} fit in all`}.`,
-      ),
-  );
-}
-
-/** @param {Volume} volume */
-const volumeRow = ({ id, path, state, fault, used, capacity, free }) => [
-  div('', h('strong', {}, id), hint(path)),
-  div('', pill(state === 'ok', state === 'ok' ? 'Working' : spoken(state)), fault && hint(sentence(fault))),
-  div(
-    '',
-    h('progress', { value: used, max: Math.max(capacity, 1), 'aria-label': `Use of ${id}` }),
-    hint(`${sizeText(used)} of ${sizeText(capacity)}`),
-  ),
-  sizeText(free),
-];
-
-/** @param {Channel} channel */
-const cameraRow = ({ id, signal, recording, problem, width, height, standard, stats }) => [
-  h('strong', {}, nameOf(id)),
-  div(
-    '',
-    pill(signal, !signal ? 'No signal' : recording ? 'Recording' : 'Watching'),
-    problem && hint(sentence(problem)),
-  ),
-  signal ? `${width}×${height} ${standard?.toUpperCase() ?? ''}` : '',
-  stats.frame_rate.toFixed(1),
-  String(stats.frames_dropped),
-  `${Math.round(stats.bit_rate / 1000)} kbit/s`,
-];
-
-/** @param {Device} device */
-const deviceRow = ({ id, chip, location, simulated, open, fault }) => [
-  h('strong', {}, id),
-  div('', pill(open && !fault, open && !fault ? 'Working' : 'Not working'), fault && hint(sentence(fault))),
-  chip.toUpperCase(),
-  simulated ? 'Simulated' : location,
-];
-
-function statusCards() {
-  // What it last said may no longer be so.
-  if (!recorder.reachable)
-    return [div('figures', figure('Recorder', 'Not answering', 'Whether it records is not known.', false))];
-  const {
-    system: { volumes, devices, archive },
-    channels,
-  } = recorder;
-  return [
-    overview(),
-    volumes.length > 0 &&
-      card(
-        'Disks',
-        table(['Disk', 'State', 'Footage', 'Free on disk'], volumes.map(volumeRow)),
-        archive &&
-          hint(
-            `Off-site copy: ${archive.fault ?? `${sizeText(archive.used)} stored, ${plural(archive.pending_segments, 'file')} waiting`}`,
-          ),
-      ),
-    channels.length > 0 &&
-      card(
-        'Cameras',
-        table(
-          ['Camera', 'State', 'Picture', 'Pictures a second', 'Dropped', 'Data'],
-          channels.map(cameraRow),
-        ),
-      ),
-    devices.length > 0 &&
-      card('Devices', table(['Device', 'State', 'Chip', 'Where'], devices.map(deviceRow))),
-  ];
-}
+import { statusCards } from './status.js';
 
 /** @param {EventTarget} links which sends `withdraw` when a link, and so its hold, has gone */
 async function holdList(links) {

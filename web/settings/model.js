@@ -88,9 +88,10 @@ export class CameraSettings {
    */
   set(label, patch, undoPatch) {
     return this.#inTurn(async () => {
+      const { caution } = this;
       if (!(await this.#save(label, () => patch))) return;
       if (undoPatch) toastWithUndo('Saved', () => this.set(label, undoPatch));
-      else toast(this.#savedText());
+      else toast(this.#savedText(caution));
     });
   }
 
@@ -101,6 +102,7 @@ export class CameraSettings {
     this.#unsaved.add(edit);
     this.#tellWatchers();
     this.#inTurn(async () => {
+      const { caution } = this;
       const saved = await this.#save(label, () => {
         const items = applyEdit(this.saved[list], edit);
         if (!items) throw new Error('Somebody else has just changed this. Look at it again');
@@ -109,12 +111,13 @@ export class CameraSettings {
       this.#unsaved.delete(edit);
       const undo = () => this.editItem({ ...edit, before: after, after: before }, false);
       if (saved && !canUndo) toast('Undone');
-      else if (saved) toastWithUndo(after ? this.#savedText() : `${label} removed`, undo, !after);
+      else if (saved) toastWithUndo(after ? this.#savedText(caution) : `${label} removed`, undo, !after);
     });
   }
 
-  #savedText() {
-    return this.caution ? `Saved. ${this.caution}` : 'Saved';
+  /** @param {string} earlierCaution */
+  #savedText(earlierCaution) {
+    return this.caution && !earlierCaution ? `Saved. ${this.caution}` : 'Saved';
   }
 
   #tellWatchers() {

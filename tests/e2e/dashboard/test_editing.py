@@ -12,9 +12,9 @@ RULE = {"days": ["mon"], "start": "09:00", "end": "18:00", "record": "off"}
 EVENING = RULE | {"start": "19:00", "end": "20:00"}
 # A tab that the browser has put to sleep has not heard of any change.
 STOP_FOLLOWING = """
-    const fetchNow = fetch, status = await fetch('api/v1/channels').then((reply) => reply.text());
-    window.fetch = (url, options) =>
-        url.endsWith('/channels') ? Promise.resolve(new Response(status)) : fetchNow(url, options);
+    const fetchNow = fetch;
+    await new Promise((stopped) => (window.fetch = (url, options) =>
+        url.endsWith('/channels') ? new Promise(stopped) : fetchNow(url, options)));
 """
 
 
@@ -176,9 +176,10 @@ def test_a_time_is_saved_once_it_is_finished(settings, browser):
 
 
 def test_a_field_shows_the_value_that_applies(settings, browser):
-    settings.open(name="Door", pre_roll=9)
+    settings.open(name="Door", pre_roll=9, zones=[HIDDEN])
     for typed, label, words, shown in [
             ("  ", "Name", "“Name” cannot be blank", "Door"),
+            ("x" * 70, "Name of the area", "“Watched area”: its name is longer", "Window"),
             ("1e", "Seconds kept before motion", "must be a number.", "9"),
             ("99", "Seconds kept before motion", "“Seconds kept before motion” must be a", "9"),
             (Keys.BACKSPACE, "Seconds kept before motion", "Saved", "5")]:

@@ -3,6 +3,7 @@
 import pytest
 from selenium.webdriver.common.keys import Keys
 
+from harness.channels import files
 from harness.daemon import RELEASE, Daemon
 from harness.firefox import firefox
 from harness.footage import make_numbered
@@ -126,4 +127,37 @@ def test_a_fault_shows_while_text_is_selected_and_in_full_screen(start_daemon, b
         assert browser.on_screen(".banner")
         browser.press("f")
         wait_for(lambda: browser.elements(".content > div > .banners .banner"), "its usual place")
+    browser.driver.get("about:blank")
+
+
+def test_system_tells_what_is_kept_and_what_a_lost_disk_means(start_daemon, browser, small_video):
+    volumes = "[storage main]\npath = video\nmax_size = 100M\n"
+    daemon = start_daemon(volumes, program=RELEASE)
+    browser.enter(daemon, "system")
+    browser.wait_for_text("of 100 MB")
+    browser.wait_for_text("Nothing is being recorded", ".figure")
+
+    daemon.write_config(volumes + "max_age = 5m\n" + files(small_video, "gate", "yard")
+                        + "max_size = 20M\nmax_age = 30d\n")
+    assert daemon.reload()
+    browser.wait_for_text("5 minutes\n\nThat is for gate; other cameras keep more. "
+                          "Limited by max_age.", ".figure")
+    browser.wait_for_text("Limited by the camera’s max_size", "td")
+
+    video = daemon.directory / "video"
+    video.rename(daemon.directory / "old")
+    video.mkdir()
+    for place in (".banner", "main"):
+        browser.wait_for_text("was swapped. Nothing is being recorded.", place)
+        browser.wait_for_text(f"{video}/.dvrd-accept", place)
+    browser.wait_for_text("0 recording now")
+    assert browser.text("[data-label='Free on disk']") == ""
+    assert "Watching" not in browser.text("main") and browser.accessibility_faults() == []
+    browser.go("live")
+    browser.wait_for_state("gate", "showing")
+    assert "REC" not in browser.text(".tile")
+
+    (video / ".dvrd-accept").touch()
+    browser.wait_for_text("REC", ".tile")
+    wait_for(lambda: not browser.elements(".banner"), "the banner to go")
     browser.driver.get("about:blank")

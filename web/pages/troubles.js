@@ -1,0 +1,95 @@
+// What is wrong just now, in the owner's words: as banners, and for the System page.
+import { div, h, span, update } from '../lib/dom.js';
+import { icon } from '../lib/icons.js';
+import { nameOf, onStatus, recorder } from '../lib/recorder.js';
+import { momentText } from '../lib/time.js';
+import { sentence } from '../lib/words.js';
+
+/**
+ * @typedef {object} Trouble
+ * @property {string} headline @property {string} detail
+ * @property {boolean} [warning] recording works all the same
+ */
+
+/** @type {Record<string, (cameras: string) => string>} */
+const HEADLINES = {
+  video_loss: (cameras) => `No picture from ${cameras}.`,
+  device_fault: (cameras) => `Cannot record ${cameras}.`,
+  tamper: (cameras) => `Check the view of ${cameras}.`,
+  storage_fault: () => 'There is a problem with storage.',
+  overload: () => 'The recorder cannot keep up.',
+};
+
+/** @param {Fault[]} alike so that a dead card is one banner and not eight @returns {Trouble} */
+function describeFaults(alike) {
+  const { type, since } = alike[0];
+  const names = alike.map(({ channel }) => nameOf(channel));
+  const cameras = names.length > 3 ? `${names.length} cameras` : names.join(', ');
+  const causes = [...new Set(alike.map(({ message }) => sentence(message)))].slice(0, 2);
+  return {
+    headline: HEADLINES[type]?.(cameras) ?? 'Something is wrong.',
+    detail: [...causes, `Since ${momentText(since)}.`].join(' '),
+    warning: type === 'overload',
+  };
+}
+
+/** @param {Fault} fault one that comes with its own summary and advice @returns {Trouble} */
+function describeExplained({ summary = '', advice, message, volume, warning, since }) {
+  const { volumes } = recorder.system;
+  const disk = volumes.some(({ id }) => id === volume);
+  // A failed disk's own message is a path and an errno, which System shows beside the disk.
+  const cause = volume && (warning || !disk) && sentence(message);
+  return {
+    headline: disk && volumes.length > 1 ? `${volume}: ${summary}` : summary,
+    // The advice comes last, since it may end in a path.
+    detail: [`Since ${momentText(since)}.`, cause, advice].filter(Boolean).join(' '),
+    warning,
+  };
+}
+
+/** @returns {Trouble[]} the worst first */
+export function troubles() {
+  const { faults, healthy } = recorder.system;
+  if (!recorder.reachable) {
+    const detail = 'Check that it is on and connected. This page reconnects by itself.';
+    return [{ headline: 'The recorder is not answering.', detail }];
+  }
+  const plain = faults.filter(({ summary }) => !summary);
+  const types = [...new Set(plain.map(({ type }) => type))];
+  const found = [
+    ...faults.filter(({ summary }) => summary).map(describeExplained),
+    ...types.map((type) => describeFaults(plain.filter((fault) => fault.type === type))),
+  ];
+  if (!healthy && found.every(({ warning }) => warning))
+    found.push({ headline: 'Recording is not working.', detail: 'Its log says why.' });
+  return found.sort((a, b) => Number(a.warning ?? 0) - Number(b.warning ?? 0));
+}
+
+/** @param {Trouble} trouble */
+const banner = ({ headline, detail, warning }) =>
+  div(
+    warning ? 'banner warning' : 'banner',
+    icon('warning'),
+    span('', h('strong', {}, headline), ' ', detail),
+  );
+
+/**
+ * Full screen shows only what is inside one element, so the banners go there while it lasts.
+ * @param {AbortSignal} signal
+ */
+export function banners(signal) {
+  const element = h('div', { class: 'banners', role: 'alert' });
+  const home = div('', element);
+  const move = () => (document.fullscreenElement ?? home).append(element);
+  document.addEventListener('fullscreenchange', move, { signal });
+  const observer = new ResizeObserver(() =>
+    document.body.style.setProperty('--banner-height', `${element.offsetHeight}px`),
+  );
+  observer.observe(element);
+  signal.addEventListener('abort', () => observer.disconnect());
+  onStatus(signal, () => {
+    update(element, ...troubles().map(banner));
+    element.tabIndex = element.scrollHeight > element.clientHeight ? 0 : -1;
+  });
+  return home;
+}
