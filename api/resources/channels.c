@@ -94,8 +94,7 @@ static void await_saving(struct request *request)
     if (recorder_save_settings(request_services(request)->recorder, &err) == 0)
         return;
     request->audit_failure = true;
-    reply_problem(request, 507, "the settings apply, but would not survive a restart: %s",
-                  err.message);
+    reply_problem(request, 507, "%s", err.message);
 }
 
 /* A weak tag matches too, since a proxy that compresses makes the ETag weak. */

@@ -3,7 +3,7 @@
 import { ApiError, get, send } from '../lib/api.js';
 import { channelOf, onStatus, recorder } from '../lib/recorder.js';
 import { toast, toastWithUndo } from '../lib/widgets.js';
-import { refusal } from '../lib/words.js';
+import { refusal, sentence } from '../lib/words.js';
 
 /** @typedef {'zones' | 'masks' | 'privacy_masks' | 'schedule'} ListName */
 /**
@@ -155,7 +155,9 @@ export class CameraSettings {
         return true;
       } catch (error) {
         if (error instanceof ApiError && error.status === 412 && tries < MOST_TRIES) continue;
-        notSaved(refusal(error, () => label));
+        // With 507 the change applies, though it is not on disk, and the message says so.
+        if (error instanceof ApiError && error.status === 507) toast(sentence(error), true);
+        else notSaved(refusal(error, () => label));
         return false;
       }
     }
