@@ -152,6 +152,7 @@ interface RecorderEvent {
   thumbnail: boolean;
   zones?: string[];
   cause?: string;
+  summary?: string;
   label?: string;
   from?: string;
   to?: string;

@@ -40,7 +40,8 @@ function picturesOf({ id, channel, type, start, end, thumbnail }) {
 }
 
 /** @param {number} time */
-const whenText = (time) => (dayOf(time).start === dayOf(now()).start ? clockText(time) : dateAndClockText(time));
+const whenText = (time) =>
+  dayOf(time).start === dayOf(now()).start ? clockText(time) : dateAndClockText(time);
 
 /**
  * A time of today has no date.
@@ -74,7 +75,11 @@ function eventCard(event, cameras, open) {
   const tone = toneOf(event.type);
   const at = start - LEAD_IN;
   const detail =
-    event.label || event.zones?.join(', ') || event.cause || (event.to && `${event.from} to ${event.to}`);
+    event.label ||
+    event.zones?.join(', ') ||
+    event.summary ||
+    event.cause ||
+    (event.to && `${event.from} to ${event.to}`);
   const what = [EVENT_NAMES[event.type] ?? event.type, detail].filter(Boolean).join(' · ');
   const everywhere = !event.channel && event.type === 'external';
   const all = everywhere ? recorder.channels.map(({ id }) => id).join() : undefined;

@@ -23,7 +23,7 @@ export class Timeline extends EventTarget {
    * @type {Span[]}
    */
   found = [];
-  #canvas = h('canvas', { role: 'slider', tabIndex: 0, 'aria-label': 'Timeline' });
+  #canvas = h('canvas', { role: 'slider', tabIndex: 0, 'aria-label': 'Timeline', 'aria-valuenow': 0 });
   #preview = new Stills();
   #previewTime = span('');
   #popup = h('div', { class: 'preview', hidden: true }, this.#preview.image, this.#previewTime);

@@ -1,5 +1,8 @@
 """Live and System say what is so, also in full screen and after the recorder was away."""
 
+import contextlib
+import sqlite3
+
 import pytest
 from selenium.webdriver.common.keys import Keys
 
@@ -160,4 +163,16 @@ def test_system_tells_what_is_kept_and_what_a_lost_disk_means(start_daemon, brow
     (video / ".dvrd-accept").touch()
     browser.wait_for_text("REC", ".tile")
     wait_for(lambda: not browser.elements(".banner"), "the banner to go")
+    browser.driver.get("about:blank")
+
+
+def test_damaged_settings_show_in_the_banner_and_on_system(start_daemon, browser, small_video):
+    daemon = start_daemon(files(small_video, "gate"), program=RELEASE)
+    daemon.patch("channels/gate", {"quality": 40})
+    daemon.stop()
+    with contextlib.closing(sqlite3.connect(daemon.state_dir / "state.db")) as state, state:
+        state.execute("UPDATE settings SET json = '{'")
+    browser.enter(daemon.start(), "system")
+    for place in (".banner", "main"):
+        browser.wait_for_text("settings of channel gate are damaged", place)
     browser.driver.get("about:blank")
