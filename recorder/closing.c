@@ -20,7 +20,7 @@ struct closing {
     struct device *device;
     int64_t since;
     bool overdue;
-    LIST_ENTRY(closing) link;
+    struct closing *next;
 };
 
 static void add(struct recorder *recorder, struct channel *channel, struct device *device)
@@ -29,7 +29,8 @@ static void add(struct recorder *recorder, struct channel *channel, struct devic
     closing->channel = channel;
     closing->device = device;
     closing->since = clock_now(&system_clock);
-    LIST_INSERT_HEAD(&recorder->closing, closing, link);
+    closing->next = recorder->closing;
+    recorder->closing = closing;
 }
 
 void closing_add_channel(struct recorder *recorder, struct channel *channel)
@@ -45,8 +46,7 @@ void closing_add_device(struct recorder *recorder, struct device *device)
 
 struct channel *closing_find_channel(const struct recorder *recorder, const char *id)
 {
-    const struct closing *closing;
-    LIST_FOREACH (closing, &recorder->closing, link) {
+    for (const struct closing *closing = recorder->closing; closing; closing = closing->next) {
         if (closing->channel && strcmp(channel_id(closing->channel), id) == 0)
             return closing->channel;
     }
@@ -89,16 +89,16 @@ static bool follow_device(struct device *device, bool just_overdue)
 bool closing_follow(struct recorder *recorder)
 {
     bool waiting = false;
-    for (struct closing *next, *it = LIST_FIRST(&recorder->closing); it; it = next) {
-        next = LIST_NEXT(it, link);
+    for (struct closing **place = &recorder->closing, *it; (it = *place);) {
         bool just_overdue = !it->overdue && clock_now(&system_clock) - it->since > PATIENCE;
         it->overdue |= just_overdue;
         if (it->channel ? follow_channel(it->channel, just_overdue)
                         : follow_device(it->device, just_overdue)) {
-            LIST_REMOVE(it, link);
+            *place = it->next;
             free(it);
         } else {
             waiting |= !it->overdue;
+            place = &it->next;
         }
     }
     return waiting;
@@ -106,8 +106,7 @@ bool closing_follow(struct recorder *recorder)
 
 static bool has_footage_in_hand(const struct recorder *recorder)
 {
-    const struct closing *closing;
-    LIST_FOREACH (closing, &recorder->closing, link) {
+    for (const struct closing *closing = recorder->closing; closing; closing = closing->next) {
         if (closing->channel && clock_now(&system_clock) - closing->since < LAST_PATIENCE)
             return true;
     }

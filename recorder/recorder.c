@@ -109,7 +109,7 @@ void recorder_close(struct recorder *recorder)
     if (!recorder)
         return;
     recorder_stop(recorder);
-    if (!LIST_EMPTY(&recorder->closing)) {
+    if (recorder->closing) {
         recorder_abandon(recorder);
         return;
     }

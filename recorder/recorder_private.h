@@ -30,7 +30,7 @@ struct recorder {
     size_t device_count;
     struct channel *channels[CHANNELS_MAX];
     size_t channel_count;
-    LIST_HEAD(, closing) closing;
+    struct closing *closing; /* a list, latest first */
 
     LIST_HEAD(, external) externals;
     size_t external_count;
