@@ -179,6 +179,14 @@ const struct segment *segments_at(const struct segment_list *list, size_t index)
     return &list->items[index].segment;
 }
 
+int segments_check_archive(const struct segment_list *list, struct error *err)
+{
+    for (size_t i = 0; i < list->count; i++)
+        if (list->items[i].info.disk == NO_DISK)
+            return archive_check(list->storage, err);
+    return 0;
+}
+
 int segments_load_samples(struct segment_list *list, size_t index, struct sample_table *table,
                           struct error *err)
 {

@@ -71,6 +71,9 @@ const struct segment *segments_at(const struct segment_list *list, size_t index)
  */
 int segments_check(struct segment_list *list, struct error *err);
 
+/* -ENODEV if any is only in the archive, and that has just been found to be down. */
+int segments_check_archive(const struct segment_list *list, struct error *err);
+
 /* From the index, not the file; the same each time. The caller frees table. */
 int segments_load_samples(struct segment_list *list, size_t index, struct sample_table *table,
                           struct error *err);

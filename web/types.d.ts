@@ -190,12 +190,15 @@ interface Webhook {
   host: string;
   events: string[];
   backlog: number;
+  set_aside: number;
+  dropped: number;
+  disabled: boolean;
   problem: string | null;
 }
 
 interface Delivery {
   type: string;
-  state: 'pending' | 'delivered' | 'dropped';
+  state: 'pending' | 'delivered' | 'dropped' | 'set_aside';
   attempts: number;
   created: string;
   status: number | null;

@@ -207,7 +207,9 @@ int clip_open(struct clip **opened, const struct footage *footage, int64_t lapse
     clip->lapse = lapse;
 
     struct planner planner = {.clip = clip};
-    int status = plan_parts(&planner, err);
+    int status = segments_check_archive(footage->list, err);
+    if (status == 0)
+        status = plan_parts(&planner, err);
     if (status == 0 &&
         (planner.needed_delay || planner.needs_sets_repeated || planner.cannot_join_lead_in)) {
         clip->footage.mixed |= planner.needs_sets_repeated;

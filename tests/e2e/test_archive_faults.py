@@ -116,7 +116,7 @@ def test_reads_are_retried_and_a_dead_store_holds_up_no_local_footage(start_daem
     tries = []
     front.meddle = lambda request: request.headers["Range"] and (tries.append(request)
                                                                  or request.answer(503))
-    for path in [f"channels/gate/snapshot.jpg?at={start + 0.5}"] * 2:
+    for path in f"channels/gate/snapshot.jpg?at={start + 0.5}", target:
         refusal = daemon.request("GET", path)
         assert refusal.status == 503 and "answered a GET with 503" in refusal.json()["detail"]
     assert len(tries) == 6
