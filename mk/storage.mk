@@ -47,6 +47,7 @@ libdvrd_a_SOURCES += \
 	storage/index/pool.c storage/index/pool.h \
 	storage/index/schema.c storage/index/schema.h \
 	storage/index/spans.c storage/index/spans.h \
+	storage/index/stale_spans.c storage/index/stale_spans.h \
 	storage/segment/examine.c storage/segment/examine.h \
 	storage/segment/info.c storage/segment/info.h \
 	storage/segment/sample_log.c storage/segment/sample_log.h \

@@ -55,7 +55,7 @@ struct storage {
         int64_t until; /* real time */
         struct error cause;
     } archive_outage; /* that a reader has met */
-    int flushing; /* how many threads wait for it */
+    int flushing;     /* how many threads wait for it */
     int64_t bytes_queued, dropped_at;
     uint64_t bytes_written, segments_written, packets_dropped;
     struct write_rate rate;

@@ -33,5 +33,6 @@ bool known_limits_update(struct known_limits *known, const struct storage_config
 const struct channel_storage_config *known_limits_of_channel(const struct known_limits *known,
                                                              const char *channel);
 
-/* Saves them if they have changed. Takes the lock itself, and may block. Call it again and again. */
+/* Saves them if they have changed. Takes the lock itself, and may block. Call it again and again.
+ */
 void known_limits_save(struct storage *storage);

@@ -5,6 +5,7 @@
 #include "storage/volume/volume.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 struct pieces {
     struct recording *items;
@@ -155,6 +156,30 @@ static struct pieces cut(const struct pieces *spans, const struct pieces *away)
     return parts;
 }
 
+/* spans is joined, and stays so. */
+static void leave_out_deleted(struct storage *storage, const char *channel, struct pieces *spans)
+{
+    struct pieces deleted = {0};
+    const struct volume *volume;
+    storage_lock(storage);
+    TAILQ_FOREACH (volume, &storage->volumes, link)
+        for (int i = 0; i < volume->stale.count; i++)
+            if (strcmp(volume->stale.items[i].channel, channel) == 0)
+                add_piece(&deleted, piece_of(&volume->stale.items[i]));
+    storage_unlock(storage);
+    if (deleted.count == 0)
+        return;
+
+    join(&deleted);
+    struct pieces parts = cut(spans, &deleted);
+    spans->count = 0;
+    for (size_t i = 0; i < parts.count; i++)
+        if (!parts.items[i].away)
+            add_piece(spans, parts.items[i]);
+    free(parts.items);
+    free(deleted.items);
+}
+
 static void keep_range(struct pieces *pieces, int64_t start, int64_t end)
 {
     size_t kept = 0;
@@ -187,6 +212,7 @@ int recordings_list(struct storage *storage, const char *channel, int64_t start,
     result = index_return(&storage->index, db, err);
 
     join(&spans);
+    leave_out_deleted(storage, channel, &spans);
     join(&away);
     struct pieces pieces = cut(&spans, &away);
     free(spans.items);

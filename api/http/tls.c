@@ -70,8 +70,9 @@ static void check_dates(const struct tls *tls, const char *path, struct error *w
     gnutls_free(chain);
 
     if (until < now)
-        error_format(warning, "the certificate %s expired on %.10s, so browsers refuse it: renew it",
-                     path, timestamp_format(until).text);
+        error_format(warning,
+                     "the certificate %s expired on %.10s, so browsers refuse it: renew it", path,
+                     timestamp_format(until).text);
     else if (from > now)
         error_format(warning, "the certificate %s is not valid before %s: check the clock", path,
                      timestamp_format(from).text);

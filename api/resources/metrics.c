@@ -118,7 +118,8 @@ static struct subject measure_volume(const struct volume_status *volume)
     };
 }
 
-static struct subject measure_storage(const struct storage_status *status, const struct channel_forecast *shortest)
+static struct subject measure_storage(const struct storage_status *status,
+                                      const struct channel_forecast *shortest)
 {
     const struct archive_status *archive = &status->archive;
     double archiving = archive->enabled ? 1 : NAN;
@@ -171,7 +172,8 @@ static void write_webhooks(struct evbuffer *out, const struct webhooks *webhooks
                 {"webhook_delivered_total", "Messages accepted.", endpoint->delivered},
                 {"webhook_failures_total", "Tries that failed.", endpoint->failures},
                 {"webhook_dropped_total", "Messages dropped to make room.", endpoint->dropped},
-                {"webhook_set_aside", "Messages that the receiver refuses.", endpoint->set_aside_count},
+                {"webhook_set_aside", "Messages that the receiver refuses.",
+                 endpoint->set_aside_count},
                 {"webhook_disabled", "Whether the receiver has answered 410.", endpoint->disabled},
             },
         };

@@ -40,8 +40,8 @@ static void add_fault(void *context, const struct recorder_fault *fault)
         return;
     /* The message about the whole system may name paths, or other people's channels. */
     bool private = !fault->channel && request_is_limited(list->request);
-    json_t *item = json_pack("{s:s, s:s?, s:o, s:o}", "type", fault->type, "channel", fault->channel,
-                             "message",
+    json_t *item = json_pack("{s:s, s:s?, s:o, s:o}", "type", fault->type, "channel",
+                             fault->channel, "message",
                              json_text(private ? "the recorder needs an administrator's attention"
                                        : fault->message[0] ? fault->message
                                                            : fault->type),
@@ -75,11 +75,13 @@ static json_t *volumes_json(const struct storage_status *status)
         const struct volume_status *volume = &status->volumes[i];
         json_array_append_new(
             list,
-            json_pack("{s:s, s:o, s:s, s:o, s:o, s:b, s:I, s:I, s:I, s:I, s:o}", "id", volume->id, "path",
-                      json_text(volume->path), "state", volume_state_name(volume->state), "fault",
-                      json_text(volume->fault), "warning", json_text(volume->warning), "scanning", volume->scanning, "used",
-                      (json_int_t)volume->used, "free", (json_int_t)volume->free, "size",
-                      (json_int_t)volume->size, "capacity", (json_int_t)volume->capacity, "same_disk_as", json_text(volume->same_disk_as)));
+            json_pack("{s:s, s:o, s:s, s:o, s:o, s:b, s:I, s:I, s:I, s:I, s:o}", "id", volume->id,
+                      "path", json_text(volume->path), "state", volume_state_name(volume->state),
+                      "fault", json_text(volume->fault), "warning", json_text(volume->warning),
+                      "scanning", volume->scanning, "used", (json_int_t)volume->used, "free",
+                      (json_int_t)volume->free, "size", (json_int_t)volume->size, "capacity",
+                      (json_int_t)volume->capacity, "same_disk_as",
+                      json_text(volume->same_disk_as)));
     }
     return list;
 }
@@ -144,6 +146,7 @@ void handle_system(struct request *request)
                          "volumes", volumes_json(storage), "archive",
                          archive_json(&storage->archive), "days_left",
                          days_json(whole, storage->days_left), "days_capacity",
-                         days_json(whole, storage->days_capacity), "retention", whole ? retention_json(services->storage) : json_null()));
+                         days_json(whole, storage->days_capacity), "retention",
+                         whole ? retention_json(services->storage) : json_null()));
     free(storage);
 }

@@ -14,7 +14,7 @@ struct config {
     struct storage_config storage;
     struct recorder_config recorder;
     struct notify_config notify;
-    int log_level; /* an enum log_level */
+    int log_level;   /* an enum log_level */
     char **warnings; /* about what is allowed, but may be a mistake: "FILE:LINE: warning: cause" */
     size_t warning_count;
 };

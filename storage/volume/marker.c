@@ -15,7 +15,8 @@
 #define NEW_MARKER   ".dvrd-volume.new"
 #define HEADING      "dvrd volume 1\n"
 #define LABEL_DIGITS 32
-#define REMEDY "mount the right one, or to record on what is there now, create the file %s/" INVITATION
+#define REMEDY                                                                                     \
+    "mount the right one, or to record on what is there now, create the file %s/" INVITATION
 
 struct candidate {
     struct volume_config config;

@@ -57,12 +57,20 @@ static int64_t remove_files(const struct visit *visit, const struct victims *vic
     return freed;
 }
 
-/* For files whose rows cannot go first. With `deleting` held, so that nobody begins to read them. */
+/* For files whose rows cannot go first. With `deleting` held, so that nobody begins to read them.
+ */
 static void remove_files_only(struct retention_state *state, const struct visit *visit,
                               const struct victims *victims)
 {
     state->used_less_written -= remove_files(visit, victims);
     state->index_behind = state->scan_due = true;
+
+    struct volume *volume = visit->volume;
+    storage_lock(volume->storage);
+    /* Only the index knows whether the archive still has them. */
+    for (int i = 0; i < victims->count && !volume->storage->config.archive.endpoint[0]; i++)
+        stale_spans_add(&volume->stale, &victims->segments[i]);
+    storage_unlock(volume->storage);
 }
 
 static int delete_by_index(struct retention_state *state, const struct visit *visit,
@@ -113,10 +121,11 @@ static int count_indexed(const struct visit *visit, struct holdings *holdings)
     holdings->bytes =
         db_integer(db, 0, "SELECT sum(bytes) FROM usage WHERE disk = ?", "i", visit->disk);
     int64_t files =
-        few_files ? db_integer(db, 0,
-                               "SELECT count(*) FROM (SELECT 1 FROM segments WHERE disk = ? LIMIT ?)",
-                               "ii", visit->disk, MOST_FILES_COUNTED)
-                  : MOST_FILES_COUNTED;
+        few_files
+            ? db_integer(db, 0,
+                         "SELECT count(*) FROM (SELECT 1 FROM segments WHERE disk = ? LIMIT ?)",
+                         "ii", visit->disk, MOST_FILES_COUNTED)
+            : MOST_FILES_COUNTED;
     if (files < MOST_FILES_COUNTED)
         holdings->files = files;
     return index_return(&volume->storage->index, db, NULL);
@@ -127,6 +136,8 @@ static void let_index_catch_up(struct retention_state *state, struct volume *vol
 {
     if (!state->scan_due && !volume->scan_wanted && !volume->scanning)
         state->index_behind = false;
+    if (!state->index_behind)
+        stale_spans_clear(&volume->stale);
     volume->scan_wanted |= state->scan_due;
     state->scan_due = false;
 }

@@ -57,6 +57,7 @@ bool volume_join(struct volume *volume, int64_t deadline)
 void volume_free(struct volume *volume)
 {
     TAILQ_REMOVE(&volume->storage->volumes, volume, link);
+    stale_spans_clear(&volume->stale);
     free(volume);
 }
 

@@ -7,6 +7,7 @@
 #pragma once
 
 #include "storage/core.h"
+#include "storage/index/stale_spans.h"
 #include "storage/volume/warning.h"
 
 struct volume {
@@ -39,6 +40,7 @@ struct volume {
 
     int64_t indexed_bytes; /* as of the janitor's last round */
     int64_t bytes_written;
+    struct stale_spans stale;
     bool scan_wanted, scanning;
     bool recovered; /* its latest files have been scanned since it was opened */
 };

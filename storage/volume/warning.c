@@ -57,7 +57,8 @@ static void describe_early(const struct early_deletion *early, struct error *cau
         [LIMIT_CHANNEL_MAX_SIZE] = "the channel has reached its max_size",
         [LIMIT_DISK] = "the disk has no more room",
     };
-    error_format(cause, "footage of %s is deleted before its age, after %s instead of %s, because %s",
+    error_format(cause,
+                 "footage of %s is deleted before its age, after %s instead of %s, because %s",
                  early->channel, duration_rounded(early->age).text,
                  duration_rounded(early->wished_age).text, reasons[early->limit]);
 }

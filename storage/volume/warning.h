@@ -1,4 +1,5 @@
-/* Warnings that a volume's footage is deleted sooner than it should be. Under the storage's lock. */
+/* Warnings that a volume's footage is deleted sooner than it should be. Under the storage's lock.
+ */
 #pragma once
 
 #include "common/error.h"

@@ -176,6 +176,17 @@ TEST(a_filesystem_that_never_has_a_free_inode_loses_nothing)
     site_free(site);
 }
 
+static int indexed_segments(struct site *site)
+{
+    struct error err;
+    struct segment_list *list;
+    struct segment_query query = {"gate", NOON, NOON + DAY, 0};
+    assert_ok(segments_open(&list, site->storage, &query, &err));
+    int count = (int)segments_count(list);
+    segments_close(list);
+    return count;
+}
+
 static void loop_without_the_index(struct retention retention, int most_files)
 {
     struct site *site = small_site(retention);
@@ -193,12 +204,12 @@ static void loop_without_the_index(struct retention retention, int most_files)
     assert_true(has_first_file(site));
     assert_in_range(files(site), most_files - 4, most_files);
     assert_false(site_status(site).losing_footage);
+    wait_until(site_timeline(site, "gate").length <= files(site) * 11 * SECOND);
 
     state_dir_full = false;
     site_flush(site);
-    wait_until(site_timeline(site, "gate").length <= files(site) * 11 * SECOND);
+    wait_until(indexed_segments(site) == files(site));
     assert_in_range(files(site), most_files - 4, most_files);
-    wait_until(!site_status(site).volumes[0].scanning);
     assert_true(site_check_footage(site, "gate") > (most_files - 5) * 50);
     site_free(site);
 }
