@@ -24,7 +24,7 @@ static int examine(struct pool *pool, struct db *db, struct ledger *ledger, bool
                    struct error *err)
 {
     if (thorough &&
-        !db_integer(db, 1, "SELECT integrity_check = 'ok' FROM pragma_integrity_check(1)", ""))
+        !db_integer(db, 1, "SELECT integrity_check = 'ok' FROM pragma_integrity_check", ""))
         return error_set(err, -EBADMSG, "%s is corrupt", pool->path);
     pool->kind->prepare(db, ledger);
     pool->born = db_fact(db, "born", 0);

@@ -124,7 +124,7 @@ void state_rollback(struct state *state)
 static int try_out(struct state *state, struct db *db, struct error *err)
 {
     if (state->failure == -EBADMSG &&
-        !db_integer(db, 0, "SELECT quick_check = 'ok' FROM pragma_quick_check(1)", ""))
+        !db_integer(db, 0, "SELECT quick_check = 'ok' FROM pragma_quick_check", ""))
         return error_set(err, -EBADMSG, "%s fails its check", state->path);
     db_begin(db);
     db_run(db, "REPLACE INTO secrets VALUES ('trial', '')", "");
