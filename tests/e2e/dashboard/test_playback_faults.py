@@ -109,7 +109,7 @@ def test_playing_waits_for_a_recorder_that_is_away(daemon, browser, stills):
 def test_stepping_shows_every_picture_of_every_camera(daemon, browser):
     browser.enter(daemon, link("slow,door", 0.41))
     shows(browser, slow=1000, door=10)
-    for key, slow, door in [(".", 0, 11), (".", 12, 12), (".", 12, 13), (",", 12, 12), (",", 0, 11)]:
+    for key, slow, door in zip("...,,", [0, 12, 12, 12, 0], [11, 12, 13, 12, 11]):
         browser.press(key)
         shows(browser, slow=1000 + slow, door=door)
     browser.press("." * 20)
@@ -146,7 +146,8 @@ def test_stepping_works_in_firefox(daemon, tmp_path):
             wait_for(lambda: browser.number("ntsc") == 2000 + number, f"picture {number}")
             # The other camera changes its picture between 100 and 101.
             for _ in range(2 if (key, number) == (",", 101) else 1):
-                browser.run(f"document.dispatchEvent(new KeyboardEvent('keydown', {{key: '{key}'}}))")
+                browser.run("document.dispatchEvent("
+                            f"new KeyboardEvent('keydown', {{key: '{key}'}}))")
         assert browser.errors == []
 
 
@@ -238,7 +239,7 @@ def test_a_link_is_made_only_when_asked_for_and_can_be_withdrawn(daemon, browser
     assert daemon.get("holds")["holds"] == []
 
 
-def test_a_viewer_is_told_when_footage_goes_and_shares_no_future(start_daemon, small_video, browser):
+def test_a_viewer_learns_when_footage_goes_and_shares_no_future(start_daemon, small_video, browser):
     daemon = start_daemon(f"[channel gate]\nsource = file:{small_video}\nmax_age = 2h\n",
                           program=RELEASE)
     daemon.call("POST", "users", {"name": "ann", "password": "a long password", "role": "viewer"})
@@ -262,7 +263,8 @@ def answer_searches(browser, *spans):
     browser.before_each_page(MEDDLE + """; window.meddle = (url) => {
         const query = new URL(url).searchParams, iso = (time) => new Date(time * 1000).toJSON();
         const all = %s.map(([start, end]) => ({start: iso(start), end: iso(end)}));
-        const activity = all.filter(({start}) => start > query.get('start') && start < query.get('end'));
+        const activity = all.filter(({start}) =>
+            start > query.get('start') && start < query.get('end'));
         return query.has('region') && Promise.resolve(Response.json({activity}));
     }""" % [[T + start, T + end] for start, end in spans])
 
