@@ -20,8 +20,8 @@ static bool verifies(const unsigned char *with, const char *target, struct link 
 TEST(no_character_of_a_link_can_change)
 {
     struct link link;
-    char *target =
-        link_sign(key, "", "channels/a/clip.mp4?start=1&end=2", (struct link){100 * SECOND - 1, 7});
+    char *target = link_sign(key, "", "channels/a/clip.mp4?start=1&end=2",
+                             (struct link){100 * SECOND - 1, 7, 0});
     require(verifies(key, target, &link));
     assert_int_equal(link.expires, 100 * SECOND);
     assert_int_equal(link.signer, 7);
@@ -44,10 +44,11 @@ TEST(no_character_of_a_link_can_change)
 TEST(a_target_cannot_choose_its_signer_or_expiry)
 {
     struct link link;
-    char *target = link_sign(key, "", "a?x=1&expires=999&signer=1", (struct link){SECOND, 7});
+    char *target = link_sign(key, "", "a?x=1&expires=999&signer=1.9", (struct link){SECOND, 7, 3});
     require(verifies(key, target, &link));
     assert_int_equal(link.expires, SECOND);
     assert_int_equal(link.signer, 7);
+    assert_int_equal(link.id, 3);
     assert_false(link_can_sign(target));
     assert_false(link_can_sign("a?x=two words"));
     assert_false(link_can_sign("a%2Fb"));
