@@ -10,11 +10,14 @@
 #include "api/live/live.h"
 #include "common/log.h"
 
+#include <event2/event.h>
 #include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
+
+static const struct timeval retry_period = {.tv_sec = 1};
 
 static struct api_config with_defaults(const struct api_config *given)
 {
@@ -89,7 +92,7 @@ static int replace_server(struct api *api, const struct api_config *config, stru
     return 0;
 }
 
-int api_reload(struct api *api, const struct api_config *given, struct error *err)
+static int apply(struct api *api, const struct api_config *given, struct error *err)
 {
     struct api_config config = with_defaults(given);
     struct networks proxies;
@@ -108,8 +111,37 @@ int api_reload(struct api *api, const struct api_config *given, struct error *er
     return result;
 }
 
-int api_open(struct api **opened, const struct api_config *config,
-             const struct api_services *services, struct error *err)
+int api_reload(struct api *api, const struct api_config *config, struct error *err)
+{
+    struct error cause;
+    bool was_serving = api->server;
+    int result = apply(api, config, was_serving ? err : &cause);
+    if (was_serving)
+        return result;
+    if (result == 0) {
+        log_info("dvrd " DVRD_VERSION " is listening on %s", api->local_url);
+        evtimer_del(api->retry);
+        return 0;
+    }
+
+    if (strcmp(cause.message, api->refusal.message) != 0)
+        log_error("%s; the dashboard cannot be reached, but dvrd records, and keeps trying",
+                  cause.message);
+    api->refusal = cause;
+    api->config = with_defaults(config);
+    snprintf(api->local_url, sizeof(api->local_url), "%s://%s/",
+             config->tls_certificate[0] ? "https" : "http", api->config.listen);
+    evtimer_add(api->retry, &retry_period);
+    return 0;
+}
+
+static void try_again(evutil_socket_t fd UNUSED, short what UNUSED, void *context)
+{
+    struct api *api = context;
+    api_reload(api, &api->config, NULL);
+}
+
+struct api *api_new(const struct api_config *config, const struct api_services *services)
 {
     struct api *api = xcalloc(1, sizeof(*api));
     api->services = *services;
@@ -118,13 +150,9 @@ int api_open(struct api **opened, const struct api_config *config,
     api->revocation = revocation_new(api);
     api->live = live_new(&api->services, api->workers);
     api->key_loader = link_key_load(api);
-
-    int result = api_reload(api, config, err);
-    if (result < 0)
-        api_close(api);
-    else
-        *opened = api;
-    return result;
+    api->retry = must(evtimer_new(services->loop, try_again, api));
+    api_reload(api, config, NULL);
+    return api;
 }
 
 bool api_close(struct api *api)
@@ -132,6 +160,7 @@ bool api_close(struct api *api)
     if (!api)
         return true;
     stop_server(api);
+    event_free(api->retry);
     if (!workers_close(api->workers)) {
         log_warning("leaving behind a request that is waiting for a disk");
         return false;
@@ -142,11 +171,6 @@ bool api_close(struct api *api)
     link_key_free(api->key_loader);
     free(api);
     return true;
-}
-
-const char *api_local_url(const struct api *api)
-{
-    return api->local_url;
 }
 
 const char *api_public_url(const struct api *api)

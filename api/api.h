@@ -54,9 +54,8 @@ struct api_services {
 
 struct api;
 
-/* Starts listening. Both arguments are copied. */
-int api_open(struct api **opened, const struct api_config *config,
-             const struct api_services *services, struct error *err);
+/* Starts listening. If it cannot, it logs why and keeps trying. Both arguments are copied. */
+struct api *api_new(const struct api_config *config, const struct api_services *services);
 
 /*
  * Applies a config and reads the certificate again. Connections stay open unless the address, the
@@ -70,10 +69,7 @@ int api_reload(struct api *api, const struct api_config *given, struct error *er
  */
 bool api_close(struct api *api);
 
-/* Where we listen, with the port that was really bound: "http://127.0.0.1:8080/". */
-const char *api_local_url(const struct api *api);
-
-/* public_url, or else the local one. It ends with '/'. */
+/* public_url, or else where we listen. It ends with '/'. */
 const char *api_public_url(const struct api *api);
 
 /* The caller frees each of these links. The first two block, so they belong to start-up. */

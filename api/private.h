@@ -22,7 +22,9 @@ struct api {
     char local_url[API_URL_SIZE];
 
     int listener;
-    struct server *server;
+    struct server *server; /* NULL until it can listen */
+    struct event *retry;
+    struct error refusal; /* why it cannot, as last logged */
     struct workers *workers;
     struct throttle *throttle;
     struct revocation *revocation;

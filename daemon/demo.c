@@ -1,6 +1,7 @@
 /* `dvrd demo`: a simulated TW6869 card, recording into a folder that is removed afterwards. */
 #include "daemon/commands.h"
 
+#include "api/http/address.h"
 #include "common/log.h"
 #include "daemon/server.h"
 #include "daemon/time_zone.h"
@@ -14,6 +15,7 @@
 #include <ftw.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #define CAMERAS 8
 
@@ -92,19 +94,20 @@ static int announce(struct api *api, struct error *err)
 
 static int serve(const struct invocation *call, struct config *config, struct error *err)
 {
-    const char *listen = call->options[OPTION_LISTEN];
-    if (listen && api_check_listen(listen, err) < 0)
+    const char *asked = call->options[OPTION_LISTEN], *listen = asked ? asked : API_DEFAULT_LISTEN;
+    if (api_check_listen(listen, err) < 0)
         return error_prefix(err, -EINVAL, "--listen");
-    TEXT_COPY(config->api.listen, listen ? listen : "");
+    /* The daemon would wait for a port that is taken, but a demo is of no use without one. */
+    int listener = address_listen(listen, err);
+    if (listener < 0 && asked)
+        return listener;
+    if (listener >= 0)
+        close(listener);
+    TEXT_COPY(config->api.listen, listener < 0 ? "127.0.0.1:0" : listen);
     time_zone_use(config->recorder.time_zone);
 
     struct server_plan plan = {config, NULL, name_channels, announce};
-    int status = server_run(&plan, err);
-    if (status == -EADDRINUSE && !listen) {
-        TEXT_COPY(config->api.listen, "127.0.0.1:0");
-        status = server_run(&plan, err);
-    }
-    return status;
+    return server_run(&plan, err);
 }
 
 static int remove_entry(const char *path, const struct stat *status UNUSED, int type UNUSED,

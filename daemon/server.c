@@ -133,9 +133,7 @@ static int start(struct server *server, struct error *err)
         .state = recorder_state(server->recorder),
         .webhooks = server->webhooks,
     };
-    status = api_open(&server->api, &config->api, &services, err);
-    if (status < 0)
-        return status;
+    server->api = api_new(&config->api, &services);
     server->mqtt = mqtt_new(server->loop, server->recorder, config->storage.state_dir);
     configure_parts(server, config);
     server->supervisor = supervisor_new(server->loop, server->recorder);
@@ -173,7 +171,6 @@ int server_run(const struct server_plan *plan, struct error *err)
 
     int status = start(&server, err);
     if (status == 0) {
-        log_info("dvrd " DVRD_VERSION " is listening on %s", api_local_url(server.api));
         supervisor_ready();
         event_base_dispatch(server.loop);
         log_info("stopping");

@@ -108,6 +108,19 @@ def test_viewers_are_refused_before_recording_or_the_owner(start_daemon, small_v
     assert daemon.count_in_log("LimitNOFILE") == 1
 
 
+def test_it_records_while_another_program_has_its_port(tmp_path, small_video):
+    daemon = Daemon(tmp_path, channels.files(small_video, "gate"))
+    try:
+        with socket.create_server(("127.0.0.1", daemon.port)):
+            daemon.start(until="already in use")
+            wait_for(lambda: list(daemon.state_dir.rglob("*.mp4")), "footage")
+            assert daemon.reload()
+        wait_for(lambda: "listening on" in daemon.log(), "the port to be taken")
+        assert daemon.recordings("gate") and daemon.count_in_log("already in use") == 1
+    finally:
+        daemon.stop()
+
+
 def test_it_records_before_its_address_appears(tmp_path, small_video):
     if subprocess.run(["unshare", "-rn", "true"]).returncode or not shutil.which("ip"):
         pytest.skip("needs network namespaces and iproute2")

@@ -172,13 +172,13 @@ class Daemon(Client):
     def count_in_log(self, pattern):
         return len(re.findall(pattern, self.log()))
 
-    def start(self):
+    def start(self, until="listening on"):
         with open(self.log_path, "ab") as log:
-            starts = self.count_in_log("listening on")
+            starts = self.count_in_log(until)
             self.process = subprocess.Popen(
                 [*self.prefix, self.program, "run", "--config", self.config],
                 stdin=subprocess.DEVNULL, stdout=log, stderr=log, env=os.environ | self.env)
-        wait_for(lambda: self.count_in_log("listening on") > starts
+        wait_for(lambda: self.count_in_log(until) > starts
                  or self.process.poll() is not None, "the daemon to start")
         assert self.process.poll() is None, self.log()
         return self
