@@ -11,6 +11,5 @@ libdvrd_a_SOURCES += \
 	api/notify/poster.c api/notify/poster.h \
 	api/notify/retained.c api/notify/retained.h \
 	api/notify/signature.c api/notify/signature.h \
-	storage/archive/s3_list.c storage/archive/s3_locate.c storage/archive/xml.c storage/archive/xml.h \
 	api/notify/webhooks.c api/notify/webhooks.h \
 	storage/outbox.c storage/outbox.h

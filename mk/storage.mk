@@ -34,8 +34,11 @@ libdvrd_a_SOURCES += \
 	storage/archive/label.c storage/archive/label.h \
 	storage/archive/reader.c storage/archive/reader.h \
 	storage/archive/s3.c storage/archive/s3.h \
+	storage/archive/s3_list.c \
+	storage/archive/s3_locate.c \
 	storage/archive/s3_request.c storage/archive/s3_request.h \
 	storage/archive/upload.c \
+	storage/archive/xml.c storage/archive/xml.h \
 	storage/index/activity_store.c storage/index/activity_store.h \
 	storage/index/catalog.c storage/index/catalog.h \
 	storage/index/event_recovery.c storage/index/event_recovery.h \
