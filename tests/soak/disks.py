@@ -10,7 +10,7 @@ import shutil
 import subprocess
 import threading
 
-MAX_SIZE = 16 << 20  # of the footage on each
+MAX_SIZE = 4 << 20  # of the footage on each
 
 
 def mount(*args):
@@ -60,6 +60,9 @@ class Disk:
                     found[path] = Segment(path, path.parts[-3], start.timestamp(),
                                           status.st_mtime, status.st_size)
         return found
+
+    def is_at_its_limit(self):
+        return sum(each.size for each in self.segments().values()) > 0.9 * MAX_SIZE
 
     @contextlib.contextmanager
     def filled(self):

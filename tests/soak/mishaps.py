@@ -132,16 +132,19 @@ class Mishaps:
     def download_slowly(self, chance):
         """All the footage there is, while the disks have little room for more."""
         with self.whole_disks() as stack:
+            while not all(disk.is_at_its_limit() for disk in self.site.disks):
+                if self.stop.wait(1):
+                    return
             episode = stack.enter_context(self.during("slow download"))
-            for disk in self.site.disks:
-                stack.enter_context(disk.nearly_filled(room=8 << 20))
             body = stack.enter_context(streams.open_body(
                 self.daemon, f"evidence.tar?channel={','.join(self.channels)}"
                              f"&start={time.time() - 600:.3f}&end={time.time():.3f}"))
             if body.status != 200:
                 episode.complaint = f"it was refused: {body.read()}"
                 return
-            self.stop.wait(chance.uniform(15, 25))
+            for disk in self.site.disks:
+                stack.enter_context(disk.nearly_filled(room=3500 << 10))  # under min_free
+            time.sleep(chance.uniform(15, 25))
             # To make room, the daemon may cut it off.
             with contextlib.suppress(http.client.IncompleteRead, ConnectionError):
                 (archive := self.daemon.directory / "slow.tar").write_bytes(body.read())

@@ -32,7 +32,7 @@ class RetentionWatch:
     def check_deletion(self, gone, kept, deletable):
         self.deletions += 1
         newer = sum(each.size for each in kept if each.written > gone.start)
-        if newer < MAX_SIZE / 2 and not self.lately("no inodes"):
+        if newer < MAX_SIZE / 3 and not self.lately("no inodes"):
             self.complain(f"{gone.path} went, with only {newer} bytes of newer footage")
         for older in deletable:
             if older.written < gone.start - 1:

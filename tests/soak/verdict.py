@@ -11,6 +11,7 @@ from soak.trouble import RETRY_AFTER
 # How long each kind of failure may take to be noticed, and to be got over, in seconds.
 NOTICE = {"video_loss": 1, "device_fault": 2.5, "storage_fault": 2, "downtime": 2}
 RECOVERY = {"downtime": 4, "reload": 3, "disk": 15, "camera stall": 20}
+STALL_NOTICE = 6  # a network camera may be silent for 5 s before it counts as lost
 GROWTH = {"megabytes": 10, "descriptors": 4, "threads": 0}
 
 
@@ -20,7 +21,8 @@ def listed(line, complaints):
 
 def covers(event, start, end, second):
     kind = event["type"]
-    return start - NOTICE[kind] <= second + 1 and second <= end + RECOVERY.get(kind, 0)
+    notice = STALL_NOTICE if (kind, event["channel"]) == ("video_loss", "network") else NOTICE[kind]
+    return start - notice <= second + 1 and second <= end + RECOVERY.get(kind, 0)
 
 
 def find_gaps(ledger, diary, start, end, disks):
