@@ -150,9 +150,15 @@ static bool parse_cursor(const char *text, struct key *key)
 
 static int borrow_up_to_date(struct storage *storage, struct db **db, struct error *err)
 {
-    event_recovery_await(storage);
     event_store_commit(storage, NULL);
     return pool_borrow(&storage->events.pool, db, err);
+}
+
+/* Not for a replay: a start waits for that, and the newest events are recovered first. */
+static int borrow_recovered(struct storage *storage, struct db **db, struct error *err)
+{
+    event_recovery_await(storage);
+    return borrow_up_to_date(storage, db, err);
 }
 
 static int finish(struct storage *storage, struct db *db, struct event_list *list,
@@ -202,7 +208,7 @@ int events_query(struct storage *storage, const struct event_filter *filter,
     }
 
     struct db *db;
-    int result = borrow_up_to_date(storage, &db, err);
+    int result = borrow_recovered(storage, &db, err);
     if (result < 0)
         return result;
     for (struct shelf shelf = {0}; next_shelf(db, &shelf);)
@@ -222,7 +228,7 @@ int events_query(struct storage *storage, const struct event_filter *filter,
 int events_get(struct storage *storage, int64_t id, struct event_record *event, struct error *err)
 {
     struct db *db;
-    int result = borrow_up_to_date(storage, &db, err);
+    int result = borrow_recovered(storage, &db, err);
     if (result < 0)
         return result;
     bool found = load_latest(storage, db, id, event);
@@ -234,7 +240,7 @@ int events_thumbnail(struct storage *storage, int64_t id, void **jpeg, size_t *s
                      struct error *err)
 {
     struct db *db;
-    int result = borrow_up_to_date(storage, &db, err);
+    int result = borrow_recovered(storage, &db, err);
     if (result < 0)
         return result;
     sqlite3_stmt *row = db_query(db, "SELECT jpeg FROM thumbnails WHERE id = ?", "l", id);
