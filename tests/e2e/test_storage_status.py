@@ -62,7 +62,7 @@ def test_the_time_that_will_be_kept_and_the_limit_that_decides(start_daemon, sma
 
     # The two record alike, so yard has four times the room: all that gate leaves.
     channels = configure("[storage a]\npath = a\nmax_size = 100M\n", "max_size = 20M\n")
-    assert (channels["gate"]["limit"], channels["yard"]["limit"]) == ("channel_max_size", "max_size")
+    assert [each["limit"] for each in channels.values()] == ["channel_max_size", "max_size"]
     assert channels["yard"]["seconds"] / channels["gate"]["seconds"] == pytest.approx(4, rel=0.3)
     assert kept(daemon, 2)["channel"] == "gate"
 
