@@ -35,6 +35,7 @@ def repeat(action, stop, seed):
 
 
 def run_together(actions, stop, minutes, seed):
+    """Returns when they were told to stop, since no books are kept after that."""
     with concurrent.futures.ThreadPoolExecutor(len(actions)) as pool:
         jobs = [pool.submit(repeat, action, stop, f"{seed} {number}")
                 for number, action in enumerate(actions)]
@@ -42,8 +43,10 @@ def run_together(actions, stop, minutes, seed):
             stop.wait(60 * minutes)
         finally:
             stop.set()
+        end = time.time()
         for job in jobs:
             job.result()
+    return end
 
 
 def wait_for_webhooks(daemon):
@@ -76,11 +79,11 @@ def run(site, minutes, seed, only):
             samples.append(usage_of(process))
         stop.wait(1)
 
-    run_together([keep_books, measure, mishaps.take_turns, *trouble.actions, *crowd.actions], stop,
-                 minutes, seed)
-    end = time.time()
+    actions = [keep_books, measure, mishaps.take_turns, *trouble.actions, *crowd.actions]
+    end = run_together(actions, stop, minutes, seed)
+    mended = time.time()
     for channel in channels:
-        wait_for(lambda: ledger.update() or max(ledger.recorded[channel]) > end + 2,
+        wait_for(lambda: ledger.update() or max(ledger.recorded[channel]) > mended + 2,
                  f"{channel} to record")
     wait_for(lambda: daemon.request("GET", "/healthz").status == 200, "good health")
     messages = ledger.close()

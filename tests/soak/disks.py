@@ -10,7 +10,7 @@ import shutil
 import subprocess
 import threading
 
-MAX_SIZE = 4 << 20  # of the footage on each
+MAX_SIZE = 16 << 20  # of the footage on each: enough that the ledger sees it before it goes
 
 
 def mount(*args):

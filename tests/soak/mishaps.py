@@ -43,6 +43,13 @@ class Mishaps:
                 self.stop.wait(10)
             yield stack
 
+    def wait_for_loop(self):
+        """Until both disks have footage that can make room. False if the soak ends first."""
+        while not all(disk.is_at_its_limit() for disk in self.site.disks):
+            if self.stop.wait(1):
+                return False
+        return True
+
     def kill(self, chance):
         while time.time() < self.last_kill and not self.stop.is_set():
             with self.during("kill"):
@@ -118,6 +125,8 @@ class Mishaps:
 
     def use_up_inodes(self, chance):
         with self.whole_disks() as stack:
+            if not self.wait_for_loop():
+                return
             stack.enter_context(self.during("no inodes"))
             for disk in self.site.disks:
                 stack.enter_context(disk.out_of_inodes())
@@ -132,9 +141,8 @@ class Mishaps:
     def download_slowly(self, chance):
         """All the footage there is, while the disks have little room for more."""
         with self.whole_disks() as stack:
-            while not all(disk.is_at_its_limit() for disk in self.site.disks):
-                if self.stop.wait(1):
-                    return
+            if not self.wait_for_loop():
+                return
             episode = stack.enter_context(self.during("slow download"))
             body = stack.enter_context(streams.open_body(
                 self.daemon, f"evidence.tar?channel={','.join(self.channels)}"
@@ -144,7 +152,7 @@ class Mishaps:
                 return
             for disk in self.site.disks:
                 stack.enter_context(disk.nearly_filled(room=3500 << 10))  # under min_free
-            time.sleep(chance.uniform(15, 25))
+            self.stop.wait(chance.uniform(15, 25))
             # To make room, the daemon may cut it off.
             with contextlib.suppress(http.client.IncompleteRead, ConnectionError):
                 (archive := self.daemon.directory / "slow.tar").write_bytes(body.read())

@@ -139,7 +139,7 @@ def on_refusals(receiver, diary):
         if diary.find("kill", start=this.arrived - 3, end=then.arrived):
             refusals = min(refusals, 1) - 1  # it counts afresh
         elif this.status == 429 and then.arrived - this.arrived < RETRY_AFTER - 0.1:
-            if not diary.find("reload", "resend", start=this.arrived, end=then.arrived):
+            if not diary.find("reload", "freeze", "resend", start=this.arrived, end=then.arrived):
                 complaints.append(f"Retry-After was not heeded at {clock(then.arrived)}")
         elif same and refusals >= 3 and not diary.find("resend", end=then.arrived):
             complaints.append(f"a refused message was not set aside at {clock(then.arrived)}")
