@@ -1,13 +1,13 @@
-#include "api/private.h"
+#include "api/handler/private.h"
 
-#include "api/access/link_key.h"
-#include "api/access/links.h"
-#include "api/access/revocation.h"
-#include "api/access/throttle.h"
+#include "api/auth/links.h"
+#include "api/auth/throttle.h"
 #include "api/http/server.h"
 #include "api/http/tls.h"
 #include "api/http/workers.h"
+#include "api/link_key.h"
 #include "api/live/live.h"
+#include "api/revocation.h"
 #include "common/log.h"
 
 #include <event2/event.h>

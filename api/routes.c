@@ -1,11 +1,11 @@
 #include "api/routes.h"
 
 #include "api/footage/footage.h"
+#include "api/handler/private.h"
 #include "api/http/request.h"
 #include "api/live/live.h"
-#include "api/notify/handlers.h"
-#include "api/private.h"
 #include "api/resources/resources.h"
+#include "api/resources/webhooks.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 /* The one table of routes, which drives dispatch and permissions. */
 #pragma once
 
-#include "api/handler.h"
+#include "api/handler/handler.h"
 
 enum access {
     ACCESS_OPEN,

@@ -1,7 +1,7 @@
 /* The subcommands. main.c has the table that says what each one takes. */
 #pragma once
 
-#include "daemon/config/config.h"
+#include "config/config.h"
 
 enum option_id {
     OPTION_CONFIG,

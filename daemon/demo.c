@@ -3,8 +3,8 @@
 
 #include "api/http/address.h"
 #include "common/log.h"
+#include "config/time_zone.h"
 #include "daemon/server.h"
-#include "daemon/time_zone.h"
 #include "hw/sim/camera.h"
 #include "hw/stream/reader.h"
 #include "media/filter/kernels.h"

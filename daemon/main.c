@@ -1,7 +1,7 @@
 /* Finds the subcommand, reads its arguments and its config, and runs it. */
 #include "daemon/commands.h"
 
-#include "daemon/time_zone.h"
+#include "config/time_zone.h"
 
 #include <getopt.h>
 #include <libavutil/log.h>

@@ -2,7 +2,7 @@
 #include "daemon/commands.h"
 
 #include "hw/probe/findings.h"
-#include "hw/selftest.h"
+#include "hw/selftest/selftest.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,12 +1,12 @@
 #include "daemon/server.h"
 
-#include "api/notify/mqtt.h"
-#include "api/notify/webhooks.h"
+#include "alerts/notifiers/mqtt.h"
+#include "alerts/notifiers/webhooks.h"
 #include "common/log.h"
 #include "common/queue.h"
 #include "common/thread.h"
+#include "config/time_zone.h"
 #include "daemon/supervisor.h"
-#include "daemon/time_zone.h"
 #include "recorder/recorder.h"
 #include "storage/storage.h"
 

@@ -1,7 +1,7 @@
 /* The running daemon: starts its parts in order, reloads them, and stops them in reverse. */
 #pragma once
 
-#include "daemon/config/config.h"
+#include "config/config.h"
 
 struct recorder;
 

@@ -5,7 +5,7 @@
 #pragma once
 
 #include "hw/device.h"
-#include "media/pipeline.h"
+#include "media/pipeline/pipeline.h"
 
 #include <jansson.h>
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "recorder/alarm.h"
-#include "recorder/runner.h"
+#include "recorder/channel_thread.h"
 #include "recorder/settings_store.h"
 
 /* What every channel leans on. */

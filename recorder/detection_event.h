@@ -2,7 +2,7 @@
 #pragma once
 
 #include "media/detect/detection.h"
-#include "storage/events.h"
+#include "storage/timeline/events.h"
 
 #include <jansson.h>
 

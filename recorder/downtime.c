@@ -1,10 +1,10 @@
 #include "recorder/downtime.h"
 
+#include "common/files.h"
 #include "common/log.h"
 #include "common/queue.h"
-#include "storage/files.h"
-#include "storage/odometer.h"
-#include "storage/worker.h"
+#include "common/worker.h"
+#include "storage/state/retention_clock.h"
 
 #include <fcntl.h>
 #include <stdlib.h>

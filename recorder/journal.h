@@ -2,7 +2,7 @@
 #pragma once
 
 #include "recorder/recorder.h"
-#include "storage/events.h"
+#include "storage/timeline/events.h"
 
 #include <libavcodec/packet.h>
 

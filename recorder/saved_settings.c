@@ -1,7 +1,7 @@
 #include "recorder/saved_settings.h"
 
+#include "common/files.h"
 #include "recorder/settings.h"
-#include "storage/files.h"
 
 #include <fcntl.h>
 #include <stdlib.h>

@@ -6,7 +6,7 @@
 #pragma once
 
 #include "hw/driver.h"
-#include "media/pipeline.h"
+#include "media/pipeline/pipeline.h"
 #include "recorder/schedule.h"
 
 #define SETTING_CONTROLS      "controls"

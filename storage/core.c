@@ -1,6 +1,6 @@
 #include "storage/core.h"
 
-#include "storage/files.h"
+#include "common/files.h"
 #include "storage/volume/volume.h"
 
 #include <fcntl.h>

@@ -7,14 +7,14 @@
  */
 #pragma once
 
-#include "storage/draft.h"
+#include "common/worker.h"
 #include "storage/index/activity_store.h"
 #include "storage/index/event_store.h"
 #include "storage/index/index.h"
-#include "storage/known_limits.h"
-#include "storage/ledger.h"
+#include "storage/state/known_limits.h"
+#include "storage/state/storage_db.h"
 #include "storage/storage.h"
-#include "storage/worker.h"
+#include "storage/write/pending_segment.h"
 
 /* Keeps what an open segment list shows from deletion. */
 struct pin {

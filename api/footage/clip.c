@@ -2,8 +2,8 @@
 #include "api/footage/common.h"
 #include "api/footage/footage.h"
 #include "common/timestamp.h"
-#include "storage/deadline.h"
 #include "storage/export/describe.h"
+#include "storage/retention/deadline.h"
 
 #include <stdlib.h>
 

@@ -1,7 +1,7 @@
 /* What the footage routes share. */
 #pragma once
 
-#include "api/handler.h"
+#include "api/handler/handler.h"
 #include "storage/export/footage.h"
 
 /* Sets the channel and the optional `recording`. Replies and returns false on a mistake. */

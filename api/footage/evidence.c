@@ -6,7 +6,7 @@
 #include "common/timestamp.h"
 #include "recorder/recorder.h"
 #include "storage/export/clip.h"
-#include "storage/recordings.h"
+#include "storage/timeline/recordings.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,7 +1,7 @@
 /* The routes that hand recorded footage over. docs/footage.md describes them. */
 #pragma once
 
-#include "api/handler.h"
+#include "api/handler/handler.h"
 
 /* Under /channels/{id}/, on LANE_FOOTAGE. */
 handler_fn handle_clip;              /* clip.mp4 */

@@ -1,6 +1,6 @@
 #include "api/http/capacity.h"
 
-#include "api/private.h"
+#include "api/handler/private.h"
 #include "recorder/recorder.h"
 
 #include <sys/resource.h>

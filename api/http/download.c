@@ -1,8 +1,8 @@
 /* Sends a body that a worker reads, one buffer at a time, as fast as the client takes it. */
+#include "api/handler/private.h"
 #include "api/http/range.h"
 #include "api/http/request.h"
 #include "api/http/server.h"
-#include "api/private.h"
 #include "common/log.h"
 
 #include <ctype.h>

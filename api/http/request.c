@@ -1,8 +1,8 @@
 #include "api/http/request.h"
 
-#include "api/access/gate.h"
+#include "api/admission.h"
+#include "api/handler/private.h"
 #include "api/http/server.h"
-#include "api/private.h"
 #include "common/log.h"
 
 #include <stdlib.h>

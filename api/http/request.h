@@ -4,9 +4,9 @@
  */
 #pragma once
 
-#include "api/access/cookie.h"
-#include "api/access/credential.h"
-#include "api/access/site.h"
+#include "api/auth/credential.h"
+#include "api/cookie.h"
+#include "api/http/site.h"
 #include "api/http/workers.h"
 #include "storage/state/audit.h"
 

@@ -1,12 +1,12 @@
 #include "api/http/server.h"
 
+#include "api/handler/limits.h"
+#include "api/handler/private.h"
 #include "api/http/capacity.h"
-#include "api/http/intake.h"
 #include "api/http/linger.h"
 #include "api/http/request.h"
+#include "api/http/request_reader.h"
 #include "api/http/tls.h"
-#include "api/limits.h"
-#include "api/private.h"
 #include "common/log.h"
 
 #include <event2/event.h>

@@ -1,7 +1,7 @@
 #include "api/http/stream.h"
 
+#include "api/handler/private.h"
 #include "api/http/server.h"
-#include "api/private.h"
 
 #include <event2/buffer.h>
 #include <netinet/tcp.h>

@@ -1,8 +1,8 @@
 /* A WebSocket (RFC 6455): libmicrohttpd hands over the socket, and wslay does the framing. */
+#include "api/handler/limits.h"
+#include "api/handler/private.h"
 #include "api/http/server.h"
 #include "api/http/stream.h"
-#include "api/limits.h"
-#include "api/private.h"
 
 #include <event2/event.h>
 #include <gnutls/crypto.h>

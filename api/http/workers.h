@@ -1,7 +1,7 @@
 /* The threads that do whatever would block the event loop. Call these from the main thread. */
 #pragma once
 
-#include "api/handler.h"
+#include "api/handler/handler.h"
 
 /* The submitter keeps it alive until done is called. */
 struct job {

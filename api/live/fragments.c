@@ -7,10 +7,10 @@
  * the gap *before* it, starting where the previous one ended. The timeline then has no holes, ends
  * at the moment of capture, and no picture has to wait for its successor.
  */
-#include "api/live/broadcast.h"
+#include "recorder/broadcast.h"
 
+#include "api/handler/private.h"
 #include "api/http/stream.h"
-#include "api/private.h"
 #include "common/log.h"
 #include "media/mpegts.h"
 

@@ -1,9 +1,9 @@
 /* Live HLS. A channel's parts are made in memory, once for all players, while any keeps asking. */
-#include "api/live/broadcast.h"
+#include "recorder/broadcast.h"
 
+#include "api/handler/private.h"
 #include "api/http/request.h"
 #include "api/live/parts.h"
-#include "api/private.h"
 #include "common/timestamp.h"
 
 #include <event2/buffer.h>

@@ -1,7 +1,7 @@
 /* Live view, in all its forms. All of it runs on the main thread. */
 #pragma once
 
-#include "api/handler.h"
+#include "api/handler/handler.h"
 
 struct channel;
 struct live;

@@ -1,9 +1,9 @@
 /* Live motion JPEG. Viewers who ask for the same size and rate share one feed, and its encoding. */
-#include "api/live/broadcast.h"
+#include "recorder/broadcast.h"
 
+#include "api/handler/limits.h"
+#include "api/handler/private.h"
 #include "api/http/stream.h"
-#include "api/limits.h"
-#include "api/private.h"
 #include "media/encode/jpeg.h"
 
 #include <event2/event.h>

@@ -1,6 +1,6 @@
 #include "api/live/parts.h"
 
-#include "api/live/broadcast.h"
+#include "recorder/broadcast.h"
 
 #include <stdlib.h>
 

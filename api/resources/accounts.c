@@ -1,10 +1,10 @@
 /* Users and tokens. Changes to users share one lane, so two cannot remove each other at once. */
 #include "api/resources/accounts.h"
 
-#include "api/access/revocation.h"
+#include "api/handler/private.h"
 #include "api/http/request.h"
-#include "api/private.h"
 #include "api/resources/resources.h"
+#include "api/revocation.h"
 
 #include <stdio.h>
 #include <stdlib.h>

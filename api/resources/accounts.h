@@ -1,7 +1,7 @@
 /* What the routes about logins, users and tokens share. */
 #pragma once
 
-#include "api/handler.h"
+#include "api/handler/handler.h"
 #include "storage/state/accounts.h"
 
 /* A new object. */

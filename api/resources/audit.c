@@ -1,6 +1,6 @@
 #include "api/resources/resources.h"
 
-#include "api/limits.h"
+#include "api/handler/limits.h"
 #include "storage/state/audit.h"
 
 #include <inttypes.h>

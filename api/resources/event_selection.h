@@ -1,8 +1,8 @@
 /* Which events a caller asks for, by ?channel= and ?type=, and may have. */
 #pragma once
 
-#include "api/handler.h"
-#include "storage/events.h"
+#include "api/handler/handler.h"
+#include "storage/timeline/events.h"
 
 struct event_selection {
     char **channels; /* NULL is all, and the system's too */

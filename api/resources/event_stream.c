@@ -4,9 +4,9 @@
  */
 #include "api/resources/resources.h"
 
-#include "api/event_message.h"
+#include "alerts/delivery/event_message.h"
+#include "api/handler/private.h"
 #include "api/http/stream.h"
-#include "api/private.h"
 #include "api/resources/event_selection.h"
 #include "common/log.h"
 #include "recorder/recorder.h"

@@ -1,11 +1,11 @@
 /* Looking events up, and raising external ones. */
 #include "api/resources/resources.h"
 
+#include "api/handler/limits.h"
 #include "api/http/request.h"
-#include "api/limits.h"
 #include "api/resources/event_selection.h"
 #include "recorder/recorder.h"
-#include "storage/event_json.h"
+#include "storage/timeline/event_json.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

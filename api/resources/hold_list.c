@@ -1,8 +1,8 @@
 /* GET /holds: one page if a limit is given; or else all, streamed so that memory stays small. */
 #include "api/resources/hold_list.h"
 
+#include "api/handler/limits.h"
 #include "api/http/request.h"
-#include "api/limits.h"
 #include "api/resources/resources.h"
 
 #include <event2/buffer.h>

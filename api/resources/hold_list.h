@@ -1,7 +1,7 @@
 /* Holds as JSON. */
 #pragma once
 
-#include "storage/holds.h"
+#include "storage/retention/holds.h"
 
 #include <jansson.h>
 

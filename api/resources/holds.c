@@ -5,7 +5,7 @@
 #include "api/resources/hold_list.h"
 #include "common/timestamp.h"
 #include "recorder/recorder.h"
-#include "storage/holds.h"
+#include "storage/retention/holds.h"
 
 #include <inttypes.h>
 

@@ -1,13 +1,13 @@
 /* Making, listing and withdrawing signed links. */
 #include "api/resources/resources.h"
 
+#include "api/handler/limits.h"
+#include "api/handler/private.h"
 #include "api/http/request.h"
-#include "api/limits.h"
-#include "api/private.h"
 #include "api/routes.h"
 #include "common/timestamp.h"
 #include "recorder/recorder.h"
-#include "storage/holds.h"
+#include "storage/retention/holds.h"
 #include "storage/state/shares.h"
 
 #include <inttypes.h>

@@ -2,10 +2,10 @@
  * Getting in and out. A login meets the throttle before it joins a queue, and those from addresses
  * that are new to the name have a queue of their own, so strangers cannot delay the owner.
  */
-#include "api/access/throttle.h"
+#include "api/auth/throttle.h"
+#include "api/handler/limits.h"
+#include "api/handler/private.h"
 #include "api/http/request.h"
-#include "api/limits.h"
-#include "api/private.h"
 #include "api/resources/accounts.h"
 #include "api/resources/resources.h"
 

@@ -1,12 +1,12 @@
 /* Prometheus text. Labels are ids, which need no escaping. */
 #include "api/resources/resources.h"
 
+#include "alerts/notifiers/webhooks.h"
+#include "api/handler/private.h"
 #include "api/http/request.h"
 #include "api/live/live.h"
-#include "api/notify/webhooks.h"
-#include "api/private.h"
 #include "recorder/recorder.h"
-#include "storage/forecast.h"
+#include "storage/retention/forecast.h"
 
 #include <event2/buffer.h>
 #include <math.h>

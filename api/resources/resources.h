@@ -1,7 +1,7 @@
 /* The handlers of this folder, for the route table. openapi.yaml says what each does. */
 #pragma once
 
-#include "api/handler.h"
+#include "api/handler/handler.h"
 
 handler_fn handle_dashboard, handle_openapi;
 handler_fn handle_health, handle_system;

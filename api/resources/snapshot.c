@@ -2,8 +2,8 @@
 #include "api/resources/resources.h"
 
 #include "api/footage/footage.h"
+#include "api/handler/limits.h"
 #include "api/http/request.h"
-#include "api/limits.h"
 #include "media/encode/jpeg.h"
 #include "recorder/channel.h"
 

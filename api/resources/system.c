@@ -3,7 +3,7 @@
 
 #include "api/http/request.h"
 #include "recorder/recorder.h"
-#include "storage/forecast.h"
+#include "storage/retention/forecast.h"
 
 #include <stdlib.h>
 

@@ -2,8 +2,8 @@
 #include "api/resources/resources.h"
 
 #include "common/parse.h"
-#include "storage/activity.h"
-#include "storage/recordings.h"
+#include "storage/timeline/activity.h"
+#include "storage/timeline/recordings.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 #include "media/detect/tracks.h"
 
 #include "common/clock.h"
-#include "media/detect/gait.h"
+#include "media/detect/track_filter.h"
 
 #include <math.h>
 #include <string.h>

@@ -1,8 +1,8 @@
 #include "media/filter/filter.h"
 
 #include "common/clock.h"
+#include "media/filter/change_check.h"
 #include "media/filter/deinterlace.h"
-#include "media/filter/glance.h"
 #include "media/filter/means.h"
 #include "media/filter/smooth.h"
 

@@ -1,7 +1,7 @@
 /* The archiver's thread, and the chores that it takes turns at. Without the lock. */
 #pragma once
 
-#include "storage/archive/census.h"
+#include "storage/archive/archive_scan.h"
 #include "storage/index/expiry.h"
 
 #define ARCHIVER_MOST_UNREADABLE 256

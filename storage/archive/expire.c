@@ -3,7 +3,7 @@
  * the timeline first, for the table expired_objects, so that no outage or crash leaves it behind.
  */
 #include "storage/archive/archiver.h"
-#include "storage/archive/label.h"
+#include "storage/archive/sidecar.h"
 #include "storage/index/catalog.h"
 #include "storage/index/schema.h"
 

@@ -1,8 +1,8 @@
 #include "storage/archive/s3_request.h"
 
+#include "common/files.h"
+#include "common/worker.h"
 #include "storage/archive/xml.h"
-#include "storage/files.h"
-#include "storage/worker.h"
 
 #include <libavutil/md5.h>
 #include <libavutil/mem.h>

@@ -1,8 +1,8 @@
 /* Chooses the next segment for the archive, and sends it. */
+#include "common/files.h"
 #include "common/log.h"
 #include "storage/archive/archiver.h"
-#include "storage/archive/label.h"
-#include "storage/files.h"
+#include "storage/archive/sidecar.h"
 #include "storage/index/catalog.h"
 #include "storage/index/schema.h"
 #include "storage/volume/volume.h"

@@ -1,10 +1,10 @@
 #include "storage/export/evidence.h"
 
 #include "common/timestamp.h"
-#include "storage/event_json.h"
 #include "storage/export/describe.h"
 #include "storage/export/signed_tar.h"
 #include "storage/export/subtitles.h"
+#include "storage/timeline/event_json.h"
 
 #include <stdlib.h>
 

@@ -1,7 +1,7 @@
 /* Consecutive segments that one MP4 can hold, and the range of time that is wanted of them. */
 #pragma once
 
-#include "storage/segments.h"
+#include "storage/timeline/segments.h"
 
 struct footage {
     struct segment_list *list;  /* lent */

@@ -1,7 +1,7 @@
 /* The pictures that are taken from one segment. Times are the segment's media time. */
 #pragma once
 
-#include "storage/segments.h"
+#include "storage/timeline/segments.h"
 
 struct piece {
     size_t first, count; /* in the table of pictures; the first is a keyframe */

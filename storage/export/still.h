@@ -3,7 +3,7 @@
 
 #include "media/frame.h"
 #include "media/mp4/buffer.h"
-#include "storage/segments.h"
+#include "storage/timeline/segments.h"
 
 #define STILL_MOST_BYTES (256 << 20) /* from the keyframe to the picture */
 

@@ -4,8 +4,8 @@
  */
 #pragma once
 
-#include "storage/activity.h"
-#include "storage/db.h"
+#include "storage/db/db.h"
+#include "storage/timeline/activity.h"
 
 #include <pthread.h>
 

@@ -7,7 +7,7 @@
  */
 #pragma once
 
-#include "storage/salvage.h"
+#include "storage/db/salvage.h"
 #include "storage/storage.h"
 
 #include <stdatomic.h>

@@ -1,9 +1,9 @@
 /* events.db, and the events on their way into it. No footage can tell them again. */
 #pragma once
 
-#include "storage/events.h"
 #include "storage/index/event_recovery.h"
 #include "storage/index/pool.h"
+#include "storage/timeline/events.h"
 
 #include <pthread.h>
 #include <sys/queue.h>

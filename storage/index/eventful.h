@@ -4,9 +4,9 @@
  */
 #pragma once
 
-#include "storage/db.h"
-#include "storage/events.h"
+#include "storage/db/db.h"
 #include "storage/segment/info.h"
+#include "storage/timeline/events.h"
 
 /* The types that happen in front of the camera, or to it. */
 #define NOTABLE_TYPES "0, 1, 2, 3, 8"

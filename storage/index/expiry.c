@@ -1,7 +1,7 @@
 #include "storage/index/expiry.h"
 
-#include "storage/holds.h"
 #include "storage/index/catalog.h"
+#include "storage/retention/holds.h"
 
 #include <string.h>
 

@@ -1,8 +1,8 @@
 #include "storage/index/pool.h"
 
+#include "common/files.h"
 #include "common/thread.h"
-#include "storage/files.h"
-#include "storage/worker.h"
+#include "common/worker.h"
 
 #include <fcntl.h>
 #include <stdlib.h>

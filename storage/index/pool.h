@@ -1,8 +1,8 @@
 /* Connections to one database, for any thread. Its file can be replaced while dvrd runs. */
 #pragma once
 
-#include "storage/db.h"
-#include "storage/ledger.h"
+#include "storage/db/db.h"
+#include "storage/state/storage_db.h"
 
 #include <sys/types.h>
 

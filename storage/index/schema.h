@@ -1,6 +1,6 @@
 #pragma once
 
-#include "storage/db.h"
+#include "storage/db/db.h"
 
 extern const struct db_schema index_schema, events_schema;
 

@@ -1,7 +1,7 @@
 /* The timeline: segments that run on into each other, kept joined so that it is quick to read. */
 #pragma once
 
-#include "storage/db.h"
+#include "storage/db/db.h"
 #include "storage/segment/info.h"
 
 /* Takes ?1 channel, ?2 start, ?3 end; also finds those that only meet the range at an end. */

@@ -1,7 +1,7 @@
 /* What the files of this folder share. */
 #pragma once
 
-#include "storage/db.h"
+#include "storage/db/db.h"
 #include "storage/state/accounts.h"
 
 #include <pthread.h>

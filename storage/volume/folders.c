@@ -1,7 +1,7 @@
 #include "storage/volume/folders.h"
 
+#include "common/files.h"
 #include "common/timestamp.h"
-#include "storage/files.h"
 
 #include <dirent.h>
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 /* What a volume holds, by the names alone. Names that we would not give are passed over. */
 #pragma once
 
-#include "storage/volume/repair.h"
+#include "storage/repair/repair.h"
 
 /* CHANNEL/DAY */
 struct day_folder {

@@ -1,6 +1,6 @@
 #include "storage/volume/health.h"
 
-#include "storage/files.h"
+#include "common/files.h"
 #include "storage/volume/marker.h"
 
 #include <fcntl.h>

@@ -1,6 +1,6 @@
 #include "storage/volume/marker.h"
 
-#include "storage/files.h"
+#include "common/files.h"
 
 #include <fcntl.h>
 #include <sodium.h>

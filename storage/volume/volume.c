@@ -1,6 +1,6 @@
 #include "storage/volume/volume.h"
 
-#include "storage/files.h"
+#include "common/files.h"
 
 #include <fcntl.h>
 #include <math.h>

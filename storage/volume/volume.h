@@ -8,7 +8,7 @@
 
 #include "storage/core.h"
 #include "storage/index/stale_spans.h"
-#include "storage/volume/warning.h"
+#include "storage/retention/warning.h"
 
 struct volume {
     TAILQ_ENTRY(volume) link;

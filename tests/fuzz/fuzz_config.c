@@ -1,5 +1,5 @@
-#include "daemon/config/config.h"
-#include "daemon/config/encoding.h"
+#include "config/config.h"
+#include "config/encoding.h"
 #include "tests/fuzz/target.h"
 
 #define PATH "/nonexistent/dvrd.conf"

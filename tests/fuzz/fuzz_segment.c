@@ -1,7 +1,7 @@
 /* Whatever is in a segment's file, recovery either refuses it or indexes what can be read back. */
 #include "tests/fuzz/target.h"
 
-#include "storage/files.h"
+#include "common/files.h"
 #include "storage/segment/examine.h"
 
 #include <sys/mman.h>

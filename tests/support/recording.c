@@ -1,7 +1,7 @@
 #include "tests/support/recording.h"
 
 #include "storage/core.h"
-#include "storage/fsck.h"
+#include "storage/repair/fsck.h"
 
 #include <fts.h>
 #include <libavcodec/defs.h>

@@ -2,9 +2,9 @@
 #pragma once
 
 #include "common/wallclock.h"
-#include "storage/recordings.h"
-#include "storage/segments.h"
-#include "storage/writer.h"
+#include "storage/timeline/recordings.h"
+#include "storage/timeline/segments.h"
+#include "storage/write/writer.h"
 #include "tests/support/sim_clock.h"
 #include "tests/support/unit.h"
 

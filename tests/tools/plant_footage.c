@@ -5,7 +5,7 @@
  *     plant_footage STATE_DIR [CHANNEL UNIX_SECONDS FILE]...
  */
 #include "common/timestamp.h"
-#include "storage/writer.h"
+#include "storage/write/writer.h"
 
 #include <libavformat/avformat.h>
 #include <stdio.h>

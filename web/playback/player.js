@@ -7,7 +7,7 @@ import { sentence } from '../lib/words.js';
 import { hasMediaSource, play } from '../video/media.js';
 import { Tile } from '../video/tile.js';
 import { fetchPictureTimes } from './hls.js';
-import { HOLE, JITTER, Reel } from './reel.js';
+import { HOLE, JITTER, Reel } from './recording_loader.js';
 
 const RETRY_AFTER = SECOND;
 const SKIP_DAMAGE_FOR = 3 * SECOND;

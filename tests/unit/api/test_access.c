@@ -1,6 +1,6 @@
 /* Signed links, and the throttle on passwords. */
-#include "api/access/links.h"
-#include "api/access/throttle.h"
+#include "api/auth/links.h"
+#include "api/auth/throttle.h"
 #include "api/http/address.h"
 #include "tests/support/unit.h"
 

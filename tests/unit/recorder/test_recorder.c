@@ -1,7 +1,7 @@
 /* Every thread at once, for TSan: a simulated card's, its channels', storage's and the main one. */
-#include "daemon/config/config.h"
+#include "config/config.h"
 #include "recorder/recorder.h"
-#include "storage/events.h"
+#include "storage/timeline/events.h"
 #include "tests/support/recording.h"
 
 #include <event2/event.h>

@@ -1,5 +1,5 @@
 #include "common/thread.h"
-#include "storage/db.h"
+#include "storage/db/db.h"
 #include "tests/support/recording.h"
 
 #include <sys/stat.h>

@@ -1,5 +1,5 @@
 /* What events mean for retention when the index has to be built again. */
-#include "storage/events.h"
+#include "storage/timeline/events.h"
 #include "tests/support/recording.h"
 
 #include <stdio.h>

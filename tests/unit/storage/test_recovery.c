@@ -1,5 +1,5 @@
-#include "storage/fsck.h"
-#include "storage/holds.h"
+#include "storage/repair/fsck.h"
+#include "storage/retention/holds.h"
 #include "tests/support/recording.h"
 
 #include <sys/stat.h>

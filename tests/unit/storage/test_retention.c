@@ -1,6 +1,6 @@
-#include "storage/activity.h"
-#include "storage/events.h"
-#include "storage/holds.h"
+#include "storage/retention/holds.h"
+#include "storage/timeline/activity.h"
+#include "storage/timeline/events.h"
 #include "tests/support/recording.h"
 
 #include <stdio.h>

@@ -1,5 +1,5 @@
 /* Volume "a" on a small disk, which these tests play by counting its files. */
-#include "storage/holds.h"
+#include "storage/retention/holds.h"
 #include "tests/support/recording.h"
 
 #include <fts.h>

@@ -1,7 +1,7 @@
 /* A lost segment can be found on its disk and in the archive at the same moment. */
-#include "storage/archive/label.h"
+#include "storage/archive/sidecar.h"
 #include "storage/index/catalog.h"
-#include "storage/volume/repair.h"
+#include "storage/repair/repair.h"
 #include "tests/support/recording.h"
 
 #include <sys/syscall.h>

@@ -1,0 +1,55 @@
+/* One webhook's queue: sends its messages one at a time, in order. */
+#pragma once
+
+#include "alerts/delivery/config.h"
+#include "alerts/delivery/http_client.h"
+#include "common/log.h"
+#include "common/wallclock.h"
+#include "storage/state/outbox.h"
+
+struct endpoint_services {
+    struct event_base *loop;
+    const struct wallclock *wall;
+    struct poster *poster;
+    struct outbox *outbox;
+};
+
+/* Others may read it, and change only sequence. Main thread only. */
+struct endpoint {
+    const struct endpoint_services *services;
+    struct webhook_config config;
+    int64_t sequence; /* of the last event considered */
+
+    struct message_list pending, set_aside, done;
+    int pending_count, set_aside_count, done_count;
+    int64_t last_number;
+    uint64_t delivered, failures, dropped; /* since the daemon started */
+
+    struct post *post; /* of the first pending message, or NULL */
+    struct event *timer;
+    int64_t delay; /* before the next try; 0 while the receiver works */
+    int refusals;  /* of the first pending message, in a row */
+    bool disabled; /* the receiver has said that it is gone */
+    char
+        problem[MESSAGE_PROBLEM_SIZE]; /* why the last try failed; empty while the receiver works */
+    struct log_repeat trouble;
+};
+
+/* It sends nothing until it is configured. */
+struct endpoint *endpoint_new(const struct endpoint_services *services, const char *id);
+void endpoint_free(struct endpoint *endpoint);
+
+/* Takes a message that was stored before. */
+void endpoint_restore(struct endpoint *endpoint, struct message *message);
+
+/* config is copied. Also does as endpoint_hurry(). */
+void endpoint_configure(struct endpoint *endpoint, const struct webhook_config *config);
+
+/* Takes a new message, with its id and type set. */
+void endpoint_send(struct endpoint *endpoint, struct message *message);
+
+/* Cuts the wait before the next try short, and enables a disabled endpoint. */
+void endpoint_hurry(struct endpoint *endpoint);
+
+/* Puts what was set aside back at the front of the queue, and hurries. Returns how many. */
+int endpoint_resend(struct endpoint *endpoint);

@@ -1,0 +1,268 @@
+#include "alerts/notifiers/mqtt.h"
+
+#include "alerts/notifiers/mqtt_health.h"
+#include "common/log.h"
+#include "recorder/recorder.h"
+#include "storage/state/audit.h"
+#include "storage/timeline/events.h"
+
+#include <ctype.h>
+#include <event2/event.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#define TICK (250 * MILLISECOND)
+/* So that many channels do not all ask at once. */
+#define SNAPSHOTS_PER_TICK 4
+
+/* What the broker has been told of a channel. */
+struct shadow {
+    struct mqtt *mqtt;
+    char id[ID_SIZE];
+    char name[CHANNEL_NAME_SIZE]; /* empty until it is announced */
+    bool states[ENTITY_SNAPSHOT];
+    bool snapshot_asked;
+    int64_t snapshot_due;
+    LIST_ENTRY(shadow) link;
+};
+
+struct mqtt {
+    struct event_base *loop;
+    struct recorder *recorder;
+    struct recorder_listener listener;
+    struct event *timer;
+    char state_dir[STORAGE_PATH_SIZE];
+    struct mqtt_config written, config; /* the second has its id filled in */
+    struct broker *broker;              /* NULL without [mqtt] */
+    bool topics_listed;                 /* the broker knows which are in use */
+    struct mqtt_health health;
+    LIST_HEAD(, shadow) shadows;
+};
+
+static struct shadow *shadow_of(struct mqtt *mqtt, struct channel *channel)
+{
+    struct shadow *shadow;
+    LIST_FOREACH (shadow, &mqtt->shadows, link) {
+        if (strcmp(shadow->id, channel_id(channel)) == 0)
+            return shadow;
+    }
+    shadow = xcalloc(1, sizeof(*shadow));
+    shadow->mqtt = mqtt;
+    TEXT_COPY(shadow->id, channel_id(channel));
+    LIST_INSERT_HEAD(&mqtt->shadows, shadow, link);
+    mqtt->topics_listed = false;
+    return shadow;
+}
+
+static bool is_connected(const struct mqtt *mqtt)
+{
+    return mqtt->broker && broker_is_connected(mqtt->broker);
+}
+
+/* Unused topics are cleared first: Home Assistant ignores an entity that it has under another. */
+static void list_topics(struct mqtt *mqtt)
+{
+    if (mqtt->topics_listed)
+        return;
+    mqtt->topics_listed = true;
+    json_t *topics = json_object();
+    entities_list_topics(&mqtt->config, NULL, topics);
+    struct channel *channel;
+    for (size_t i = 0; (channel = recorder_channel_at(mqtt->recorder, i)); i++)
+        entities_list_topics(&mqtt->config, channel_id(channel), topics);
+    broker_keep_only(mqtt->broker, topics);
+}
+
+/* Publishes what differs from the shadow. */
+static struct shadow *update(struct mqtt *mqtt, struct channel *channel)
+{
+    struct shadow *shadow = shadow_of(mqtt, channel);
+    struct channel_status status;
+    channel_read_status(channel, &status);
+    bool fresh = strcmp(shadow->name, status.name) != 0;
+    TEXT_COPY(shadow->name, status.name);
+    if (fresh)
+        entities_announce(&mqtt->config, shadow->id, shadow->name, mqtt->broker);
+
+    const bool states[ENTITY_SNAPSHOT] = {
+        [ENTITY_MOTION] = status.detecting[DETECTION_MOTION],
+        [ENTITY_SIGNAL] = status.signal,
+        [ENTITY_TAMPER] = status.detecting[DETECTION_TAMPER],
+        [ENTITY_SOUND] = status.detecting[DETECTION_AUDIO],
+        [ENTITY_DEVICE_PROBLEM] = mqtt_health_has_fault(&mqtt->health, "device_fault", shadow->id),
+        [ENTITY_RECORDING] = strcmp(status.mode, "off") != 0,
+    };
+    for (int i = 0; i < ENTITY_SNAPSHOT; i++) {
+        if (!fresh && states[i] == shadow->states[i])
+            continue;
+        broker_publish(mqtt->broker,
+                       topic_of(&mqtt->config, shadow->id, channel_entities[i].topic).text,
+                       states[i] ? "ON" : "OFF");
+        shadow->states[i] = states[i];
+        if (states[i])
+            shadow->snapshot_due = 0;
+    }
+    return shadow;
+}
+
+static void on_snapshot(void *context, AVFrame *picture)
+{
+    struct shadow *shadow = context;
+    struct mqtt *mqtt = shadow->mqtt;
+    shadow->snapshot_asked = false;
+    if (!picture || !is_connected(mqtt)) {
+        av_frame_free(&picture);
+        return;
+    }
+    int64_t interval = mqtt->config.snapshot_interval;
+    shadow->snapshot_due = interval ? clock_now(&system_clock) + interval : INT64_MAX;
+    broker_publish_picture(mqtt->broker, topic_of(&mqtt->config, shadow->id, "snapshot").text,
+                           picture);
+}
+
+/* Keeps a shadow for each channel, and no other. */
+static void follow_channels(struct mqtt *mqtt)
+{
+    struct channel *channel;
+    for (size_t i = 0; (channel = recorder_channel_at(mqtt->recorder, i)); i++)
+        shadow_of(mqtt, channel);
+    for (struct shadow *next, *shadow = LIST_FIRST(&mqtt->shadows); shadow; shadow = next) {
+        next = LIST_NEXT(shadow, link);
+        if (recorder_find_channel(mqtt->recorder, shadow->id))
+            continue;
+        mqtt->topics_listed = false;
+        LIST_REMOVE(shadow, link);
+        free(shadow);
+    }
+}
+
+static void on_tick(evutil_socket_t fd UNUSED, short what UNUSED, void *context)
+{
+    struct mqtt *mqtt = context;
+    if (!is_connected(mqtt))
+        return;
+    follow_channels(mqtt);
+    list_topics(mqtt);
+    if (!mqtt->health.faults)
+        entities_announce(&mqtt->config, NULL, mqtt->config.id, mqtt->broker);
+    mqtt_health_update(&mqtt->health, mqtt->recorder, &mqtt->config, mqtt->broker);
+    struct channel *channel;
+    for (size_t i = 0, asked = 0; (channel = recorder_channel_at(mqtt->recorder, i)); i++) {
+        struct shadow *shadow = update(mqtt, channel);
+        if (shadow->states[ENTITY_SIGNAL] && !shadow->snapshot_asked &&
+            clock_now(&system_clock) >= shadow->snapshot_due && asked++ < SNAPSHOTS_PER_TICK) {
+            shadow->snapshot_asked = true;
+            channel_request_snapshot(channel, on_snapshot, shadow);
+        }
+    }
+}
+
+static void on_event(void *context, const struct event_record *event)
+{
+    struct mqtt *mqtt = context;
+    struct channel *channel = recorder_find_channel(mqtt->recorder, event->channel);
+    if (channel && is_connected(mqtt) && shadow_of(mqtt, channel)->name[0])
+        update(mqtt, channel);
+}
+
+static void on_refresh(void *context)
+{
+    struct mqtt *mqtt = context;
+    struct shadow *shadow;
+    LIST_FOREACH (shadow, &mqtt->shadows, link) {
+        shadow->name[0] = '\0';
+    }
+    mqtt->topics_listed = false;
+    mqtt_health_reset(&mqtt->health);
+    on_tick(-1, 0, mqtt);
+}
+
+static void switch_recording(struct mqtt *mqtt, struct channel *channel, bool on)
+{
+    struct error err;
+    int changed = channel_pause(channel, !on, &err);
+    if (changed < 0) {
+        log_warning("channel %s: MQTT cannot switch its recording: %s", channel_id(channel),
+                    err.message);
+    } else if (changed) {
+        const char *word = on ? "on" : "off";
+        log_info("channel %s: MQTT has switched recording %s", channel_id(channel), word);
+        struct audit_entry entry = {.actor = "mqtt", .action = "channel.change"};
+        snprintf(entry.detail, sizeof(entry.detail), "%s: record %s", channel_id(channel), word);
+        recorder_audit(mqtt->recorder, &entry);
+    }
+    update(mqtt, channel);
+}
+
+static void on_message(void *context, const char *topic, const char *payload)
+{
+    struct mqtt *mqtt = context;
+    if (strcmp(payload, "online") == 0) /* Home Assistant has restarted */
+        on_refresh(mqtt);
+    int on = text_find((const char *const[]){"off", "on", NULL}, payload);
+    struct channel *channel;
+    for (size_t i = 0; on >= 0 && (channel = recorder_channel_at(mqtt->recorder, i)); i++)
+        if (strcmp(topic, topic_of(&mqtt->config, channel_id(channel), "recording/set").text) == 0)
+            switch_recording(mqtt, channel, on);
+}
+
+static void choose_id(struct mqtt_config *config)
+{
+    if (!config->id[0] && gethostname(config->id, sizeof(config->id) - 1) < 0)
+        TEXT_COPY(config->id, "recorder");
+    for (char *c = config->id; *c; c++)
+        if (!isalnum((unsigned char)*c) && *c != '-')
+            *c = '_';
+}
+
+void mqtt_configure(struct mqtt *mqtt, const struct mqtt_config *config)
+{
+    if (memcmp((const void *)config, (const void *)&mqtt->written, sizeof(*config)) == 0)
+        return;
+    if (mqtt->broker)
+        broker_free(mqtt->broker);
+    mqtt->broker = NULL;
+    memcpy(&mqtt->written, config, sizeof(*config));
+    if (!config->host[0])
+        return;
+
+    mqtt->config = *config;
+    choose_id(&mqtt->config);
+    struct broker_setup setup = {
+        .config = *config, .context = mqtt, .refresh = on_refresh, .message = on_message};
+    snprintf(setup.client_id, sizeof(setup.client_id), "dvrd-%s", mqtt->config.id);
+    TEXT_COPY(setup.state_dir, mqtt->state_dir);
+    TEXT_COPY(setup.availability, topic_of(&mqtt->config, NULL, "status").text);
+    TEXT_COPY(setup.subscriptions[0], topic_of(&mqtt->config, "+", "recording/set").text);
+    snprintf(setup.subscriptions[1], TOPIC_SIZE, "%s/status", config->discovery_prefix);
+    mqtt->broker = broker_new(mqtt->loop, &setup);
+}
+
+struct mqtt *mqtt_new(struct event_base *loop, struct recorder *recorder, const char *state_dir)
+{
+    struct mqtt *mqtt = xcalloc(1, sizeof(*mqtt));
+    TEXT_COPY(mqtt->state_dir, state_dir);
+    mqtt->loop = loop;
+    mqtt->recorder = recorder;
+    mqtt->listener = (struct recorder_listener){.context = mqtt, .event = on_event};
+    recorder_listen(recorder, &mqtt->listener);
+    mqtt->timer = must(event_new(loop, -1, EV_PERSIST, on_tick, mqtt));
+    event_add(mqtt->timer, &(struct timeval){.tv_usec = TICK});
+    return mqtt;
+}
+
+void mqtt_free(struct mqtt *mqtt)
+{
+    if (!mqtt)
+        return;
+    mqtt_configure(mqtt, &(struct mqtt_config){0});
+    for (struct shadow *next, *shadow = LIST_FIRST(&mqtt->shadows); shadow; shadow = next) {
+        next = LIST_NEXT(shadow, link);
+        free(shadow);
+    }
+    mqtt_health_reset(&mqtt->health);
+    event_free(mqtt->timer);
+    recorder_unlisten(&mqtt->listener);
+    free(mqtt);
+}

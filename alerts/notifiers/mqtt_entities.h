@@ -1,0 +1,46 @@
+/* What dvrd offers over MQTT: the topics, and how each is described to Home Assistant. */
+#pragma once
+
+#include "alerts/notifiers/broker.h"
+
+struct entity {
+    const char *topic, *label, *component;
+    const char *device_class, *unit, *attributes_topic; /* each may be NULL */
+};
+
+enum {
+    ENTITY_MOTION,
+    ENTITY_SIGNAL,
+    ENTITY_TAMPER,
+    ENTITY_SOUND,
+    ENTITY_DEVICE_PROBLEM,
+    ENTITY_RECORDING,
+    ENTITY_SNAPSHOT, /* those before it are ON or OFF */
+    CHANNEL_ENTITY_COUNT
+};
+
+enum {
+    ENTITY_PROBLEM,
+    ENTITY_DISK_PROBLEM,
+    ENTITY_DISK_FREE,
+    ENTITY_FOOTAGE_SIZE,
+    RECORDER_ENTITY_COUNT
+};
+
+/* These lists end with an entry whose topic is NULL. */
+extern const struct entity channel_entities[], recorder_entities[];
+
+struct topic {
+    char text[TOPIC_SIZE];
+};
+
+/* In all of these, config's id is filled in, and channel is NULL for the recorder as a whole. */
+
+struct topic topic_of(const struct mqtt_config *config, const char *channel, const char *leaf);
+
+/* Adds a key to the object topics for each retained topic of that channel. */
+void entities_list_topics(const struct mqtt_config *config, const char *channel, json_t *topics);
+
+/* Describes them as one device with that name, if discovery is on. */
+void entities_announce(const struct mqtt_config *config, const char *channel, const char *name,
+                       struct broker *broker);

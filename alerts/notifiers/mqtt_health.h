@@ -1,0 +1,20 @@
+/* The recorder's own MQTT topics: its faults and its disks. Main thread only. */
+#pragma once
+
+#include "alerts/notifiers/mqtt_entities.h"
+
+struct recorder;
+
+/* What the broker has been told. Zero it to start. */
+struct mqtt_health {
+    char states[RECORDER_ENTITY_COUNT][24];
+    json_t *faults;
+};
+
+/* Publishes what has changed. */
+void mqtt_health_update(struct mqtt_health *health, struct recorder *recorder,
+                        const struct mqtt_config *config, struct broker *broker);
+/* As of the last update. channel may be NULL, for any. */
+bool mqtt_health_has_fault(const struct mqtt_health *health, const char *type, const char *channel);
+/* Frees what it holds. The next update publishes everything. */
+void mqtt_health_reset(struct mqtt_health *health);

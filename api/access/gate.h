@@ -1,6 +1,0 @@
-/* Every request's first step: finds its route and its caller, and lets it through or refuses it. */
-#pragma once
-
-#include "api/handler.h"
-
-void gate_admit(struct request *request);

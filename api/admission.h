@@ -1,0 +1,6 @@
+/* Every request's first step: finds its route and its caller, and lets it through or refuses it. */
+#pragma once
+
+#include "api/handler/handler.h"
+
+void gate_admit(struct request *request);

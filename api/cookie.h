@@ -1,0 +1,23 @@
+/*
+ * The login cookie. Browsers share cookies among the ports of a host, so each recorder's has a name
+ * of its own. Plain "dvrd_session" is set and accepted too, for scripts and for older logins.
+ */
+#pragma once
+
+#include "api/handler/handler.h"
+#include "storage/state/accounts.h"
+
+struct cookies {
+    char own_name[32];
+    char own[CREDENTIAL_SIZE], plain[CREDENTIAL_SIZE]; /* as they came; empty if they did not */
+};
+
+/* Fills in request->cookies, and returns the session's secret or NULL. Main thread. */
+const char *cookie_read(struct request *request);
+
+/* Each adds to the reply. */
+
+void cookie_set(struct request *request, const char *secret);
+void cookie_clear(struct request *request);
+/* Gives a session that came in the plain cookie the other too, before a neighbour replaces it. */
+void cookie_adopt(struct request *request);

@@ -1,0 +1,62 @@
+libdvrd_a_SOURCES += \
+	api/admission.c \
+	api/api.c \
+	api/auth/credential.c \
+	api/auth/links.c \
+	api/auth/throttle.c \
+	api/cookie.c \
+	api/footage/clip.c \
+	api/footage/common.c \
+	api/footage/evidence.c \
+	api/footage/hls.c \
+	api/footage/still.c \
+	api/http/address.c \
+	api/http/capacity.c \
+	api/http/download.c \
+	api/http/input.c \
+	api/http/linger.c \
+	api/http/problem_page.c \
+	api/http/range.c \
+	api/http/reply.c \
+	api/http/request.c \
+	api/http/request_reader.c \
+	api/http/server.c \
+	api/http/site.c \
+	api/http/stream.c \
+	api/http/tls.c \
+	api/http/websocket.c \
+	api/http/workers.c \
+	api/link_key.c \
+	api/live/fragments.c \
+	api/live/hls.c \
+	api/live/mjpeg.c \
+	api/live/parts.c \
+	api/request_audit.c \
+	api/resources/accounts.c \
+	api/resources/audit.c \
+	api/resources/channels.c \
+	api/resources/event_selection.c \
+	api/resources/event_stream.c \
+	api/resources/events.c \
+	api/resources/files.c \
+	api/resources/hold_list.c \
+	api/resources/holds.c \
+	api/resources/links.c \
+	api/resources/login.c \
+	api/resources/metrics.c \
+	api/resources/snapshot.c \
+	api/resources/system.c \
+	api/resources/timeline.c \
+	api/resources/webhooks.c \
+	api/revocation.c \
+	api/routes.c
+
+# The dashboard and the API's description are built into the program.
+WEB_FILES = $(patsubst $(srcdir)/%,%,$(sort $(wildcard \
+	$(srcdir)/web/*.svg $(srcdir)/web/*.html $(srcdir)/web/*.js $(srcdir)/web/*/*)))
+EMBEDDED_FILES = api/openapi.yaml $(WEB_FILES)
+nodist_libdvrd_a_SOURCES = embedded_files.c
+embedded_files.c: api/embed.sh $(EMBEDDED_FILES) Makefile
+	$(AM_V_GEN)$(SHELL) $(srcdir)/api/embed.sh $(srcdir) $(EMBEDDED_FILES) >$@.new && mv $@.new $@
+CLEANFILES += embedded_files.c
+EXTRA_DIST += api/embed.sh api/openapi.yaml web

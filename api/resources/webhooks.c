@@ -1,0 +1,130 @@
+#include "api/resources/webhooks.h"
+
+#include "alerts/notifiers/webhooks.h"
+#include "storage/timeline/events.h"
+
+#include <curl/curl.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define DELIVERIES_SHOWN 100 /* of each kind: done, set aside and waiting */
+
+/* Only the host is shown: many services keep their secret in the URL's path. */
+static json_t *host_json(const char *text)
+{
+    CURLU *url = must(curl_url());
+    char *host = NULL;
+    if (curl_url_set(url, CURLUPART_URL, text, 0) == CURLUE_OK)
+        curl_url_get(url, CURLUPART_HOST, &host, 0);
+    json_t *json = json_string(host ? host : "");
+    curl_free(host);
+    curl_url_cleanup(url);
+    return json;
+}
+
+static json_t *webhook_json(const struct endpoint *endpoint)
+{
+    const struct webhook_config *config = &endpoint->config;
+    json_t *types = json_array(), *channels = config->channels[0] ? json_array() : json_null();
+    for (int type = 0; type < EVENT_TYPE_COUNT; type++)
+        if (!config->types || config->types >> type & 1)
+            json_array_append_new(types, json_string(event_type_name(type)));
+    for (const char *id = config->channels; *id; id += strspn(id, ",")) {
+        size_t length = strcspn(id, ",");
+        json_array_append_new(channels, json_stringn(id, length));
+        id += length;
+    }
+    bool is_held_up = endpoint->pending_count > 0 && endpoint->problem[0];
+    return json_pack("{s:s, s:o, s:o, s:o, s:i, s:i, s:I, s:I, s:I, s:s?, s:b}", "id", config->id,
+                     "host", host_json(config->url), "events", types, "channels", channels,
+                     "backlog", endpoint->pending_count, "set_aside", endpoint->set_aside_count,
+                     "delivered", (json_int_t)endpoint->delivered, "failures",
+                     (json_int_t)endpoint->failures, "dropped", (json_int_t)endpoint->dropped,
+                     "problem", is_held_up ? endpoint->problem : NULL, "disabled",
+                     endpoint->disabled);
+}
+
+static json_t *delivery_json(const struct message *message)
+{
+    static const char *const states[] = {
+        [MESSAGE_PENDING] = "pending",
+        [MESSAGE_DELIVERED] = "delivered",
+        [MESSAGE_DROPPED] = "dropped",
+        [MESSAGE_SET_ASIDE] = "set_aside",
+    };
+    return json_pack("{s:s, s:s, s:s, s:i, s:o, s:o?, s:o?, s:s?}", "id", message->id, "type",
+                     message->type, "state", states[message->state], "attempts", message->attempts,
+                     "created", json_time(message->created), "attempted",
+                     message->attempted ? json_time(message->attempted) : NULL, "status",
+                     message->status ? json_integer(message->status) : NULL, "problem",
+                     message->problem[0] ? message->problem : NULL);
+}
+
+void handle_webhooks(struct request *request)
+{
+    json_t *list = json_array();
+    const struct endpoint *endpoint;
+    for (size_t i = 0; (endpoint = webhooks_at(request_services(request)->webhooks, i)); i++)
+        json_array_append_new(list, webhook_json(endpoint));
+    reply_json(request, 200, json_pack("{s:o}", "webhooks", list));
+}
+
+static struct endpoint *named_endpoint(struct request *request)
+{
+    const char *id = request_parameter(request, "id");
+    struct endpoint *endpoint = webhooks_find(request_services(request)->webhooks, id);
+    if (!endpoint)
+        reply_problem(request, 404, "there is no webhook \"%s\"", id);
+    return endpoint;
+}
+
+static size_t take_oldest(const struct message_list *list, const struct message **messages)
+{
+    size_t count = 0;
+    for (const struct message *message = TAILQ_FIRST(list); message && count < DELIVERIES_SHOWN;
+         message = TAILQ_NEXT(message, link))
+        messages[count++] = message;
+    return count;
+}
+
+static int newest_first(const void *left, const void *right)
+{
+    const struct message *const *a = left, *const *b = right;
+    return compare_integers((*b)->number, (*a)->number);
+}
+
+/* Of a long backlog it shows the front, which is where the failures are. */
+void handle_webhook_deliveries(struct request *request)
+{
+    const struct endpoint *endpoint = named_endpoint(request);
+    if (!endpoint)
+        return;
+    const struct message *messages[3 * DELIVERIES_SHOWN];
+    size_t count = take_oldest(&endpoint->done, messages);
+    count += take_oldest(&endpoint->set_aside, messages + count);
+    count += take_oldest(&endpoint->pending, messages + count);
+    qsort(messages, count, sizeof(const struct message *), newest_first);
+    json_t *list = json_array();
+    for (size_t i = 0; i < count; i++)
+        json_array_append_new(list, delivery_json(messages[i]));
+    reply_json(request, 200, json_pack("{s:o}", "deliveries", list));
+}
+
+void handle_webhook_test(struct request *request)
+{
+    struct endpoint *endpoint = named_endpoint(request);
+    if (!endpoint)
+        return;
+    request_audit(request, "webhook.test", "%s", endpoint->config.id);
+    reply_json(request, 202, delivery_json(webhooks_test(endpoint)));
+}
+
+void handle_webhook_retry(struct request *request)
+{
+    struct endpoint *endpoint = named_endpoint(request);
+    if (!endpoint)
+        return;
+    int count = endpoint_resend(endpoint);
+    request_audit(request, "webhook.retry", "%s, with %d set aside", endpoint->config.id, count);
+    reply_json(request, 202, webhook_json(endpoint));
+}

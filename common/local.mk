@@ -1,0 +1,13 @@
+libdvrd_a_SOURCES += \
+	common/clock.c \
+	common/error.c \
+	common/files.c \
+	common/log.c \
+	common/parse.c \
+	common/quantity.c \
+	common/queue.c \
+	common/thread.c \
+	common/timestamp.c \
+	common/util.c \
+	common/wallclock.c \
+	common/worker.c

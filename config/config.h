@@ -1,0 +1,33 @@
+/* The config file, read and checked. docs/configuration.md describes it. */
+#pragma once
+
+#include "alerts/delivery/config.h"
+#include "api/api.h"
+#include "recorder/config.h"
+#include "storage/config.h"
+
+#define CONFIG_DEFAULT_PATH      "/etc/dvrd/dvrd.conf"
+#define CONFIG_DEFAULT_STATE_DIR "/var/lib/dvrd"
+
+struct config {
+    struct api_config api;
+    struct storage_config storage;
+    struct recorder_config recorder;
+    struct notify_config notify;
+    int log_level;   /* an enum log_level */
+    char **warnings; /* about what is allowed, but may be a mistake: "FILE:LINE: warning: cause" */
+    size_t warning_count;
+};
+
+/* An error reads "FILE:LINE: cause". Relative paths in the file start from its folder. */
+int config_load(struct config **config, const char *path, struct error *err);
+/* The same for text in memory, as if it had been read from path. */
+int config_parse(struct config **parsed, const char *path, const void *data, size_t size,
+                 struct error *err);
+void config_log_warnings(const struct config *config);
+/* Takes NULL. */
+void config_free(struct config *config);
+
+/* By id, whatever its letter case; NULL if there is none. */
+const struct device_config *config_find_device(const struct config *config, const char *id);
+const struct channel_config *config_find_channel(const struct config *config, const char *id);

@@ -1,0 +1,159 @@
+/* [device]. */
+#include "config/keys.h"
+
+#include "hw/driver.h"
+
+#include <ctype.h>
+#include <regex.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define DEVICE(member) KEY_FIELD(struct device_config, member)
+#define MAX_CHIP_NAMES 32
+
+static void to_lower_case(char *text)
+{
+    for (; *text; text++)
+        *text = (char)tolower((unsigned char)*text);
+}
+
+static int key_chip(struct loader *loader, const struct key *key, const char *text, void *field,
+                    struct error *err)
+{
+    const char *names[MAX_CHIP_NAMES] = {0};
+    size_t count = 0;
+    for (const struct driver *const *driver = drivers; *driver; driver++) {
+        if ((*driver)->bus != DRIVER_LOCATION)
+            names[count++] = (*driver)->name;
+        for (const char *const *alias = (*driver)->aliases; alias && *alias; alias++)
+            names[count++] = *alias;
+    }
+    int index = text_find(names, text);
+    return index < 0 ? keys_unknown("chip", text, names, err)
+                     : key_text(loader, key, names[index], field, err);
+}
+
+static bool is_pci_address(const char *text)
+{
+    regex_t pattern;
+    if (regcomp(&pattern, "^[0-9a-f]{4,5}:[0-9a-f]{2}:[01][0-9a-f]\\.[0-7]$", REG_EXTENDED) != 0)
+        return false;
+    bool matches = regexec(&pattern, text, 0, NULL, 0) == 0;
+    regfree(&pattern);
+    return matches;
+}
+
+static int key_pci(struct loader *loader UNUSED, const struct key *key, const char *text,
+                   void *field, struct error *err)
+{
+    /* lspci leaves the domain out. */
+    snprintf(field, key->size, "%s%s", strlen(text) == strlen("03:00.0") ? "0000:" : "", text);
+    to_lower_case(field);
+    if (strcmp(field, SIMULATED) == 0 || is_pci_address(field))
+        return 0;
+    return error_set(err, -EINVAL,
+                     "\"%s\" is not an address like 0000:03:00.0 (see dvrd probe), nor sim", text);
+}
+
+static int key_i2c(struct loader *loader, const struct key *key, const char *text, void *field,
+                   struct error *err)
+{
+    return key_text(loader, key, strcasecmp(text, SIMULATED) == 0 ? SIMULATED : text, field, err);
+}
+
+static int key_ports(struct loader *loader, const struct key *key UNUSED, const char *text,
+                     void *field, struct error *err)
+{
+    char(*ports)[DEVICE_PATH_SIZE] = field;
+    char *copy = xstrdup(text), *rest = copy;
+    int status = 0;
+    for (int i = 0; rest && status == 0; i++) {
+        const char *path = text_trim(strsep(&rest, ","));
+        status =
+            i < DEVICE_MAX_PORTS && path[0]
+                ? key_path(loader, &(struct key){.size = DEVICE_PATH_SIZE}, path, ports[i], err)
+                : error_set(err, -EINVAL, "list 1 to %d paths, with commas between",
+                            DEVICE_MAX_PORTS);
+    }
+    free(copy);
+    return status;
+}
+
+static const struct key keys[] = {
+    {"chip", key_chip, DEVICE(chip), .required = true},
+    {"pci", key_pci, DEVICE(pci)},
+    {"interrupts", key_boolean, DEVICE(interrupts)},
+    {"i2c", key_i2c, DEVICE(i2c)},
+    {"address", key_integer, DEVICE(address), .min = 1, .max = 0xFF},
+    {"port", key_ports, DEVICE(ports)},
+    {"channels_per_port", key_integer, DEVICE(channels_per_port), .min = 1, .max = 4},
+    {"audio_rate", key_integer, DEVICE(audio_rate), .min = 8000, .max = 48000},
+    {"audio_device", key_text, DEVICE(audio_device)},
+    {0},
+};
+
+static int check_bus(struct loader *loader, const struct section *section,
+                     const struct device_config *device)
+{
+    static const char *const pci_keys[] = {"pci", "interrupts", NULL};
+    static const char *const i2c_keys[] = {"i2c",          "address", "port", "channels_per_port",
+                                           "audio_device", NULL};
+    bool on_pci = driver_find(device->chip)->bus == DRIVER_PCI;
+    for (const char *const *key = on_pci ? i2c_keys : pci_keys; *key; key++)
+        if (section_find(section, *key))
+            return mistake_at(&loader->mistake, section_line_of(section, *key),
+                              "%s does not apply to a %s, which is on %s", *key, device->chip,
+                              on_pci ? "PCI" : "I2C");
+    if (on_pci ? !device->pci[0] : !device->i2c[0])
+        return mistake_at(&loader->mistake, section->line, "[device %s] needs %s, or sim",
+                          device->id,
+                          on_pci ? "pci: an address from dvrd probe"
+                                 : "i2c: /dev/i2c-N or a tw6816 device's name");
+    if (device->address > 0x77)
+        return mistake_at(&loader->mistake, section_line_of(section, "address"),
+                          "address: 0x%02x includes the read/write bit; write 0x%02x",
+                          device->address, device->address >> 1);
+    return 0;
+}
+
+static bool is_same_chip(const struct device_config *a, const struct device_config *b)
+{
+    if (a->pci[0])
+        return strcmp(a->pci, SIMULATED) != 0 && strcmp(a->pci, b->pci) == 0;
+    return strcmp(a->i2c, SIMULATED) != 0 && strcasecmp(a->i2c, b->i2c) == 0 && a->address &&
+           a->address == b->address;
+}
+
+int read_device(struct loader *loader, const struct section *section)
+{
+    struct recorder_config *recorder = &loader->config->recorder;
+    struct device_config *device = &recorder->devices[recorder->device_count++];
+    TEXT_COPY(device->id, section->id);
+    if (keys_read(loader, section, keys, NULL, device) < 0 ||
+        check_bus(loader, section, device) < 0)
+        return -EINVAL;
+    for (const struct device_config *other = recorder->devices; other < device; other++)
+        if (is_same_chip(device, other))
+            return mistake_at(&loader->mistake,
+                              section_line_of(section, device->pci[0] ? "pci" : "address"),
+                              "that is the same chip as [device %s]", other->id);
+
+    const struct driver *driver = driver_find(device->chip);
+    loader->mistake.line = section->line;
+    return driver->validate ? driver->validate(device, NULL, 0, &loader->mistake.cause) : 0;
+}
+
+int check_device_master(struct loader *loader, const struct section *section)
+{
+    struct device_config *device =
+        (struct device_config *)config_find_device(loader->config, section->id);
+    if (!device->i2c[0] || device->i2c[0] == '/' || strcmp(device->i2c, SIMULATED) == 0)
+        return 0;
+    const struct device_config *master = config_find_device(loader->config, device->i2c);
+    if (!master || !driver_find(master->chip)->i2c_transfer)
+        return mistake_at(&loader->mistake, section_line_of(section, "i2c"),
+                          "i2c: \"%s\" is not /dev/i2c-N, the name of a tw6816 device, or sim",
+                          device->i2c);
+    TEXT_COPY(device->i2c, master->id);
+    return 0;
+}

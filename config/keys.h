@@ -1,0 +1,69 @@
+/* Reads a section into a struct, by a table that says where each key goes and what it takes. */
+#pragma once
+
+#include "config/config.h"
+#include "config/document.h"
+
+/* The state of reading one file. */
+struct loader {
+    struct config *config;
+    const char *path;
+    const char *folder; /* absolute; where relative paths start */
+    struct mistake mistake;
+};
+
+/* Notes something that is allowed but may be a mistake, on the line that loader->mistake names. */
+void loader_warn(struct loader *loader, const char *format, ...) PRINTF_LIKE(2, 3);
+
+/* Anything less is surely a number without its unit, and would delete all the footage. */
+#define SMALLEST_MAX_SIZE (64 << 10)
+
+struct key;
+
+typedef int key_reader(struct loader *loader, const struct key *key, const char *text, void *field,
+                       struct error *err);
+
+struct key {
+    const char *name; /* NULL ends a table */
+    key_reader *read;
+    size_t offset, size;
+    int64_t min, max;
+    const char *const *choices;
+    int (*check)(const char *text, struct error *err); /* for text; optional */
+    bool required, repeatable;
+};
+
+#define KEY_FIELD(type, member)                                                                    \
+    .offset = offsetof(type, member), .size = sizeof(((type *)0)->member)
+
+key_reader key_text;     /* char[] */
+key_reader key_path;     /* char[], made absolute */
+key_reader key_boolean;  /* bool */
+key_reader key_integer;  /* int, from min to max */
+key_reader key_choice;   /* int or an enum */
+key_reader key_size;     /* int64_t: 0, or at least min */
+key_reader key_duration; /* int64_t: from min to max, if there is a max */
+key_reader key_age;      /* int64_t: how long footage is kept */
+
+/* For keys that are not in the table. */
+struct other_keys {
+    /* Returns -ENOENT if it does not know the key either. */
+    int (*read)(void *target, const struct entry *entry, struct error *err);
+    const char *const *names; /* to suggest */
+};
+
+/* An empty value is the same as leaving the key out. others may be NULL. */
+int keys_read(struct loader *loader, const struct section *section, const struct key *keys,
+              const struct other_keys *others, void *target);
+
+/* Blames name for not being one of names, suggesting the nearest. what is "key", "chip"... */
+int keys_unknown(const char *what, const char *name, const char *const *names, struct error *err);
+
+/* One function for each kind of section. */
+typedef int section_reader(struct loader *loader, const struct section *section);
+section_reader read_server, read_volume, read_archive; /* machine.c */
+section_reader read_device;                            /* device.c */
+section_reader read_channel;                           /* channel.c */
+section_reader read_webhook, read_mqtt;                /* notify.c */
+/* Once every device has been read. */
+section_reader check_device_master;

@@ -1,0 +1,10 @@
+libdvrd_a_SOURCES += \
+	config/channel.c \
+	config/config.c \
+	config/device.c \
+	config/document.c \
+	config/encoding.c \
+	config/keys.c \
+	config/machine.c \
+	config/notify.c \
+	config/time_zone.c

@@ -1,0 +1,147 @@
+#include "media/detect/track_filter.h"
+
+#include "common/clock.h"
+
+#define SHORTEST_WALK 2.0F /* cells */
+#define STRAIGHTNESS  0.8F
+#define LEAST_STEPS   4
+#define WARM_UP       (2 * SECOND) /* until the restless parts of a scene are known */
+
+#define LARGEST_CREEPER 300 /* cells */
+#define SHORTEST_CREEP  (1700 * MILLISECOND)
+#define SHORTEST_STAY   (600 * MILLISECOND)
+#define BULKY           10 /* novel cells */
+
+/* A stretch of a track, from some steps ago until now. Counts are of footprints. */
+struct stretch {
+    int steps;
+    float way, path, longest_step; /* in cells; the way is as the crow flies */
+    float seconds;
+    int novel, strong, calm, stirred, doubted, cut, jolts;
+};
+
+static void lengthen(struct stretch *stretch, const struct footprint *now)
+{
+    const struct footprint *next = now + stretch->steps++, *then = next + 1;
+    float step = footprint_distance(then, next);
+    stretch->way = footprint_distance(then, now);
+    stretch->path += step;
+    stretch->longest_step = MAX(stretch->longest_step, step);
+    stretch->seconds = (float)(now->time - then->time) / SECOND;
+    stretch->novel += next->novel, stretch->strong += next->strong, stretch->calm += next->calm;
+    stretch->stirred += next->stirred, stretch->cut += next->cut;
+    stretch->doubted += next->doubted;
+    stretch->jolts += !next->cut && MAX(then->mass, next->mass) > 2 * MIN(then->mass, next->mass);
+}
+
+static bool mostly(const struct stretch *stretch, int footprints)
+{
+    return 3 * footprints >= 2 * stretch->steps;
+}
+
+/* How far a thing must go: the further, the more it resembles swaying scenery or shade. */
+static float convincing_way(const struct track *track, const struct stretch *stretch, bool warm)
+{
+    const struct blob *blob = track->blob;
+    bool calm = mostly(stretch, stretch->calm), strong = mostly(stretch, stretch->strong);
+    float crowd = MIN(track->crowd, 4), early = warm ? 0 : 1;
+    /* Where the light is changing, a blob can wander though nothing in the picture does. */
+    if (2 * stretch->doubted >= stretch->steps &&
+        (!mostly(stretch, stretch->stirred) || (blob->see_through && !strong)))
+        return INFINITY;
+    if (mostly(stretch, stretch->novel)) {
+        /* While it comes into view, its centre goes at half its speed. */
+        float share = strong && mostly(stretch, stretch->cut) ? 0.6F : 1;
+        return share * (SHORTEST_WALK + (calm ? 0 : 2) + (strong ? 0 : 1) + early + 0.4F * crowd);
+    }
+    if (!mostly(stretch, stretch->stirred) || (!calm && !strong))
+        return INFINITY;
+    float breadth = MAX(blob->area.right - blob->area.left, blob->area.bottom - blob->area.top);
+    return MAX(SHORTEST_WALK + (calm ? 0 : 5) + (strong ? 0.5F : 3) + early + 0.8F * crowd,
+               (strong && calm ? 0.03F * breadth : 1) * breadth);
+}
+
+/* It has gone somewhere, in even steps. */
+static bool walks(const struct track *track, bool warm, float strictness)
+{
+    const struct blob *blob = track->blob;
+    bool bulky = blob->novel >= BULKY && blob->strong;
+    /* A cloud's shadow is bulky too, while only its tip is in view and no light explains it. */
+    if (!blob->sharp && (!bulky || blob->cut))
+        return false;
+    for (struct stretch stretch = {0}; stretch.steps + 1 < track->step_count;) {
+        lengthen(&stretch, track->steps);
+        /* Specks that happen to line up are as likely as a speck that runs. */
+        int least_steps = bulky ? (stretch.way > 3 * SHORTEST_WALK ? 2 : 3) : blob->strong ? 4 : 6;
+        bool even = stretch.steps >= least_steps + 2 * stretch.jolts &&
+                    stretch.way >= STRAIGHTNESS * stretch.path &&
+                    stretch.longest_step <= (bulky ? 0.65F : 0.45F) * stretch.way;
+        if (even && stretch.way >= sqrtf(strictness) * convincing_way(track, &stretch, warm))
+            return true;
+    }
+    return false;
+}
+
+/* The mean of three footprints, which is steadier than one. */
+static struct footprint blend(const struct footprint *three)
+{
+    struct footprint mean = {0};
+    for (int i = 0; i < 3; i++)
+        mean.x += three[i].x / 3, mean.y += three[i].y / 3, mean.mass += three[i].mass / 3;
+    return mean;
+}
+
+static bool progresses(const struct footprint *steps, int count)
+{
+    struct footprint late = blend(steps), middle = blend(steps + (count - 3) / 2);
+    struct footprint early = blend(steps + count - 3);
+    if (middle.mass > 1.15F * early.mass && late.mass > 1.15F * middle.mass)
+        return true;
+    float first = footprint_distance(&early, &middle), second = footprint_distance(&middle, &late);
+    return MIN(first, second) > 0.15F && late.mass > 0.8F * early.mass &&
+           footprint_distance(&early, &late) > 0.9F * (first + second);
+}
+
+/* Alone in a calm place, it has kept on growing or shifting, and has never drawn back. */
+static bool creeps(const struct track *track)
+{
+    const struct blob *blob = track->blob;
+    bool patchy = !track->steps[0].novel &&
+                  (blob->count > LARGEST_CREEPER || 2 * blob->stirred > blob->count);
+    if (track->crowd > 1 || !blob->sharp || !blob->clear || blob->count < (blob->strong ? 3 : 6) ||
+        patchy)
+        return false;
+    const struct footprint *now = track->steps;
+    float least_since = now->mass, grown = 0;
+    for (int count = 1; count <= track->step_count; count++) {
+        const struct footprint *then = now + count - 1;
+        if (!then->calm || (then->doubted && !then->strong) || least_since < 0.65F * then->mass - 6)
+            return false;
+        least_since = MIN(least_since, then->mass);
+        grown += count > 1 ? then[-1].growth : 0;
+        if (count >= 5 && grown > 0.25F * now->mass && now->time - then->time >= SHORTEST_CREEP &&
+            progresses(now, count))
+            return true;
+    }
+    return false;
+}
+
+/* It is large and solid, and has either appeared and stayed, or keeps moving on the spot. */
+static bool looms(const struct track *track, bool warm, float strictness)
+{
+    const struct blob *blob = track->blob;
+    if (blob->novel < BULKY * strictness || 4 * blob->novel < blob->count || !blob->sharp ||
+        blob->see_through || blob->ghost || !track->steps[0].calm ||
+        track->step_count < LEAST_STEPS)
+        return false;
+    if (track->stirring > LEAST_STEPS && 4 * blob->doubted <= blob->count)
+        return true;
+    return warm && !track->tainted && track->crowd == 0 &&
+           track->steps[0].time - track->born >= SHORTEST_STAY;
+}
+
+bool gait_is_visitor(const struct track *track, int64_t watched, float strictness)
+{
+    bool warm = watched >= WARM_UP;
+    return walks(track, warm, strictness) || creeps(track) || looms(track, warm, strictness);
+}

@@ -1,0 +1,37 @@
+/* What runner.c, the main thread's side, and runner_thread.c share. */
+#pragma once
+
+#include "common/log.h"
+#include "recorder/channel_thread.h"
+
+#include <pthread.h>
+
+struct runner {
+    struct runner_setup setup;
+    pthread_t thread;
+    /* Packets have a queue of their own, so that a flood of them cannot crowd an event out. */
+    struct queue *notes, *packets;
+
+    pthread_mutex_t lock; /* guards this group */
+    struct runner_orders next_orders;
+    struct pipeline_settings *next_settings; /* or NULL */
+    unsigned requests;
+    bool finishing;
+    struct runner_status published;
+
+    /* The thread's alone. */
+    struct runner_orders orders;
+    struct runner_status status;
+    struct pipeline *pipeline;
+    struct polygons zones; /* those that the detector has */
+    struct gate gate;
+    struct reel since_keyframe; /* a passthrough camera's packets, for its next viewer */
+    bool flowing, stop_pending;
+    bool viewers_await_keyframe;
+    bool keyframe_wanted;
+    int64_t picture_at, sound_at, keyframe_at, activity_at;
+    int64_t stagger_at; /* when one extra keyframe is due; 0 if none is */
+    struct log_repeat sound_trouble;
+};
+
+void *runner_main(void *argument);

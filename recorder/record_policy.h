@@ -1,0 +1,33 @@
+/*
+ * The recording policy: which of a channel's packets go to storage. For one thread; times are
+ * those of the packets.
+ */
+#pragma once
+
+#include "recorder/packet_buffer.h"
+#include "recorder/schedule.h"
+#include "storage/write/writer.h"
+
+/* Set writer and zero the rest to start. The policy may be changed between calls. */
+struct gate {
+    struct writer *writer;
+    struct gate_policy {
+        enum record_mode mode;
+        int64_t pre_roll, post_roll;
+    } policy;
+
+    bool open;
+    unsigned triggers;    /* a bit for each that is under way */
+    int64_t wanted_from;  /* the span that triggers have asked for, */
+    int64_t wanted_until; /* which has no end while one is under way */
+    struct reel held;
+};
+
+/* A trigger, numbered from 0 to 31, began or ended at that time. */
+void gate_trigger(struct gate *gate, unsigned trigger, bool active, int64_t time);
+
+/* The packet is lent. Returns whether a keyframe would be welcome. */
+bool gate_pass(struct gate *gate, struct packet *packet);
+
+/* The stream has stopped: ends the recording and forgets the pre-roll. */
+void gate_stop(struct gate *gate);

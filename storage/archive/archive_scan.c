@@ -1,0 +1,178 @@
+#include "storage/archive/archive_scan.h"
+
+#include "storage/archive/sidecar.h"
+#include "storage/index/catalog.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <zlib.h>
+
+#define BATCH 2048
+
+static int64_t place_of(const struct archive_config *config)
+{
+    char *place = xasprintf("%s %s %s", config->endpoint, config->bucket, config->prefix);
+    int64_t hash = (int64_t)crc32_z(0, (const uint8_t *)place, strlen(place)) + 1;
+    free(place);
+    return hash;
+}
+
+bool census_was_taken(struct storage *storage, const struct archive_config *config)
+{
+    struct db *db;
+    if (index_borrow(&storage->index, &db, NULL) < 0)
+        return true;
+    bool taken = db_fact(db, "census", 0) == place_of(config);
+    return index_return(&storage->index, db, NULL) < 0 || taken;
+}
+
+static int by_value(const void *left, const void *right)
+{
+    return compare_integers(*(const int64_t *)left, *(const int64_t *)right);
+}
+
+void census_count(struct census *census, int64_t id)
+{
+    if (census->count == census->capacity) {
+        census->capacity = MAX(2 * census->capacity, 1024);
+        census->ids = xreallocarray(census->ids, census->capacity, sizeof(id));
+    }
+    size_t place = census->count++;
+    for (; census->listed && place > 0 && census->ids[place - 1] > id; place--)
+        census->ids[place] = census->ids[place - 1];
+    census->ids[place] = id;
+}
+
+void census_close(struct census *census)
+{
+    s3_listing_close(&census->listing);
+    free(census->ids);
+    *census = (struct census){.findings = census->findings};
+}
+
+/* The id in a key of the form CHANNEL/DAY/NAME.mp4.json that follows its segment's, or 0. */
+static int64_t labelled_id(const char *key, const char *footage)
+{
+    const char *day = strchr(key, '/'), *name = day ? strchr(day + 1, '/') : NULL, *suffix;
+    int64_t id = name ? segment_name_parse(name + 1, &suffix) : 0;
+    return id && text_starts_with(key, footage) && key + strlen(footage) == suffix &&
+                   strcmp(suffix, SUFFIX_LABEL) == 0
+               ? id
+               : 0;
+}
+
+/* Returns 1 if the index already agrees with the bucket, or is about to delete from it. */
+static int is_known(struct storage *storage, int64_t id, const struct s3_object *footage,
+                    struct error *err)
+{
+    struct db *db;
+    int result = index_borrow(&storage->index, &db, err);
+    if (result < 0)
+        return result;
+    bool known =
+        db_integer(db, 0, "SELECT 1 FROM segments WHERE id = ? AND size = ? AND archived", "ll", id,
+                   footage->size) ||
+        db_integer(db, 0, "SELECT 1 FROM expired_objects WHERE key = ?", "t", footage->key);
+    result = index_return(&storage->index, db, err);
+    return result < 0 ? result : known;
+}
+
+static int take_in(struct census *census, struct storage *storage, struct s3 *s3, struct error *err)
+{
+    const struct s3_object *footage = &census->footage;
+    struct mp4_buffer label = {0};
+    struct error why;
+    int result = s3_get(s3, census->listing.object.key, &label, &why);
+    if (result == 0)
+        result = label_enter(storage, (const char *)label.data, footage->key, footage->size, &why);
+    mp4_buffer_close(&label);
+    if (result == 0) {
+        findings_add(&census->findings, "indexed", "%s in the archive: it is not in the index",
+                     footage->key);
+        return 1;
+    }
+    if (result == -EINVAL)
+        findings_add(&census->findings, NULL, "%s in the archive: %s", footage->key, why.message);
+    return result == -EINVAL || result == -ENOENT ? 0 : error_set(err, result, "%s", why.message);
+}
+
+static int check_object(struct census *census, struct storage *storage, struct s3 *s3,
+                        struct error *err)
+{
+    int64_t id = labelled_id(census->listing.object.key, census->footage.key);
+    if (!id)
+        return 0;
+    int good = is_known(storage, id, &census->footage, err);
+    if (good == 0 && census->findings.repair)
+        good = take_in(census, storage, s3, err);
+    else if (good == 0)
+        findings_add(&census->findings, NULL, "%s in the archive: it is not in the index",
+                     census->footage.key);
+    if (good > 0)
+        census_count(census, id);
+    census->findings.segments += good >= 0;
+    return MIN(good, 0);
+}
+
+static int list_one(struct census *census, struct storage *storage, struct s3 *s3,
+                    struct error *err)
+{
+    if (!census->label_in_hand) {
+        census->footage = census->listing.object;
+        int found = s3_list_next(s3, &census->listing, err);
+        census->listed = found == 0;
+        if (census->listed && census->count)
+            qsort(census->ids, census->count, sizeof(*census->ids), by_value);
+        if (found <= 0)
+            return found == -EAGAIN ? 0 : found;
+    }
+    int result = check_object(census, storage, s3, err);
+    census->label_in_hand = result < 0;
+    return result;
+}
+
+static void check_row(struct census *census, struct db *db, const struct segment_info *info)
+{
+    if (!info->archived || (census->count && bsearch(&info->id, census->ids, census->count,
+                                                     sizeof(*census->ids), by_value)))
+        return;
+    bool local = info->disk != NO_DISK;
+    const char *remedy = local ? "it will be uploaded again" : "taken out of the index";
+    findings_add(&census->findings, census->findings.repair ? remedy : NULL,
+                 "%s in the archive: it is missing", segment_path(info).file);
+    if (census->findings.repair)
+        catalog_remove_archived(db, info);
+}
+
+static int check_rows(struct census *census, struct storage *storage,
+                      const struct archive_config *config, struct error *err)
+{
+    struct db *db;
+    int result = index_begin(&storage->index, &db, err);
+    if (result < 0)
+        return result;
+    struct segment_info info = {.id = census->checked_to};
+    bool more = true;
+    for (int i = 0; i < BATCH && more; i++) {
+        sqlite3_stmt *row = db_query(
+            db, "SELECT " SEGMENT_COLUMNS " FROM segments WHERE id > ? ORDER BY id", "l", info.id);
+        more = catalog_read_first(db, row, &info);
+        if (more)
+            check_row(census, db, &info);
+    }
+    if (!more && census->findings.repair)
+        db_set_fact(db, "census", place_of(config));
+    result = index_commit(&storage->index, db, err);
+    if (result == 0) {
+        census->checked_to = info.id;
+        census->done = !more;
+    }
+    return result;
+}
+
+int census_step(struct census *census, struct storage *storage, struct s3 *s3,
+                const struct archive_config *config, struct error *err)
+{
+    return census->listed ? check_rows(census, storage, config, err)
+                          : list_one(census, storage, s3, err);
+}

@@ -1,0 +1,254 @@
+#include "storage/retention/deletion_batch.h"
+
+#include "storage/index/schema.h"
+
+#include <stdlib.h>
+
+/* For so long, a channel's latest segment does not make room: something must be left to look at. */
+#define LATEST_KEPT (10 * MINUTE)
+/* How many held segments one round passes over: downloads wait for it to end. */
+#define MOST_HELD 256
+/* In place of footage that is being read, only footage that is at least this old may go. */
+#define LEAST_AGE_RATIO 0.75
+
+struct channel_plan {
+    char id[ID_SIZE];
+    int64_t max_age, event_max_age; /* 0 is no limit */
+    int64_t wished_event_age;       /* event_max_age, even where there is no max_age */
+    double event_pace;              /* how fast footage with events ages when room is needed */
+    int64_t excess;                 /* bytes above its own max_size */
+    int64_t oldest_elsewhere;       /* an id: beyond it, the excess is another volume's to delete */
+    int64_t latest;                 /* an id */
+    struct shelf shelves[EVENTFUL_KINDS];
+};
+
+struct plan {
+    const struct visit *visit;
+    struct demand demand;
+    struct db *db;
+    int64_t now;        /* by the odometer */
+    int64_t pinned_age; /* of the oldest segment that is due, but is being read; or 0 */
+    bool archiving;
+    enum archive_scope archive_scope;
+    int64_t archive_max_age;
+    int disks[STORAGE_MAX_VOLUMES], disk_count; /* those that can be deleted from */
+    struct channel_plan *channels;
+    int channel_count;
+};
+
+static void read_settings(struct plan *plan)
+{
+    struct storage *storage = plan->visit->volume->storage;
+    plan->now = odometer_read(&storage->ledger.odometer).reading;
+    storage_lock(storage);
+    plan->archiving = storage->config.archive.endpoint[0];
+    plan->archive_scope = storage->config.archive.scope;
+    plan->archive_max_age = storage->config.archive.max_age;
+    const struct volume *volume;
+    TAILQ_FOREACH (volume, &storage->volumes, link)
+        if (volume_can_delete(volume) && plan->disk_count < STORAGE_MAX_VOLUMES)
+            plan->disks[plan->disk_count++] = volume->disk;
+    storage_unlock(storage);
+}
+
+static void set_ages(struct channel_plan *channel, const struct retention *own,
+                     const struct retention *volume)
+{
+    int64_t plain = own->max_age ? own->max_age : volume->max_age;
+    int64_t eventful =
+        own->max_age || own->event_max_age ? own->event_max_age : volume->event_max_age;
+    channel->max_age = plain;
+    channel->event_max_age = plain ? MAX(eventful, plain) : 0;
+    channel->wished_event_age = MAX(eventful, plain);
+    if (eventful <= plain)
+        channel->event_pace = 1;
+    else
+        channel->event_pace = plain ? (double)plain / eventful : 0.5;
+}
+
+static void weigh_channel(const struct plan *plan, struct channel_plan *channel, int64_t max_size)
+{
+    struct storage *storage = plan->visit->volume->storage;
+    channel->excess = -max_size;
+    for (int i = 0; i < plan->disk_count; i++) {
+        int disk = plan->disks[i];
+        channel->excess +=
+            db_integer(plan->db, 0, "SELECT bytes FROM usage WHERE disk = ? AND channel = ?", "it",
+                       disk, channel->id);
+        storage_lock(storage);
+        channel->excess += drafts_size(storage, disk, channel->id);
+        storage_unlock(storage);
+        for (int kind = 0; kind < EVENTFUL_KINDS && disk != plan->visit->disk; kind++) {
+            struct shelf shelf = shelf_open(plan->db, disk, channel->id, kind);
+            if (shelf.head.id)
+                channel->oldest_elsewhere = MIN(channel->oldest_elsewhere, shelf.head.id);
+        }
+    }
+}
+
+static void add_channel(struct plan *plan, const char *id)
+{
+    struct volume *volume = plan->visit->volume;
+    struct channel_plan channel = {.oldest_elsewhere = INT64_MAX};
+    TEXT_COPY(channel.id, id);
+    storage_lock(volume->storage);
+    struct retention own = storage_channel_config(volume->storage, id)->retention;
+    set_ages(&channel, &own, &volume->config.retention);
+    storage_unlock(volume->storage);
+    if (own.max_size)
+        weigh_channel(plan, &channel, own.max_size);
+    if (!demand_is_open(&plan->demand) && channel.excess <= 0 && !channel.max_age)
+        return;
+
+    for (int kind = 0; kind < EVENTFUL_KINDS; kind++) {
+        channel.shelves[kind] = shelf_open(plan->db, plan->visit->disk, id, kind);
+        channel.latest = MAX(channel.latest, shelf_last(plan->db, &channel.shelves[kind]));
+    }
+    plan->channels = xreallocarray(plan->channels, plan->channel_count + 1, sizeof(channel));
+    plan->channels[plan->channel_count++] = channel;
+}
+
+static bool awaits_archive(const struct plan *plan, const struct shelf *shelf, int64_t age)
+{
+    return plan->archiving && !shelf->head.archived &&
+           (plan->archive_scope == ARCHIVE_ALL || shelf->eventful == EVENTFUL_YES) &&
+           (!plan->archive_max_age || age < plan->archive_max_age);
+}
+
+static bool is_expired(const struct plan *plan, const struct channel_plan *channel,
+                       const struct shelf *shelf, int64_t age)
+{
+    int64_t limit = shelf->eventful == EVENTFUL_NO ? channel->max_age : channel->event_max_age;
+    return limit && age > limit && !awaits_archive(plan, shelf, age);
+}
+
+static enum retention_limit limit_passed(const struct plan *plan,
+                                         const struct channel_plan *channel,
+                                         const struct segment_info *segment)
+{
+    if (channel->excess > 0 && segment->id < channel->oldest_elsewhere)
+        return LIMIT_CHANNEL_MAX_SIZE;
+    if (room_is_needed(plan->demand.disk))
+        return LIMIT_DISK;
+    return plan->demand.excess > 0 ? LIMIT_MAX_SIZE : LIMIT_NONE;
+}
+
+static bool must_make_room(const struct plan *plan, const struct channel_plan *channel,
+                           const struct segment_info *segment, int64_t age)
+{
+    if (segment->start >= plan->demand.frontier ||
+        (segment->id == channel->latest && age < LATEST_KEPT))
+        return false;
+    /* What is being read goes as soon as that ends, so newer footage seldom goes in its place. */
+    return limit_passed(plan, channel, segment) ||
+           (room_is_needed(plan->demand.at_once) &&
+            (double)age >= LEAST_AGE_RATIO * (double)plan->pinned_age);
+}
+
+/* The shelf whose head is the next to go, or NULL. What has expired goes before all else. */
+static struct shelf *most_due(const struct plan *plan, struct channel_plan **owner)
+{
+    struct shelf *oldest = NULL;
+    double greatest = 0;
+    for (int i = 0; i < plan->channel_count; i++) {
+        struct channel_plan *channel = &plan->channels[i];
+        for (int kind = 0; kind < EVENTFUL_KINDS; kind++) {
+            struct shelf *shelf = &channel->shelves[kind];
+            int64_t age = segment_age(&shelf->head, plan->now);
+            if (!shelf->head.id)
+                continue;
+            if (is_expired(plan, channel, shelf, age)) {
+                *owner = channel;
+                return shelf;
+            }
+            double weight = (double)age * (kind == EVENTFUL_YES ? channel->event_pace : 1);
+            if (must_make_room(plan, channel, &shelf->head, age) &&
+                (!oldest || weight > greatest)) {
+                *owner = channel;
+                oldest = shelf;
+                greatest = weight;
+            }
+        }
+    }
+    return oldest;
+}
+
+static bool archive_keeps(const struct plan *plan, const struct segment_info *segment, int64_t age)
+{
+    return plan->archiving && segment->archived &&
+           (!plan->archive_max_age || plan->archive_max_age >= age);
+}
+
+static void take(struct plan *plan, const struct channel_plan *channel, const struct shelf *shelf,
+                 struct victims *victims)
+{
+    const struct segment_info *segment = &shelf->head;
+    victims->segments[victims->count++] = *segment;
+    int64_t age = segment_age(segment, plan->now);
+    if (is_expired(plan, channel, shelf, age))
+        return;
+
+    enum retention_limit limit = limit_passed(plan, channel, segment);
+    victims->download_in_way |= limit == LIMIT_NONE;
+    victims->for_disk |= limit == LIMIT_DISK;
+    int64_t wished = shelf->eventful == EVENTFUL_YES ? channel->wished_event_age : channel->max_age;
+    if (!wished || age >= wished || archive_keeps(plan, segment, wished))
+        return;
+    victims->early = (struct early_deletion){.age = age, .wished_age = wished, .limit = limit};
+    TEXT_COPY(victims->early.channel, segment->channel);
+}
+
+static int choose(struct plan *plan, struct victims *victims)
+{
+    struct storage *storage = plan->visit->volume->storage;
+    struct demand *demand = &plan->demand;
+    struct channel_plan *channel;
+    int held = 0;
+    for (struct shelf *shelf; !victims->unfinished && (shelf = most_due(plan, &channel));
+         shelf_advance(plan->db, shelf)) {
+        const struct segment_info *segment = &shelf->head;
+        int guard = expiry_guard(storage, plan->db, segment);
+        if (guard < 0)
+            return guard;
+        bool urgent = room_is_needed(demand->at_once);
+        if (guard == GUARD_PINNED && urgent && demand->breaks_downloads) {
+            victims->download_in_way = true;
+            guard = GUARD_NONE;
+        }
+        if (guard == GUARD_NONE)
+            take(plan, channel, shelf, victims);
+        if (guard == GUARD_PINNED)
+            plan->pinned_age = MAX(plan->pinned_age, MAX(segment_age(segment, plan->now), 1));
+        if (guard != GUARD_HELD) {
+            demand_reduce(demand, segment, guard == GUARD_NONE);
+            channel->excess -= segment->size;
+        }
+        held += guard == GUARD_HELD;
+        victims->unfinished = victims->count == VICTIMS_MOST || (held >= MOST_HELD && !urgent);
+    }
+    victims->must_break_downloads =
+        plan->pinned_age && room_is_needed(demand->at_once) && !victims->unfinished;
+    return 0;
+}
+
+int victims_choose(const struct visit *visit, const struct demand *demand, struct hold_marks *marks,
+                   struct victims *victims)
+{
+    struct storage *storage = visit->volume->storage;
+    struct plan plan = {.visit = visit, .demand = *demand};
+    read_settings(&plan);
+    expiry_refresh_marks(storage, visit->disk, marks);
+    int result = index_borrow(&storage->index, &plan.db, NULL);
+    if (result < 0)
+        return result;
+
+    sqlite3_stmt *row = db_query(plan.db, "SELECT channel FROM usage WHERE disk = ? AND bytes > 0",
+                                 "i", visit->disk);
+    while (db_next(plan.db, row))
+        add_channel(&plan, db_text(row, 0));
+    int chosen = choose(&plan, victims);
+    victims->unmet = plan.demand;
+    free(plan.channels);
+    result = index_return(&storage->index, plan.db, NULL);
+    return MIN(chosen, result);
+}

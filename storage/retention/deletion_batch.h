@@ -1,0 +1,30 @@
+/* Retention's policy: which of a volume's segments go next. */
+#pragma once
+
+#include "storage/index/expiry.h"
+#include "storage/repair/repair.h"
+#include "storage/retention/demand.h"
+#include "storage/retention/forecast.h"
+
+#define VICTIMS_MOST 64
+
+struct early_deletion {
+    char channel[ID_SIZE]; /* empty if there was none */
+    int64_t age, wished_age;
+    enum retention_limit limit; /* LIMIT_NONE if it goes in place of what is being read */
+};
+
+struct victims {
+    struct segment_info segments[VICTIMS_MOST];
+    int count;
+    bool unfinished; /* there may be more */
+    struct demand unmet;
+    struct early_deletion early; /* the last of them that goes before its age */
+    bool for_disk;               /* one goes because the disk is short of room */
+    bool download_in_way;        /* one is being read, or goes in place of one that is */
+    bool must_break_downloads;   /* only footage that is being read can make room in time */
+};
+
+/* With the storage's `deleting` held, and without its lock. */
+int victims_choose(const struct visit *visit, const struct demand *demand, struct hold_marks *marks,
+                   struct victims *victims);

@@ -1,0 +1,89 @@
+#include "storage/retention/demand.h"
+
+/* In less than this, recording in a loop is not worth the footage that it would cost. */
+#define SMALLEST_LOOP (INT64_C(64) << 20)
+
+/* What will be written before the next round, or a little more. */
+static int64_t headroom(const struct storage *storage, int64_t limit)
+{
+    return MIN((int64_t)storage->rate.per_second, limit / 10);
+}
+
+/* A floor that deleting everything would not reach is given up, not chased. */
+static int64_t reachable_floor(const struct volume *volume, int64_t footage, struct error *crowding)
+{
+    int64_t floor = volume_min_free(volume);
+    int64_t room = footage == UNKNOWN_AMOUNT ? volume->size : volume->free + footage;
+    if (floor < room) {
+        if (volume->free < floor / 4)
+            error_format(crowding, "%s: the disk is all but full, and old footage is making room",
+                         volume->path);
+        return floor;
+    }
+    error_format(crowding,
+                 "%s: min_free cannot be kept even without any footage: delete other files from "
+                 "the disk, or lower min_free",
+                 volume->path);
+    return room < SMALLEST_LOOP ? 0 : MIN(room / 10, 16 * SMALLEST_LOOP);
+}
+
+/* At midnight, each channel needs a folder as well as a file. This is enough for that twice. */
+static int64_t file_reserve(const struct storage *storage)
+{
+    return 4 * storage->writer_count + 16;
+}
+
+bool volume_is_short_of_files(const struct volume *volume)
+{
+    /* Some network filesystems always say that no inode is free, so a write must have failed. */
+    if (!volume->files || (!volume->free_files && volume->condition != VOLUME_FULL))
+        return false;
+    return volume->free_files < file_reserve(volume->storage);
+}
+
+static int64_t reachable_file_floor(const struct volume *volume, int64_t segments)
+{
+    if (!volume_is_short_of_files(volume))
+        return 0;
+    int64_t room = segments == UNKNOWN_AMOUNT ? volume->files : volume->free_files + segments;
+    return MIN(file_reserve(volume->storage), room / 2);
+}
+
+struct demand demand_assess(const struct volume *volume, const struct holdings *holdings,
+                            struct error *crowding)
+{
+    const struct storage *storage = volume->storage;
+    int64_t floor = reachable_floor(volume, holdings->bytes, crowding);
+    int64_t file_floor = reachable_file_floor(volume, holdings->files);
+    int64_t max_size = volume->config.retention.max_size;
+    return (struct demand){
+        .disk = {floor + headroom(storage, floor) - volume->free, file_floor - volume->free_files},
+        .at_once = {floor / 2 - volume->free, file_floor / 2 - volume->free_files},
+        .excess = max_size ? volume_used(volume) + headroom(storage, max_size) - max_size : 0,
+        .slack = MAX(floor, max_size) / 5,
+    };
+}
+
+bool demand_is_open(const struct demand *demand)
+{
+    return room_is_needed(demand->disk) || demand->excess > 0;
+}
+
+bool demand_is_serious(const struct demand *demand)
+{
+    return MAX(demand->disk.bytes, demand->excess) > demand->slack || demand->at_once.files > 0;
+}
+
+static void reduce(struct room *room, const struct segment_info *segment)
+{
+    room->bytes -= segment->size;
+    room->files--;
+}
+
+void demand_reduce(struct demand *demand, const struct segment_info *segment, bool now)
+{
+    demand->excess -= segment->size;
+    reduce(&demand->disk, segment);
+    if (now)
+        reduce(&demand->at_once, segment);
+}

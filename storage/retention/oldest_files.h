@@ -1,0 +1,16 @@
+/*
+ * Choosing what makes room while the index does not work: the oldest files, by their folders and
+ * names. Holds still count. Ages, events and the channels' own limits wait for the index.
+ */
+#pragma once
+
+#include "storage/retention/deletion_batch.h"
+
+/* Files up to here have been looked at. Zero it to start. */
+struct folder_place {
+    int64_t day, id;
+};
+
+/* With the storage's `deleting` held, and without its lock. */
+int oldest_files_choose(const struct visit *visit, const struct demand *demand,
+                        struct folder_place *place, struct victims *victims);

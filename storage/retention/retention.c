@@ -1,0 +1,236 @@
+#include "storage/retention/retention.h"
+
+#include "common/log.h"
+#include "storage/index/catalog.h"
+#include "storage/volume/health.h"
+
+#include <fcntl.h>
+#include <unistd.h>
+
+/* Counting further would take long, and would change no decision. */
+#define MOST_FILES_COUNTED 100000
+
+static int remove_rows(struct storage *storage, const struct victims *victims)
+{
+    struct db *db;
+    int result = index_begin(&storage->index, &db, NULL);
+    if (result < 0)
+        return result;
+    for (int i = 0; i < victims->count; i++)
+        if (catalog_remove_local(db, &victims->segments[i]))
+            expiry_forget_notes(storage, db, &victims->segments[i]);
+    return index_commit(&storage->index, db, NULL);
+}
+
+/* It goes back into the index, where it counts and can be seen, and is passed over from now on. */
+static void keep_undeletable(const struct visit *visit, const struct segment_info *info)
+{
+    struct storage *storage = visit->volume->storage;
+    struct segment_path path = segment_path(info);
+    struct error why;
+    error_format_errno(&why, "cannot delete %s/%s", visit->volume->path, path.file);
+    log_warning("%s", why.message);
+
+    struct db *db;
+    repair_file(visit, path.file, info->id, false, &(struct findings){.repair = true}, NULL);
+    if (index_borrow(&storage->index, &db, NULL) == 0) {
+        expiry_pass_over(db, info);
+        index_return(&storage->index, db, NULL);
+    }
+}
+
+/* Returns how many bytes that freed. */
+static int64_t remove_files(const struct visit *visit, const struct victims *victims)
+{
+    int64_t freed = 0;
+    for (int i = 0; i < victims->count; i++) {
+        struct segment_path path = segment_path(&victims->segments[i]);
+        if (unlinkat(visit->root, path.file, 0) == 0) {
+            freed += victims->segments[i].size;
+        } else if (errno != ENOENT) {
+            keep_undeletable(visit, &victims->segments[i]);
+            continue;
+        }
+        unlinkat(visit->root, segment_file_with(path.file, SUFFIX_TORN).name, 0);
+        unlinkat(visit->root, path.folder, AT_REMOVEDIR);
+    }
+    return freed;
+}
+
+/* For files whose rows cannot go first. With `deleting` held, so that nobody begins to read them.
+ */
+static void remove_files_only(struct retention_state *state, const struct visit *visit,
+                              const struct victims *victims)
+{
+    state->used_less_written -= remove_files(visit, victims);
+    state->index_behind = state->scan_due = true;
+
+    struct volume *volume = visit->volume;
+    storage_lock(volume->storage);
+    /* Only the index knows whether the archive still has them. */
+    for (int i = 0; i < victims->count && !volume->storage->config.archive.endpoint[0]; i++)
+        stale_spans_add(&volume->stale, &victims->segments[i]);
+    storage_unlock(volume->storage);
+}
+
+static int delete_by_index(struct retention_state *state, const struct visit *visit,
+                           const struct demand *demand, struct victims *victims)
+{
+    struct storage *storage = visit->volume->storage;
+    pthread_mutex_lock(&storage->deleting);
+    int result = victims_choose(visit, demand, &state->marks, victims);
+    if (result == 0 && victims->count) {
+        result = remove_rows(storage, victims);
+        /* The index may be on this very disk, with no room to note that room was made. */
+        if (result < 0 && room_is_needed(demand->at_once) && !state->index_behind) {
+            remove_files_only(state, visit, victims);
+            state->index_behind = state->scan_due = remove_rows(storage, victims) < 0;
+            result = 0;
+        }
+    }
+    pthread_mutex_unlock(&storage->deleting);
+    if (result == 0)
+        state->used_less_written -= remove_files(visit, victims);
+    return result;
+}
+
+static int delete_by_folders(struct retention_state *state, const struct visit *visit,
+                             const struct demand *demand, struct victims *victims)
+{
+    struct storage *storage = visit->volume->storage;
+    *victims = (struct victims){0};
+    pthread_mutex_lock(&storage->deleting);
+    int result = oldest_files_choose(visit, demand, &state->place, victims);
+    if (result == 0 && victims->count)
+        remove_files_only(state, visit, victims);
+    pthread_mutex_unlock(&storage->deleting);
+    return result;
+}
+
+static int count_indexed(const struct visit *visit, struct holdings *holdings)
+{
+    struct volume *volume = visit->volume;
+    storage_lock(volume->storage);
+    bool few_files = volume_is_short_of_files(volume);
+    storage_unlock(volume->storage);
+
+    struct db *db;
+    int result = index_borrow(&volume->storage->index, &db, NULL);
+    if (result < 0)
+        return result;
+    holdings->bytes =
+        db_integer(db, 0, "SELECT sum(bytes) FROM usage WHERE disk = ?", "i", visit->disk);
+    int64_t files =
+        few_files
+            ? db_integer(db, 0,
+                         "SELECT count(*) FROM (SELECT 1 FROM segments WHERE disk = ? LIMIT ?)",
+                         "ii", visit->disk, MOST_FILES_COUNTED)
+            : MOST_FILES_COUNTED;
+    if (files < MOST_FILES_COUNTED)
+        holdings->files = files;
+    return index_return(&volume->storage->index, db, NULL);
+}
+
+/* Under the lock. Rows of files that went without them are dropped by a scan, once it can write. */
+static void let_index_catch_up(struct retention_state *state, struct volume *volume)
+{
+    if (!state->scan_due && !volume->scan_wanted && !volume->scanning)
+        state->index_behind = false;
+    if (!state->index_behind)
+        stale_spans_clear(&volume->stale);
+    volume->scan_wanted |= state->scan_due;
+    state->scan_due = false;
+}
+
+/* Under the lock. While the index is wrong, the count goes on from the last one that was right. */
+static void note_used(struct retention_state *state, struct volume *volume, int64_t indexed,
+                      bool trusted)
+{
+    int64_t open = drafts_size(volume->storage, volume->disk, NULL);
+    if (trusted)
+        state->used_less_written = indexed + open - volume->bytes_written;
+    volume->indexed_bytes = MAX(state->used_less_written + volume->bytes_written - open, 0);
+}
+
+/* What one round found. */
+struct assessment {
+    bool index_fails;
+    struct holdings holdings;
+    struct demand demand;
+    struct error crowding;
+};
+
+/* Returns whether the volume is fit to be deleted from. */
+static bool assess(struct retention_state *state, const struct visit *visit, int64_t frontier,
+                   struct assessment *found)
+{
+    struct volume *volume = visit->volume;
+    if (health_measure(volume, visit->root, NULL) < 0)
+        return false;
+    *found = (struct assessment){.holdings.files = UNKNOWN_AMOUNT};
+    bool readable = count_indexed(visit, &found->holdings) == 0;
+
+    storage_lock(volume->storage);
+    found->index_fails = storage_index_fault(volume->storage)[0];
+    if (!found->index_fails)
+        let_index_catch_up(state, volume);
+    bool trusted = readable && !state->index_behind && (!found->index_fails || !state->counted);
+    note_used(state, volume, found->holdings.bytes, trusted);
+    state->counted |= trusted;
+    state->counted_all |= trusted && !found->index_fails && frontier == FOREVER;
+    found->holdings.bytes =
+        found->index_fails && !state->counted_all ? UNKNOWN_AMOUNT : volume_disk_used(volume);
+    if (found->index_fails)
+        found->holdings.files = UNKNOWN_AMOUNT;
+
+    found->demand = demand_assess(volume, &found->holdings, &found->crowding);
+    found->demand.frontier = frontier;
+    found->demand.breaks_downloads = state->must_break_downloads;
+    bool fit = volume_can_delete(volume) && (readable || found->index_fails);
+    storage_unlock(volume->storage);
+    return fit;
+}
+
+/* Under the lock. */
+static void conclude(struct retention_state *state, struct volume *volume, struct assessment *found,
+                     const struct victims *victims)
+{
+    state->must_break_downloads = victims->must_break_downloads;
+    state->short_of_room = demand_is_open(&victims->unmet) && !victims->unfinished;
+    if (state->short_of_room && !victims->must_break_downloads && !found->crowding.message[0] &&
+        demand_is_serious(&victims->unmet))
+        error_format(&found->crowding,
+                     "%s: its limits cannot be kept, since what is left is held or cannot be "
+                     "deleted: remove some holds, or give it more room",
+                     volume->path);
+    /* Until the scan and the deleting are over, it is too early to say. */
+    bool scanned = found->demand.frontier == FOREVER;
+    if ((scanned || found->index_fails) && !victims->unfinished)
+        volume->crowding = found->crowding;
+    warning_judge(volume, victims, scanned && !found->index_fails ? &found->holdings : NULL);
+    note_used(state, volume, 0, false);
+}
+
+bool retention_apply(struct retention_state *state, const struct visit *visit, int64_t frontier)
+{
+    if (state->disk != visit->disk)
+        *state = (struct retention_state){.disk = visit->disk};
+    struct assessment found;
+    if (!assess(state, visit, frontier, &found))
+        return false;
+
+    struct victims victims = {0};
+    int result = delete_by_index(state, visit, &found.demand, &victims);
+    bool stuck = result < 0 || (victims.count == 0 && !victims.unfinished);
+    if (stuck && found.index_fails)
+        result = delete_by_folders(state, visit, &found.demand, &victims);
+    else if (!found.index_fails)
+        state->place = (struct folder_place){0};
+    if (result < 0)
+        return false;
+
+    storage_lock(visit->volume->storage);
+    conclude(state, visit->volume, &found, &victims);
+    storage_unlock(visit->volume->storage);
+    return victims.unfinished || victims.must_break_downloads;
+}

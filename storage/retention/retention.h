@@ -1,0 +1,25 @@
+/* Keeps a volume within its limits. For its janitor, without the lock. */
+#pragma once
+
+#include "storage/retention/oldest_files.h"
+
+/* Zero it to start. */
+struct retention_state {
+    int disk; /* that all this is about */
+    struct hold_marks marks;
+    bool short_of_room;        /* the last round could not delete enough */
+    bool must_break_downloads; /* and could not wait for them either */
+
+    /* For the times when the index does not work. */
+    int64_t used_less_written; /* with the volume's bytes_written, this makes its footage */
+    bool counted, counted_all; /* from the index: at all, and after a whole scan */
+    bool index_behind;         /* it has rows of files that were deleted */
+    bool scan_due;
+    struct folder_place place;
+};
+
+/*
+ * Measures the volume, and deletes a batch of what is due. Only footage from before frontier makes
+ * room, since a scan may yet find older. Returns whether there is more to delete at once.
+ */
+bool retention_apply(struct retention_state *state, const struct visit *visit, int64_t frontier);

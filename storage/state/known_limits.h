@@ -1,0 +1,38 @@
+/*
+ * The retention limits that the config last set, kept in the ledger. By them a change is noticed,
+ * also across a restart, and a removed channel's footage is kept as long as was asked.
+ */
+#pragma once
+
+#include "storage/state/storage_db.h"
+
+struct storage;
+
+struct section_limits {
+    char kind[8];                         /* "storage", "channel" or "archive" */
+    struct channel_storage_config config; /* its id and retention */
+    int64_t min_free;
+    bool removed; /* only a channel is remembered then */
+};
+
+/* Under the storage's lock. */
+struct known_limits {
+    struct section_limits *sections; /* a channel or an archive only if it has had limits */
+    int count;
+    bool unsaved;
+    struct queue *changes; /* of struct retention_change */
+};
+
+int known_limits_load(struct known_limits *known, struct ledger *ledger, struct error *err);
+/* Safe if it was never loaded. */
+void known_limits_close(struct known_limits *known);
+
+/* Takes the limits of a config, and queues what has changed. Returns whether anything has. */
+bool known_limits_update(struct known_limits *known, const struct storage_config *config);
+/* NULL if it has had none. */
+const struct channel_storage_config *known_limits_of_channel(const struct known_limits *known,
+                                                             const char *channel);
+
+/* Saves them if they have changed. Takes the lock itself, and may block. Call it again and again.
+ */
+void known_limits_save(struct storage *storage);

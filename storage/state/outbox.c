@@ -1,0 +1,214 @@
+#include "storage/state/outbox.h"
+
+#include "common/clock.h"
+#include "common/log.h"
+#include "common/queue.h"
+#include "common/thread.h"
+#include "storage/db/db.h"
+
+#include <stdatomic.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define MAX_CHANGES    65536
+#define BATCH_SIZE     256
+#define RETRY_INTERVAL SECOND
+#define CLOSE_TIMEOUT  (2 * SECOND)
+
+static const char *const migrations[] = {
+    "CREATE TABLE webhooks (id TEXT PRIMARY KEY, sequence INTEGER NOT NULL) WITHOUT ROWID;"
+    "CREATE TABLE messages ("
+    "  webhook TEXT NOT NULL, number INTEGER NOT NULL, id TEXT NOT NULL, type TEXT NOT NULL,"
+    "  state INTEGER NOT NULL, attempts INTEGER NOT NULL, created INTEGER NOT NULL,"
+    "  attempted INTEGER NOT NULL, status INTEGER NOT NULL, problem TEXT NOT NULL,"
+    "  body TEXT NOT NULL, PRIMARY KEY (webhook, number));",
+};
+
+static const struct db_schema schema = {migrations, ARRAY_LEN(migrations), .durable = true};
+
+struct change {
+    enum {
+        CHANGE_SAVE,
+        CHANGE_MARK,
+        CHANGE_FORGET
+    } kind;
+    struct message *message; /* its webhook says whose change this is */
+    int64_t sequence;
+};
+
+struct outbox {
+    char *path;
+    struct db *db; /* NULL while it cannot be opened */
+    struct queue *changes;
+    pthread_t thread;
+    atomic_bool closing;
+    struct log_repeat overflow;
+};
+
+struct message *message_new(const char *body)
+{
+    size_t size = strlen(body) + 1;
+    struct message *message = xcalloc(1, sizeof(*message) + size);
+    memcpy(message->body, body, size);
+    return message;
+}
+
+static void apply(struct db *db, const struct change *change)
+{
+    const struct message *m = change->message;
+    if (change->kind == CHANGE_MARK) {
+        db_run(db, "REPLACE INTO webhooks VALUES (?, ?)", "tl", m->webhook, change->sequence);
+    } else if (change->kind == CHANGE_FORGET) {
+        db_run(db, "DELETE FROM webhooks WHERE id = ?", "t", m->webhook);
+        db_run(db, "DELETE FROM messages WHERE webhook = ?", "t", m->webhook);
+    } else {
+        db_run(db, "REPLACE INTO messages VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", "tlttiillitt",
+               m->webhook, m->number, m->id, m->type, (int)m->state, m->attempts, m->created,
+               m->attempted, m->status, m->problem, m->body);
+        if (m->state != MESSAGE_PENDING)
+            db_run(db, "DELETE FROM messages WHERE webhook = ? AND number <= ? AND state IN (?, ?)",
+                   "tlii", m->webhook, m->number - OUTBOX_DONE_KEPT, MESSAGE_DELIVERED,
+                   MESSAGE_DROPPED);
+    }
+}
+
+static int write_batch(struct outbox *outbox, const struct change *batch, size_t count,
+                       struct error *err)
+{
+    int status = outbox->db ? 0 : db_open(&outbox->db, outbox->path, &schema, err);
+    if (status < 0)
+        return status;
+    db_begin(outbox->db);
+    for (size_t i = 0; i < count; i++)
+        apply(outbox->db, &batch[i]);
+    return db_commit(outbox->db, err);
+}
+
+static void *write_in_background(void *argument)
+{
+    struct outbox *outbox = argument;
+    struct change batch[BATCH_SIZE];
+    while (queue_pop(outbox->changes, &batch[0], QUEUE_FOREVER) == 0) {
+        size_t count = 1;
+        while (count < BATCH_SIZE && queue_pop(outbox->changes, &batch[count], 0) == 0)
+            count++;
+        struct log_repeat trouble = {0};
+        struct error err;
+        while (write_batch(outbox, batch, count, &err) < 0 && !outbox->closing) {
+            log_once(&trouble, LOG_LEVEL_ERROR, "cannot store webhook messages: %s", err.message);
+            clock_sleep(&system_clock, RETRY_INTERVAL);
+        }
+        while (count > 0)
+            free(batch[--count].message);
+    }
+    return NULL;
+}
+
+static struct message *read_message(sqlite3_stmt *row)
+{
+    struct message *message = message_new(db_text(row, 10));
+    TEXT_COPY(message->webhook, db_text(row, 0));
+    message->number = sqlite3_column_int64(row, 1);
+    TEXT_COPY(message->id, db_text(row, 2));
+    TEXT_COPY(message->type, db_text(row, 3));
+    message->state = CLAMP(sqlite3_column_int(row, 4), MESSAGE_PENDING, MESSAGE_SET_ASIDE);
+    message->attempts = sqlite3_column_int(row, 5);
+    message->created = sqlite3_column_int64(row, 6);
+    message->attempted = sqlite3_column_int64(row, 7);
+    message->status = sqlite3_column_int(row, 8);
+    TEXT_COPY(message->problem, db_text(row, 9));
+    return message;
+}
+
+static int load(struct outbox *outbox, const struct outbox_reader *reader, struct error *err)
+{
+    int status = db_open(&outbox->db, outbox->path, &schema, err);
+    if (status < 0)
+        return status;
+    struct db *db = outbox->db;
+    sqlite3_stmt *row = db_query(db, "SELECT id, sequence FROM webhooks", "");
+    while (db_next(db, row))
+        reader->webhook(reader->context, db_text(row, 0), sqlite3_column_int64(row, 1));
+    row = db_query(db, "SELECT * FROM messages ORDER BY webhook, number", "");
+    while (db_next(db, row))
+        reader->message(reader->context, read_message(row));
+    return db_check(db, err);
+}
+
+static void set_aside(struct outbox *outbox)
+{
+    db_close(outbox->db);
+    outbox->db = NULL;
+    char *aside = xasprintf("%s.corrupt", outbox->path);
+    if (rename(outbox->path, aside) == 0)
+        log_error("the damaged file is now %s", aside);
+    free(aside);
+}
+
+int outbox_open(struct outbox **opened, const char *state_dir, const struct outbox_reader *reader,
+                struct error *err)
+{
+    struct outbox *outbox = xcalloc(1, sizeof(*outbox));
+    outbox->path = xasprintf("%s/outbox.db", state_dir);
+    struct error trouble;
+    int status = load(outbox, reader, &trouble);
+    if (status == -EPROTO) {
+        free(outbox->path);
+        free(outbox);
+        return error_set(err, status, "%s", trouble.message);
+    }
+    if (status < 0)
+        log_error("cannot read the waiting webhook messages: %s", trouble.message);
+    if (status == -EBADMSG)
+        set_aside(outbox);
+    outbox->changes = queue_new(MAX_CHANGES, sizeof(struct change));
+    outbox->thread = thread_start("outbox", write_in_background, outbox);
+    *opened = outbox;
+    return 0;
+}
+
+void outbox_close(struct outbox *outbox)
+{
+    if (!outbox)
+        return;
+    outbox->closing = true;
+    queue_close(outbox->changes);
+    if (!thread_join_within(outbox->thread, CLOSE_TIMEOUT)) {
+        log_error("%s is on a stalled disk, and is left open", outbox->path);
+        pthread_detach(outbox->thread);
+        return;
+    }
+    db_close(outbox->db);
+    queue_free(outbox->changes);
+    free(outbox->path);
+    free(outbox);
+}
+
+static void submit(struct outbox *outbox, struct change change, const char *webhook)
+{
+    TEXT_COPY(change.message->webhook, webhook);
+    if (queue_push(outbox->changes, &change) == 0)
+        return;
+    log_once(&outbox->overflow, LOG_LEVEL_ERROR,
+             "%s is far behind, so waiting webhook messages would not survive a restart",
+             outbox->path);
+    free(change.message);
+}
+
+void outbox_save(struct outbox *outbox, const struct message *message)
+{
+    struct message *copy = message_new(message->body);
+    memcpy(copy, message, offsetof(struct message, body));
+    submit(outbox, (struct change){CHANGE_SAVE, copy, 0}, message->webhook);
+}
+
+void outbox_mark(struct outbox *outbox, const char *webhook, int64_t sequence)
+{
+    submit(outbox, (struct change){CHANGE_MARK, message_new(""), sequence}, webhook);
+}
+
+void outbox_forget(struct outbox *outbox, const char *webhook)
+{
+    submit(outbox, (struct change){CHANGE_FORGET, message_new(""), 0}, webhook);
+}

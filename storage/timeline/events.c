@@ -1,0 +1,280 @@
+/* Reading events. index/event_store.c writes them. */
+#include "storage/timeline/events.h"
+
+#include "storage/core.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+static const char *const type_names[EVENT_TYPE_COUNT] = {
+    [EVENT_MOTION] = "motion",
+    [EVENT_VIDEO_LOSS] = "video_loss",
+    [EVENT_TAMPER] = "tamper",
+    [EVENT_AUDIO] = "audio",
+    [EVENT_STANDARD_CHANGE] = "standard_change",
+    [EVENT_DEVICE_FAULT] = "device_fault",
+    [EVENT_STORAGE_FAULT] = "storage_fault",
+    [EVENT_CLOCK_STEP] = "clock_step",
+    [EVENT_EXTERNAL] = "external",
+    [EVENT_DOWNTIME] = "downtime",
+};
+
+const char *event_type_name(enum event_type type)
+{
+    return type_names[type];
+}
+
+int event_type_parse(const char *name)
+{
+    for (int type = 0; type < EVENT_TYPE_COUNT; type++)
+        if (strcmp(name, type_names[type]) == 0)
+            return type;
+    return -EINVAL;
+}
+
+/* An event's place in the order of a query. */
+struct key {
+    int64_t start, id;
+};
+
+/* The latest keys found so far: one more than a page, to tell whether there is another. */
+struct page {
+    struct key before, *keys;
+    size_t count, wanted;
+};
+
+/* The events that the database keeps together, in order of start. */
+struct shelf {
+    char channel[ID_SIZE];
+    int type;
+    int64_t reach;
+};
+
+static bool is_later(struct key a, struct key b)
+{
+    return a.start != b.start ? a.start > b.start : a.id > b.id;
+}
+
+/* Returns false if the page is full of later ones. */
+static bool page_offer(struct page *page, struct key key)
+{
+    if (page->count == page->wanted && !is_later(key, page->keys[page->count - 1]))
+        return false;
+    size_t place = MIN(page->count, page->wanted - 1);
+    for (; place > 0 && is_later(key, page->keys[place - 1]); place--)
+        page->keys[place] = page->keys[place - 1];
+    page->keys[place] = key;
+    page->count = MIN(page->count + 1, page->wanted);
+    return true;
+}
+
+static bool filter_wants(const struct event_filter *filter, const char *channel, int type)
+{
+    if (filter->types && (type < 0 || type >= EVENT_TYPE_COUNT || !(filter->types & 1U << type)))
+        return false;
+    for (size_t i = 0; filter->channels && i < filter->channel_count; i++)
+        if (strcmp(filter->channels[i], channel) == 0)
+            return true;
+    return !filter->channels;
+}
+
+static bool next_shelf(struct db *db, struct shelf *shelf)
+{
+    sqlite3_stmt *row = db_query(db,
+                                 "SELECT channel, type, reach FROM events"
+                                 " WHERE (channel, type, reach) >= (?, ?, ?) ORDER BY 1, 2, 3",
+                                 "til", shelf->channel, shelf->type, shelf->reach + 1);
+    if (!db_next(db, row))
+        return false;
+    shelf->type = sqlite3_column_int(row, 1);
+    shelf->reach = sqlite3_column_int64(row, 2);
+    return TEXT_COPY(shelf->channel, db_text(row, 0));
+}
+
+static void search_shelf(struct db *db, const struct shelf *shelf, int64_t start, struct page *page)
+{
+    sqlite3_stmt *row =
+        db_query(db,
+                 "SELECT start, id FROM events WHERE channel = ?1 AND type = ?2 AND reach = ?3"
+                 " AND start BETWEEN ?4 - ?3 AND ?5 AND (stop > ?4 OR start >= ?4)"
+                 " ORDER BY start DESC, id DESC",
+                 "tilll", shelf->channel, shelf->type, shelf->reach, start, page->before.start);
+    while (db_next(db, row)) {
+        struct key key = {sqlite3_column_int64(row, 0), sqlite3_column_int64(row, 1)};
+        if (is_later(page->before, key) && !page_offer(page, key))
+            break;
+    }
+}
+
+static bool load(struct db *db, int64_t id, struct event_record *event)
+{
+    sqlite3_stmt *row = db_query(db, "SELECT " EVENT_COLUMNS " FROM events WHERE id = ?", "l", id);
+    bool found = db_next(db, row);
+    if (found)
+        event_store_read(row, event);
+    return found;
+}
+
+static void take_if_same(void *context, const struct event_record *pending)
+{
+    struct event_record *event = context;
+    if (pending->id != event->id)
+        return;
+    bool has_thumbnail = event->has_thumbnail;
+    *event = *pending;
+    event->has_thumbnail = has_thumbnail;
+}
+
+/* The same, but what is still pending counts too. */
+static bool load_latest(struct storage *storage, struct db *db, int64_t id,
+                        struct event_record *event)
+{
+    *event = (struct event_record){.id = id, .type = EVENT_TYPE_COUNT};
+    load(db, id, event);
+    event_store_visit_pending(&storage->events, take_if_same, event);
+    return event->type != EVENT_TYPE_COUNT;
+}
+
+static bool parse_cursor(const char *text, struct key *key)
+{
+    if (strlen(text) != 32 || strspn(text, "0123456789abcdef") != 32)
+        return false;
+    char start[17];
+    TEXT_COPY(start, text);
+    key->start = index_time((int64_t)strtoull(start, NULL, 16));
+    key->id = (int64_t)strtoull(text + 16, NULL, 16);
+    return true;
+}
+
+static int borrow_up_to_date(struct storage *storage, struct db **db, struct error *err)
+{
+    event_store_commit(storage, NULL);
+    return pool_borrow(&storage->events.pool, db, err);
+}
+
+/* Not for a replay: a start waits for that, and the newest events are recovered first. */
+static int borrow_recovered(struct storage *storage, struct db **db, struct error *err)
+{
+    event_recovery_await(storage);
+    return borrow_up_to_date(storage, db, err);
+}
+
+static int finish(struct storage *storage, struct db *db, struct event_list *list,
+                  struct error *err)
+{
+    int result = pool_return(&storage->events.pool, db, err);
+    if (result < 0) {
+        free(list->items);
+        *list = (struct event_list){0};
+    }
+    return result;
+}
+
+/* An event that the database cannot take may be the very one that says why. */
+struct overlay {
+    const struct event_filter *filter;
+    struct page *page;
+};
+
+static void offer_pending(void *context, const struct event_record *event)
+{
+    const struct overlay *overlay = context;
+    struct page *page = overlay->page;
+    struct key key = {event->start, event->id};
+    int64_t start = overlay->filter->start;
+    for (size_t i = 0; i < page->count; i++)
+        if (page->keys[i].id == key.id)
+            return;
+    if (filter_wants(overlay->filter, event->channel, event->type) && is_later(page->before, key) &&
+        (!event->end_sequence || event->end > start || event->start >= start))
+        page_offer(page, key);
+}
+
+int events_query(struct storage *storage, const struct event_filter *filter,
+                 struct event_list *list, struct event_cursor *next, struct error *err)
+{
+    *list = (struct event_list){0};
+    *next = (struct event_cursor){""};
+    size_t limit = CLAMP(filter->limit, 1, EVENTS_PAGE_MOST);
+    struct key keys[EVENTS_PAGE_MOST + 1], resume;
+    struct page page = {.before = {index_time(filter->end), 0}, .keys = keys, .wanted = limit + 1};
+    if (filter->cursor && filter->cursor[0]) {
+        if (!parse_cursor(filter->cursor, &resume))
+            return error_set(err, -EINVAL, "the cursor is not one that a page of events gave");
+        if (is_later(page.before, resume))
+            page.before = resume;
+    }
+
+    struct db *db;
+    int result = borrow_recovered(storage, &db, err);
+    if (result < 0)
+        return result;
+    for (struct shelf shelf = {0}; next_shelf(db, &shelf);)
+        if (filter_wants(filter, shelf.channel, shelf.type))
+            search_shelf(db, &shelf, index_time(filter->start), &page);
+    event_store_visit_pending(&storage->events, offer_pending, &(struct overlay){filter, &page});
+
+    list->items = xcalloc(MIN(page.count, limit), sizeof(*list->items));
+    for (size_t i = 0; i < MIN(page.count, limit); i++)
+        list->count += load_latest(storage, db, keys[i].id, &list->items[list->count]);
+    if (page.count > limit)
+        snprintf(next->text, sizeof(next->text), "%016" PRIx64 "%016" PRIx64, keys[limit - 1].start,
+                 keys[limit - 1].id);
+    return finish(storage, db, list, err);
+}
+
+int events_get(struct storage *storage, int64_t id, struct event_record *event, struct error *err)
+{
+    struct db *db;
+    int result = borrow_recovered(storage, &db, err);
+    if (result < 0)
+        return result;
+    bool found = load_latest(storage, db, id, event);
+    result = pool_return(&storage->events.pool, db, err);
+    return result < 0 || found ? result : error_set(err, -ENOENT, "there is no event %" PRId64, id);
+}
+
+int events_thumbnail(struct storage *storage, int64_t id, void **jpeg, size_t *size,
+                     struct error *err)
+{
+    struct db *db;
+    int result = borrow_recovered(storage, &db, err);
+    if (result < 0)
+        return result;
+    sqlite3_stmt *row = db_query(db, "SELECT jpeg FROM thumbnails WHERE id = ?", "l", id);
+    const void *bytes = db_next(db, row) ? sqlite3_column_blob(row, 0) : NULL;
+    *size = bytes ? sqlite3_column_bytes(row, 0) : 0;
+    *jpeg = bytes ? memcpy(xcalloc(1, *size), bytes, *size) : NULL;
+    result = pool_return(&storage->events.pool, db, err);
+    if (*jpeg)
+        return 0;
+    return result < 0 ? result : error_set(err, -ENOENT, "event %" PRId64 " has no thumbnail", id);
+}
+
+int events_replay(struct storage *storage, int64_t after, int limit, struct event_list *list,
+                  struct error *err)
+{
+    *list = (struct event_list){0};
+    limit = CLAMP(limit, 1, EVENTS_PAGE_MOST);
+    struct db *db;
+    int result = borrow_up_to_date(storage, &db, err);
+    if (result < 0)
+        return result;
+    list->items = xcalloc(limit, sizeof(*list->items));
+    sqlite3_stmt *row = db_query(db,
+                                 "SELECT id, id FROM events WHERE id > ?1 UNION ALL"
+                                 " SELECT end_sequence, id FROM events WHERE end_sequence > ?1"
+                                 " ORDER BY 1 LIMIT ?2",
+                                 "li", MAX(after, 0), limit);
+    while (db_next(db, row)) {
+        struct event_record *event = &list->items[list->count];
+        if (!load(db, sqlite3_column_int64(row, 1), event))
+            continue;
+        if (sqlite3_column_int64(row, 0) == event->id)
+            event->end_sequence = event->end = 0;
+        list->count++;
+    }
+    return finish(storage, db, list, err);
+}

@@ -1,0 +1,260 @@
+#include "storage/timeline/segments.h"
+
+#include "common/files.h"
+#include "common/log.h"
+#include "storage/index/catalog.h"
+#include "storage/timeline/segments_private.h"
+#include "storage/volume/volume.h"
+
+#include <libavutil/mathematics.h>
+#include <stdlib.h>
+
+#define NOT_OPEN SIZE_MAX
+
+int64_t segment_date(const struct segment *segment, int64_t pts)
+{
+    return segment->start + av_rescale(pts, segment->end - segment->start, segment->duration);
+}
+
+int64_t segment_pts(const struct segment *segment, int64_t utc)
+{
+    return av_rescale(utc - segment->start, segment->duration, segment->end - segment->start);
+}
+
+static bool is_wanted(const struct segment_query *query, const struct segment_info *info)
+{
+    return info->start < query->end && info->end > query->start &&
+           (!query->recording || query->recording == info->recording);
+}
+
+static struct segment_item *add_item(struct segment_list *list, const struct segment_info *info,
+                                     const struct mp4_tracks *tracks)
+{
+    if (list->count == list->capacity) {
+        list->capacity = MAX(2 * list->capacity, 16);
+        list->items = xreallocarray(list->items, list->capacity, sizeof(*list->items));
+    }
+    struct segment_item *item = &list->items[list->count++];
+    *item = (struct segment_item){
+        .info = *info,
+        .segment = {.id = info->id,
+                    .recording = info->recording,
+                    .start = info->start,
+                    .end = info->end,
+                    .duration = info->duration,
+                    .size = info->size,
+                    .video = track_format_ref(tracks->video),
+                    .audio = track_format_ref(tracks->audio)},
+    };
+    return item;
+}
+
+static void pin_and_add_drafts(struct segment_list *list, const struct segment_query *query)
+{
+    struct storage *storage = list->storage;
+    pthread_mutex_lock(&storage->deleting);
+    storage_lock(storage);
+    list->pin =
+        (struct pin){.start = query->start, .end = query->end, .last_id = storage->ledger.last_id};
+    TEXT_COPY(list->pin.channel, query->channel);
+    LIST_INSERT_HEAD(&storage->pins, &list->pin, link);
+
+    const struct draft *draft;
+    TAILQ_FOREACH (draft, &storage->drafts, link) {
+        if (!draft_shows(draft, query->channel) || !is_wanted(query, &draft->info))
+            continue;
+        struct segment_item *item = add_item(list, &draft->info, &draft->tracks);
+        item->segment.growing = draft_is_growing(draft);
+        mp4_put(&item->samples, draft->log.bytes.data, draft->log.bytes.size);
+    }
+    storage_unlock(storage);
+    pthread_mutex_unlock(&storage->deleting);
+}
+
+static bool is_among(const struct segment_item *items, size_t count, int64_t id)
+{
+    for (size_t i = 0; i < count; i++)
+        if (items[i].info.id == id)
+            return true;
+    return false;
+}
+
+/* One bad row says nothing about the rest of the index. Players ask often, so it is told once. */
+static void report_unusable(const struct segment_info *info)
+{
+    static _Atomic int64_t told[256];
+    if (atomic_exchange(&told[(uint64_t)info->id % ARRAY_LEN(told)], info->id) != info->id)
+        log_warning("%s is left out of playback and exports, since its picture format or its "
+                    "length cannot be used; dvrd fsck checks the file",
+                    segment_path(info).file);
+}
+
+static void add_indexed(struct segment_list *list, struct db *db, const struct segment_query *query)
+{
+    size_t drafts = list->count;
+    struct mp4_tracks tracks = {0};
+    int64_t format = 0;
+    sqlite3_stmt *row =
+        db_query(db, "SELECT " SEGMENT_COLUMNS ", format FROM segments WHERE" SEGMENT_TOUCHES,
+                 "tll", query->channel, index_time(query->start), index_time(query->end));
+    while (list->count <= SEGMENTS_MOST && db_next(db, row)) {
+        struct segment_info info = catalog_read(row);
+        if (!is_wanted(query, &info) || is_among(list->items, drafts, info.id))
+            continue;
+        if (format != sqlite3_column_int64(row, SEGMENT_COLUMN_COUNT)) {
+            format = sqlite3_column_int64(row, SEGMENT_COLUMN_COUNT);
+            catalog_unload_tracks(&tracks);
+            catalog_load_tracks(db, format, &tracks);
+        }
+        if (tracks.video && info.duration > 0 && info.end > info.start)
+            add_item(list, &info, &tracks);
+        else if (!db_has_failed(db))
+            report_unusable(&info);
+    }
+    catalog_unload_tracks(&tracks);
+}
+
+static int by_id(const void *left, const void *right)
+{
+    const struct segment_item *a = left, *b = right;
+    return compare_integers(a->info.id, b->info.id);
+}
+
+int segments_open(struct segment_list **opened, struct storage *storage,
+                  const struct segment_query *query, struct error *err)
+{
+    storage_await_recovery(storage);
+    struct segment_list *list = xcalloc(1, sizeof(*list));
+    *list = (struct segment_list){.storage = storage, .open_index = NOT_OPEN, .fd = -1};
+    pin_and_add_drafts(list, query);
+
+    struct db *db;
+    int result = index_borrow(&storage->index, &db, err);
+    if (result == 0) {
+        add_indexed(list, db, query);
+        result = index_return(&storage->index, db, err);
+    }
+    if (result == 0 && list->count > SEGMENTS_MOST)
+        result = error_set(err, -E2BIG, "that is over %d segments: ask for a shorter range",
+                           SEGMENTS_MOST);
+    if (result < 0) {
+        segments_close(list);
+        return result;
+    }
+    if (list->count)
+        qsort(list->items, list->count, sizeof(*list->items), by_id);
+    *opened = list;
+    return 0;
+}
+
+void segment_item_close(struct segment_item *item)
+{
+    track_format_unref(&item->segment.video);
+    track_format_unref(&item->segment.audio);
+    mp4_buffer_close(&item->samples);
+}
+
+void segments_close(struct segment_list *list)
+{
+    if (!list)
+        return;
+    storage_lock(list->storage);
+    LIST_REMOVE(&list->pin, link);
+    storage_unlock(list->storage);
+    for (size_t i = 0; i < list->count; i++)
+        segment_item_close(&list->items[i]);
+    file_close(&list->fd);
+    archive_reader_close(&list->archive);
+    free(list->items);
+    free(list);
+}
+
+size_t segments_count(const struct segment_list *list)
+{
+    return list->count;
+}
+
+const struct segment *segments_at(const struct segment_list *list, size_t index)
+{
+    return &list->items[index].segment;
+}
+
+int segments_check_archive(const struct segment_list *list, struct error *err)
+{
+    for (size_t i = 0; i < list->count; i++)
+        if (list->items[i].info.disk == NO_DISK)
+            return archive_check(list->storage, err);
+    return 0;
+}
+
+int segments_load_samples(struct segment_list *list, size_t index, struct sample_table *table,
+                          struct error *err)
+{
+    *table = (struct sample_table){0};
+    const struct segment_item *item = &list->items[index];
+    if (item->samples.size)
+        return sample_log_decode(item->samples.data, item->samples.size, item->info.size, table,
+                                 err);
+
+    struct db *db;
+    int result = index_borrow(&list->storage->index, &db, err);
+    if (result < 0)
+        return result;
+    struct mp4_buffer log = {0};
+    catalog_load_samples(db, item->info.id, &log);
+    result = index_return(&list->storage->index, db, err);
+    if (result == 0 && log.size == 0)
+        result = error_set(err, -ENODEV, "%s has left the index", segment_path(&item->info).file);
+    if (result == 0)
+        result = sample_log_decode(log.data, log.size, item->info.size, table, err);
+    mp4_buffer_close(&log);
+    return result;
+}
+
+void segments_ask_for_scan(struct storage *storage, int disk)
+{
+    storage_lock(storage);
+    struct volume *volume = volumes_find(storage, disk);
+    if (volume)
+        volume->scan_wanted = true;
+    storage_unlock(storage);
+}
+
+static int read_local(struct segment_list *list, size_t index, int64_t offset, void *buffer,
+                      size_t size, struct error *err)
+{
+    const struct segment_info *info = &list->items[index].info;
+    int result = 0;
+    if (list->open_index != index) {
+        file_close(&list->fd);
+        result = volumes_open_segment(list->storage, info, err);
+        list->fd = MAX(result, -1);
+        list->open_index = result < 0 ? NOT_OPEN : index;
+    }
+    if (result >= 0 && file_read(list->fd, buffer, size, offset) < 0)
+        result = error_errno(err, "cannot read %s", segment_path(info).file);
+    if (result != -ENOENT && result != -ENODATA)
+        return MIN(result, 0);
+    segments_ask_for_scan(list->storage, info->disk);
+    return -ENODEV;
+}
+
+int segments_read(struct segment_list *list, size_t index, int64_t offset, void *buffer,
+                  size_t size, struct error *err)
+{
+    const struct segment_info *info = &list->items[index].info;
+    if (offset < 0 || offset > info->size || size > (size_t)(info->size - offset))
+        return error_set(err, -EINVAL, "that is beyond the end of %s", segment_path(info).file);
+    /* Once the archive has stood in for a file, a failing disk is not tried again for it. */
+    bool remote = info->disk == NO_DISK || list->archive.id == info->id;
+    int result = remote ? -ENODEV : read_local(list, index, offset, buffer, size, err);
+    if (result < 0 && info->archived)
+        result = archive_read(&list->archive, list->storage, info, offset, buffer, size, err);
+    return result;
+}
+
+void segments_close_file(struct segment_list *list)
+{
+    file_close(&list->fd);
+    list->open_index = NOT_OPEN;
+}

@@ -1,0 +1,221 @@
+/* Takes on drafts, and appends their packets to their files four times a second. */
+#include "common/files.h"
+#include "storage/volume/health.h"
+#include "storage/volume/marker.h"
+
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#define ROUND                 (250 * MILLISECOND)
+#define WAIT_FOR_SOUND        (300 * MILLISECOND) /* the header must say whether there is any */
+#define MOST_FRAGMENT_PACKETS 256
+
+/* One write: made and done without the lock. */
+struct addition {
+    struct packet_batch batch;
+    int64_t step_pts;
+    struct mp4_buffer bytes;
+    struct mp4_sample *samples;
+    uint32_t fragments;
+    int fd, folder;
+};
+
+static int64_t next_picture_dts(const struct packet_batch *batch, size_t from)
+{
+    for (size_t i = from; i < batch->count; i++)
+        if (packet_is_video(batch->packets[i]))
+            return batch->packets[i]->dts;
+    return 0;
+}
+
+static void compose(const struct storage *storage, const struct draft *draft,
+                    const struct segment_info *info, struct addition *addition)
+{
+    if (info->size == 0) {
+        char *note = segment_note_format(info, storage->ledger.recorder);
+        mp4_write_init(&addition->bytes, &draft->tracks, note);
+        free(note);
+    }
+    const struct packet_batch *batch = &addition->batch;
+    addition->samples = xcalloc(batch->count, sizeof(*addition->samples));
+    for (size_t done = 0, count; done < batch->count; done += count) {
+        count = MIN(batch->count - done, MOST_FRAGMENT_PACKETS);
+        const struct packet *first = batch->packets[done];
+        int64_t drift = first->utc - info->start - (first->pts - draft->first_pts);
+        bool stepped = addition->step_pts && first->pts >= addition->step_pts;
+        struct mp4_fragment fragment = {
+            .sequence = ++addition->fragments,
+            .origin = draft->origin,
+            .next_dts = next_picture_dts(batch, done + count),
+            /* Sound may be the first to be dated after a step, which only pictures announce. */
+            .dated = !stepped && (packet_is_video(first) || llabs(drift) < SECOND / 2),
+            .checksum = true,
+        };
+        mp4_write_fragment(&addition->bytes, &draft->tracks, &fragment, batch->packets + done,
+                           count, addition->samples + done);
+    }
+}
+
+/* It gets its name only once it plays. */
+static int create_file(int root, const struct segment_info *info, struct addition *addition,
+                       struct error *err)
+{
+    struct segment_path path = segment_path(info);
+    struct segment_file unnamed = segment_file_with(path.file, SUFFIX_NEW);
+
+    int flags = O_WRONLY | O_CREAT | O_TRUNC | O_NOFOLLOW | O_CLOEXEC;
+    /* The janitor removes folders as they become empty, which may be just now. */
+    for (int attempt = 0; attempt < 3 && addition->fd < 0; attempt++)
+        if (folder_create(root, path.folder) == 0)
+            addition->fd = openat(root, unnamed.name, flags, 0640);
+    if (addition->fd >= 0 && (addition->folder = folder_open(root, path.folder)) >= 0 &&
+        file_write(addition->fd, addition->bytes.data, addition->bytes.size, 0) == 0 &&
+        renameat(root, unnamed.name, root, path.file) == 0)
+        return 0;
+
+    int result = error_errno(err, "cannot write %s", path.file);
+    unlinkat(root, unnamed.name, 0);
+    file_close(&addition->fd);
+    file_close(&addition->folder);
+    return result;
+}
+
+static int append(const struct segment_info *info, const struct addition *addition, bool *torn,
+                  struct error *err)
+{
+    if (file_write(addition->fd, addition->bytes.data, addition->bytes.size, info->size) == 0)
+        return 0;
+    int result = error_errno(err, "cannot write %s", segment_path(info).file);
+    *torn = ftruncate(addition->fd, info->size) < 0;
+    return result;
+}
+
+static void note_written(struct storage *storage, struct draft *draft,
+                         const struct addition *addition)
+{
+    if (draft->fd < 0) {
+        draft->fd = addition->fd;
+        draft->folder = addition->folder;
+    }
+    sample_log_add(&draft->log, addition->samples, addition->batch.count, draft->info.size);
+    for (size_t i = 0; i < addition->batch.count; i++)
+        draft->pictures_unwritten -= !addition->samples[i].audio;
+    draft_count_written(storage, draft, (int64_t)addition->bytes.size);
+    draft->fragments = addition->fragments;
+    draft->unsynced = true;
+    draft_measure(draft);
+}
+
+/* Nothing of it is on this disk, so it can go whole to another. */
+static void hand_back(struct draft *draft, struct packet_batch *batch)
+{
+    struct packet_batch *later = &draft->queue;
+    batch->capacity = batch->count + later->count;
+    batch->packets = xreallocarray(batch->packets, batch->capacity, sizeof(struct packet *));
+    for (size_t i = 0; i < later->count; i++)
+        batch->packets[batch->count++] = later->packets[i];
+    free(later->packets);
+    *later = *batch;
+    *batch = (struct packet_batch){0};
+    draft->queued_at = draft->begun_at;
+    draft->stage = DRAFT_WAITING;
+    draft->volume = NULL;
+    draft->info.disk = NO_DISK;
+    if (draft->owner)
+        draft->owner->refused = true;
+}
+
+/* Lets go of the lock meanwhile. */
+static void write_queue(struct volume *volume, struct draft *draft)
+{
+    struct storage *storage = volume->storage;
+    struct segment_info info = draft->info;
+    struct addition addition = {.batch = draft->queue,
+                                .step_pts = draft->step_pts,
+                                .fragments = draft->fragments,
+                                .fd = draft->fd,
+                                .folder = -1};
+    draft->queue = (struct packet_batch){0};
+    draft->in_hand = true;
+    storage_unlock(storage);
+
+    struct error why;
+    bool torn = false;
+    worker_step(&volume->scribe);
+    compose(storage, draft, &info, &addition);
+    int result = info.size ? append(&info, &addition, &torn, &why)
+                           : create_file(volume->root, &info, &addition, &why);
+
+    storage_lock(storage);
+    draft->in_hand = false;
+    if (result == 0) {
+        note_written(storage, draft, &addition);
+    } else if (info.size == 0) {
+        hand_back(draft, &addition.batch);
+    } else {
+        draft_count_loss(storage, draft->owner, addition.batch.count);
+        draft_abandon(storage, draft);
+    }
+    if (result < 0)
+        volume_fail(volume, result, &why);
+    volume->scan_wanted |= torn;
+    draft_batch_free(storage, &addition.batch);
+    mp4_buffer_close(&addition.bytes);
+    free(addition.samples);
+}
+
+static bool should_take(const struct volume *volume, const struct draft *draft)
+{
+    const struct storage *storage = volume->storage;
+    return draft->stage == DRAFT_WAITING && draft->queue.count &&
+           (draft->tracks.audio || !draft->owner || storage->flushing ||
+            draft->info.recording != draft->info.id ||
+            real_now() - draft->begun_at >= WAIT_FOR_SOUND) &&
+           volumes_choose(storage, &draft->info) == volume;
+}
+
+static void write_drafts(struct volume *volume)
+{
+    struct storage *storage = volume->storage;
+    struct draft *draft;
+    TAILQ_FOREACH (draft, &storage->drafts, link) {
+        if (should_take(volume, draft)) {
+            draft->stage = DRAFT_WRITING;
+            draft->volume = volume;
+            draft->info.disk = volume->disk;
+        }
+        if (draft->volume != volume || draft->stage != DRAFT_WRITING)
+            continue;
+        if (draft->queue.count)
+            write_queue(volume, draft);
+        if (draft->stage == DRAFT_WRITING && !draft->owner && draft->queue.count == 0) {
+            draft->stage = DRAFT_WRITTEN;
+            worker_kick(&volume->syncer);
+        }
+    }
+}
+
+void scribe_run(void *argument)
+{
+    struct volume *volume = argument;
+    struct storage *storage = volume->storage;
+    struct volume_health health = {0};
+    int64_t sync_at = 0, rest;
+    do {
+        health_check(volume, &health);
+        storage_lock(storage);
+        write_drafts(volume);
+        int64_t sync_interval = storage->config.sync_interval;
+        storage_unlock(storage);
+
+        /* Straight after a round, a sync covers the most. */
+        if (period_due(&sync_at, sync_interval)) {
+            volume->sync_due = true;
+            worker_kick(&volume->syncer);
+        }
+        rest = CLAMP(sync_at - real_now(), 0, ROUND);
+    } while (worker_rest(&volume->scribe, rest));
+    marker_detach(volume);
+}
