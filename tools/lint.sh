@@ -26,18 +26,8 @@ lint_c() {
             -Xclang -analyzer-config -Xclang max-nodes=40000 2> >(grep -v ' generated\.$' >&2)
 }
 
-# Includes point one way: daemon > api > recorder > hw, storage > media > common.
 lint_layers() {
-    local -A above=(
-        [common]='daemon|api|recorder|hw|storage|media' [media]='daemon|api|recorder|hw|storage'
-        [hw]='daemon|api|recorder|storage' [storage]='daemon|api|recorder|hw'
-        [recorder]='daemon|api' [api]='daemon'
-    )
-    local layer status=0
-    for layer in "${!above[@]}"; do
-        if grep -rsnE "^#include \"(${above[$layer]}|tests)/" "$layer"; then status=1; fi
-    done
-    return $status
+    files_matching '\.[ch]$' "$@" | sed '/^tests\//d' | xargs -r awk -f tools/layers.awk tools/layers.txt
 }
 
 lint_shell() {
