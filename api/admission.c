@@ -68,7 +68,7 @@ char *request_sublink(const struct request *request, const char *target)
 
 static void enter_handler(struct request *request)
 {
-    if (intake_json(request))
+    if (request_read_json(request))
         request_continue(request, request->route->lane, request->route->handle);
 }
 
@@ -173,7 +173,7 @@ static bool may_use_spare_room(const struct request *request)
             !(request->route->flags & (ROUTE_LINKABLE | ROUTE_WEBSOCKET)));
 }
 
-void gate_admit(struct request *request)
+void admission_check(struct request *request)
 {
     site_read(request);
     strip_root(request);

@@ -3,4 +3,4 @@
 
 #include "api/handler/handler.h"
 
-void gate_admit(struct request *request);
+void admission_check(struct request *request);

@@ -25,14 +25,14 @@ void request_audit(struct request *request, const char *action, const char *form
     TEXT_COPY(request->audit->detail, detail);
 }
 
-bool trail_is_due(const struct request *request)
+bool request_audit_is_due(const struct request *request)
 {
     return request->audit && (request->reply.status < 400 || request->audit_failure);
 }
 
 static bool continues_download(struct request *request)
 {
-    struct trail *trail = &request->api->trail;
+    struct request_audit *trail = &request->api->audit;
     uint64_t fingerprint;
     crypto_shorthash((unsigned char *)&fingerprint, (const unsigned char *)request->audit,
                      sizeof(*request->audit), request->api->link_key);
@@ -46,7 +46,7 @@ static bool continues_download(struct request *request)
     return false;
 }
 
-void trail_write(struct request *request)
+void request_audit_write(struct request *request)
 {
     struct audit_entry *entry = request->audit;
     bool by_link = request->credential.kind == CREDENTIAL_LINK;

@@ -4,7 +4,7 @@
 #include "api/handler/handler.h"
 
 /* Zero it to start. */
-struct trail {
+struct request_audit {
     struct {
         uint64_t fingerprint;
         int64_t until;
@@ -13,6 +13,6 @@ struct trail {
 };
 
 /* Whether the request, which has its reply, has left an entry to be written. */
-bool trail_is_due(const struct request *request);
+bool request_audit_is_due(const struct request *request);
 /* On LANE_AUDIT. */
-void trail_write(struct request *request);
+void request_audit_write(struct request *request);

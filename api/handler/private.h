@@ -29,7 +29,7 @@ struct api {
     struct throttle *throttle;
     struct revocation *revocation;
     struct live *live;
-    struct trail trail;
+    struct request_audit audit;
     atomic_int uses_waiting; /* to be written; see credential.c */
 
     LIST_HEAD(, request) requests; /* those whose client is still there */

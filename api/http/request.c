@@ -119,9 +119,9 @@ static bool hand_to_worker(struct request *request)
 
 static bool hand_to_audit(struct request *request)
 {
-    if (!trail_is_due(request))
+    if (!request_audit_is_due(request))
         return false;
-    request_continue(request, LANE_AUDIT, trail_write);
+    request_continue(request, LANE_AUDIT, request_audit_write);
     if (hand_to_worker(request))
         return true;
     log_warning("too busy to add %s to the audit log", request->audit->action);
@@ -147,7 +147,7 @@ static void advance(struct request *request)
 void request_start(struct request *request)
 {
     if (!request->reply.status)
-        request_continue(request, LANE_MAIN, gate_admit);
+        request_continue(request, LANE_MAIN, admission_check);
     advance(request);
 }
 

@@ -23,7 +23,7 @@ static void refuse_body(struct request *request)
     reply_problem(request, 413, "the body is longer than %d bytes", LIMIT_BODY);
 }
 
-bool intake_headers(struct request *request, const char *method, const char *path)
+bool request_read_headers(struct request *request, const char *method, const char *path)
 {
     struct MHD_Connection *handle = request->connection->handle;
     request->method = xstrdup(method);
@@ -45,7 +45,7 @@ bool intake_headers(struct request *request, const char *method, const char *pat
     return !request->reply.status;
 }
 
-bool intake_body(struct request *request, const char *data, size_t size)
+bool request_read_body(struct request *request, const char *data, size_t size)
 {
     size_t before = request->upload_size;
     request->upload_size += size;
@@ -96,7 +96,7 @@ static const char *explain(const json_error_t *error)
     }
 }
 
-bool intake_json(struct request *request)
+bool request_read_json(struct request *request)
 {
     if (is_too_deep(request->upload, request->upload_size)) {
         reply_problem(request, 400, "the body is nested more than %d deep", LIMIT_JSON_DEPTH);

@@ -4,8 +4,8 @@
 #include "api/handler/handler.h"
 
 /* False if the request is refused without waiting for its body; it then has a reply. */
-bool intake_headers(struct request *request, const char *method, const char *path);
+bool request_read_headers(struct request *request, const char *method, const char *path);
 /* False if the client is to be dropped. */
-bool intake_body(struct request *request, const char *data, size_t size);
+bool request_read_body(struct request *request, const char *data, size_t size);
 /* Parses the body, for request_body(). Replies and returns false if it is no JSON object. */
-bool intake_json(struct request *request);
+bool request_read_json(struct request *request);

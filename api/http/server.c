@@ -213,11 +213,11 @@ static enum MHD_Result on_request(void *server, struct MHD_Connection *handle UN
     if (connection->cut)
         return MHD_NO;
     if (!request->path) {
-        connection->linger = !intake_headers(request, method, path);
+        connection->linger = !request_read_headers(request, method, path);
         return connection->linger ? reply_send(request) : MHD_YES;
     }
     if (*size) {
-        bool wanted = intake_body(request, data, *size);
+        bool wanted = request_read_body(request, data, *size);
         *size = 0;
         return wanted ? MHD_YES : MHD_NO;
     }
