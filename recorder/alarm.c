@@ -16,8 +16,8 @@ static void choose_hold(struct alarm *alarm, int64_t now)
     alarm->hold = alarm->flapping ? MAX(alarm->hold, wanted) : USUAL_HOLD;
 }
 
-void alarm_follow(struct alarm *alarm, struct journal *journal, const struct wallclock *wall,
-                  struct alarm_subject subject, const char *cause)
+void alarm_follow(struct alarm *alarm, struct event_reporter *reporter,
+                  const struct wallclock *wall, struct alarm_subject subject, const char *cause)
 {
     bool was_active = alarm->active;
     alarm->active = cause[0];
@@ -37,21 +37,21 @@ void alarm_follow(struct alarm *alarm, struct journal *journal, const struct wal
     json_object_update(details, subject.details);
     struct event_news news = {subject.type, subject.channel, wallclock_now(wall), details, NULL};
     if (open)
-        journal_revise(journal, &alarm->event, details, NULL);
+        event_reporter_revise(reporter, &alarm->event, details, NULL);
     else
-        journal_start(journal, &alarm->event, &news);
+        event_reporter_start(reporter, &alarm->event, &news);
 }
 
-void alarm_tick(struct alarm *alarm, struct journal *journal, const struct wallclock *wall)
+void alarm_tick(struct alarm *alarm, struct event_reporter *reporter, const struct wallclock *wall)
 {
     if (!alarm->active && clock_now(wall->clock) - alarm->cleared_at >= alarm->hold)
-        alarm_end(alarm, journal, wall);
+        alarm_end(alarm, reporter, wall);
 }
 
-void alarm_end(struct alarm *alarm, struct journal *journal, const struct wallclock *wall)
+void alarm_end(struct alarm *alarm, struct event_reporter *reporter, const struct wallclock *wall)
 {
     if (alarm->active)
         alarm->cleared_at = clock_now(wall->clock);
     alarm->active = false;
-    journal_end(journal, &alarm->event, wallclock_date(wall, alarm->cleared_at));
+    event_reporter_end(reporter, &alarm->event, wallclock_date(wall, alarm->cleared_at));
 }

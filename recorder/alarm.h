@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "recorder/journal.h"
+#include "recorder/event_reporter.h"
 
 /* Zero it to start. It may be moved. */
 struct alarm {
@@ -23,11 +23,11 @@ struct alarm_subject {
 };
 
 /* Says what is wrong just now; an empty cause is nothing. Also call alarm_tick() often. */
-void alarm_follow(struct alarm *alarm, struct journal *journal, const struct wallclock *wall,
-                  struct alarm_subject subject, const char *cause);
-void alarm_tick(struct alarm *alarm, struct journal *journal, const struct wallclock *wall);
+void alarm_follow(struct alarm *alarm, struct event_reporter *reporter,
+                  const struct wallclock *wall, struct alarm_subject subject, const char *cause);
+void alarm_tick(struct alarm *alarm, struct event_reporter *reporter, const struct wallclock *wall);
 /* Ends its event without waiting. */
-void alarm_end(struct alarm *alarm, struct journal *journal, const struct wallclock *wall);
+void alarm_end(struct alarm *alarm, struct event_reporter *reporter, const struct wallclock *wall);
 
 /* Whether it belongs in a list of present faults. */
 static inline bool alarm_is_showing(const struct alarm *alarm)

@@ -10,7 +10,7 @@
 struct broadcast {
     struct channel *channel;
     LIST_HEAD(, viewer) viewers;
-    struct reel since_keyframe;
+    struct packet_buffer since_keyframe;
     uint64_t keyframes;
     struct mp4_tracks tracks;
     int64_t packet_at, sound_at; /* the dts of the last of each */
@@ -85,10 +85,10 @@ static void follow_stream(struct broadcast *broadcast, struct packet *packet)
         broadcast->sound_at = packet->dts;
     } else if (packet->key) {
         set_format(&broadcast->tracks.video, packet->format);
-        reel_clear(&broadcast->since_keyframe);
+        packet_buffer_clear(&broadcast->since_keyframe);
         broadcast->keyframes++;
     }
-    reel_add(&broadcast->since_keyframe, packet);
+    packet_buffer_add(&broadcast->since_keyframe, packet);
 
     /* A player stalls on a track that has fallen silent, so it must be told that it is gone. */
     bool paused = packet->dts - broadcast->packet_at > LIVE_LONGEST_PAUSE;
@@ -164,7 +164,7 @@ void viewer_leave(struct viewer *viewer)
     channel_unwatch(broadcast->channel);
     LIST_REMOVE(broadcast, link);
     tracks_set(&broadcast->tracks, (struct mp4_tracks){0});
-    reel_clear(&broadcast->since_keyframe);
+    packet_buffer_clear(&broadcast->since_keyframe);
     free(broadcast);
 }
 

@@ -19,7 +19,7 @@ static void wake(void *context)
 static void on_delivery(void *context, struct delivery delivery)
 {
     struct channel *channel = context;
-    intake_put(channel->intake, delivery);
+    frame_queue_put(channel->frames, delivery);
 }
 
 static void answer_snapshots(struct channel *channel, const AVFrame *picture)
@@ -35,17 +35,17 @@ static void answer_snapshots(struct channel *channel, const AVFrame *picture)
 
 static void take_notes(struct channel *channel)
 {
-    struct runner_note note;
-    while (runner_take_note(channel->runner, &note)) {
+    struct channel_thread_note note;
+    while (channel_thread_take_note(channel->thread, &note)) {
         if (note.kind == NOTE_DETECTION) {
             channel_follow_detection(channel, &note);
         } else if (note.kind == NOTE_SNAPSHOT) {
             bool live = channel->source.signal == SIGNAL_PRESENT;
             answer_snapshots(channel, live ? note.snapshot : NULL);
         } else if (channel->watchers > 0) {
-            JOURNAL_TELL(&channel->services->journal, packet, channel, note.packet)
+            TELL_LISTENERS(&channel->services->reporter, packet, channel, note.packet)
         }
-        runner_note_release(&note);
+        channel_thread_note_release(&note);
     }
 }
 
@@ -57,16 +57,16 @@ static void on_wake(evutil_socket_t fd UNUSED, short what UNUSED, void *context)
     take_notes(channel);
 }
 
-static struct runner_orders make_orders(const struct channel *channel)
+static struct channel_thread_orders make_orders(const struct channel *channel)
 {
     const struct channel_settings *settings = &channel->settings;
     int64_t now = wallclock_now(&channel->services->wall);
-    return (struct runner_orders){
-        .policy.mode = channel_is_paused(channel)
-                           ? RECORD_OFF
-                           : schedule_mode_at(&settings->schedule, settings->record, now),
-        .policy.pre_roll = llround(settings->pre_roll * SECOND),
-        .policy.post_roll = llround(settings->post_roll * SECOND),
+    return (struct channel_thread_orders){
+        .rules.mode = channel_is_paused(channel)
+                          ? RECORD_OFF
+                          : schedule_mode_at(&settings->schedule, settings->record, now),
+        .rules.pre_roll = llround(settings->pre_roll * SECOND),
+        .rules.post_roll = llround(settings->post_roll * SECOND),
         .watched = channel->watchers > 0,
         .external = channel->externals > 0,
         .reencode = channel->feed_config.reencode,
@@ -77,7 +77,7 @@ static struct runner_orders make_orders(const struct channel *channel)
 void channel_send_orders(struct channel *channel)
 {
     channel->orders = make_orders(channel);
-    runner_order(channel->runner, &channel->orders);
+    channel_thread_order(channel->thread, &channel->orders);
 }
 
 struct channel *channel_open(struct channel_services *services, const struct channel_config *config,
@@ -92,16 +92,16 @@ struct channel *channel_open(struct channel_services *services, const struct cha
     settings_resolve(&channel->settings, id, channel->stored, config->settings);
     memcpy(&channel->feed_config, &config->feed, sizeof(config->feed));
     settings_shape_feed(&channel->settings, device_driver(device), &channel->feed_config);
-    channel->share = INTAKE_FULL_SHARE;
+    channel->share = FRAME_QUEUE_FULL_SHARE;
     channel->rates.at = clock_now(services->wall.clock);
 
     channel->wake = must(event_new(services->base, -1, 0, on_wake, channel));
-    channel->intake = intake_new();
+    channel->frames = frame_queue_new();
     channel->orders = make_orders(channel);
-    struct runner_setup setup = {
-        id, services->journal.storage, &services->wall, channel->intake, wake, channel,
+    struct channel_thread_setup setup = {
+        id, services->reporter.storage, &services->wall, channel->frames, wake, channel,
     };
-    channel->runner = runner_start(&setup, &channel->settings.pipeline, &channel->orders);
+    channel->thread = channel_thread_start(&setup, &channel->settings.pipeline, &channel->orders);
 
     channel->device = device;
     struct feed_sink sink = {channel, on_delivery, wake};
@@ -112,17 +112,17 @@ struct channel *channel_open(struct channel_services *services, const struct cha
 
 void channel_stop(struct channel *channel)
 {
-    JOURNAL_TELL(&channel->services->journal, channel_closing, channel)
+    TELL_LISTENERS(&channel->services->reporter, channel_closing, channel)
     channel->watchers = 0;
     answer_snapshots(channel, NULL);
     device_remove_feed(channel->device, channel->feed);
     channel->feed = NULL;
-    runner_finish(channel->runner);
+    channel_thread_finish(channel->thread);
 }
 
 bool channel_has_stopped(struct channel *channel)
 {
-    return runner_has_finished(channel->runner);
+    return channel_thread_has_finished(channel->thread);
 }
 
 void channel_free(struct channel *channel)
@@ -130,8 +130,8 @@ void channel_free(struct channel *channel)
     take_notes(channel);
     channel_end_events(channel);
 
-    runner_free(channel->runner);
-    intake_free(channel->intake);
+    channel_thread_free(channel->thread);
+    frame_queue_free(channel->frames);
     event_free(channel->wake);
     json_decref(channel->stored);
     json_decref(channel->config.settings);
@@ -155,10 +155,10 @@ static void measure_rates(struct channel *channel)
 
 void channel_tick(struct channel *channel)
 {
-    if (make_orders(channel).policy.mode != channel->orders.policy.mode)
+    if (make_orders(channel).rules.mode != channel->orders.rules.mode)
         channel_send_orders(channel);
-    alarm_tick(&channel->loss, &channel->services->journal, &channel->services->wall);
-    alarm_tick(&channel->failure, &channel->services->journal, &channel->services->wall);
+    alarm_tick(&channel->loss, &channel->services->reporter, &channel->services->wall);
+    alarm_tick(&channel->failure, &channel->services->reporter, &channel->services->wall);
     measure_rates(channel);
 }
 
@@ -166,18 +166,18 @@ void channel_count_external(struct channel *channel, int change)
 {
     channel->externals += change;
     if (change > 0)
-        runner_request(channel->runner, RUNNER_PULSE);
+        channel_thread_request(channel->thread, REQUEST_SHORT_TRIGGER);
     channel_send_orders(channel);
 }
 
 bool channel_is_progressing(struct channel *channel)
 {
-    struct runner_status runner;
+    struct channel_thread_status thread;
     struct device_status device;
-    runner_read_status(channel->runner, &runner);
+    channel_thread_read_status(channel->thread, &thread);
     device_read_status(channel->device, &device);
     int64_t now = clock_now(channel->services->wall.clock);
-    return now - MIN(runner.progress_at, device.progress_at) < LONGEST_TURN;
+    return now - MIN(thread.progress_at, device.progress_at) < LONGEST_TURN;
 }
 
 const char *channel_id(const struct channel *channel)
@@ -191,18 +191,18 @@ static void describe_problem(const struct channel *channel, char problem[ERROR_S
         text_copy(problem, ERROR_SIZE, channel->failure.cause);
     else if (channel->loss.active)
         text_copy(problem, ERROR_SIZE, channel->loss.cause);
-    else if (channel->share < INTAKE_FULL_SHARE)
+    else if (channel->share < FRAME_QUEUE_FULL_SHARE)
         snprintf(problem, ERROR_SIZE,
                  "the processor is overloaded, so only %d%% of the pictures are recorded",
-                 channel->share * 100 / INTAKE_FULL_SHARE);
+                 channel->share * 100 / FRAME_QUEUE_FULL_SHARE);
 }
 
 void channel_read_status(struct channel *channel, struct channel_status *status)
 {
     struct feed_status counts;
-    struct runner_status runner;
+    struct channel_thread_status thread;
     feed_read_status(channel->feed, &counts);
-    runner_read_status(channel->runner, &runner);
+    channel_thread_read_status(channel->thread, &thread);
     const struct driver *driver = device_driver(channel->device);
     *status = (struct channel_status){
         .name = channel->settings.pipeline.name,
@@ -210,24 +210,24 @@ void channel_read_status(struct channel *channel, struct channel_status *status)
         .device = driver->bus == DRIVER_LOCATION ? NULL : channel->config.device.id,
         .settings_version = channel->settings.version,
         .simulated = device_is_simulated(channel->device),
-        .passthrough = runner.passthrough,
-        .signal = channel->source.signal == SIGNAL_PRESENT && runner.width > 0,
+        .passthrough = thread.passthrough,
+        .signal = channel->source.signal == SIGNAL_PRESENT && thread.width > 0,
         .standard = channel->source.standard,
-        .width = runner.width,
-        .height = runner.height,
-        .pixel_aspect = runner.pixel_aspect.num ? runner.pixel_aspect : (AVRational){1, 1},
-        .sound = runner.sound,
-        .mode = record_mode_names[channel->orders.policy.mode],
-        .recording = runner.recording,
-        .activity = runner.activity,
+        .width = thread.width,
+        .height = thread.height,
+        .pixel_aspect = thread.pixel_aspect.num ? thread.pixel_aspect : (AVRational){1, 1},
+        .sound = thread.sound,
+        .mode = record_mode_names[channel->orders.rules.mode],
+        .recording = thread.recording,
+        .activity = thread.activity,
         .frames_captured = counts.frames_captured,
-        .frames_dropped = counts.frames_missed + intake_dropped(channel->intake),
-        .bytes_encoded = runner.bytes_encoded,
-        .encode_time = runner.processor_time,
+        .frames_dropped = counts.frames_missed + frame_queue_dropped(channel->frames),
+        .bytes_encoded = thread.bytes_encoded,
+        .encode_time = thread.processor_time,
         .restarts = counts.restarts,
         .frame_rate = channel->rates.frame_rate,
         .bit_rate = channel->rates.bit_rate,
-        .pipeline = runner.pipeline,
+        .pipeline = thread.pipeline,
     };
     for (int kind = 0; kind < DETECTION_KIND_COUNT; kind++)
         status->detecting[kind] = event_is_open(&channel->detections[kind]);
@@ -239,7 +239,7 @@ void channel_watch(struct channel *channel)
     if (channel->watchers++ > 0)
         return;
     channel_send_orders(channel);
-    runner_request(channel->runner, RUNNER_NEW_AUDIENCE);
+    channel_thread_request(channel->thread, REQUEST_NEW_VIEWER);
 }
 
 void channel_unwatch(struct channel *channel)
@@ -250,7 +250,7 @@ void channel_unwatch(struct channel *channel)
 
 void channel_request_keyframe(struct channel *channel)
 {
-    runner_request(channel->runner, RUNNER_KEYFRAME);
+    channel_thread_request(channel->thread, REQUEST_KEYFRAME);
 }
 
 void channel_request_snapshot(struct channel *channel,
@@ -259,5 +259,5 @@ void channel_request_snapshot(struct channel *channel,
     struct snapshot_request *request = xcalloc(1, sizeof(*request));
     *request = (struct snapshot_request){done, context, channel->snapshots};
     channel->snapshots = request;
-    runner_request(channel->runner, RUNNER_SNAPSHOT);
+    channel_thread_request(channel->thread, REQUEST_SNAPSHOT);
 }

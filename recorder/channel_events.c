@@ -8,7 +8,7 @@
 static void follow_alarm(struct channel *channel, struct alarm *alarm, enum event_type type,
                          const char *cause)
 {
-    alarm_follow(alarm, &channel->services->journal, &channel->services->wall,
+    alarm_follow(alarm, &channel->services->reporter, &channel->services->wall,
                  (struct alarm_subject){type, channel_id(channel), NULL}, cause);
 }
 
@@ -21,7 +21,7 @@ static void follow_standard(struct channel *channel, enum video_standard from,
         json_pack("{s:s, s:s}", "from", standard_names[from], "to", standard_names[to]);
     struct event_news news = {EVENT_STANDARD_CHANGE, channel_id(channel),
                               wallclock_now(&channel->services->wall), details, NULL};
-    journal_note(&channel->services->journal, &news);
+    event_reporter_instant(&channel->services->reporter, &news);
 }
 
 void channel_follow_source(struct channel *channel)
@@ -35,13 +35,13 @@ void channel_follow_source(struct channel *channel)
     if (source->standard == STANDARD_AUTO && source->signal != SIGNAL_PRESENT)
         source->standard = before.standard;
     if (before.signal == SIGNAL_PRESENT && source->signal != SIGNAL_PRESENT)
-        runner_request(channel->runner, RUNNER_SOURCE_STOPPED);
+        channel_thread_request(channel->thread, REQUEST_SOURCE_STOPPED);
 
     char fault[ERROR_SIZE];
     if (source->fault[0])
         TEXT_COPY(fault, source->fault);
     else
-        runner_read_fault(channel->runner, fault);
+        channel_thread_read_fault(channel->thread, fault);
 
     /* Until a source has given a picture or reported a loss, earlier alarms stand. */
     bool known = source->frames_captured > 0 || source->signal == SIGNAL_LOST;
@@ -52,23 +52,23 @@ void channel_follow_source(struct channel *channel)
     follow_standard(channel, before.standard, source->standard);
 }
 
-void channel_follow_detection(struct channel *channel, const struct runner_note *note)
+void channel_follow_detection(struct channel *channel, const struct channel_thread_note *note)
 {
     const struct detection *detection = &note->detection;
     const struct wallclock *wall = &channel->services->wall;
-    struct journal *journal = &channel->services->journal;
+    struct event_reporter *reporter = &channel->services->reporter;
     struct event_record *event = &channel->detections[detection->kind];
     json_t *details = json_incref(note->details);
 
     if (detection->phase == DETECTION_STARTED || !event_is_open(event)) {
         struct event_news news = {detection_event_type(detection), channel_id(channel),
                                   wallclock_date(wall, detection->start), details, note->thumbnail};
-        journal_start(journal, event, &news);
+        event_reporter_start(reporter, event, &news);
     } else {
-        journal_revise(journal, event, details, note->thumbnail);
+        event_reporter_revise(reporter, event, details, note->thumbnail);
     }
     if (detection->phase == DETECTION_ENDED)
-        journal_end(journal, event, wallclock_date(wall, detection->end));
+        event_reporter_end(reporter, event, wallclock_date(wall, detection->end));
 }
 
 void channel_take_alarms(struct channel *channel, struct channel *replaced)
@@ -80,10 +80,10 @@ void channel_take_alarms(struct channel *channel, struct channel *replaced)
 
 void channel_end_events(struct channel *channel)
 {
-    struct journal *journal = &channel->services->journal;
+    struct event_reporter *reporter = &channel->services->reporter;
     int64_t now = wallclock_now(&channel->services->wall);
     for (int kind = 0; kind < DETECTION_KIND_COUNT; kind++)
-        journal_end(journal, &channel->detections[kind], now);
-    alarm_end(&channel->loss, journal, &channel->services->wall);
-    alarm_end(&channel->failure, journal, &channel->services->wall);
+        event_reporter_end(reporter, &channel->detections[kind], now);
+    alarm_end(&channel->loss, reporter, &channel->services->wall);
+    alarm_end(&channel->failure, reporter, &channel->services->wall);
 }

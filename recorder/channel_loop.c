@@ -26,270 +26,270 @@
 /* The gate's triggers are the kinds of detection, and this one. */
 #define TRIGGER_EXTERNAL DETECTION_KIND_COUNT
 
-static int64_t now(const struct runner *runner)
+static int64_t now(const struct channel_thread *thread)
 {
-    return clock_now(runner->setup.wall->clock);
+    return clock_now(thread->setup.wall->clock);
 }
 
-static void post(struct runner *runner, struct runner_note note)
+static void post(struct channel_thread *thread, struct channel_thread_note note)
 {
-    if (queue_push(runner->notes, &note) < 0) {
+    if (queue_push(thread->notes, &note) < 0) {
         log_error("channel %s: the main thread is not keeping up with its events",
-                  runner->setup.channel);
-        runner_note_release(&note);
+                  thread->setup.channel);
+        channel_thread_note_release(&note);
     }
-    runner->setup.wake(runner->setup.context);
+    thread->setup.wake(thread->setup.context);
 }
 
-static void show_viewers(struct runner *runner, struct packet *packet)
+static void show_viewers(struct channel_thread *thread, struct packet *packet)
 {
-    if (runner->viewers_await_keyframe && !packet_is_keyframe(packet))
+    if (thread->viewers_await_keyframe && !packet_is_keyframe(packet))
         return;
     struct packet *reference = packet_ref(packet);
-    runner->viewers_await_keyframe = queue_push(runner->packets, &reference) < 0;
-    if (runner->viewers_await_keyframe) {
+    thread->viewers_await_keyframe = queue_push(thread->packets, &reference) < 0;
+    if (thread->viewers_await_keyframe) {
         packet_unref(&reference);
-        runner->keyframe_wanted = true;
+        thread->keyframe_wanted = true;
     }
-    runner->setup.wake(runner->setup.context);
+    thread->setup.wake(thread->setup.context);
 }
 
 static void on_packet(void *context, struct packet *packet)
 {
-    struct runner *runner = context;
-    packet->utc = wallclock_date(runner->setup.wall, packet->pts);
-    runner->status.bytes_encoded += packet->size;
+    struct channel_thread *thread = context;
+    packet->utc = wallclock_date(thread->setup.wall, packet->pts);
+    thread->status.bytes_encoded += packet->size;
     if (packet_is_keyframe(packet)) {
         const AVCodecParameters *codec = packet->format->codec;
-        runner->status.width = codec->width;
-        runner->status.height = codec->height;
-        runner->status.pixel_aspect = codec->sample_aspect_ratio;
-        runner->keyframe_at = packet->pts;
-        runner->keyframe_wanted = false;
-        reel_clear(&runner->since_keyframe);
+        thread->status.width = codec->width;
+        thread->status.height = codec->height;
+        thread->status.pixel_aspect = codec->sample_aspect_ratio;
+        thread->keyframe_at = packet->pts;
+        thread->keyframe_wanted = false;
+        packet_buffer_clear(&thread->since_keyframe);
     }
-    if (runner->status.passthrough)
-        reel_add(&runner->since_keyframe, packet);
+    if (thread->status.passthrough)
+        packet_buffer_add(&thread->since_keyframe, packet);
 
-    runner->keyframe_wanted |= gate_pass(&runner->gate, packet);
-    if (runner->orders.watched)
-        show_viewers(runner, packet);
+    thread->keyframe_wanted |= record_policy_pass(&thread->policy, packet);
+    if (thread->orders.watched)
+        show_viewers(thread, packet);
     packet_unref(&packet);
 }
 
 static void on_detection(void *context, const struct detection *detection, const AVFrame *picture)
 {
-    struct runner *runner = context;
+    struct channel_thread *thread = context;
     bool active = detection->phase != DETECTION_ENDED;
-    gate_trigger(&runner->gate, detection->kind, active,
-                 active ? detection->start : detection->end);
+    record_policy_trigger(&thread->policy, detection->kind, active,
+                          active ? detection->start : detection->end);
 
-    struct runner_note note = {.kind = NOTE_DETECTION, .detection = *detection};
-    note.details = detection_details(detection, &runner->zones);
+    struct channel_thread_note note = {.kind = NOTE_DETECTION, .detection = *detection};
+    note.details = detection_details(detection, &thread->zones);
     struct error err;
     if (picture && (detection->best_is_now || detection->phase == DETECTION_STARTED) &&
         jpeg_encode(picture, THUMBNAIL_WIDTH, &note.thumbnail, &err) < 0)
-        log_warning("channel %s: no thumbnail: %s", runner->setup.channel, err.message);
-    post(runner, note);
+        log_warning("channel %s: no thumbnail: %s", thread->setup.channel, err.message);
+    post(thread, note);
 }
 
 static void on_activity(void *context, int64_t pts, const struct activity_grid *grid)
 {
-    struct runner *runner = context;
-    activity_add(runner->setup.storage, runner->setup.channel,
-                 wallclock_date(runner->setup.wall, pts), grid);
-    runner->status.activity = *grid;
-    runner->activity_at = now(runner);
+    struct channel_thread *thread = context;
+    activity_add(thread->setup.storage, thread->setup.channel,
+                 wallclock_date(thread->setup.wall, pts), grid);
+    thread->status.activity = *grid;
+    thread->activity_at = now(thread);
 }
 
-static void stop_flowing(struct runner *runner)
+static void stop_flowing(struct channel_thread *thread)
 {
-    if (!runner->flowing)
+    if (!thread->flowing)
         return;
-    pipeline_flush(runner->pipeline);
-    gate_stop(&runner->gate);
-    reel_clear(&runner->since_keyframe);
-    runner->flowing = false;
+    pipeline_flush(thread->pipeline);
+    record_policy_stop(&thread->policy);
+    packet_buffer_clear(&thread->since_keyframe);
+    thread->flowing = false;
 }
 
-static void note_outcome(struct runner *runner, int status, const struct error *err)
+static void note_outcome(struct channel_thread *thread, int status, const struct error *err)
 {
-    TEXT_COPY(runner->status.fault, status < 0 ? err->message : "");
+    TEXT_COPY(thread->status.fault, status < 0 ? err->message : "");
 }
 
 /* Still channels that started together would make all their keyframes together, for ever. */
-static void stagger_keyframes(struct runner *runner)
+static void stagger_keyframes(struct channel_thread *thread)
 {
-    if (!runner->flowing) {
-        runner->stagger_at = now(runner) + randombytes_uniform(IDLE_KEYFRAME_DISTANCE);
-    } else if (runner->stagger_at && now(runner) >= runner->stagger_at) {
-        runner->stagger_at = 0;
-        runner->keyframe_wanted = true;
+    if (!thread->flowing) {
+        thread->stagger_at = now(thread) + randombytes_uniform(IDLE_KEYFRAME_DISTANCE);
+    } else if (thread->stagger_at && now(thread) >= thread->stagger_at) {
+        thread->stagger_at = 0;
+        thread->keyframe_wanted = true;
     }
 }
 
-static void take_picture(struct runner *runner, const AVFrame *picture)
+static void take_picture(struct channel_thread *thread, const AVFrame *picture)
 {
     struct error err;
     int status;
-    runner->status.passthrough = false;
-    if (runner->orders.policy.mode == RECORD_OFF && !runner->orders.watched) {
+    thread->status.passthrough = false;
+    if (thread->orders.rules.mode == RECORD_OFF && !thread->orders.watched) {
         /* Nobody wants packets. */
-        gate_stop(&runner->gate);
-        runner->keyframe_wanted = true;
-        runner->status.width = picture->width;
-        runner->status.height = picture->height;
-        runner->status.pixel_aspect = picture->sample_aspect_ratio;
-        status = pipeline_analyse_picture(runner->pipeline, picture, &err);
+        record_policy_stop(&thread->policy);
+        thread->keyframe_wanted = true;
+        thread->status.width = picture->width;
+        thread->status.height = picture->height;
+        thread->status.pixel_aspect = picture->sample_aspect_ratio;
+        status = pipeline_analyse_picture(thread->pipeline, picture, &err);
     } else {
-        if (runner->keyframe_wanted &&
-            picture->pts - runner->keyframe_at >= SHORTEST_KEYFRAME_DISTANCE) {
-            pipeline_request_keyframe(runner->pipeline);
-            runner->keyframe_wanted = false;
+        if (thread->keyframe_wanted &&
+            picture->pts - thread->keyframe_at >= SHORTEST_KEYFRAME_DISTANCE) {
+            pipeline_request_keyframe(thread->pipeline);
+            thread->keyframe_wanted = false;
         }
-        status = pipeline_encode_picture(runner->pipeline, picture,
-                                         wallclock_date(runner->setup.wall, picture->pts), &err);
+        status = pipeline_encode_picture(thread->pipeline, picture,
+                                         wallclock_date(thread->setup.wall, picture->pts), &err);
     }
-    note_outcome(runner, status, &err);
+    note_outcome(thread, status, &err);
 }
 
-static void take_sound(struct runner *runner, const AVFrame *sound)
+static void take_sound(struct channel_thread *thread, const AVFrame *sound)
 {
     struct error err;
-    if (!runner->flowing)
+    if (!thread->flowing)
         return;
-    if (pipeline_encode_sound(runner->pipeline, sound, &err) < 0)
-        log_once(&runner->sound_trouble, LOG_LEVEL_WARNING, "channel %s: no sound: %s",
-                 runner->setup.channel, err.message);
+    if (pipeline_encode_sound(thread->pipeline, sound, &err) < 0)
+        log_once(&thread->sound_trouble, LOG_LEVEL_WARNING, "channel %s: no sound: %s",
+                 thread->setup.channel, err.message);
     else
-        runner->sound_at = now(runner);
+        thread->sound_at = now(thread);
 }
 
-static void take_delivery(struct runner *runner, struct delivery *delivery)
+static void take_delivery(struct channel_thread *thread, struct delivery *delivery)
 {
     struct error err;
     if (delivery->kind != DELIVERY_SOUND) {
-        stagger_keyframes(runner);
-        runner->flowing = true;
-        runner->picture_at = now(runner);
+        stagger_keyframes(thread);
+        thread->flowing = true;
+        thread->picture_at = now(thread);
     }
     switch (delivery->kind) {
     case DELIVERY_PICTURE:
-        take_picture(runner, delivery->frame);
+        take_picture(thread, delivery->frame);
         break;
     case DELIVERY_SOUND:
-        take_sound(runner, delivery->frame);
+        take_sound(thread, delivery->frame);
         break;
     case DELIVERY_PACKET:
-        runner->status.passthrough = !runner->orders.reencode;
-        if (runner->status.passthrough)
-            on_packet(runner, packet_ref(delivery->packet));
+        thread->status.passthrough = !thread->orders.reencode;
+        if (thread->status.passthrough)
+            on_packet(thread, packet_ref(delivery->packet));
         break;
     case DELIVERY_PREVIEW:
-        note_outcome(runner, pipeline_analyse_picture(runner->pipeline, delivery->frame, &err),
+        note_outcome(thread, pipeline_analyse_picture(thread->pipeline, delivery->frame, &err),
                      &err);
         break;
     }
     delivery_release(delivery);
 }
 
-static void follow_orders(struct runner *runner, const struct runner_orders *orders)
+static void follow_orders(struct channel_thread *thread, const struct channel_thread_orders *orders)
 {
     if (orders->reencode)
-        reel_clear(&runner->since_keyframe);
-    if (orders->watched != runner->orders.watched)
-        pipeline_set_longest_gap(runner->pipeline, orders->watched ? LIVE_GAP : 0);
+        packet_buffer_clear(&thread->since_keyframe);
+    if (orders->watched != thread->orders.watched)
+        pipeline_set_longest_gap(thread->pipeline, orders->watched ? LIVE_GAP : 0);
     if (!orders->watched)
-        runner->viewers_await_keyframe = true;
+        thread->viewers_await_keyframe = true;
     thread_set_priority(orders->crowded ? THREAD_YIELDING : THREAD_NORMAL);
-    runner->gate.policy = orders->policy;
-    gate_trigger(&runner->gate, TRIGGER_EXTERNAL, orders->external, now(runner));
-    runner->orders = *orders;
+    thread->policy.rules = orders->rules;
+    record_policy_trigger(&thread->policy, TRIGGER_EXTERNAL, orders->external, now(thread));
+    thread->orders = *orders;
 }
 
-static void greet_audience(struct runner *runner)
+static void start_new_viewer(struct channel_thread *thread)
 {
-    runner->viewers_await_keyframe = runner->keyframe_wanted = true;
-    for (size_t i = 0; i < runner->since_keyframe.count; i++)
-        show_viewers(runner, runner->since_keyframe.packets[i]);
+    thread->viewers_await_keyframe = thread->keyframe_wanted = true;
+    for (size_t i = 0; i < thread->since_keyframe.count; i++)
+        show_viewers(thread, thread->since_keyframe.packets[i]);
 }
 
 /* Returns false once it is time to finish. */
-static bool hear_main_thread(struct runner *runner)
+static bool hear_main_thread(struct channel_thread *thread)
 {
-    pthread_mutex_lock(&runner->lock);
-    struct runner_orders orders = runner->next_orders;
-    struct pipeline_settings *settings = runner->next_settings;
-    unsigned requests = runner->requests;
-    bool finishing = runner->finishing;
-    runner->next_settings = NULL;
-    runner->requests = 0;
-    pthread_mutex_unlock(&runner->lock);
+    pthread_mutex_lock(&thread->lock);
+    struct channel_thread_orders orders = thread->next_orders;
+    struct pipeline_settings *settings = thread->next_settings;
+    unsigned requests = thread->requests;
+    bool finishing = thread->finishing;
+    thread->next_settings = NULL;
+    thread->requests = 0;
+    pthread_mutex_unlock(&thread->lock);
 
-    struct pipeline_output output = {runner, on_packet, on_detection, on_activity};
-    if (!runner->pipeline)
-        runner->pipeline = pipeline_new(settings, &output);
+    struct pipeline_output output = {thread, on_packet, on_detection, on_activity};
+    if (!thread->pipeline)
+        thread->pipeline = pipeline_new(settings, &output);
     else if (settings)
-        pipeline_configure(runner->pipeline, settings);
+        pipeline_configure(thread->pipeline, settings);
     if (settings)
-        runner->zones = settings->detect.zones;
+        thread->zones = settings->detect.zones;
     free(settings);
 
-    if (requests & RUNNER_PULSE)
-        gate_trigger(&runner->gate, TRIGGER_EXTERNAL, true, now(runner));
-    follow_orders(runner, &orders);
-    if (requests & RUNNER_NEW_AUDIENCE)
-        greet_audience(runner);
-    if (requests & RUNNER_KEYFRAME)
-        runner->keyframe_wanted = true;
-    if (requests & RUNNER_SOURCE_STOPPED)
-        runner->stop_pending = true;
-    if (requests & RUNNER_SNAPSHOT) {
-        AVFrame *picture = runner->flowing ? pipeline_snapshot(runner->pipeline) : NULL;
-        post(runner, (struct runner_note){.kind = NOTE_SNAPSHOT, .snapshot = picture});
+    if (requests & REQUEST_SHORT_TRIGGER)
+        record_policy_trigger(&thread->policy, TRIGGER_EXTERNAL, true, now(thread));
+    follow_orders(thread, &orders);
+    if (requests & REQUEST_NEW_VIEWER)
+        start_new_viewer(thread);
+    if (requests & REQUEST_KEYFRAME)
+        thread->keyframe_wanted = true;
+    if (requests & REQUEST_SOURCE_STOPPED)
+        thread->stop_pending = true;
+    if (requests & REQUEST_SNAPSHOT) {
+        AVFrame *picture = thread->flowing ? pipeline_snapshot(thread->pipeline) : NULL;
+        post(thread, (struct channel_thread_note){.kind = NOTE_SNAPSHOT, .snapshot = picture});
     }
     return !finishing;
 }
 
-static void publish_status(struct runner *runner)
+static void publish_status(struct channel_thread *thread)
 {
-    struct runner_status *status = &runner->status;
-    status->progress_at = now(runner);
-    status->recording = runner->gate.open && writer_is_storing(runner->gate.writer);
-    status->sound = runner->sound_at && status->progress_at - runner->sound_at < SOUND_MEMORY;
-    if (status->progress_at - runner->activity_at > ACTIVITY_MEMORY)
+    struct channel_thread_status *status = &thread->status;
+    status->progress_at = now(thread);
+    status->recording = thread->policy.writing && writer_is_storing(thread->policy.writer);
+    status->sound = thread->sound_at && status->progress_at - thread->sound_at < SOUND_MEMORY;
+    if (status->progress_at - thread->activity_at > ACTIVITY_MEMORY)
         status->activity = (struct activity_grid){0};
-    pipeline_read_stats(runner->pipeline, &status->pipeline);
+    pipeline_read_stats(thread->pipeline, &status->pipeline);
 
-    pthread_mutex_lock(&runner->lock);
-    bool fault_changed = strcmp(runner->published.fault, status->fault) != 0;
-    runner->published = *status;
-    pthread_mutex_unlock(&runner->lock);
+    pthread_mutex_lock(&thread->lock);
+    bool fault_changed = strcmp(thread->published.fault, status->fault) != 0;
+    thread->published = *status;
+    pthread_mutex_unlock(&thread->lock);
     if (fault_changed)
-        runner->setup.wake(runner->setup.context);
+        thread->setup.wake(thread->setup.context);
 }
 
-void *runner_main(void *argument)
+void *channel_thread_main(void *argument)
 {
-    struct runner *runner = argument;
-    runner->gate.writer = writer_open(runner->setup.storage, runner->setup.channel);
-    bool running = hear_main_thread(runner);
+    struct channel_thread *thread = argument;
+    thread->policy.writer = writer_open(thread->setup.storage, thread->setup.channel);
+    bool running = hear_main_thread(thread);
     for (int taken = 0; running || taken >= 0;) {
         /* What was captured before the source stopped is still to be recorded. */
-        bool draining = !running || runner->stop_pending;
+        bool draining = !running || thread->stop_pending;
         struct delivery delivery;
-        taken = intake_take(runner->setup.intake, &delivery, draining ? 0 : TURN);
-        running = hear_main_thread(runner);
+        taken = frame_queue_take(thread->setup.frames, &delivery, draining ? 0 : TURN);
+        running = hear_main_thread(thread);
         if (taken > 0)
-            take_delivery(runner, &delivery);
-        if (taken < 0 && (draining || now(runner) - runner->picture_at > LONGEST_SILENCE)) {
-            stop_flowing(runner);
-            runner->stop_pending = false;
+            take_delivery(thread, &delivery);
+        if (taken < 0 && (draining || now(thread) - thread->picture_at > LONGEST_SILENCE)) {
+            stop_flowing(thread);
+            thread->stop_pending = false;
         }
-        publish_status(runner);
+        publish_status(thread);
     }
-    stop_flowing(runner);
-    pipeline_free(runner->pipeline);
-    writer_close(runner->gate.writer);
+    stop_flowing(thread);
+    pipeline_free(thread->pipeline);
+    writer_close(thread->policy.writer);
     return NULL;
 }

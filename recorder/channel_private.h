@@ -9,7 +9,7 @@
 struct channel_services {
     struct event_base *base;
     struct wallclock wall;
-    struct journal journal;
+    struct event_reporter reporter;
     struct settings_store *settings;
     bool crowded; /* there are more channels than the processor is likely to carry */
 };
@@ -29,11 +29,11 @@ struct channel {
     struct device *device;
     struct feed *feed; /* NULL once it is closing */
     struct feed_config feed_config;
-    struct intake *intake;
-    struct runner *runner;
+    struct frame_queue *frames;
+    struct channel_thread *thread;
     struct event *wake;
 
-    struct runner_orders orders;
+    struct channel_thread_orders orders;
     int watchers;
     int externals; /* events under way that trigger it */
     struct snapshot_request *snapshots;
@@ -73,7 +73,7 @@ bool channel_is_progressing(struct channel *channel);
 
 /* Turns what the source and the runner say of themselves into events. */
 void channel_follow_source(struct channel *channel);
-void channel_follow_detection(struct channel *channel, const struct runner_note *note);
+void channel_follow_detection(struct channel *channel, const struct channel_thread_note *note);
 /* A new source for the same camera is not a cure: its alarms go on until that proves itself. */
 void channel_take_alarms(struct channel *channel, struct channel *replaced);
 void channel_end_events(struct channel *channel);

@@ -63,9 +63,9 @@ static void replace_settings(struct channel *channel, json_t *stored, json_t *fr
     channel_apply_controls(channel, earlier_controls);
     json_decref(earlier_controls);
 
-    runner_configure(channel->runner, &channel->settings.pipeline);
+    channel_thread_configure(channel->thread, &channel->settings.pipeline);
     channel_send_orders(channel);
-    JOURNAL_TELL(&channel->services->journal, channel_changed, channel)
+    TELL_LISTENERS(&channel->services->reporter, channel_changed, channel)
 }
 
 void channel_set_file_settings(struct channel *channel, json_t *settings)

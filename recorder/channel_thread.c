@@ -10,86 +10,87 @@
 #define MAX_NOTES   256
 #define MAX_PACKETS 1024
 
-struct runner *runner_start(const struct runner_setup *setup,
-                            const struct pipeline_settings *settings,
-                            const struct runner_orders *orders)
+struct channel_thread *channel_thread_start(const struct channel_thread_setup *setup,
+                                            const struct pipeline_settings *settings,
+                                            const struct channel_thread_orders *orders)
 {
-    struct runner *runner = xcalloc(1, sizeof(*runner));
-    runner->setup = *setup;
-    runner->notes = queue_new(MAX_NOTES, sizeof(struct runner_note));
-    runner->packets = queue_new(MAX_PACKETS, sizeof(struct packet *));
-    pthread_mutex_init(&runner->lock, NULL);
-    runner->next_orders = *orders;
-    runner->published.progress_at = clock_now(setup->wall->clock);
-    runner_configure(runner, settings);
+    struct channel_thread *thread = xcalloc(1, sizeof(*thread));
+    thread->setup = *setup;
+    thread->notes = queue_new(MAX_NOTES, sizeof(struct channel_thread_note));
+    thread->packets = queue_new(MAX_PACKETS, sizeof(struct packet *));
+    pthread_mutex_init(&thread->lock, NULL);
+    thread->next_orders = *orders;
+    thread->published.progress_at = clock_now(setup->wall->clock);
+    channel_thread_configure(thread, settings);
 
     char name[ID_SIZE + 3];
     snprintf(name, sizeof(name), "ch:%s", setup->channel);
-    runner->thread = thread_start(name, runner_main, runner);
-    return runner;
+    thread->thread = thread_start(name, channel_thread_main, thread);
+    return thread;
 }
 
-void runner_finish(struct runner *runner)
+void channel_thread_finish(struct channel_thread *thread)
 {
-    pthread_mutex_lock(&runner->lock);
-    runner->finishing = true;
-    pthread_mutex_unlock(&runner->lock);
-    intake_wake(runner->setup.intake);
+    pthread_mutex_lock(&thread->lock);
+    thread->finishing = true;
+    pthread_mutex_unlock(&thread->lock);
+    frame_queue_wake(thread->setup.frames);
 }
 
-bool runner_has_finished(struct runner *runner)
+bool channel_thread_has_finished(struct channel_thread *thread)
 {
-    return thread_join_within(runner->thread, 0);
+    return thread_join_within(thread->thread, 0);
 }
 
-void runner_free(struct runner *runner)
+void channel_thread_free(struct channel_thread *thread)
 {
-    struct runner_note note;
-    while (runner_take_note(runner, &note))
-        runner_note_release(&note);
-    queue_free(runner->notes);
-    queue_free(runner->packets);
-    free(runner->next_settings);
-    pthread_mutex_destroy(&runner->lock);
-    free(runner);
+    struct channel_thread_note note;
+    while (channel_thread_take_note(thread, &note))
+        channel_thread_note_release(&note);
+    queue_free(thread->notes);
+    queue_free(thread->packets);
+    free(thread->next_settings);
+    pthread_mutex_destroy(&thread->lock);
+    free(thread);
 }
 
-void runner_configure(struct runner *runner, const struct pipeline_settings *settings)
+void channel_thread_configure(struct channel_thread *thread,
+                              const struct pipeline_settings *settings)
 {
     struct pipeline_settings *copy = xcalloc(1, sizeof(*copy));
     *copy = *settings;
-    pthread_mutex_lock(&runner->lock);
-    free(runner->next_settings);
-    runner->next_settings = copy;
-    pthread_mutex_unlock(&runner->lock);
+    pthread_mutex_lock(&thread->lock);
+    free(thread->next_settings);
+    thread->next_settings = copy;
+    pthread_mutex_unlock(&thread->lock);
 }
 
-void runner_order(struct runner *runner, const struct runner_orders *orders)
+void channel_thread_order(struct channel_thread *thread, const struct channel_thread_orders *orders)
 {
-    pthread_mutex_lock(&runner->lock);
-    runner->next_orders = *orders;
-    pthread_mutex_unlock(&runner->lock);
-    intake_wake(runner->setup.intake);
+    pthread_mutex_lock(&thread->lock);
+    thread->next_orders = *orders;
+    pthread_mutex_unlock(&thread->lock);
+    frame_queue_wake(thread->setup.frames);
 }
 
-void runner_request(struct runner *runner, enum runner_request request)
+void channel_thread_request(struct channel_thread *thread, enum channel_thread_request request)
 {
-    pthread_mutex_lock(&runner->lock);
-    bool known = runner->requests & request;
-    runner->requests |= request;
-    pthread_mutex_unlock(&runner->lock);
+    pthread_mutex_lock(&thread->lock);
+    bool known = thread->requests & request;
+    thread->requests |= request;
+    pthread_mutex_unlock(&thread->lock);
     if (!known)
-        intake_wake(runner->setup.intake);
+        frame_queue_wake(thread->setup.frames);
 }
 
-bool runner_take_note(struct runner *runner, struct runner_note *note)
+bool channel_thread_take_note(struct channel_thread *thread, struct channel_thread_note *note)
 {
-    *note = (struct runner_note){.kind = NOTE_PACKET};
-    return queue_pop(runner->notes, note, 0) == 0 ||
-           queue_pop(runner->packets, &note->packet, 0) == 0;
+    *note = (struct channel_thread_note){.kind = NOTE_PACKET};
+    return queue_pop(thread->notes, note, 0) == 0 ||
+           queue_pop(thread->packets, &note->packet, 0) == 0;
 }
 
-void runner_note_release(struct runner_note *note)
+void channel_thread_note_release(struct channel_thread_note *note)
 {
     packet_unref(&note->packet);
     json_decref(note->details);
@@ -97,23 +98,23 @@ void runner_note_release(struct runner_note *note)
     av_frame_free(&note->snapshot);
 }
 
-void runner_read_status(struct runner *runner, struct runner_status *status)
+void channel_thread_read_status(struct channel_thread *thread, struct channel_thread_status *status)
 {
-    pthread_mutex_lock(&runner->lock);
-    *status = runner->published;
-    bool running = !runner->finishing;
-    pthread_mutex_unlock(&runner->lock);
+    pthread_mutex_lock(&thread->lock);
+    *status = thread->published;
+    bool running = !thread->finishing;
+    pthread_mutex_unlock(&thread->lock);
 
     clockid_t clock;
     struct timespec used;
-    if (running && pthread_getcpuclockid(runner->thread, &clock) == 0 &&
+    if (running && pthread_getcpuclockid(thread->thread, &clock) == 0 &&
         clock_gettime(clock, &used) == 0)
         status->processor_time = used.tv_sec * SECOND + used.tv_nsec / 1000;
 }
 
-void runner_read_fault(struct runner *runner, char fault[ERROR_SIZE])
+void channel_thread_read_fault(struct channel_thread *thread, char fault[ERROR_SIZE])
 {
-    pthread_mutex_lock(&runner->lock);
-    text_copy(fault, ERROR_SIZE, runner->published.fault);
-    pthread_mutex_unlock(&runner->lock);
+    pthread_mutex_lock(&thread->lock);
+    text_copy(fault, ERROR_SIZE, thread->published.fault);
+    pthread_mutex_unlock(&thread->lock);
 }

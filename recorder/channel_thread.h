@@ -11,19 +11,20 @@
 
 #include <libavcodec/packet.h>
 
-struct runner_setup {
+struct channel_thread_setup {
     const char *channel;
     struct storage *storage;
     const struct wallclock *wall;
-    struct intake *intake;
-    /* There is something for runner_take_note(), or its fault has changed. On its thread. */
+    struct frame_queue *frames;
+    /* There is something for channel_thread_take_note(), or its fault has changed. On its thread.
+     */
     void (*wake)(void *context);
     void *context;
 };
 
 /* What the runner should be doing. */
-struct runner_orders {
-    struct gate_policy policy;
+struct channel_thread_orders {
+    struct record_rules rules;
     bool watched;
     bool external; /* an external event is under way */
     bool reencode; /* a camera's own packets must not be stored */
@@ -31,15 +32,16 @@ struct runner_orders {
 };
 
 /* Something that it should do once. */
-enum runner_request {
-    RUNNER_KEYFRAME = 1 << 0,
-    RUNNER_SNAPSHOT = 1 << 1,
-    RUNNER_SOURCE_STOPPED = 1 << 2,
-    RUNNER_PULSE = 1 << 3,        /* record as for an external event, however short it turns out */
-    RUNNER_NEW_AUDIENCE = 1 << 4, /* start the watchers' packets from a keyframe */
+enum channel_thread_request {
+    REQUEST_KEYFRAME = 1 << 0,
+    REQUEST_SNAPSHOT = 1 << 1,
+    REQUEST_SOURCE_STOPPED = 1 << 2,
+    REQUEST_SHORT_TRIGGER =
+        1 << 3,                  /* record as for an external event, however short it turns out */
+    REQUEST_NEW_VIEWER = 1 << 4, /* start the watchers' packets from a keyframe */
 };
 
-struct runner_note {
+struct channel_thread_note {
     enum {
         NOTE_PACKET,
         NOTE_DETECTION,
@@ -52,7 +54,7 @@ struct runner_note {
     AVFrame *snapshot;   /* NULL if there is no picture */
 };
 
-struct runner_status {
+struct channel_thread_status {
     int64_t progress_at; /* when it last came round, monotonic */
     bool passthrough, recording, sound;
     int width, height;
@@ -64,26 +66,29 @@ struct runner_status {
     char fault[ERROR_SIZE]; /* why pictures cannot be encoded; empty while they can */
 };
 
-struct runner;
+struct channel_thread;
 
 /* What setup points to must outlive the runner. The other arguments are copied. */
-struct runner *runner_start(const struct runner_setup *setup,
-                            const struct pipeline_settings *settings,
-                            const struct runner_orders *orders);
+struct channel_thread *channel_thread_start(const struct channel_thread_setup *setup,
+                                            const struct pipeline_settings *settings,
+                                            const struct channel_thread_orders *orders);
 /* Works off the intake and ends the recording. */
-void runner_finish(struct runner *runner);
+void channel_thread_finish(struct channel_thread *thread);
 /* Once this has said yes, take its last notes and free it. */
-bool runner_has_finished(struct runner *runner);
-void runner_free(struct runner *runner);
+bool channel_thread_has_finished(struct channel_thread *thread);
+void channel_thread_free(struct channel_thread *thread);
 
-void runner_configure(struct runner *runner, const struct pipeline_settings *settings);
-void runner_order(struct runner *runner, const struct runner_orders *orders);
-void runner_request(struct runner *runner, enum runner_request request);
+void channel_thread_configure(struct channel_thread *thread,
+                              const struct pipeline_settings *settings);
+void channel_thread_order(struct channel_thread *thread,
+                          const struct channel_thread_orders *orders);
+void channel_thread_request(struct channel_thread *thread, enum channel_thread_request request);
 
-/* The caller owns what is in the note: see runner_note_release(). */
-bool runner_take_note(struct runner *runner, struct runner_note *note);
-void runner_note_release(struct runner_note *note);
+/* The caller owns what is in the note: see channel_thread_note_release(). */
+bool channel_thread_take_note(struct channel_thread *thread, struct channel_thread_note *note);
+void channel_thread_note_release(struct channel_thread_note *note);
 
-void runner_read_status(struct runner *runner, struct runner_status *status);
+void channel_thread_read_status(struct channel_thread *thread,
+                                struct channel_thread_status *status);
 /* Only the fault, which is cheaper. */
-void runner_read_fault(struct runner *runner, char fault[ERROR_SIZE]);
+void channel_thread_read_fault(struct channel_thread *thread, char fault[ERROR_SIZE]);

@@ -1,4 +1,4 @@
-/* What runner.c, the main thread's side, and runner_thread.c share. */
+/* What runner.c, the main thread's side, and channel_thread_thread.c share. */
 #pragma once
 
 #include "common/log.h"
@@ -6,26 +6,26 @@
 
 #include <pthread.h>
 
-struct runner {
-    struct runner_setup setup;
+struct channel_thread {
+    struct channel_thread_setup setup;
     pthread_t thread;
     /* Packets have a queue of their own, so that a flood of them cannot crowd an event out. */
     struct queue *notes, *packets;
 
     pthread_mutex_t lock; /* guards this group */
-    struct runner_orders next_orders;
+    struct channel_thread_orders next_orders;
     struct pipeline_settings *next_settings; /* or NULL */
     unsigned requests;
     bool finishing;
-    struct runner_status published;
+    struct channel_thread_status published;
 
     /* The thread's alone. */
-    struct runner_orders orders;
-    struct runner_status status;
+    struct channel_thread_orders orders;
+    struct channel_thread_status status;
     struct pipeline *pipeline;
     struct polygons zones; /* those that the detector has */
-    struct gate gate;
-    struct reel since_keyframe; /* a passthrough camera's packets, for its next viewer */
+    struct record_policy policy;
+    struct packet_buffer since_keyframe; /* a passthrough camera's packets, for its next viewer */
     bool flowing, stop_pending;
     bool viewers_await_keyframe;
     bool keyframe_wanted;
@@ -34,4 +34,4 @@ struct runner {
     struct log_repeat sound_trouble;
 };
 
-void *runner_main(void *argument);
+void *channel_thread_main(void *argument);

@@ -133,7 +133,7 @@ static void add_channels(struct recorder *recorder, const struct recorder_config
 
     for (size_t i = 0; i < config->channel_count; i++) {
         if (added[i]) {
-            JOURNAL_TELL(&recorder->services.journal, channel_changed, ordered[i])
+            TELL_LISTENERS(&recorder->services.reporter, channel_changed, ordered[i])
         } else {
             channel_set_file_settings(ordered[i], config->channels[i].settings);
         }

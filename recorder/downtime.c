@@ -150,7 +150,7 @@ struct downtime *downtime_open(const char *state_dir, struct clock *clock)
     return downtime;
 }
 
-void downtime_report(struct downtime *downtime, struct journal *journal, int64_t now)
+void downtime_report(struct downtime *downtime, struct event_reporter *reporter, int64_t now)
 {
     struct outage outage;
     for (int64_t booted = now - uptime(); queue_pop(downtime->outages, &outage, 0) == 0;) {
@@ -161,8 +161,8 @@ void downtime_report(struct downtime *downtime, struct journal *journal, int64_t
             .details = json_pack("{s:s, s:s}", "reason", reasons[outage.reason].name, "cause",
                                  reasons[outage.reason].cause),
         };
-        journal_start(journal, &event, &news);
-        journal_end(journal, &event, booted + outage.end);
+        event_reporter_start(reporter, &event, &news);
+        event_reporter_end(reporter, &event, booted + outage.end);
     }
     /* Only now, so that a start which fails leaves the outage for the next start to report. */
     if (!downtime->saver.started)

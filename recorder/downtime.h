@@ -4,13 +4,13 @@
  */
 #pragma once
 
-#include "recorder/journal.h"
+#include "recorder/event_reporter.h"
 
 struct downtime;
 
 /* Reads how the run before this one ended. The caller has locked state_dir. */
 struct downtime *downtime_open(const char *state_dir, struct clock *clock);
 /* Raises the events that are due. now is the UTC that events are dated by. */
-void downtime_report(struct downtime *downtime, struct journal *journal, int64_t now);
+void downtime_report(struct downtime *downtime, struct event_reporter *reporter, int64_t now);
 /* Notes that this run ends on purpose, and clears the pointer, which may be NULL already. */
 void downtime_close(struct downtime **closed);

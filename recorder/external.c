@@ -23,7 +23,7 @@ static void finish(struct recorder *recorder, struct external *external, int64_t
     LIST_REMOVE(external, link);
     recorder->external_count--;
     tell_channels(recorder, external, -1);
-    journal_end(&recorder->services.journal, &external->event, end);
+    event_reporter_end(&recorder->services.reporter, &external->event, end);
     if (ended)
         *ended = external->event;
     free(external);
@@ -51,7 +51,7 @@ int recorder_start_external(struct recorder *recorder, struct channel *channel, 
         .start = wallclock_date(&recorder->services.wall, now),
         .details = json_pack("{s:s}", "label", label ? label : ""),
     };
-    journal_start(&recorder->services.journal, &external->event, &news);
+    event_reporter_start(&recorder->services.reporter, &external->event, &news);
     tell_channels(recorder, external, +1);
     *started = external->event;
     if (duration == 0)

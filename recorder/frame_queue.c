@@ -19,7 +19,7 @@ struct item {
     struct delivery delivery;
 };
 
-struct intake {
+struct frame_queue {
     struct queue *queue;
     atomic_int pictures; /* in the queue */
     atomic_int most_pictures;
@@ -33,23 +33,23 @@ struct intake {
     bool awaiting_keyframe;
 };
 
-struct intake *intake_new(void)
+struct frame_queue *frame_queue_new(void)
 {
-    struct intake *intake = xcalloc(1, sizeof(*intake));
-    intake->queue = queue_new(MAX_ITEMS, sizeof(struct item));
-    intake->most_pictures = MAX_PICTURES;
-    intake->share = INTAKE_FULL_SHARE;
-    return intake;
+    struct frame_queue *frames = xcalloc(1, sizeof(*frames));
+    frames->queue = queue_new(MAX_ITEMS, sizeof(struct item));
+    frames->most_pictures = MAX_PICTURES;
+    frames->share = FRAME_QUEUE_FULL_SHARE;
+    return frames;
 }
 
-void intake_free(struct intake *intake)
+void frame_queue_free(struct frame_queue *frames)
 {
     struct item item;
-    while (queue_pop(intake->queue, &item, 0) == 0)
+    while (queue_pop(frames->queue, &item, 0) == 0)
         if (!item.wake)
             delivery_release(&item.delivery);
-    queue_free(intake->queue);
-    free(intake);
+    queue_free(frames->queue);
+    free(frames);
 }
 
 static bool is_raw_picture(const struct delivery *delivery)
@@ -57,78 +57,78 @@ static bool is_raw_picture(const struct delivery *delivery)
     return delivery->kind == DELIVERY_PICTURE || delivery->kind == DELIVERY_PREVIEW;
 }
 
-static bool admits_picture(struct intake *intake, int64_t pts)
+static bool admits_picture(struct frame_queue *frames, int64_t pts)
 {
-    int waiting = intake->pictures, most = intake->most_pictures;
-    int pressure = waiting >= most               ? INTAKE_OVERFLOWING
-                   : waiting >= MAX(most / 3, 2) ? INTAKE_BUSY
-                                                 : INTAKE_EASY;
-    if (pressure > intake->pressure)
-        intake->pressure = pressure;
+    int waiting = frames->pictures, most = frames->most_pictures;
+    int pressure = waiting >= most               ? FRAME_QUEUE_OVERFLOWING
+                   : waiting >= MAX(most / 3, 2) ? FRAME_QUEUE_BUSY
+                                                 : FRAME_QUEUE_EASY;
+    if (pressure > frames->pressure)
+        frames->pressure = pressure;
 
-    intake->credit += intake->share;
-    if (intake->credit < INTAKE_FULL_SHARE && pts - intake->last_admitted < LONGEST_GAP)
+    frames->credit += frames->share;
+    if (frames->credit < FRAME_QUEUE_FULL_SHARE && pts - frames->last_admitted < LONGEST_GAP)
         return false;
-    intake->credit = MAX(intake->credit - INTAKE_FULL_SHARE, 0);
-    intake->last_admitted = pts;
+    frames->credit = MAX(frames->credit - FRAME_QUEUE_FULL_SHARE, 0);
+    frames->last_admitted = pts;
     return waiting < most;
 }
 
-static bool admits(struct intake *intake, const struct delivery *delivery)
+static bool admits(struct frame_queue *frames, const struct delivery *delivery)
 {
     if (is_raw_picture(delivery))
-        return admits_picture(intake, delivery->frame->pts);
-    return delivery->kind != DELIVERY_PACKET || !intake->awaiting_keyframe ||
+        return admits_picture(frames, delivery->frame->pts);
+    return delivery->kind != DELIVERY_PACKET || !frames->awaiting_keyframe ||
            packet_is_keyframe(delivery->packet);
 }
 
-void intake_put(struct intake *intake, struct delivery delivery)
+void frame_queue_put(struct frame_queue *frames, struct delivery delivery)
 {
-    bool queued = admits(intake, &delivery) &&
-                  queue_push(intake->queue, &(struct item){.delivery = delivery}) == 0;
+    bool queued = admits(frames, &delivery) &&
+                  queue_push(frames->queue, &(struct item){.delivery = delivery}) == 0;
     if (delivery.kind == DELIVERY_PACKET)
-        intake->awaiting_keyframe = !queued;
+        frames->awaiting_keyframe = !queued;
     if (queued) {
-        intake->pictures += is_raw_picture(&delivery);
+        frames->pictures += is_raw_picture(&delivery);
         return;
     }
-    intake->dropped += delivery.kind == DELIVERY_PICTURE || delivery.kind == DELIVERY_PACKET;
+    frames->dropped += delivery.kind == DELIVERY_PICTURE || delivery.kind == DELIVERY_PACKET;
     delivery_release(&delivery);
 }
 
-void intake_wake(struct intake *intake)
+void frame_queue_wake(struct frame_queue *frames)
 {
     /* A full queue needs no waking. */
-    queue_push(intake->queue, &(struct item){.wake = true});
+    queue_push(frames->queue, &(struct item){.wake = true});
 }
 
-int intake_take(struct intake *intake, struct delivery *delivery, int64_t timeout)
+int frame_queue_take(struct frame_queue *frames, struct delivery *delivery, int64_t timeout)
 {
     struct item item;
-    int status = queue_pop(intake->queue, &item, timeout);
+    int status = queue_pop(frames->queue, &item, timeout);
     if (status < 0 || item.wake)
         return status;
     *delivery = item.delivery;
-    intake->pictures -= is_raw_picture(delivery);
+    frames->pictures -= is_raw_picture(delivery);
     return 1;
 }
 
-void intake_set_share(struct intake *intake, int share)
+void frame_queue_set_share(struct frame_queue *frames, int share)
 {
-    intake->share = share;
+    frames->share = share;
 }
 
-void intake_set_peers(struct intake *intake, size_t count)
+void frame_queue_set_peers(struct frame_queue *frames, size_t count)
 {
-    intake->most_pictures = CLAMP(MAX_PICTURES_IN_ALL / (int)count, LEAST_PICTURES, MAX_PICTURES);
+    frames->most_pictures = CLAMP(MAX_PICTURES_IN_ALL / (int)count, LEAST_PICTURES, MAX_PICTURES);
 }
 
-enum intake_pressure intake_take_pressure(struct intake *intake)
+enum frame_queue_pressure frame_queue_take_pressure(struct frame_queue *frames)
 {
-    return atomic_exchange(&intake->pressure, INTAKE_EASY);
+    return atomic_exchange(&frames->pressure, FRAME_QUEUE_EASY);
 }
 
-uint64_t intake_dropped(const struct intake *intake)
+uint64_t frame_queue_dropped(const struct frame_queue *frames)
 {
-    return intake->dropped;
+    return frames->dropped;
 }

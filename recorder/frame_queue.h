@@ -6,38 +6,38 @@
 
 #include "hw/device.h"
 
-#define INTAKE_FULL_SHARE 100
+#define FRAME_QUEUE_FULL_SHARE 100
 
-struct intake;
+struct frame_queue;
 
-struct intake *intake_new(void);
-void intake_free(struct intake *intake);
+struct frame_queue *frame_queue_new(void);
+void frame_queue_free(struct frame_queue *frames);
 
 /* For the feed's sink. Takes ownership and never waits. */
-void intake_put(struct intake *intake, struct delivery delivery);
+void frame_queue_put(struct frame_queue *frames, struct delivery delivery);
 
-/* Makes intake_take() return. Any thread. */
-void intake_wake(struct intake *intake);
+/* Makes frame_queue_take() return. Any thread. */
+void frame_queue_wake(struct frame_queue *frames);
 
 /* Returns 1 with a delivery that the caller owns, 0 if woken, or -ETIMEDOUT. */
-int intake_take(struct intake *intake, struct delivery *delivery, int64_t timeout);
+int frame_queue_take(struct frame_queue *frames, struct delivery *delivery, int64_t timeout);
 
 /* The rest are for the main thread. */
 
-/* How many of every INTAKE_FULL_SHARE pictures are let in. */
-void intake_set_share(struct intake *intake, int share);
+/* How many of every FRAME_QUEUE_FULL_SHARE pictures are let in. */
+void frame_queue_set_share(struct frame_queue *frames, int share);
 
 /* Tells it how many intakes share the memory, so that with many, fewer pictures may wait. */
-void intake_set_peers(struct intake *intake, size_t count);
+void frame_queue_set_peers(struct frame_queue *frames, size_t count);
 
-enum intake_pressure {
-    INTAKE_EASY,
-    INTAKE_BUSY,
-    INTAKE_OVERFLOWING,
+enum frame_queue_pressure {
+    FRAME_QUEUE_EASY,
+    FRAME_QUEUE_BUSY,
+    FRAME_QUEUE_OVERFLOWING,
 };
 
 /* The worst since it was last asked. */
-enum intake_pressure intake_take_pressure(struct intake *intake);
+enum frame_queue_pressure frame_queue_take_pressure(struct frame_queue *frames);
 
 /* Pictures left out, for either reason. */
-uint64_t intake_dropped(const struct intake *intake);
+uint64_t frame_queue_dropped(const struct frame_queue *frames);

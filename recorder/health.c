@@ -37,7 +37,7 @@ static struct storage_fault *find_storage_fault(struct recorder *recorder, const
 
 void health_follow_storage(struct recorder *recorder)
 {
-    struct journal *journal = &recorder->services.journal;
+    struct event_reporter *reporter = &recorder->services.reporter;
     const struct wallclock *wall = &recorder->services.wall;
     struct storage_trouble trouble;
     while (queue_pop(recorder->storage_news, &trouble, 0) == 0) {
@@ -46,7 +46,7 @@ void health_follow_storage(struct recorder *recorder)
             continue;
         /* Another cause is news: a disk that was only crowded may now have failed. */
         if (trouble.cause[0] && strcmp(trouble.cause, fault->alarm.cause) != 0) {
-            alarm_end(&fault->alarm, journal, wall);
+            alarm_end(&fault->alarm, reporter, wall);
             fault->alarm = (struct alarm){0};
         }
         struct fault_explanation words;
@@ -54,25 +54,25 @@ void health_follow_storage(struct recorder *recorder)
         json_t *details =
             json_pack("{s:s, s:s, s:s, s:b}", "volume", trouble.source, "summary", words.summary,
                       "advice", words.advice, "warning", words.warning);
-        alarm_follow(&fault->alarm, journal, wall,
+        alarm_follow(&fault->alarm, reporter, wall,
                      (struct alarm_subject){EVENT_STORAGE_FAULT, NULL, details}, trouble.cause);
         json_decref(details);
     }
     for (size_t i = 0; i < STORAGE_SOURCES_MAX; i++)
-        alarm_tick(&recorder->storage_faults[i].alarm, journal, wall);
+        alarm_tick(&recorder->storage_faults[i].alarm, reporter, wall);
 }
 
 void health_end_storage_faults(struct recorder *recorder)
 {
     for (size_t i = 0; i < STORAGE_SOURCES_MAX; i++)
-        alarm_end(&recorder->storage_faults[i].alarm, &recorder->services.journal,
+        alarm_end(&recorder->storage_faults[i].alarm, &recorder->services.reporter,
                   &recorder->services.wall);
 }
 
 static bool channel_is_healthy(struct channel *channel, struct error *why)
 {
     const char *id = channel_id(channel);
-    if (channel->orders.policy.mode == RECORD_OFF)
+    if (channel->orders.rules.mode == RECORD_OFF)
         return true;
     if (channel->failure.active)
         error_format(why, "channel %s is not recording: %s", id, channel->failure.cause);

@@ -11,10 +11,10 @@ libdvrd_a_SOURCES += \
 	recorder/configure.c \
 	recorder/detection_event.c \
 	recorder/downtime.c \
+	recorder/event_reporter.c \
 	recorder/external.c \
 	recorder/frame_queue.c \
 	recorder/health.c \
-	recorder/journal.c \
 	recorder/overload.c \
 	recorder/packet_buffer.c \
 	recorder/polygons.c \

@@ -23,7 +23,7 @@ void overload_plan(struct recorder *recorder)
     recorder->services.crowded = crowded;
     for (size_t i = 0; i < recorder->channel_count; i++) {
         struct channel *channel = recorder->channels[i];
-        intake_set_peers(channel->intake, recorder->channel_count);
+        frame_queue_set_peers(channel->frames, recorder->channel_count);
         device_set_crowded(channel->device, crowded);
         channel_send_orders(channel);
     }
@@ -31,15 +31,15 @@ void overload_plan(struct recorder *recorder)
 
 static void set_share(struct channel *channel, int share)
 {
-    channel->share = CLAMP(share, 1, INTAKE_FULL_SHARE);
-    intake_set_share(channel->intake, channel->share);
+    channel->share = CLAMP(share, 1, FRAME_QUEUE_FULL_SHARE);
+    frame_queue_set_share(channel->frames, channel->share);
 }
 
 static void announce(struct recorder *recorder)
 {
     bool shedding = false;
     for (size_t i = 0; i < recorder->channel_count; i++)
-        shedding |= recorder->channels[i]->share < INTAKE_FULL_SHARE;
+        shedding |= recorder->channels[i]->share < FRAME_QUEUE_FULL_SHARE;
     if (shedding == (recorder->overload.since != 0))
         return;
     recorder->overload.since = shedding ? recorder_now(recorder) : 0;
@@ -58,12 +58,12 @@ void overload_judge(struct recorder *recorder)
         return;
     overload->judged_at = now;
 
-    enum intake_pressure pressures[CHANNELS_MAX];
+    enum frame_queue_pressure pressures[CHANNELS_MAX];
     size_t overflowing = 0, busy = 0, count = recorder->channel_count;
     for (size_t i = 0; i < count; i++) {
-        pressures[i] = intake_take_pressure(recorder->channels[i]->intake);
-        overflowing += pressures[i] == INTAKE_OVERFLOWING;
-        busy += pressures[i] != INTAKE_EASY;
+        pressures[i] = frame_queue_take_pressure(recorder->channels[i]->frames);
+        overflowing += pressures[i] == FRAME_QUEUE_OVERFLOWING;
+        busy += pressures[i] != FRAME_QUEUE_EASY;
     }
     overload->strikes = overflowing ? overload->strikes + 1 : 0;
     bool step_down = overflowing && (overload->since || overload->strikes >= STRIKES);
@@ -74,9 +74,9 @@ void overload_judge(struct recorder *recorder)
         struct channel *channel = recorder->channels[i];
         if (halve)
             set_share(channel, channel->share / 2);
-        else if (step_down && (busy > 1 || pressures[i] == INTAKE_OVERFLOWING))
+        else if (step_down && (busy > 1 || pressures[i] == FRAME_QUEUE_OVERFLOWING))
             set_share(channel, channel->share * 7 / 8);
-        else if (busy <= 1 && pressures[i] == INTAKE_EASY)
+        else if (busy <= 1 && pressures[i] == FRAME_QUEUE_EASY)
             set_share(channel, channel->share + STEP_UP);
     }
     announce(recorder);

@@ -3,11 +3,11 @@
 
 #include "media/packet.h"
 
-#define REEL_MAX_PACKETS 16384
-#define REEL_MAX_BYTES   (64 << 20)
+#define PACKET_BUFFER_MAX_PACKETS 16384
+#define PACKET_BUFFER_MAX_BYTES   (64 << 20)
 
 /* Zero it to start. */
-struct reel {
+struct packet_buffer {
     struct packet **packets;
     size_t count, capacity;
     size_t bytes;
@@ -15,13 +15,13 @@ struct reel {
 };
 
 /* Takes a reference, unless the packet could not be decoded. When full, the oldest make room. */
-void reel_add(struct reel *reel, struct packet *packet);
+void packet_buffer_add(struct packet_buffer *buffer, struct packet *packet);
 
 /* Drops all that is not needed to play from pts. */
-void reel_trim(struct reel *reel, int64_t pts);
+void packet_buffer_trim(struct packet_buffer *buffer, int64_t pts);
 
 /* Drops everything, and frees the reel's memory. It can be used again. */
-void reel_clear(struct reel *reel);
+void packet_buffer_clear(struct packet_buffer *buffer);
 
 static inline bool packet_is_keyframe(const struct packet *packet)
 {

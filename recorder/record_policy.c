@@ -5,66 +5,67 @@
 /* Pre-roll starts at a keyframe, so this is how much longer than asked it can be. */
 #define PRE_ROLL_KEYFRAME_DISTANCE (2 * SECOND)
 
-void gate_trigger(struct gate *gate, unsigned trigger, bool active, int64_t time)
+void record_policy_trigger(struct record_policy *policy, unsigned trigger, bool active,
+                           int64_t time)
 {
     unsigned bit = 1U << trigger;
     if (active) {
-        if (!gate->triggers)
-            gate->wanted_from = time - gate->policy.pre_roll;
-        gate->triggers |= bit;
-    } else if (gate->triggers & bit) {
-        gate->triggers &= ~bit;
-        gate->wanted_until = MAX(gate->wanted_until, time + gate->policy.post_roll);
+        if (!policy->triggers)
+            policy->wanted_from = time - policy->rules.pre_roll;
+        policy->triggers |= bit;
+    } else if (policy->triggers & bit) {
+        policy->triggers &= ~bit;
+        policy->wanted_until = MAX(policy->wanted_until, time + policy->rules.post_roll);
     }
 }
 
-static void close_gate(struct gate *gate)
+static void stop_writing(struct record_policy *policy)
 {
-    if (gate->open)
-        writer_stop(gate->writer);
-    gate->open = false;
+    if (policy->writing)
+        writer_stop(policy->writer);
+    policy->writing = false;
 }
 
-static bool open_gate(struct gate *gate)
+static bool start_writing(struct record_policy *policy)
 {
     bool wants_keyframe = false;
-    reel_trim(&gate->held, gate->wanted_from);
-    for (size_t i = 0; i < gate->held.count; i++)
-        wants_keyframe |= writer_write(gate->writer, gate->held.packets[i]);
-    reel_clear(&gate->held);
-    gate->open = true;
+    packet_buffer_trim(&policy->held, policy->wanted_from);
+    for (size_t i = 0; i < policy->held.count; i++)
+        wants_keyframe |= writer_write(policy->writer, policy->held.packets[i]);
+    packet_buffer_clear(&policy->held);
+    policy->writing = true;
     return wants_keyframe;
 }
 
-static bool hold(struct gate *gate, struct packet *packet)
+static bool hold(struct record_policy *policy, struct packet *packet)
 {
-    struct reel *held = &gate->held;
-    reel_add(held, packet);
+    struct packet_buffer *held = &policy->held;
+    packet_buffer_add(held, packet);
     if (packet_is_keyframe(packet))
-        reel_trim(held, packet->pts - gate->policy.pre_roll - DETECTION_DELAY);
+        packet_buffer_trim(held, packet->pts - policy->rules.pre_roll - DETECTION_DELAY);
     return held->count == 0 || packet->pts - held->last_keyframe >= PRE_ROLL_KEYFRAME_DISTANCE;
 }
 
-bool gate_pass(struct gate *gate, struct packet *packet)
+bool record_policy_pass(struct record_policy *policy, struct packet *packet)
 {
-    if (gate->policy.mode == RECORD_OFF) {
-        gate_stop(gate);
+    if (policy->rules.mode == RECORD_OFF) {
+        record_policy_stop(policy);
         return false;
     }
-    bool wanted = gate->policy.mode == RECORD_CONTINUOUS || gate->triggers ||
-                  packet->pts < gate->wanted_until;
+    bool wanted = policy->rules.mode == RECORD_CONTINUOUS || policy->triggers ||
+                  packet->pts < policy->wanted_until;
     /* Closing at a keyframe lets the next pre-roll begin exactly where this recording ends. */
     if (!wanted && packet_is_keyframe(packet))
-        close_gate(gate);
-    if (!wanted && !gate->open)
-        return hold(gate, packet);
+        stop_writing(policy);
+    if (!wanted && !policy->writing)
+        return hold(policy, packet);
 
-    bool wants_keyframe = !gate->open && open_gate(gate);
-    return writer_write(gate->writer, packet) || wants_keyframe || !wanted;
+    bool wants_keyframe = !policy->writing && start_writing(policy);
+    return writer_write(policy->writer, packet) || wants_keyframe || !wanted;
 }
 
-void gate_stop(struct gate *gate)
+void record_policy_stop(struct record_policy *policy)
 {
-    close_gate(gate);
-    reel_clear(&gate->held);
+    stop_writing(policy);
+    packet_buffer_clear(&policy->held);
 }

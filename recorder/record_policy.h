@@ -9,25 +9,26 @@
 #include "storage/write/writer.h"
 
 /* Set writer and zero the rest to start. The policy may be changed between calls. */
-struct gate {
+struct record_policy {
     struct writer *writer;
-    struct gate_policy {
+    struct record_rules {
         enum record_mode mode;
         int64_t pre_roll, post_roll;
-    } policy;
+    } rules;
 
-    bool open;
+    bool writing;
     unsigned triggers;    /* a bit for each that is under way */
     int64_t wanted_from;  /* the span that triggers have asked for, */
     int64_t wanted_until; /* which has no end while one is under way */
-    struct reel held;
+    struct packet_buffer held;
 };
 
 /* A trigger, numbered from 0 to 31, began or ended at that time. */
-void gate_trigger(struct gate *gate, unsigned trigger, bool active, int64_t time);
+void record_policy_trigger(struct record_policy *policy, unsigned trigger, bool active,
+                           int64_t time);
 
 /* The packet is lent. Returns whether a keyframe would be welcome. */
-bool gate_pass(struct gate *gate, struct packet *packet);
+bool record_policy_pass(struct record_policy *policy, struct packet *packet);
 
 /* The stream has stopped: ends the recording and forgets the pre-roll. */
-void gate_stop(struct gate *gate);
+void record_policy_stop(struct record_policy *policy);

@@ -22,7 +22,7 @@ static void follow_clock(struct recorder *recorder)
         .start = recorder_now(recorder),
         .details = json_pack("{s:f}", "seconds", (double)step / SECOND),
     };
-    journal_note(&recorder->services.journal, &news);
+    event_reporter_instant(&recorder->services.reporter, &news);
 }
 
 static void audit_retention(struct recorder *recorder)
@@ -39,7 +39,7 @@ static void on_tick(evutil_socket_t fd UNUSED, short what UNUSED, void *context)
 {
     struct recorder *recorder = context;
     follow_clock(recorder);
-    downtime_report(recorder->downtime, &recorder->services.journal, recorder_now(recorder));
+    downtime_report(recorder->downtime, &recorder->services.reporter, recorder_now(recorder));
     health_follow_storage(recorder);
     audit_retention(recorder);
     externals_expire(recorder, clock_now(recorder->services.wall.clock));
@@ -71,7 +71,7 @@ int recorder_open(struct recorder **opened, struct event_base *base,
         recorder_close(recorder);
         return status;
     }
-    services->journal.storage = recorder->storage;
+    services->reporter.storage = recorder->storage;
     services->settings = settings_store_new(recorder->state, storage->state_dir, &listener);
     recorder->downtime = downtime_open(storage->state_dir, clock);
     event_add(recorder->timer, &(struct timeval){.tv_usec = TICK});
@@ -150,7 +150,7 @@ void recorder_audit(struct recorder *recorder, const struct audit_entry *entry)
 
 void recorder_listen(struct recorder *recorder, struct recorder_listener *listener)
 {
-    LIST_INSERT_HEAD(&recorder->services.journal.listeners, listener, link);
+    LIST_INSERT_HEAD(&recorder->services.reporter.listeners, listener, link);
 }
 
 void recorder_unlisten(struct recorder_listener *listener)

@@ -120,7 +120,7 @@ static void report_track(struct motion *motion, struct track *track, int64_t now
                          struct sighting *sighting)
 {
     const struct blob *blob = track->blob;
-    bool moving = track->visitor && track_is_moving(track, now);
+    bool moving = track->confirmed && track_is_moving(track, now);
     struct extent extent = {.watched = AREA_EMPTY, .whole = AREA_EMPTY};
     for (int i = 0; i < blob->count; i++) {
         if (!blob_core_has(blob, &motion->background, blob->cells[i]))
@@ -133,12 +133,12 @@ static void report_track(struct motion *motion, struct track *track, int64_t now
     if (track->just_confirmed && area_cells(track->swept) < 6 * area_cells(track->area))
         mark_activity(sighting, motion->grid, track->swept);
 
-    const struct footprint *step = track->steps;
+    const struct track_point *step = track->steps;
     bool like_scenery = !step->novel && (step->doubted || !step->calm);
-    if (!track->counted || (like_scenery && !track->visitor))
+    if (!track->counted || (like_scenery && !track->confirmed))
         track->noticed = now;
     track->counted = counts(motion, &extent);
-    sighting->present |= track->counted && track->visitor && track_is_solid(track);
+    sighting->present |= track->counted && track->confirmed && track_is_solid(track);
     if (track->counted && moving)
         add_mover(sighting, motion->grid, &extent,
                   track->just_confirmed ? MAX(track->noticed, now - LONGEST_BACKDATE) : now);

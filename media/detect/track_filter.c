@@ -20,11 +20,11 @@ struct stretch {
     int novel, strong, calm, stirred, doubted, cut, jolts;
 };
 
-static void lengthen(struct stretch *stretch, const struct footprint *now)
+static void lengthen(struct stretch *stretch, const struct track_point *now)
 {
-    const struct footprint *next = now + stretch->steps++, *then = next + 1;
-    float step = footprint_distance(then, next);
-    stretch->way = footprint_distance(then, now);
+    const struct track_point *next = now + stretch->steps++, *then = next + 1;
+    float step = track_point_distance(then, next);
+    stretch->way = track_point_distance(then, now);
     stretch->path += step;
     stretch->longest_step = MAX(stretch->longest_step, step);
     stretch->seconds = (float)(now->time - then->time) / SECOND;
@@ -34,9 +34,9 @@ static void lengthen(struct stretch *stretch, const struct footprint *now)
     stretch->jolts += !next->cut && MAX(then->mass, next->mass) > 2 * MIN(then->mass, next->mass);
 }
 
-static bool mostly(const struct stretch *stretch, int footprints)
+static bool mostly(const struct stretch *stretch, int points)
 {
-    return 3 * footprints >= 2 * stretch->steps;
+    return 3 * points >= 2 * stretch->steps;
 }
 
 /* How far a thing must go: the further, the more it resembles swaying scenery or shade. */
@@ -83,23 +83,24 @@ static bool walks(const struct track *track, bool warm, float strictness)
 }
 
 /* The mean of three footprints, which is steadier than one. */
-static struct footprint blend(const struct footprint *three)
+static struct track_point blend(const struct track_point *three)
 {
-    struct footprint mean = {0};
+    struct track_point mean = {0};
     for (int i = 0; i < 3; i++)
         mean.x += three[i].x / 3, mean.y += three[i].y / 3, mean.mass += three[i].mass / 3;
     return mean;
 }
 
-static bool progresses(const struct footprint *steps, int count)
+static bool progresses(const struct track_point *steps, int count)
 {
-    struct footprint late = blend(steps), middle = blend(steps + (count - 3) / 2);
-    struct footprint early = blend(steps + count - 3);
+    struct track_point late = blend(steps), middle = blend(steps + (count - 3) / 2);
+    struct track_point early = blend(steps + count - 3);
     if (middle.mass > 1.15F * early.mass && late.mass > 1.15F * middle.mass)
         return true;
-    float first = footprint_distance(&early, &middle), second = footprint_distance(&middle, &late);
+    float first = track_point_distance(&early, &middle),
+          second = track_point_distance(&middle, &late);
     return MIN(first, second) > 0.15F && late.mass > 0.8F * early.mass &&
-           footprint_distance(&early, &late) > 0.9F * (first + second);
+           track_point_distance(&early, &late) > 0.9F * (first + second);
 }
 
 /* Alone in a calm place, it has kept on growing or shifting, and has never drawn back. */
@@ -111,10 +112,10 @@ static bool creeps(const struct track *track)
     if (track->crowd > 1 || !blob->sharp || !blob->clear || blob->count < (blob->strong ? 3 : 6) ||
         patchy)
         return false;
-    const struct footprint *now = track->steps;
+    const struct track_point *now = track->steps;
     float least_since = now->mass, grown = 0;
     for (int count = 1; count <= track->step_count; count++) {
-        const struct footprint *then = now + count - 1;
+        const struct track_point *then = now + count - 1;
         if (!then->calm || (then->doubted && !then->strong) || least_since < 0.65F * then->mass - 6)
             return false;
         least_since = MIN(least_since, then->mass);
@@ -140,7 +141,7 @@ static bool looms(const struct track *track, bool warm, float strictness)
            track->steps[0].time - track->born >= SHORTEST_STAY;
 }
 
-bool gait_is_visitor(const struct track *track, int64_t watched, float strictness)
+bool track_filter_confirms(const struct track *track, int64_t watched, float strictness)
 {
     bool warm = watched >= WARM_UP;
     return walks(track, warm, strictness) || creeps(track) || looms(track, warm, strictness);

@@ -6,10 +6,10 @@
 #include <math.h>
 
 /* In cells. */
-static inline float footprint_distance(const struct footprint *a, const struct footprint *b)
+static inline float track_point_distance(const struct track_point *a, const struct track_point *b)
 {
     return hypotf(a->x - b->x, a->y - b->y);
 }
 
 /* The track has a blob. watched is how long the scene has been known. */
-bool gait_is_visitor(const struct track *track, int64_t watched, float strictness);
+bool track_filter_confirms(const struct track *track, int64_t watched, float strictness);

@@ -15,17 +15,17 @@
 #define FASTEST_SPECK 20.0F
 
 /* How long a track outlives its blob. */
-#define STRANGER_GRACE (200 * MILLISECOND)
-#define VISITOR_GRACE  (700 * MILLISECOND)
+#define UNCONFIRMED_GRACE (200 * MILLISECOND)
+#define CONFIRMED_GRACE   (700 * MILLISECOND)
 
 /* How long a thing has to keep still to become scenery. */
-#define GHOST_PATIENCE    (1 * SECOND)
-#define STRANGER_PATIENCE (3 * SECOND)
-#define VISITOR_PATIENCE  (12 * SECOND)
+#define GHOST_PATIENCE       (1 * SECOND)
+#define UNCONFIRMED_PATIENCE (3 * SECOND)
+#define CONFIRMED_PATIENCE   (12 * SECOND)
 
 /* A visitor that goes nowhere, or that looks like scenery, must prove itself again. */
-#define LONGEST_CAMP (60 * SECOND)
-#define LONGEST_FADE (1 * SECOND)
+#define LONGEST_STATIONARY (60 * SECOND)
+#define LONGEST_FADE       (1 * SECOND)
 
 static float seconds(int64_t time)
 {
@@ -35,8 +35,8 @@ static float seconds(int64_t time)
 /* How badly a blob fits a track; beyond 1, not at all. */
 static float mismatch(const struct track *track, const struct blob *blob, int64_t now)
 {
-    const struct footprint *last = track->steps;
-    const struct footprint *earlier = last + MIN(track->step_count - 1, 3);
+    const struct track_point *last = track->steps;
+    const struct track_point *earlier = last + MIN(track->step_count - 1, 3);
     float ahead = seconds(now - last->time), x = last->x, y = last->y;
     bool speck = blob->peak < SPECK_LEVELS && blob->count < SPECK_CELLS;
     if (speck && hypotf(blob->x - x, blob->y - y) > FASTEST_SPECK * ahead)
@@ -62,8 +62,8 @@ static struct track *best_track(struct tracks *tracks, const struct blob *blob, 
     float least = INFINITY;
     for (struct track *track = tracks->items; track < tracks->items + tracks->count; track++) {
         float off = track->blob ? INFINITY : mismatch(track, blob, now);
-        if (off <= 1 && off - 0.3F * track->visitor < least) {
-            least = off - 0.3F * track->visitor;
+        if (off <= 1 && off - 0.3F * track->confirmed < least) {
+            least = off - 0.3F * track->confirmed;
             best = track;
         }
     }
@@ -78,13 +78,13 @@ static struct track *new_track(struct tracks *tracks, const struct blob *blob, i
     struct track fresh = {.born = now, .swept = AREA_EMPTY};
     for (const struct track *other = tracks->items; other < tracks->items + tracks->count;
          other++) {
-        int gap = other->visitor ? area_gap(other->area, blob->area) : INT16_MAX;
+        int gap = other->confirmed ? area_gap(other->area, blob->area) : INT16_MAX;
         fresh.tainted |= gap < 2;
         if (gap < 0 && !blob->ghost && blob->strong && 4 * blob->novel > blob->count &&
             4 * blob->restless < blob->count) {
-            fresh.visitor = true;
+            fresh.confirmed = true;
             fresh.solid_at = now;
-            fresh.rest = fresh.camp = (struct footprint){
+            fresh.rest = fresh.last_travel = (struct track_point){
                 .time = other->rest.time, .x = blob->x, .y = blob->y, .mass = blob->mass};
         }
     }
@@ -95,17 +95,17 @@ static struct track *new_track(struct tracks *tracks, const struct blob *blob, i
 static void step(struct track *track, int64_t now)
 {
     const struct blob *blob = track->blob;
-    struct footprint here = {now,
-                             blob->x,
-                             blob->y,
-                             blob->mass,
-                             blob->growth,
-                             .strong = blob->strong,
-                             .cut = blob->cut,
-                             .doubted = 4 * blob->doubted > blob->count,
-                             .stirred = blob->stirred > 0,
-                             .novel = blob->novel > 0 && 8 * blob->novel >= blob->count,
-                             .calm = 3 * blob->restless <= blob->count};
+    struct track_point here = {now,
+                               blob->x,
+                               blob->y,
+                               blob->mass,
+                               blob->growth,
+                               .strong = blob->strong,
+                               .cut = blob->cut,
+                               .doubted = 4 * blob->doubted > blob->count,
+                               .stirred = blob->stirred > 0,
+                               .novel = blob->novel > 0 && 8 * blob->novel >= blob->count,
+                               .calm = 3 * blob->restless <= blob->count};
     memmove(track->steps + 1, track->steps, (TRACK_MEMORY - 1) * sizeof(here));
     track->steps[0] = here;
     track->step_count = MIN(track->step_count + 1, TRACK_MEMORY);
@@ -116,20 +116,20 @@ static void step(struct track *track, int64_t now)
     track->tainted |= here.doubted;
 
     bool first = track->step_count == 1;
-    if (first && track->visitor)
+    if (first && track->confirmed)
         return;
     /* A blob also changes as the background learns, so something must have grown in it. */
     track->grown = track->grown * 0.95F + blob->growth;
-    bool shifted = footprint_distance(&here, &track->rest) > 0.4F ||
+    bool shifted = track_point_distance(&here, &track->rest) > 0.4F ||
                    fabsf(here.mass - track->rest.mass) > 0.2F * track->rest.mass + 10;
     if (first || (shifted && track->grown > 0.1F * here.mass) ||
         blob->stirred >= 2 + blob->count / 100) {
         track->rest = here;
         track->grown = 0;
     }
-    if (first || footprint_distance(&here, &track->camp) > 3) {
-        track->camp = here;
-        track->camping = false;
+    if (first || track_point_distance(&here, &track->last_travel) > 3) {
+        track->last_travel = here;
+        track->stationary = false;
     }
 }
 
@@ -137,7 +137,7 @@ static void count_crowd(struct track *track, const struct tracks *tracks)
 {
     int crowd = 0;
     for (const struct track *other = tracks->items; other < tracks->items + tracks->count; other++)
-        crowd += other != track && other->blob && !other->visitor &&
+        crowd += other != track && other->blob && !other->confirmed &&
                  other->blob->mass > 0.15F * track->blob->mass &&
                  area_gap(other->area, track->area) <= CROWD_REACH;
     track->crowd = MAX(crowd, track->crowd - (track->step_count % 2));
@@ -160,11 +160,11 @@ static void hide(const struct blob *blob, struct background *background)
 static void tell_background(const struct track *track, struct background *background, int64_t now)
 {
     const struct blob *blob = track->blob;
-    bool held = track->visitor && !blob->ghost;
-    int64_t patience = held && track_is_solid(track) ? VISITOR_PATIENCE : STRANGER_PATIENCE;
-    if ((blob->ghost && blob->strong) || (!track->visitor && blob->count > 100))
+    bool held = track->confirmed && !blob->ghost;
+    int64_t patience = held && track_is_solid(track) ? CONFIRMED_PATIENCE : UNCONFIRMED_PATIENCE;
+    if ((blob->ghost && blob->strong) || (!track->confirmed && blob->count > 100))
         patience = GHOST_PATIENCE;
-    if (!track->camping && !blob->ghost && blob->sharp && blob->novel >= 3 &&
+    if (!track->stationary && !blob->ghost && blob->sharp && blob->novel >= 3 &&
         (held || (blob->strong && !blob->see_through)))
         hide(blob, background);
     for (int i = 0; i < blob->count; i++) {
@@ -179,7 +179,7 @@ static void drop_lost(struct tracks *tracks, int64_t now)
 {
     for (int i = tracks->count - 1; i >= 0; i--) {
         struct track *track = &tracks->items[i];
-        int64_t grace = track->visitor ? VISITOR_GRACE : STRANGER_GRACE;
+        int64_t grace = track->confirmed ? CONFIRMED_GRACE : UNCONFIRMED_GRACE;
         if (!track->blob && (track->step_count < 2 || now - track->steps[0].time > grace))
             *track = tracks->items[--tracks->count];
     }
@@ -211,16 +211,16 @@ void tracks_follow(struct tracks *tracks, const struct blobs *blobs, struct back
         count_crowd(track, tracks);
         if (track_is_solid(track) && (track->steps[0].calm || track->steps[0].novel))
             track->solid_at = now;
-        if (track->visitor &&
-            (now - track->camp.time > LONGEST_CAMP || now - track->solid_at > LONGEST_FADE)) {
-            track->camping = now - track->camp.time > LONGEST_CAMP;
+        if (track->confirmed && (now - track->last_travel.time > LONGEST_STATIONARY ||
+                                 now - track->solid_at > LONGEST_FADE)) {
+            track->stationary = now - track->last_travel.time > LONGEST_STATIONARY;
             track->step_count = 1;
-            track->visitor = false;
+            track->confirmed = false;
             track->tainted = true;
-        } else if (!track->visitor && !track->camping &&
-                   gait_is_visitor(track, now - tracks->began, strictness)) {
-            track->visitor = track->just_confirmed = true;
-            track->camp = track->steps[0];
+        } else if (!track->confirmed && !track->stationary &&
+                   track_filter_confirms(track, now - tracks->began, strictness)) {
+            track->confirmed = track->just_confirmed = true;
+            track->last_travel = track->steps[0];
             track->solid_at = now;
         }
         tell_background(track, background, now);

@@ -6,16 +6,16 @@
 #define TRACKS_MAX   64
 #define TRACK_MEMORY 32 /* pictures */
 
-struct footprint {
+struct track_point {
     int64_t time;
     float x, y, mass, growth;
     bool novel, strong, calm, cut, stirred, doubted;
 };
 
 struct track {
-    const struct blob *blob;              /* in the latest picture; NULL if it was not seen there */
-    struct area area, swept;              /* when last seen, and ever */
-    struct footprint steps[TRACK_MEMORY]; /* the latest first */
+    const struct blob *blob; /* in the latest picture; NULL if it was not seen there */
+    struct area area, swept; /* when last seen, and ever */
+    struct track_point steps[TRACK_MEMORY]; /* the latest first */
     int step_count;
     int crowd;    /* other blobs nearby that are not visitors, lately */
     int stirring; /* pictures on end in which much of it has changed */
@@ -23,11 +23,12 @@ struct track {
     int64_t born, solid_at;
     float grown; /* since it last moved */
 
-    bool visitor;
-    bool camping; /* it was one, but has gone nowhere for so long that it may be a flag */
+    bool confirmed;
+    bool stationary; /* it was one, but has gone nowhere for so long that it may be a flag */
     bool just_confirmed;
-    struct footprint rest, camp; /* where it last moved at all, and where it last went somewhere */
-    int64_t noticed;             /* for the caller: when it first counted, or 0 */
+    struct track_point rest,
+        last_travel; /* where it last moved at all, and where it last went somewhere */
+    int64_t noticed; /* for the caller: when it first counted, or 0 */
     bool counted;
 };
 

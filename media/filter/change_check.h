@@ -8,7 +8,7 @@
 #include "media/filter/nv12.h"
 
 /* Zero it to start. */
-struct glance {
+struct change_check {
     uint16_t *sums, *fresh; /* of the cells: the last picture's, and one row of this one's */
     float *squares;
     int width, height, format;
@@ -19,12 +19,12 @@ struct glance {
  * Whether some block's cells differ by more than limit: a mean square, in levels. True as well if
  * it cannot tell, for want of an earlier picture or because of the pixel format.
  */
-bool glance_sees_change(struct glance *glance, const AVFrame *source, float limit);
+bool change_check_sees_change(struct change_check *check, const AVFrame *source, float limit);
 
 /* The next picture has no earlier one. */
-static inline void glance_forget(struct glance *glance)
+static inline void change_check_forget(struct change_check *check)
 {
-    glance->primed = false;
+    check->primed = false;
 }
 
-void glance_close(struct glance *glance);
+void change_check_close(struct change_check *check);

@@ -45,7 +45,7 @@ struct filter {
     AVFrame *previous, *shown;
     struct block *blocks;
     uint8_t *changes;
-    struct glance glance;
+    struct change_check change_check;
     int64_t checked_at, moved_at;
     bool holding;
 };
@@ -61,7 +61,7 @@ void filter_reset(struct filter *filter)
     av_frame_free(&filter->shown);
     picture_pool_close(&filter->pool);
     means_close(&filter->means);
-    glance_close(&filter->glance);
+    change_check_close(&filter->change_check);
     free(filter->blocks);
     free(filter->changes);
     *filter = (struct filter){0};
@@ -226,10 +226,11 @@ static bool follows(const AVFrame *picture, const AVFrame *previous)
 bool filter_passes_over(struct filter *filter, const AVFrame *source, bool must_look)
 {
     if (pace_at(filter, source->pts) != &resting) {
-        glance_forget(&filter->glance);
+        change_check_forget(&filter->change_check);
         return false;
     }
-    if (glance_sees_change(&filter->glance, source, means_glance_limit(&filter->means)) ||
+    if (change_check_sees_change(&filter->change_check, source,
+                                 means_change_limit(&filter->means)) ||
         must_look || source->pts - filter->previous->pts >= LOOK_INTERVAL)
         return false;
     filter->shown->pts = source->pts;

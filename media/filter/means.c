@@ -108,7 +108,7 @@ void means_add(struct means *means, const AVFrame *picture, float least_gain, ui
     }
 }
 
-float means_glance_limit(const struct means *means)
+float means_change_limit(const struct means *means)
 {
     return (float)limit(&means->noise, 2, SUSPECT_SHARE).of[ENERGY_LUMA_CELLS] /
            energy_of_one_level[ENERGY_LUMA_CELLS];

@@ -36,7 +36,7 @@ void means_measure_noise(struct means *means, const AVFrame *picture);
 void means_add(struct means *means, const AVFrame *picture, float least_gain, uint8_t *changes);
 
 /* The mean square by which noise seldom makes a block's cells differ between two pictures. */
-float means_glance_limit(const struct means *means);
+float means_change_limit(const struct means *means);
 
 /* Forgets a block's past: its mean becomes picture's. */
 void means_restart(struct means *means, int block, const AVFrame *picture);

@@ -7,7 +7,7 @@ import { sentence } from '../lib/words.js';
 import { hasMediaSource, play } from '../video/media.js';
 import { Tile } from '../video/tile.js';
 import { fetchPictureTimes } from './hls.js';
-import { HOLE, JITTER, Reel } from './recording_loader.js';
+import { HOLE, JITTER, RecordingLoader } from './recording_loader.js';
 
 const RETRY_AFTER = SECOND;
 const SKIP_DAMAGE_FOR = 3 * SECOND;
@@ -33,8 +33,8 @@ export class Player extends Tile {
   recordings = [];
   /** Which to show of recordings that overlap, as they do after the clock was set back. */
   layer = 0;
-  /** @type {Reel | undefined} */
-  #reel;
+  /** @type {RecordingLoader | undefined} */
+  #loader;
   #listed = { around: NaN, at: 0 };
   #listing = false;
   #unsupported = !hasMediaSource;
@@ -48,7 +48,7 @@ export class Player extends Tile {
    * @param {number} time
    */
   recordingsAt(time) {
-    const loaded = this.#reel?.holds(time) && this.#reel.recording;
+    const loaded = this.#loader?.holds(time) && this.#loader.recording;
     return this.recordings.filter((each) => each.start <= time && (time < each.end || each === loaded));
   }
 
@@ -92,14 +92,14 @@ export class Player extends Tile {
         end: time + HOUR,
       });
       this.#listed = { around: time, at: performance.now() };
-      const reel = this.#reel;
-      const old = reel?.recording;
-      if (reel && old)
-        reel.recording =
+      const loader = this.#loader;
+      const old = loader?.recording;
+      if (loader && old)
+        loader.recording =
           this.recordings.find(({ id, start, end }) => id === old.id && start < old.end && end > old.start) ??
           old;
     } catch (error) {
-      if (!this.#reel?.ready) this.#fail(error);
+      if (!this.#loader?.ready) this.#fail(error);
     }
     this.#listing = false;
   }
@@ -108,7 +108,7 @@ export class Player extends Tile {
   seek(time) {
     this.#failure.until = 0;
     this.video.pause(); // or it would run on a little from there
-    if (this.#reel?.holds(time)) this.#reel.time = time;
+    if (this.#loader?.holds(time)) this.#loader.time = time;
     else this.close();
   }
 
@@ -120,7 +120,7 @@ export class Player extends Tile {
    */
   prepare(time, rate, scrubbing) {
     this.#list(time);
-    const old = this.#reel;
+    const old = this.#loader;
     if (old?.state === 'failed' || (old && this.video.error))
       this.#fail(old.error ?? 'the browser could not decode the recording');
     else if (isOutage(this.stills.error)) this.#fail(this.stills.error);
@@ -128,7 +128,7 @@ export class Player extends Tile {
     this.#useStills = this.#unsupported || rate > FASTEST_VIDEO;
     const recording = this.#chosenAt(time);
     if (this.#useStills || !recording || (old && this.video.ended && time >= old.end)) this.close();
-    this.refresh((this.#reel?.hasSound ?? Boolean(channelOf(this.channel)?.sound)) && !this.#useStills);
+    this.refresh((this.#loader?.hasSound ?? Boolean(channelOf(this.channel)?.sound)) && !this.#useStills);
     if (!this.stills.busy) this.#stillsIdleAt = performance.now();
 
     if (this.#failed)
@@ -143,16 +143,16 @@ export class Player extends Tile {
         ? this.say('gap', 'Nothing recorded', time > now() ? 'This time has not come yet' : 'at this time')
         : this.say('connecting', 'Loading…');
     }
-    if (this.#useStills || (scrubbing && !this.#reel)) {
+    if (this.#useStills || (scrubbing && !this.#loader)) {
       const width = Math.max(Math.round(this.screen.clientWidth), 160);
       const exact = !scrubbing && rate <= FASTEST_EXACT_STILLS;
       this.stills.show(this.channel, { at: iso(time), exact, width, recording: recording.id });
     } else {
-      this.#reel ??= new Reel(this.video, this.channel, recording, time);
-      if (this.#reel.ready) this.stills.hide();
+      this.#loader ??= new RecordingLoader(this.video, this.channel, recording, time);
+      if (this.#loader.ready) this.stills.hide();
     }
     const visible = this.video.readyState >= HTMLMediaElement.HAVE_CURRENT_DATA || !this.stills.image.hidden;
-    if (visible || (this.element.dataset.state === 'showing' && this.#reel?.pictures.length))
+    if (visible || (this.element.dataset.state === 'showing' && this.#loader?.pictures.length))
       this.say('showing');
     else this.say('connecting', 'Loading…');
   }
@@ -170,8 +170,8 @@ export class Player extends Tile {
       const late = performance.now() - Math.max(this.stills.shownAt, this.#stillsIdleAt) > FAR_AHEAD;
       return late ? time : time + step;
     }
-    if (!this.#reel?.ready) return time;
-    return this.video.ended ? Math.max(this.#reel.end, time) + 1 : this.#reel.time;
+    if (!this.#loader?.ready) return time;
+    return this.video.ended ? Math.max(this.#loader.end, time) + 1 : this.#loader.time;
   }
 
   /**
@@ -181,7 +181,7 @@ export class Player extends Tile {
    */
   pace(time, rate) {
     const { video } = this;
-    const ahead = ((this.#reel?.time ?? NaN) - time) / Math.max(rate, 1);
+    const ahead = ((this.#loader?.time ?? NaN) - time) / Math.max(rate, 1);
     if (!rate || !(ahead < FAR_AHEAD) || video.ended) return video.pause();
     const wanted = ahead > IN_STEP && !isSafari ? rate * 0.8 : rate;
     if (video.playbackRate !== wanted) video.playbackRate = wanted;
@@ -196,15 +196,15 @@ export class Player extends Tile {
   async #picturesAround(time, wanted) {
     for (; wanted() && !this.#failed; await sleep(10)) {
       const recording = this.#chosenAt(time);
-      const reel = this.#reel;
+      const loader = this.#loader;
       if (!this.#knows(time)) continue;
       if (!recording) return [];
       if (this.#unsupported) return fetchPictureTimes(this.channel, recording, time);
-      if (!reel) continue;
-      const more = recording.end > reel.end + JITTER;
-      if (reel.pictures.some((picture) => picture > time)) return reel.pictures;
-      if (reel.pictures.length && (reel.state === 'complete' || !more))
-        return more ? [...reel.pictures, reel.end] : reel.pictures;
+      if (!loader) continue;
+      const more = recording.end > loader.end + JITTER;
+      if (loader.pictures.some((picture) => picture > time)) return loader.pictures;
+      if (loader.pictures.length && (loader.state === 'complete' || !more))
+        return more ? [...loader.pictures, loader.end] : loader.pictures;
     }
   }
 
@@ -227,7 +227,7 @@ export class Player extends Tile {
   }
 
   close() {
-    this.#reel?.close();
-    this.#reel = undefined;
+    this.#loader?.close();
+    this.#loader = undefined;
   }
 }

@@ -10,7 +10,7 @@ export const JITTER = 50;
 export const HOLE = 250; // between one fragment's end and the next one's start
 const MARGIN = SECOND; // keeps sound that starts before the first picture at a positive time
 
-export class Reel {
+export class RecordingLoader {
   /**
    * The time of every loaded picture.
    * @type {number[]}
@@ -103,7 +103,7 @@ export class Reel {
   }
 
   /**
-   * Returns false at a gap or a change of format, where another reel has to take over.
+   * Returns false at a gap or a change of format, where another loader has to take over.
    * @param {Fragment[]} fragments
    * @param {number} from
    */

@@ -8,7 +8,7 @@ struct bench {
     struct site *site;
     struct sim_clock time;
     struct wallclock wall;
-    struct journal journal;
+    struct event_reporter reporter;
     struct recorder_listener listener;
     struct alarm alarm;
     int starts, ends;
@@ -27,23 +27,23 @@ static void bench_open(struct bench *bench)
     sim_clock_init(&bench->time, NOON);
     wallclock_init(&bench->wall, &bench->time.clock);
     assert_ok(
-        storage_open(&bench->journal.storage, &bench->site->config, &system_clock, NULL, &err));
-    LIST_INSERT_HEAD(&bench->journal.listeners, &bench->listener, link);
+        storage_open(&bench->reporter.storage, &bench->site->config, &system_clock, NULL, &err));
+    LIST_INSERT_HEAD(&bench->reporter.listeners, &bench->listener, link);
 }
 
 static void bench_close(struct bench *bench)
 {
-    storage_close(bench->journal.storage);
+    storage_close(bench->reporter.storage);
     site_free(bench->site);
 }
 
 static void spend(struct bench *bench, int64_t duration, const char *cause)
 {
-    alarm_follow(&bench->alarm, &bench->journal, &bench->wall,
+    alarm_follow(&bench->alarm, &bench->reporter, &bench->wall,
                  (struct alarm_subject){EVENT_VIDEO_LOSS, "yard", NULL}, cause);
     for (int64_t spent = 0; spent < duration; spent += TICK) {
         clock_sleep(&bench->time.clock, TICK);
-        alarm_tick(&bench->alarm, &bench->journal, &bench->wall);
+        alarm_tick(&bench->alarm, &bench->reporter, &bench->wall);
     }
 }
 

@@ -3,18 +3,18 @@
 
 #define INTERVAL (40 * MILLISECOND)
 
-static void put_picture(struct intake *intake, int64_t pts)
+static void put_picture(struct frame_queue *frames, int64_t pts)
 {
     AVFrame *frame = must(av_frame_alloc());
     frame->pts = pts;
-    intake_put(intake, (struct delivery){.kind = DELIVERY_PICTURE, .frame = frame});
+    frame_queue_put(frames, (struct delivery){.kind = DELIVERY_PICTURE, .frame = frame});
 }
 
 /* Its pts, or -1 if none is waiting. */
-static int64_t take_picture(struct intake *intake)
+static int64_t take_picture(struct frame_queue *frames)
 {
     struct delivery delivery;
-    if (intake_take(intake, &delivery, 0) <= 0)
+    if (frame_queue_take(frames, &delivery, 0) <= 0)
         return -1;
     int64_t pts = delivery.frame->pts;
     delivery_release(&delivery);
@@ -23,14 +23,14 @@ static int64_t take_picture(struct intake *intake)
 
 TEST(a_lower_share_leaves_pictures_out_evenly_and_counts_them)
 {
-    for (int share = 1; share <= INTAKE_FULL_SHARE; share++) {
-        struct intake *intake = intake_new();
-        intake_set_share(intake, share);
+    for (int share = 1; share <= FRAME_QUEUE_FULL_SHARE; share++) {
+        struct frame_queue *frames = frame_queue_new();
+        frame_queue_set_share(frames, share);
         int64_t last = 0, shortest = INT64_MAX, longest = 0;
         int taken = 0;
         for (int i = 1; i <= 1000; i++) {
-            put_picture(intake, i * INTERVAL);
-            int64_t pts = take_picture(intake);
+            put_picture(frames, i * INTERVAL);
+            int64_t pts = take_picture(frames);
             if (pts < 0)
                 continue;
             shortest = MIN(shortest, pts - last);
@@ -41,23 +41,23 @@ TEST(a_lower_share_leaves_pictures_out_evenly_and_counts_them)
         assert_in_range(longest - shortest, 0, INTERVAL);
         assert_in_range(longest, INTERVAL, SECOND / 2);
         assert_in_range(taken, 10 * share - 1, MAX(10 * share, 84));
-        assert_int_equal(intake_dropped(intake), 1000 - taken);
-        intake_free(intake);
+        assert_int_equal(frame_queue_dropped(frames), 1000 - taken);
+        frame_queue_free(frames);
     }
 }
 
 TEST(a_stuck_consumer_costs_no_more_than_half_a_second_of_pictures)
 {
-    struct intake *intake = intake_new();
+    struct frame_queue *frames = frame_queue_new();
     for (int i = 1; i <= 1000; i++)
-        put_picture(intake, i * INTERVAL);
-    assert_int_equal(intake_take_pressure(intake), INTAKE_OVERFLOWING);
+        put_picture(frames, i * INTERVAL);
+    assert_int_equal(frame_queue_take_pressure(frames), FRAME_QUEUE_OVERFLOWING);
     int waiting = 0;
-    while (take_picture(intake) >= 0)
+    while (take_picture(frames) >= 0)
         waiting++;
     assert_in_range(waiting, 10, 15);
-    assert_int_equal(intake_dropped(intake), 1000 - waiting);
-    intake_free(intake);
+    assert_int_equal(frame_queue_dropped(frames), 1000 - waiting);
+    frame_queue_free(frames);
 }
 
 int main(void)

@@ -23,9 +23,9 @@ static struct crowd *crowd_new(void)
     recorder->services.crowded = true;
     for (recorder->channel_count = 0; recorder->channel_count < CHANNELS_MAX;) {
         struct channel *channel = xcalloc(1, sizeof(*channel));
-        channel->intake = intake_new();
-        channel->share = INTAKE_FULL_SHARE;
-        intake_set_peers(channel->intake, CHANNELS_MAX);
+        channel->frames = frame_queue_new();
+        channel->share = FRAME_QUEUE_FULL_SHARE;
+        frame_queue_set_peers(channel->frames, CHANNELS_MAX);
         recorder->channels[recorder->channel_count++] = channel;
     }
     return crowd;
@@ -34,19 +34,19 @@ static struct crowd *crowd_new(void)
 static void crowd_free(struct crowd *crowd)
 {
     for (size_t i = 0; i < crowd->recorder.channel_count; i++) {
-        intake_free(crowd->recorder.channels[i]->intake);
+        frame_queue_free(crowd->recorder.channels[i]->frames);
         free(crowd->recorder.channels[i]);
     }
     free(crowd);
 }
 
-static void capture(struct crowd *crowd, struct intake *intake)
+static void capture(struct crowd *crowd, struct frame_queue *frames)
 {
     AVFrame *frame = must(av_frame_alloc());
     frame->pts = clock_now(&crowd->time.clock);
-    uint64_t dropped = intake_dropped(intake);
-    intake_put(intake, (struct delivery){.kind = DELIVERY_PICTURE, .frame = frame});
-    crowd->waiting += intake_dropped(intake) == dropped;
+    uint64_t dropped = frame_queue_dropped(frames);
+    frame_queue_put(frames, (struct delivery){.kind = DELIVERY_PICTURE, .frame = frame});
+    crowd->waiting += frame_queue_dropped(frames) == dropped;
     crowd->most_waiting = MAX(crowd->most_waiting, crowd->waiting);
 }
 
@@ -55,7 +55,7 @@ static void encode(struct crowd *crowd, int budget)
     while (budget > 0 && crowd->waiting > 0) {
         size_t index = crowd->turn++ % CHANNELS_MAX;
         struct delivery delivery;
-        if (intake_take(crowd->recorder.channels[index]->intake, &delivery, 0) <= 0)
+        if (frame_queue_take(crowd->recorder.channels[index]->frames, &delivery, 0) <= 0)
             continue;
         delivery_release(&delivery);
         crowd->taken[index]++;
@@ -70,7 +70,7 @@ static void run(struct crowd *crowd, int seconds, int pictures_a_second)
     for (int step = 0; step < seconds * RATE; step++) {
         clock_sleep(&crowd->time.clock, INTERVAL);
         for (size_t i = 0; i < crowd->recorder.channel_count; i++)
-            capture(crowd, crowd->recorder.channels[i]->intake);
+            capture(crowd, crowd->recorder.channels[i]->frames);
         encode(crowd, pictures_a_second / RATE);
         overload_judge(&crowd->recorder);
     }
@@ -83,7 +83,7 @@ TEST(far_too_many_channels_soon_share_the_processor_evenly_and_recover)
     run(crowd, 2, capacity);
     assert_true(crowd->recorder.overload.since);
     for (size_t i = 0; i < CHANNELS_MAX; i++)
-        assert_in_range(crowd->recorder.channels[i]->share, 1, INTAKE_FULL_SHARE / 5);
+        assert_in_range(crowd->recorder.channels[i]->share, 1, FRAME_QUEUE_FULL_SHARE / 5);
 
     run(crowd, 10, capacity);
     for (size_t i = 0; i < CHANNELS_MAX; i++)

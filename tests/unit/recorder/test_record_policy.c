@@ -9,7 +9,7 @@
 struct scene {
     struct site *site;
     struct test_camera camera;
-    struct gate gate;
+    struct record_policy policy;
     bool key_wanted;
 };
 
@@ -18,7 +18,8 @@ static void scene_open(struct scene *scene, enum record_mode mode)
     *scene = (struct scene){.site = site_new(NOON), .key_wanted = true};
     site_open(scene->site);
     scene->camera = test_camera_open(scene->site, "gate");
-    scene->gate = (struct gate){scene->camera.writer, .policy = {mode, PRE_ROLL, POST_ROLL}};
+    scene->policy =
+        (struct record_policy){scene->camera.writer, .rules = {mode, PRE_ROLL, POST_ROLL}};
 }
 
 /* An idle encoder makes a keyframe only when it is asked to. */
@@ -31,19 +32,19 @@ static void run_until(struct scene *scene, int seconds)
         packet->utc = wallclock_now(&site->wall);
         packet->duration = INTERVAL;
         packet->key = scene->key_wanted;
-        scene->key_wanted = gate_pass(&scene->gate, packet);
+        scene->key_wanted = record_policy_pass(&scene->policy, packet);
         packet_unref(&packet);
     }
 }
 
 static void trigger(struct scene *scene, unsigned which, bool active, int64_t ago)
 {
-    gate_trigger(&scene->gate, which, active, scene->site->sim.now - ago);
+    record_policy_trigger(&scene->policy, which, active, scene->site->sim.now - ago);
 }
 
 static struct timeline scene_close(struct scene *scene)
 {
-    gate_stop(&scene->gate);
+    record_policy_stop(&scene->policy);
     test_camera_close(&scene->camera);
     site_flush(scene->site);
     struct timeline timeline = site_timeline(scene->site, "gate");
@@ -67,7 +68,7 @@ TEST(motion_is_recorded_from_before_it_began_until_after_it_ended)
     run_until(&scene, 72);
     trigger(&scene, 0, false, 2 * SECOND);
     run_until(&scene, 200);
-    assert_in_range(scene.gate.held.count, 1, 15 * SECOND / INTERVAL);
+    assert_in_range(scene.policy.held.count, 1, 15 * SECOND / INTERVAL);
     struct timeline timeline = scene_close(&scene);
     assert_int_equal(timeline.count, 1);
     assert_covers(&timeline.spans[0], 55, 80);
@@ -115,7 +116,7 @@ TEST(nothing_from_while_it_was_off_is_ever_stored)
     scene_open(&scene, RECORD_OFF);
     trigger(&scene, 0, true, 0);
     run_until(&scene, 20);
-    scene.gate.policy.mode = RECORD_MOTION;
+    scene.policy.rules.mode = RECORD_MOTION;
     run_until(&scene, 30);
     struct timeline timeline = scene_close(&scene);
     assert_int_equal(timeline.count, 1);

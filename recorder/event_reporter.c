@@ -1,4 +1,4 @@
-#include "recorder/journal.h"
+#include "recorder/event_reporter.h"
 
 #include "common/log.h"
 
@@ -45,56 +45,58 @@ static void set_details(struct event_record *event, json_t *details)
     json_decref(details);
 }
 
-static void save(struct journal *journal, struct event_record *event, const AVPacket *thumbnail)
+static void save(struct event_reporter *reporter, struct event_record *event,
+                 const AVPacket *thumbnail)
 {
     if (thumbnail && thumbnail->size > EVENT_THUMBNAIL_MOST)
         thumbnail = NULL;
     event->has_thumbnail |= thumbnail != NULL;
-    events_save(journal->storage, event, thumbnail ? thumbnail->data : NULL,
+    events_save(reporter->storage, event, thumbnail ? thumbnail->data : NULL,
                 thumbnail ? thumbnail->size : 0);
 }
 
-static void announce(struct journal *journal, struct event_record *event, const AVPacket *thumbnail)
+static void announce(struct event_reporter *reporter, struct event_record *event,
+                     const AVPacket *thumbnail)
 {
-    save(journal, event, thumbnail);
+    save(reporter, event, thumbnail);
     log_event(event);
-    JOURNAL_TELL(journal, event, event)
+    TELL_LISTENERS(reporter, event, event)
 }
 
-void journal_start(struct journal *journal, struct event_record *event,
-                   const struct event_news *news)
+void event_reporter_start(struct event_reporter *reporter, struct event_record *event,
+                          const struct event_news *news)
 {
-    journal_end(journal, event, news->start);
+    event_reporter_end(reporter, event, news->start);
     *event = (struct event_record){
-        .id = events_draw_sequence(journal->storage),
+        .id = events_draw_sequence(reporter->storage),
         .type = news->type,
         .start = news->start,
     };
     TEXT_COPY(event->channel, news->channel ? news->channel : "");
     if (news->details)
         set_details(event, news->details);
-    announce(journal, event, news->thumbnail);
+    announce(reporter, event, news->thumbnail);
 }
 
-void journal_revise(struct journal *journal, struct event_record *event, json_t *details,
-                    const AVPacket *thumbnail)
+void event_reporter_revise(struct event_reporter *reporter, struct event_record *event,
+                           json_t *details, const AVPacket *thumbnail)
 {
     set_details(event, details);
-    save(journal, event, thumbnail);
+    save(reporter, event, thumbnail);
 }
 
-void journal_end(struct journal *journal, struct event_record *event, int64_t end)
+void event_reporter_end(struct event_reporter *reporter, struct event_record *event, int64_t end)
 {
     if (!event_is_open(event))
         return;
     event->end = MAX(end, event->start); /* the clock may have been set back */
-    event->end_sequence = events_draw_sequence(journal->storage);
-    announce(journal, event, NULL);
+    event->end_sequence = events_draw_sequence(reporter->storage);
+    announce(reporter, event, NULL);
 }
 
-void journal_note(struct journal *journal, const struct event_news *news)
+void event_reporter_instant(struct event_reporter *reporter, const struct event_news *news)
 {
     struct event_record event = {0};
-    journal_start(journal, &event, news);
-    journal_end(journal, &event, news->start);
+    event_reporter_start(reporter, &event, news);
+    event_reporter_end(reporter, &event, news->start);
 }

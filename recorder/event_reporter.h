@@ -6,14 +6,14 @@
 
 #include <libavcodec/packet.h>
 
-struct journal {
+struct event_reporter {
     struct storage *storage;
     LIST_HEAD(, recorder_listener) listeners;
 };
 
 /* Calls every listener that has the callback. One may unlisten itself meanwhile. */
-#define JOURNAL_TELL(journal, callback, ...)                                                       \
-    for (struct recorder_listener * next_, *each_ = LIST_FIRST(&(journal)->listeners); each_;      \
+#define TELL_LISTENERS(reporter, callback, ...)                                                    \
+    for (struct recorder_listener * next_, *each_ = LIST_FIRST(&(reporter)->listeners); each_;     \
          each_ = next_) {                                                                          \
         next_ = LIST_NEXT(each_, link);                                                            \
         if (each_->callback)                                                                       \
@@ -36,13 +36,13 @@ static inline bool event_is_open(const struct event_record *event)
 }
 
 /* Ends the record's earlier event first, if that is still open. */
-void journal_start(struct journal *journal, struct event_record *event,
-                   const struct event_news *news);
+void event_reporter_start(struct event_reporter *reporter, struct event_record *event,
+                          const struct event_news *news);
 /* Replaces the details, whose reference it takes, and the thumbnail unless that is NULL. */
-void journal_revise(struct journal *journal, struct event_record *event, json_t *details,
-                    const AVPacket *thumbnail);
+void event_reporter_revise(struct event_reporter *reporter, struct event_record *event,
+                           json_t *details, const AVPacket *thumbnail);
 /* Does nothing unless the event is open. */
-void journal_end(struct journal *journal, struct event_record *event, int64_t end);
+void event_reporter_end(struct event_reporter *reporter, struct event_record *event, int64_t end);
 
 /* An event with no length. */
-void journal_note(struct journal *journal, const struct event_news *news);
+void event_reporter_instant(struct event_reporter *reporter, const struct event_news *news);
