@@ -17,13 +17,13 @@ libdvrd_a_SOURCES += \
 	media/encode/captions.c \
 	media/encode/codecs.c \
 	media/encode/jpeg.c \
+	media/encode/mpegts.c \
 	media/encode/parameter_sets.c \
 	media/encode/quantiser.c \
 	media/encode/recoder.c \
 	media/encode/set_ids.c \
 	media/encode/sound.c \
 	media/encode/video.c \
-	media/filter/analysis.c \
 	media/filter/change_check.c \
 	media/filter/deinterlace.c \
 	media/filter/filter.c \
@@ -44,8 +44,8 @@ libdvrd_a_SOURCES += \
 	media/mp4/movie.c \
 	media/mp4/parse.c \
 	media/mp4/parse_init.c \
-	media/mpegts.c \
 	media/packet.c \
+	media/pipeline/analysis.c \
 	media/pipeline/pipeline.c \
 	media/quantile.c \
 	media/rotate.c \

@@ -12,7 +12,7 @@
 #include "api/handler/private.h"
 #include "api/http/stream.h"
 #include "common/log.h"
-#include "media/mpegts.h"
+#include "media/encode/mpegts.h"
 
 /* A viewer that is further behind than either of these skips ahead. */
 #define LONGEST_BACKLOG SECOND

@@ -5,9 +5,9 @@
 #include "media/encode/captions.h"
 #include "media/encode/sound.h"
 #include "media/encode/video.h"
-#include "media/filter/analysis.h"
 #include "media/filter/filter.h"
 #include "media/filter/overlay.h"
+#include "media/pipeline/analysis.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,4 +1,4 @@
-#include "media/mpegts.h"
+#include "media/encode/mpegts.h"
 
 #include "common/clock.h"
 

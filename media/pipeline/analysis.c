@@ -1,4 +1,4 @@
-#include "media/filter/analysis.h"
+#include "media/pipeline/analysis.h"
 
 #include "media/filter/nv12.h"
 #include "media/filter/privacy.h"
