@@ -64,12 +64,18 @@ def test_the_websocket_carries_a_playable_file(daemon, tmp_path):
 
 
 def test_a_still_scene_has_frequent_pictures_and_no_holes(daemon):
-    pictures = take(streams.pictures(streams.connect(daemon, "channels/still/live")), 30)
+    stream = streams.pictures(streams.connect(daemon, "channels/still/live"))
+    pictures = take(stream, 30)
+
+    def are_frequent():
+        """By the camera's own times. A busy machine drops some, so the run may come later."""
+        pictures.extend(take(stream, 1))
+        return all(after.captured - before.captured < 0.2
+                   for before, after in itertools.pairwise(pictures[-20:]))
+
+    wait_for(are_frequent, "twenty pictures close together")
     assert pictures[0].time == 0
     assert_no_holes(pictures)
-    gaps = sorted(after.captured - before.captured
-                  for before, after in itertools.pairwise(pictures))
-    assert gaps[len(gaps) // 2] < 0.2
 
 
 @pytest.mark.parametrize("form", FORMS)

@@ -9,7 +9,7 @@ from harness.archiving import SHORT, camera, local, status, stop_recording
 from harness.daemon import seconds
 from harness.media import assert_plays, make_video
 from harness.object_store import Link, chosen_store
-from harness.wait import wait_for
+from harness.wait import PATIENCE, wait_for
 
 
 @pytest.fixture(scope="module")
@@ -106,19 +106,25 @@ def test_only_footage_with_events_goes_and_does_not_wait_for_its_segment(start_d
 
 
 def test_events_overtake_a_backlog_and_the_cap_holds(start_daemon, store, link, tmp_path):
-    noise = make_video(tmp_path / "noise.mkv", "testsrc2=size=160x120,noise=alls=60:allf=t", 2)
+    noise = make_video(tmp_path / "noise.mkv", "testsrc2=size=240x160,noise=alls=60:allf=t", 2)
     daemon = start_daemon(camera(noise), server=SHORT)
     daemon.wait_for_footage("gate", 8)
     backlog = sorted(local(daemon))[:5]
     post_event(daemon)
     cap = (daemon.state_dir / "video" / backlog[1]).stat().st_size
-    daemon.write_config(store.section("capped", link.port) + f"bandwidth = {cap}\n" + camera(noise),
-                        SHORT)
-    began = time.monotonic()
+    sections = store.section("capped", link.port) + "bandwidth = {}\n" + camera(noise)
+
+    # At this rate one segment takes longer than any test waits. The benchmark measures the rate.
+    assert cap > 2 * PATIENCE * 1024
+    daemon.write_config(sections.format("1K"), SHORT)
+    assert daemon.reload()
+    wait_for(lambda: link.bytes_sent > 2048, "an upload to begin")
+    daemon.wait_for_footage("gate", 2, after=time.time())
+    assert link.bytes_sent < cap / 2
+
+    daemon.write_config(sections.format(cap), SHORT)
     assert daemon.reload()
     uploaded = wait_for(lambda: len(found := store.segments("capped")) >= 3 and found, "uploads")
-    sent = link.bytes_sent
-    assert sent < 1.15 * cap * (time.monotonic() - began + 0.2)
     assert not uploaded & set(backlog[1:])
 
 
