@@ -3,8 +3,8 @@
 
 #include "common/parse.h"
 #include "hw/device.h"
-#include "hw/sim/camera.h"
-#include "hw/stream/url.h"
+#include "hw/sim/parts/camera.h"
+#include "hw/stream/client/url.h"
 #include "recorder/settings.h"
 
 #include <stdlib.h>

@@ -3,7 +3,7 @@
 
 #include "common/log.h"
 #include "daemon/replay_output.h"
-#include "hw/stream/reader.h"
+#include "hw/stream/demux/reader.h"
 #include "recorder/detection_event.h"
 #include "recorder/saved_settings.h"
 #include "recorder/settings.h"

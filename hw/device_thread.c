@@ -2,7 +2,7 @@
 #include "hw/device_private.h"
 
 #include "common/thread.h"
-#include "hw/sim/camera.h"
+#include "hw/sim/parts/camera.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,7 +1,7 @@
 /* What passes between a driver and one channel: deliveries, counts, and the state of the signal. */
 #include "hw/device_private.h"
 
-#include "hw/sim/camera.h"
+#include "hw/sim/parts/camera.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -8,12 +8,13 @@ libdvrd_a_SOURCES += \
 	hw/bus/i2c_dev.c \
 	hw/bus/iommu.c \
 	hw/bus/pci.c \
+	hw/bus/sysfs.c \
 	hw/bus/vfio.c \
 	hw/decoder/board.c \
-	hw/decoder/chips.c \
 	hw/decoder/controls.c \
 	hw/decoder/decoder.c \
 	hw/decoder/dump.c \
+	hw/decoder/identify.c \
 	hw/decoder/layout.c \
 	hw/decoder/link.c \
 	hw/decoder/reshape.c \
@@ -35,36 +36,35 @@ libdvrd_a_SOURCES += \
 	hw/probe/findings.c \
 	hw/probe/nodes.c \
 	hw/probe/probe.c \
-	hw/probe/sysfs.c \
 	hw/probe/vfio.c \
 	hw/selftest/pattern.c \
 	hw/selftest/selftest.c \
 	hw/stream/camera.c \
-	hw/stream/client.c \
-	hw/stream/clock_rate.c \
+	hw/stream/client/client.c \
+	hw/stream/client/http.c \
+	hw/stream/client/login.c \
+	hw/stream/client/reply.c \
+	hw/stream/client/rtp_ports.c \
+	hw/stream/client/rtsp.c \
+	hw/stream/client/sdp.c \
+	hw/stream/client/url.c \
 	hw/stream/connection.c \
-	hw/stream/decoder.c \
-	hw/stream/demuxer.c \
+	hw/stream/demux/decoder.c \
+	hw/stream/demux/demuxer.c \
+	hw/stream/demux/mjpeg.c \
+	hw/stream/demux/reader.c \
 	hw/stream/file.c \
-	hw/stream/http.c \
-	hw/stream/login.c \
-	hw/stream/mjpeg.c \
 	hw/stream/passthrough.c \
-	hw/stream/reader.c \
-	hw/stream/reply.c \
-	hw/stream/rtp_ports.c \
-	hw/stream/rtsp.c \
-	hw/stream/sdp.c \
 	hw/stream/session.c \
-	hw/stream/sound_stamper.c \
-	hw/stream/stamper.c \
-	hw/stream/timeline.c \
-	hw/stream/url.c \
 	hw/techwell/card.c \
 	hw/techwell/channel.c \
 	hw/techwell/decoder.c \
 	hw/techwell/deliver.c \
 	hw/techwell/pace.c \
+	hw/timing/clock_rate.c \
+	hw/timing/sound_stamper.c \
+	hw/timing/stamper.c \
+	hw/timing/timeline.c \
 	hw/tvp5146/controls.c \
 	hw/tvp5146/tvp5146.c \
 	hw/tw2960/controls.c \
@@ -87,45 +87,45 @@ libdvrd_a_SOURCES += \
 
 # These need only the C library, so that they can also run inside QEMU.
 MODEL_SOURCES = \
-	hw/sim/techwell.c \
-	hw/sim/techwell_format.c \
-	hw/sim/techwell_picture.c \
-	hw/sim/tw6816.c \
-	hw/sim/tw6816_audio.c \
-	hw/sim/tw6816_engine.c \
-	hw/sim/tw6816_video.c \
-	hw/sim/tw6869.c \
-	hw/sim/tw6869_audio.c \
-	hw/sim/tw6869_video.c
+	hw/sim/pci/techwell.c \
+	hw/sim/pci/techwell_format.c \
+	hw/sim/pci/techwell_picture.c \
+	hw/sim/pci/tw6816.c \
+	hw/sim/pci/tw6816_audio.c \
+	hw/sim/pci/tw6816_engine.c \
+	hw/sim/pci/tw6816_video.c \
+	hw/sim/pci/tw6869.c \
+	hw/sim/pci/tw6869_audio.c \
+	hw/sim/pci/tw6869_video.c
 
 libdvrd_a_SOURCES += \
 	$(MODEL_SOURCES) \
-	hw/sim/adv7181c.c \
-	hw/sim/adv7181c_cp.c \
-	hw/sim/camera.c \
-	hw/sim/decoder_board.c \
-	hw/sim/decoder_model.c \
-	hw/sim/decoder_port.c \
-	hw/sim/i2c.c \
-	hw/sim/pci.c \
-	hw/sim/raster.c \
-	hw/sim/tvp5146.c \
-	hw/sim/tw2960.c \
+	hw/sim/decoder/adv7181c.c \
+	hw/sim/decoder/adv7181c_cp.c \
+	hw/sim/decoder/board.c \
+	hw/sim/decoder/model.c \
+	hw/sim/decoder/port.c \
+	hw/sim/decoder/raster.c \
+	hw/sim/decoder/tvp5146.c \
+	hw/sim/decoder/tw2960.c \
+	hw/sim/parts/camera.c \
+	hw/sim/parts/i2c.c \
+	hw/sim/pci/bus.c \
+	hw/sim/pci/wiring.c \
 	hw/sim/view/fields.c \
 	hw/sim/view/grain.c \
 	hw/sim/view/player.c \
+	hw/sim/view/render/actor.c \
+	hw/sim/view/render/actors.c \
+	hw/sim/view/render/ambience.c \
+	hw/sim/view/render/background.c \
+	hw/sim/view/render/geometry.c \
+	hw/sim/view/render/indoors.c \
+	hw/sim/view/render/lighting.c \
+	hw/sim/view/render/objects.c \
+	hw/sim/view/render/outdoors.c \
+	hw/sim/view/render/surfaces.c \
 	hw/sim/view/scene.c \
 	hw/sim/view/soundtrack.c \
-	hw/sim/view/stage/actor.c \
-	hw/sim/view/stage/ambience.c \
-	hw/sim/view/stage/backdrop.c \
-	hw/sim/view/stage/cast.c \
-	hw/sim/view/stage/geometry.c \
-	hw/sim/view/stage/indoors.c \
-	hw/sim/view/stage/lighting.c \
-	hw/sim/view/stage/outdoors.c \
-	hw/sim/view/stage/props.c \
-	hw/sim/view/stage/surfaces.c \
 	hw/sim/view/video.c \
-	hw/sim/view/view.c \
-	hw/sim/wiring.c
+	hw/sim/view/view.c

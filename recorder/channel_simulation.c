@@ -2,7 +2,7 @@
 #include "recorder/channel_private.h"
 
 #include "common/parse.h"
-#include "hw/sim/camera.h"
+#include "hw/sim/parts/camera.h"
 
 #include <string.h>
 

@@ -2,7 +2,7 @@
 #include "hw/adv7181c/adv7181c.h"
 
 #include "hw/adv7181c/private.h"
-#include "hw/sim/decoder_model.h"
+#include "hw/sim/decoder/model.h"
 
 #define RESET_TIME (6 * MILLISECOND)
 

@@ -1,6 +1,6 @@
 #include "hw/alsa/capture.h"
 
-#include "hw/stream/timeline.h"
+#include "hw/timing/timeline.h"
 
 #include <alsa/asoundlib.h>
 

@@ -1,6 +1,6 @@
 #include "hw/bus/iommu.h"
 
-#include "hw/probe/sysfs.h"
+#include "hw/bus/sysfs.h"
 
 #include <fcntl.h>
 #include <linux/vfio.h>

@@ -1,7 +1,7 @@
 #include "hw/bus/pci.h"
 
 #include "hw/bus/vfio.h"
-#include "hw/sim/pci.h"
+#include "hw/sim/pci/bus.h"
 
 #define PROMPT_READ   (2 * MILLISECOND)
 #define READ_ATTEMPTS 8

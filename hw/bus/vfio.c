@@ -1,7 +1,7 @@
 #include "hw/bus/vfio.h"
 
 #include "hw/bus/iommu.h"
-#include "hw/probe/sysfs.h"
+#include "hw/bus/sysfs.h"
 
 #include <endian.h>
 #include <linux/pci_regs.h>

@@ -1,7 +1,7 @@
 #include "hw/decoder/board.h"
 
 #include "hw/bus/i2c_dev.h"
-#include "hw/sim/decoder_board.h"
+#include "hw/sim/decoder/board.h"
 
 #include <stdlib.h>
 

@@ -1,7 +1,7 @@
 /* A decoder's life: programming it, keeping it programmed, and serving its channels in turn. */
 #include "hw/decoder/private.h"
 
-#include "hw/decoder/chips.h"
+#include "hw/decoder/identify.h"
 
 #include <stdlib.h>
 

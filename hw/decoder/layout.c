@@ -1,7 +1,7 @@
 #include "hw/decoder/layout.h"
 
-#include "hw/decoder/chips.h"
 #include "hw/decoder/decoder.h"
+#include "hw/decoder/identify.h"
 
 #include <string.h>
 

@@ -1,6 +1,6 @@
 #include "hw/probe/findings.h"
 
-#include "hw/probe/sysfs.h"
+#include "hw/bus/sysfs.h"
 
 #include <string.h>
 

@@ -1,7 +1,7 @@
 #include "hw/probe/findings.h"
 
+#include "hw/bus/sysfs.h"
 #include "hw/config.h"
-#include "hw/probe/sysfs.h"
 #include "hw/v4l2/node.h"
 #include "hw/v4l2/sysfs.h"
 

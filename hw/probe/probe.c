@@ -1,8 +1,8 @@
 /* Puts the findings together, and into words. */
 #include "hw/probe/probe.h"
 
+#include "hw/bus/sysfs.h"
 #include "hw/probe/findings.h"
-#include "hw/probe/sysfs.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,7 +1,7 @@
 /* What stands between a card and VFIO, judged without opening it: that would reset the card. */
 #include "hw/probe/findings.h"
 
-#include "hw/probe/sysfs.h"
+#include "hw/bus/sysfs.h"
 
 #include <linux/capability.h>
 #include <stdlib.h>

@@ -6,8 +6,8 @@
 
 #include "common/log.h"
 #include "common/thread.h"
+#include "hw/stream/client/url.h"
 #include "hw/stream/session.h"
-#include "hw/stream/url.h"
 
 #include <stdlib.h>
 

@@ -1,7 +1,7 @@
 #include "hw/stream/connection.h"
 
-#include "hw/stream/rtp_ports.h"
-#include "hw/stream/rtsp.h"
+#include "hw/stream/client/rtp_ports.h"
+#include "hw/stream/client/rtsp.h"
 
 #include <string.h>
 

@@ -5,9 +5,9 @@
 #pragma once
 
 #include "common/clock.h"
-#include "hw/stream/demuxer.h"
-#include "hw/stream/http.h"
-#include "hw/stream/mjpeg.h"
+#include "hw/stream/client/http.h"
+#include "hw/stream/demux/demuxer.h"
+#include "hw/stream/demux/mjpeg.h"
 
 #include <stdatomic.h>
 

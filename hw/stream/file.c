@@ -1,7 +1,7 @@
 /* A video file as a camera: looped, and in real time. */
 #include "hw/stream/stream.h"
 
-#include "hw/stream/reader.h"
+#include "hw/stream/demux/reader.h"
 
 #include <stdlib.h>
 

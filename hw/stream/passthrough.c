@@ -1,6 +1,6 @@
 #include "hw/stream/passthrough.h"
 
-#include "hw/stream/decoder.h"
+#include "hw/stream/demux/decoder.h"
 #include "media/encode/annexb.h"
 
 #include <string.h>

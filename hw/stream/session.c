@@ -1,10 +1,10 @@
 #include "hw/stream/session.h"
 
 #include "common/log.h"
+#include "hw/stream/client/url.h"
 #include "hw/stream/passthrough.h"
-#include "hw/stream/sound_stamper.h"
-#include "hw/stream/stamper.h"
-#include "hw/stream/url.h"
+#include "hw/timing/sound_stamper.h"
+#include "hw/timing/stamper.h"
 #include "media/encode/annexb.h"
 
 /* Cameras that save bandwidth may go a quarter of a minute without a keyframe. */

@@ -1,6 +1,6 @@
 #include "hw/tvp5146/tvp5146.h"
 
-#include "hw/sim/decoder_model.h"
+#include "hw/sim/decoder/model.h"
 #include "hw/tvp5146/registers.h"
 
 #define WIDTH 720

@@ -1,6 +1,6 @@
 #include "hw/tw2960/tw2960.h"
 
-#include "hw/sim/decoder_model.h"
+#include "hw/sim/decoder/model.h"
 #include "hw/tw2960/registers.h"
 
 #define CHANNELS 4

@@ -2,7 +2,7 @@
 #include "hw/tw6816/tw6816.h"
 
 #include "common/log.h"
-#include "hw/sim/model.h"
+#include "hw/sim/pci/model.h"
 #include "hw/tw6816/chip.h"
 
 #include <stdlib.h>

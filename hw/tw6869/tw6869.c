@@ -2,7 +2,7 @@
 #include "hw/tw6869/tw6869.h"
 
 #include "common/log.h"
-#include "hw/sim/model.h"
+#include "hw/sim/pci/model.h"
 #include "hw/tw6869/dma.h"
 
 #include <stdlib.h>

@@ -1,6 +1,6 @@
 #include "hw/v4l2/capture.h"
 
-#include "hw/stream/decoder.h"
+#include "hw/stream/demux/decoder.h"
 #include "hw/v4l2/buffers.h"
 #include "hw/v4l2/format.h"
 

@@ -1,7 +1,7 @@
 #include "hw/v4l2/sysfs.h"
 
 #include "common/util.h"
-#include "hw/probe/sysfs.h"
+#include "hw/bus/sysfs.h"
 
 #include <limits.h>
 #include <stdio.h>

@@ -1,4 +1,4 @@
-#include "hw/stream/reply.h"
+#include "hw/stream/client/reply.h"
 #include "tests/fuzz/target.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

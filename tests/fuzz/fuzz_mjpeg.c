@@ -1,5 +1,5 @@
-#include "hw/stream/demuxer.h"
-#include "hw/stream/mjpeg.h"
+#include "hw/stream/demux/demuxer.h"
+#include "hw/stream/demux/mjpeg.h"
 #include "tests/fuzz/target.h"
 
 struct input {

@@ -1,4 +1,4 @@
-#include "hw/stream/sdp.h"
+#include "hw/stream/client/sdp.h"
 #include "tests/fuzz/target.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

@@ -5,7 +5,7 @@
 #pragma once
 
 #include "hw/device.h"
-#include "hw/sim/camera.h"
+#include "hw/sim/parts/camera.h"
 #include "tests/support/sim_clock.h"
 
 struct bench_camera {

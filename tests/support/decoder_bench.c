@@ -2,7 +2,7 @@
 
 #include "hw/decoder/private.h"
 #include "hw/device_private.h"
-#include "hw/sim/decoder_board.h"
+#include "hw/sim/decoder/board.h"
 #include "tests/support/unit.h"
 
 #define BLUE_CB 0xf0

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "hw/device.h"
-#include "hw/sim/decoder_model.h"
+#include "hw/sim/decoder/model.h"
 #include "tests/support/sim_clock.h"
 
 /* What the camera of the channel with that number, from 1, shows. */

@@ -7,7 +7,7 @@
  * Revision 1 of the bridge has no repeated START. An NTSC camera is on the input. SIGUSR1 pulls or
  * plugs its cable, and SIGUSR2 cuts the chip's power for a moment. A broken rule ends the program.
  */
-#include "hw/decoder/chips.h"
+#include "hw/decoder/identify.h"
 
 #include <err.h>
 #include <fcntl.h>

@@ -1,7 +1,7 @@
 /* Makes a television standard's fields out of any picture. */
 #pragma once
 
-#include "hw/sim/camera.h"
+#include "hw/sim/parts/camera.h"
 
 #define SCALED_PICTURES 4
 

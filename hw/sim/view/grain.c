@@ -1,6 +1,6 @@
 #include "hw/sim/view/grain.h"
 
-#include "hw/sim/view/chance.h"
+#include "hw/sim/view/render/random.h"
 
 #include <math.h>
 #include <string.h>

@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "hw/sim/camera.h"
+#include "hw/sim/parts/camera.h"
 
 /* Pixels must keep this far from the ends of the legal range, 1 to 254. */
 #define GRAIN_PEAK   15

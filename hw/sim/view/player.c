@@ -4,7 +4,7 @@
 #include "common/log.h"
 #include "hw/sim/view/fields.h"
 #include "hw/sim/view/soundtrack.h"
-#include "hw/stream/reader.h"
+#include "hw/stream/demux/reader.h"
 
 #include <pthread.h>
 #include <stdlib.h>

@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "hw/sim/camera.h"
+#include "hw/sim/parts/camera.h"
 
 struct player;
 

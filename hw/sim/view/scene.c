@@ -1,10 +1,10 @@
 /* The built-in scenes: a stage's backdrop, whoever is about, and the camera's noise. */
 #include "hw/sim/view/view.h"
 
-#include "hw/sim/view/chance.h"
 #include "hw/sim/view/grain.h"
-#include "hw/sim/view/stage/ambience.h"
-#include "hw/sim/view/stage/props.h"
+#include "hw/sim/view/render/ambience.h"
+#include "hw/sim/view/render/objects.h"
+#include "hw/sim/view/render/random.h"
 
 #include <stdlib.h>
 #include <string.h>

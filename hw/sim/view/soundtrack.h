@@ -1,7 +1,7 @@
 /* The last few seconds of a video file's sound, to be played at any rate. */
 #pragma once
 
-#include "hw/sim/camera.h"
+#include "hw/sim/parts/camera.h"
 
 /* Zero it to start. */
 struct soundtrack {

@@ -1,7 +1,7 @@
 /* The things that a simulated camera can look at. */
 #pragma once
 
-#include "hw/sim/camera.h"
+#include "hw/sim/parts/camera.h"
 
 /* A video file, looped. Cameras that show the same file share one decoder. */
 struct sim_view video_view_new(const char *path);

@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "hw/sim/model.h"
+#include "hw/sim/pci/model.h"
 
 #define STUDIO_DECODERS 8
 #define STUDIO_INPUTS   4

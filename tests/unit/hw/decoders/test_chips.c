@@ -1,5 +1,5 @@
 /* What all three decoders must do alike. Each test runs once for each chip. */
-#include "hw/decoder/chips.h"
+#include "hw/decoder/identify.h"
 #include "tests/support/decoder_bench.h"
 #include "tests/support/unit.h"
 

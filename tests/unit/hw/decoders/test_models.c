@@ -1,8 +1,8 @@
 /* Drivers against models over a bare bus: who is there, what a dump touches, and how strict it is.
  */
-#include "hw/decoder/chips.h"
+#include "hw/decoder/identify.h"
 #include "hw/decoder/vbi.h"
-#include "hw/sim/adv7181c.h"
+#include "hw/sim/decoder/adv7181c.h"
 #include "tests/support/sim_clock.h"
 #include "tests/support/unit.h"
 

@@ -1,5 +1,5 @@
 /* The TW6816's I2C master, as a device behind it sees it. */
-#include "hw/sim/i2c.h"
+#include "hw/sim/parts/i2c.h"
 #include "tests/support/cards.h"
 
 #define ADDRESS 0x50

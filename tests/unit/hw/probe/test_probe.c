@@ -1,8 +1,8 @@
 /* The probe, on made-up machines. */
 #include "tests/support/unit.h"
 
+#include "hw/bus/sysfs.h"
 #include "hw/probe/probe.h"
-#include "hw/probe/sysfs.h"
 
 #include <fcntl.h>
 #include <ftw.h>

@@ -1,8 +1,8 @@
 #include "tests/support/unit.h"
 
 #include "common/clock.h"
-#include "hw/stream/sound_stamper.h"
-#include "hw/stream/stamper.h"
+#include "hw/timing/sound_stamper.h"
+#include "hw/timing/stamper.h"
 
 #include <math.h>
 

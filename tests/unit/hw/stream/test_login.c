@@ -1,6 +1,6 @@
 #include "tests/support/unit.h"
 
-#include "hw/stream/login.h"
+#include "hw/stream/client/login.h"
 
 #include <stdlib.h>
 

@@ -1,7 +1,7 @@
 #include "tests/support/unit.h"
 
 #include "common/clock.h"
-#include "hw/stream/stamper.h"
+#include "hw/timing/stamper.h"
 
 #define FRAME (40 * MILLISECOND)
 #define START (1000 * SECOND)

@@ -1,6 +1,6 @@
 #include "tests/support/unit.h"
 
-#include "hw/stream/url.h"
+#include "hw/stream/client/url.h"
 
 TEST(only_the_host_is_shown)
 {

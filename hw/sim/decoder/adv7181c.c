@@ -1,0 +1,265 @@
+/* The ADV7181C: its bus, its maps, its input multiplexer and its standard-definition processor. */
+#include "hw/sim/decoder/adv7181c.h"
+
+#include "common/clock.h"
+
+#include <string.h>
+
+#define WIDTH      720
+#define RESET_TIME (5 * MILLISECOND)
+
+enum {
+    SLICED = 0x78,
+    CAPTION = 0x79,
+    WSS = 0x7f,
+    SLICER_OUTPUT = 0x9c
+}; /* in the sub map */
+
+const char *const adv7181c_sim_faults[] = {
+    DECODER_SIM_FAULTS, "source_usual", MODE_NAMES_ABOVE_SD("source_"), "source_1080p60", NULL,
+};
+
+static const uint8_t defaults[][2] = {
+    {0x01, 0xc8}, {0x03, 0x0c}, {0x04, 0x45}, {0x06, 0x02}, {0x07, 0x7f}, {0x08, 0x80},
+    {0x0c, 0x36}, {0x0d, 0x7c}, {0x11, 0x19}, {0x14, 0x12}, {0x17, 0x01}, {0x18, 0x93},
+    {0x19, 0xf1}, {0x27, 0x58}, {0x2b, 0xe1}, {0x2c, 0xae}, {0x37, 0x01}, {0x38, 0x80},
+    {0x39, 0xc0}, {0x3a, 0x11}, {0x3b, 0x85}, {0x3c, 0x58}, {0x3d, 0x43}, {0x4d, 0xef},
+    {0x4e, 0x08}, {0x50, 0x08}, {0x51, 0xa4}, {0x52, 0x80}, {0x67, 0x03}, {0x6b, 0xc0},
+    {0x73, 0x10}, {0x74, 0x04}, {0x75, 0x01}, {0x77, 0x3f}, {0x78, 0xff}, {0x79, 0xff},
+    {0x7a, 0xff}, {0x7b, 0x1e}, {0x85, 0x02}, {0x86, 0x03}, {0x87, 0x63}, {0x88, 0x5a},
+    {0x89, 0x08}, {0x8a, 0x10}, {0xbf, 0x02}, {0xc5, 0x81}, {0xc9, 0x04}, {0xe1, 0x80},
+    {0xe2, 0x80}, {0xe3, 0x80}, {0xe4, 0x80}, {0xed, 0x10}, {0xf1, 0x0c}, {0xf4, 0x15},
+    {0xfb, 0x40}, {0xfc, 0x04},
+};
+static const uint8_t sub_defaults[][2] = {
+    {0x40, 0x10}, {0x60, 0x88}, {0x61, 0x10}, {0x62, 0x15}, {0x9c, 0x30}};
+
+/* The multiplexer's code for the pin that each converter must have. */
+static const struct {
+    const char *input;
+    uint8_t pins[4];
+} cables[] = {
+    {"cvbs-1", {0x1}},        {"cvbs-2", {0x2}},          {"cvbs-3", {0xc}},
+    {"cvbs-4", {0x4}},        {"cvbs-5", {0x5}},          {"cvbs-6", {0x6}},
+    {"svideo", {0x2, 0xc}},   {"ypbpr", {0x6, 0x5, 0x4}}, {"component", {0x6, 0x5, 0x4}},
+    {"rgb", {0x6, 0x4, 0x5}}, {"vga", {0x6, 0x4, 0x5}},   {"scart", {0x2, 0x6, 0x5, 0x4}},
+};
+
+static const enum video_standard selectable[16] = {
+    [0x4] = STANDARD_NTSC,     [0x5] = STANDARD_NTSC,  [0x6] = STANDARD_PAL_60,
+    [0x7] = STANDARD_NTSC_443, [0x8] = STANDARD_PAL,   [0x9] = STANDARD_PAL,
+    [0xa] = STANDARD_PAL_M,    [0xb] = STANDARD_PAL_M, [0xc] = STANDARD_PAL_NC,
+    [0xd] = STANDARD_PAL_NC,   [0xe] = STANDARD_SECAM, [0xf] = STANDARD_SECAM,
+};
+
+/* Each standard's bit among those to detect, and its code as a result. */
+static const struct {
+    uint8_t bit, code;
+} detection[STANDARD_COUNT] = {
+    [STANDARD_PAL] = {0, 4},    [STANDARD_NTSC] = {1, 0},   [STANDARD_PAL_M] = {2, 2},
+    [STANDARD_PAL_NC] = {3, 6}, [STANDARD_PAL_60] = {4, 3}, [STANDARD_NTSC_443] = {5, 1},
+    [STANDARD_SECAM] = {6, 5},
+};
+
+static void reset(struct decoder_model *model)
+{
+    struct adv7181c *chip = (struct adv7181c *)model;
+    memset(chip->sub_map, 0, sizeof(chip->sub_map));
+    memset(chip->hidden_map, 0, sizeof(chip->hidden_map));
+    decoder_model_preset(model->regs, defaults, ARRAY_LEN(defaults));
+    decoder_model_preset(chip->sub_map, sub_defaults, ARRAY_LEN(sub_defaults));
+    chip->next_in_sequence = 0;
+}
+
+static bool is_awake(const struct decoder_model *model)
+{
+    return (model->regs[CLOCK] & 0x40) && (model->regs[POWER] & 0x24) != 0x24;
+}
+
+bool adv7181c_hears_camera(const struct adv7181c *chip)
+{
+    const uint8_t *regs = chip->model.regs;
+    const uint8_t selected[] = {regs[MUX_1] & 0x0f, regs[MUX_1] >> 4, regs[MUX_2] & 0x0f,
+                                regs[MUX_3] >> 4};
+    bool hears = is_awake(&chip->model) && (regs[MUX_2] & 0x80) && chip->hidden_map[0x52] == 0x46 &&
+                 chip->hidden_map[0xf6] == 0x3b;
+    for (size_t i = 0; i < ARRAY_LEN(cables); i++) {
+        if (!decoder_model_is_wired(&chip->model, 0, cables[i].input))
+            continue;
+        for (int adc = 0; adc < 4 && cables[i].pins[adc]; adc++)
+            hears &= selected[adc] == cables[i].pins[adc] && !(regs[ADC_POWER] & 0x08 >> adc);
+        return hears;
+    }
+    return false;
+}
+
+static bool takes_ypbpr(const struct decoder_model *model)
+{
+    return (model->regs[INPUT_CONTROL] & 0x0f) == 0x09;
+}
+
+static bool expects_its_cable(const struct decoder_model *model)
+{
+    return takes_ypbpr(model) == decoder_model_is_wired(model, 0, "ypbpr") &&
+           (model->regs[Y_C_CONFIG] == 0x03) == decoder_model_is_wired(model, 0, "svideo") &&
+           (model->regs[RGB_PINS] & 1) == decoder_model_is_wired(model, 0, "scart");
+}
+
+static struct sim_reception receive(struct adv7181c *chip)
+{
+    struct decoder_model *model = &chip->model;
+    if (adv7181c_cp_is_selected(chip))
+        return (struct sim_reception){0};
+    unsigned detectable = 0;
+    for (int standard = STANDARD_NTSC; standard < STANDARD_COUNT && !takes_ypbpr(model); standard++)
+        detectable |= (model->regs[AUTODETECT] >> detection[standard].bit & 1U) << standard;
+    struct sim_reception got =
+        decoder_model_receive(model, 0, adv7181c_hears_camera(chip) && expects_its_cable(model),
+                              selectable[model->regs[INPUT_CONTROL] >> 4], detectable);
+    got.color &= !takes_ypbpr(model);
+    got.locked &= got.color || !(model->regs[LOCK_COUNT] & 0x80);
+    return got;
+}
+
+static int read_status(struct adv7181c *chip, uint8_t reg)
+{
+    if (adv7181c_cp_is_selected(chip))
+        return reg == STATUS_2 ? adv7181c_cp_status(chip) : 0;
+    struct sim_reception got = receive(chip);
+    if (reg == STATUS_2)
+        return got.locked && got.camera.copy_protected ? 0x0d : 0x00;
+    if (reg == STATUS_3)
+        return (got.locked ? 0x61 : 0x10) | standard_is_50hz(got.standard) << 2;
+    bool lost_lock = chip->model.sockets[0].lost_lock;
+    chip->model.sockets[0].lost_lock = false;
+    return detection[got.standard].code << 4 | (got.color ? 0x04 : 0x80) | lost_lock << 1 |
+           got.locked;
+}
+
+static uint8_t *map_of(struct adv7181c *chip, uint8_t reg)
+{
+    uint8_t selected = chip->model.regs[MAP];
+    if (reg < 0x40 || !selected)
+        return chip->model.regs;
+    return selected == 0x20 ? chip->sub_map : chip->hidden_map;
+}
+
+/* Returns whether the chip acknowledges. */
+static bool begin_access(struct adv7181c *chip, uint8_t reg, bool writes)
+{
+    if (chip->model.now < chip->deaf_until || reg > LAST_REGISTER)
+        return false;
+    if (chip->next_in_sequence && (!writes || reg != chip->next_in_sequence))
+        decoder_model_complain(&chip->model, "register 0x%02x had to be written next",
+                               chip->next_in_sequence);
+    bool continues = reg == CP_DIVIDER || (reg >= CP_OFFSETS && reg < CP_OFFSETS + 3);
+    chip->next_in_sequence = writes && continues && !chip->model.regs[MAP] ? reg + 1 : 0;
+    return true;
+}
+
+static int read_register(struct decoder_model *model, uint8_t reg)
+{
+    struct adv7181c *chip = (struct adv7181c *)model;
+    if (!begin_access(chip, reg, false))
+        return -ENXIO;
+    const uint8_t *map = map_of(chip, reg);
+    if (map != model->regs)
+        return map[reg];
+    if (reg == STATUS_1 || reg == STATUS_2 || reg == STATUS_3)
+        return read_status(chip, reg);
+    if (reg >= STDI && reg < STDI + 4)
+        return adv7181c_cp_measurement(chip, reg - STDI);
+    /* What is written to these is not what is read from them. */
+    return reg == FAST_BLANK || reg == CP_LINE_LENGTH || reg == CP_LINE_LENGTH + 1 ? 0 : map[reg];
+}
+
+static int write_register(struct decoder_model *model, uint8_t reg, uint8_t value)
+{
+    struct adv7181c *chip = (struct adv7181c *)model;
+    if (!begin_access(chip, reg, true))
+        return -ENXIO;
+    if (reg == POWER && (value & 0x80)) {
+        decoder_model_reset(model);
+        chip->deaf_until = model->now + RESET_TIME;
+        return -ENXIO;
+    }
+    uint8_t *map = map_of(chip, reg);
+    if (reg >= STATUS_1 && reg <= STATUS_2)
+        decoder_model_complain(model, "register 0x%02x is read-only", reg);
+    else if (map == chip->sub_map && reg == SLICED)
+        map[reg] &= ~value;
+    else
+        map[reg] = value;
+    return 0;
+}
+
+static int route(struct decoder_model *model, int pins UNUSED, int channels[MODEL_MAX_CHANNELS])
+{
+    const struct adv7181c *chip = (struct adv7181c *)model;
+    channels[0] = 0;
+    if (!is_awake(model) || (model->regs[OUTPUT_CONTROL] & 0x40) || (model->regs[CLOCK] & 0x80))
+        return 0;
+    return adv7181c_cp_is_selected(chip) ? adv7181c_cp_drives_bus(chip)
+                                         : (model->regs[OUTPUT_CONTROL] & 0x3d) == 0x0c;
+}
+
+/* Each service's data stays as it is until its flag has been cleared. */
+static void slice_first_field(uint8_t *sub_map, const struct sim_camera_state *camera,
+                              int64_t frame)
+{
+    if (camera->captioned && !(sub_map[SLICED] & 0x01)) {
+        sim_camera_caption(frame, sub_map + CAPTION);
+        sub_map[SLICED] |= 0x01;
+    }
+    uint8_t word = decoder_model_wss(camera);
+    bool is_news = word != sub_map[WSS] || !(sub_map[SLICER_OUTPUT] & 0x10);
+    if (is_news && !(sub_map[SLICED] & 0x04)) {
+        sub_map[WSS] = word;
+        sub_map[SLICED] |= 0x04;
+    }
+}
+
+static void begin_field(struct decoder_model *model, int channel UNUSED, int64_t frame, int field,
+                        struct sim_output *output)
+{
+    struct adv7181c *chip = (struct adv7181c *)model;
+    if (adv7181c_cp_is_selected(chip)) {
+        adv7181c_cp_field(chip, output);
+        return;
+    }
+    const uint8_t *regs = model->regs;
+    struct sim_reception got = receive(chip);
+    bool color = got.color || takes_ypbpr(model);
+    *output = decoder_model_output(mode_sd(standard_is_50hz(got.standard), WIDTH),
+                                   got.locked ? model->sockets[0].camera : NULL);
+    output->adjustment = (struct sim_adjustment){
+        .brightness = (int8_t)regs[BRIGHTNESS] * 219 / 128,
+        .contrast = regs[CONTRAST] / 128.0,
+        .cb_gain = color * regs[CB_GAIN] / 128.0,
+        .cr_gain = color * regs[CR_GAIN] / 128.0,
+        .hue = got.color ? (int8_t)regs[HUE] * -90.0 / 128 : 0,
+        .swap_chroma = regs[PIXEL_DELAY] & 0x80,
+    };
+    output->adjustment.contrast *= decoder_model_gain(model, 0, (regs[AGC_MODE] & 0x70) != 0x70);
+    if (regs[EXTENDED_OUTPUT] & 0x01)
+        decoder_model_extend_range(&output->adjustment);
+    if (got.locked && field == 0)
+        slice_first_field(chip->sub_map, &got.camera, frame);
+}
+
+/* In the order of adv7181c_sim_faults. */
+static void change_source(struct decoder_model *model, size_t which)
+{
+    ((struct adv7181c *)model)->source = which ? MODE_480P + which - 1 : MODE_NONE;
+    model->sockets[0].steady_since = model->now;
+}
+
+const struct decoder_model_type adv7181c_model = {
+    .size = sizeof(struct adv7181c),
+    .reset = reset,
+    .read = read_register,
+    .write = write_register,
+    .route = route,
+    .field = begin_field,
+    .simulate = change_source,
+};

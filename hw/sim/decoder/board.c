@@ -1,0 +1,166 @@
+#include "hw/sim/decoder/board.h"
+
+#include "common/log.h"
+
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#define GLITCH_TRANSFERS 3
+
+struct direct_bus {
+    struct i2c_bus bus;
+    const char *name;
+};
+
+struct decoder_model *sim_board_enter(struct sim_board *board)
+{
+    pthread_mutex_lock(&board->lock);
+    board->model->now = clock_now(board->clock) - board->origin;
+    return board->model;
+}
+
+void sim_board_leave(struct sim_board *board)
+{
+    pthread_mutex_unlock(&board->lock);
+}
+
+static int chip_transfer(struct sim_i2c_chip *chip, const struct i2c_transfer *transfer)
+{
+    struct sim_board *board = (void *)((char *)chip - offsetof(struct sim_board, chip));
+    struct decoder_model *model = sim_board_enter(board);
+    bool fails = board->failing_transfers > 0;
+    board->failing_transfers -= fails;
+    int status = fails ? board->bus_failure : decoder_model_transfer(model, transfer);
+    sim_board_leave(board);
+    return status;
+}
+
+static int direct_transfer(struct i2c_bus *bus, const struct i2c_transfer *transfer,
+                           struct error *err)
+{
+    int status = sim_i2c_transfer(((struct direct_bus *)bus)->name, transfer);
+    return status < 0 ? error_set(err, status, "%s", strerror(-status)) : 0;
+}
+
+static void direct_close(struct i2c_bus *bus)
+{
+    free(bus);
+}
+
+static struct i2c_bus *direct_bus_new(const char *name)
+{
+    struct direct_bus *direct = xcalloc(1, sizeof(*direct));
+    *direct = (struct direct_bus){{.transfer = direct_transfer, .close = direct_close}, name};
+    return &direct->bus;
+}
+
+/*
+ * A port that exists is used, which tries a receiver without its chip. One that does not is left to
+ * the model, so that a config can be tried before any of its hardware has arrived.
+ */
+static int open_port(struct board *base, struct port **port, int pins, const char *path, int lanes,
+                     struct error *err)
+{
+    struct sim_board *board = (struct sim_board *)base;
+    if (access(path, F_OK) == 0)
+        return port_open(port, path, lanes, board->clock, err);
+    const struct device_config *config = device_config(base->device);
+    if (lanes < config->channels_per_port)
+        return error_set(err, -ENOENT,
+                         "there is no port %s, and no model of a receiver that splits "
+                         "a stream; remove the port key",
+                         path);
+    if (path[0])
+        log_warning("device %s: there is no port %s, so the model's own is used", config->id, path);
+    *port = sim_port_new(board, pins, lanes);
+    return 0;
+}
+
+static int open_sound(struct board *base, struct sound_port **port, int rate, int channels,
+                      struct error *err)
+{
+    struct sim_board *board = (struct sim_board *)base;
+    const struct device_config *config = device_config(base->device);
+    /* Sound comes from where the pictures do. */
+    if (config->audio_device[0] && access(config->ports[0], F_OK) == 0)
+        return sound_port_open(port, config->audio_device, rate, channels, board->clock, err);
+    *port = sim_sound_port_new(board, rate, channels);
+    return 0;
+}
+
+static void plug(struct board *base, int channel, const char *input, struct sim_camera *camera)
+{
+    struct sim_board *board = (struct sim_board *)base;
+    struct sim_socket *socket = &sim_board_enter(board)->sockets[channel];
+    socket->camera = camera;
+    TEXT_COPY(socket->input, input);
+    sim_board_leave(board);
+}
+
+/* A dead bus lasts as long as this board: until the device has been opened again. */
+static void simulate(struct board *base, size_t fault)
+{
+    struct sim_board *board = (struct sim_board *)base;
+    struct decoder_model *model = sim_board_enter(board);
+    switch (fault) {
+    case DECODER_FAULT_NAK:
+    case DECODER_FAULT_TIMEOUT:
+    case DECODER_FAULT_GLITCH:
+        board->bus_failure = fault == DECODER_FAULT_TIMEOUT ? -ETIMEDOUT : -ENXIO;
+        board->failing_transfers = fault == DECODER_FAULT_GLITCH ? GLITCH_TRANSFERS : INT_MAX;
+        break;
+    case DECODER_FAULT_POWER_LOSS:
+        decoder_model_reset(model);
+        break;
+    case DECODER_FAULT_STALL:
+        model->stalled = true;
+        break;
+    case DECODER_FAULT_CORRUPT:
+        board->corruptions++;
+        break;
+    default:
+        model->type->simulate(model, fault - DECODER_FAULT_COUNT);
+    }
+    sim_board_leave(board);
+}
+
+static void close_board(struct board *base)
+{
+    struct sim_board *board = (struct sim_board *)base;
+    sim_i2c_unplug(&board->chip);
+    base->bus->close(base->bus);
+    pthread_mutex_destroy(&board->lock);
+    free(board->model);
+    free(board);
+}
+
+int sim_board_open(struct board **opened, struct device *device,
+                   const struct decoder_model_type *type, uint8_t address, struct error *err)
+{
+    const struct device_config *config = device_config(device);
+    bool direct = strcmp(config->i2c, SIMULATED) == 0;
+    const char *bus = direct ? config->id : config->i2c;
+    struct sim_board *board = xcalloc(1, sizeof(*board));
+    board->board = (struct board){.bus = direct ? direct_bus_new(bus) : master_bus_new(device),
+                                  .device = device,
+                                  .open_port = open_port,
+                                  .open_sound = open_sound,
+                                  .plug = plug,
+                                  .simulate = simulate,
+                                  .close = close_board};
+    board->chip = (struct sim_i2c_chip){.address = address, .transfer = chip_transfer};
+    board->clock = device_clock(device);
+    board->origin = clock_now(board->clock);
+    board->model = decoder_model_new(type);
+    pthread_mutex_init(&board->lock, NULL);
+    int status = sim_i2c_plug(bus, &board->chip);
+    if (status < 0) {
+        close_board(&board->board);
+        return error_set(err, status, "another chip has address 0x%02x on %s; set address", address,
+                         bus);
+    }
+    *opened = &board->board;
+    return 0;
+}

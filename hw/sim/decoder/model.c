@@ -1,0 +1,127 @@
+#include "hw/sim/decoder/model.h"
+
+#include "common/clock.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+/* No datasheet gives a figure; a few fields is what drivers allow for. */
+#define LOCK_TIME (80 * MILLISECOND)
+/* Nor for the time that the automatic gain takes, or where it rests without a signal. */
+#define GAIN_TIME  SECOND
+#define STRAY_GAIN 0.5
+
+const char *const decoder_sim_faults[] = {DECODER_SIM_FAULTS, NULL};
+
+struct decoder_model *decoder_model_new(const struct decoder_model_type *type)
+{
+    struct decoder_model *model = xcalloc(1, type->size);
+    model->type = type;
+    decoder_model_reset(model);
+    return model;
+}
+
+void decoder_model_reset(struct decoder_model *model)
+{
+    memset(model->regs, 0, sizeof(model->regs));
+    model->stalled = false;
+    for (int i = 0; i < MODEL_MAX_CHANNELS; i++) {
+        model->sockets[i].steady_since = model->now;
+        model->sockets[i].gain_found = false;
+    }
+    model->type->reset(model);
+}
+
+int decoder_model_transfer(struct decoder_model *model, const struct i2c_transfer *transfer)
+{
+    int status = 0;
+    if (transfer->write_length)
+        model->index = transfer->write[0];
+    for (size_t i = 1; i < transfer->write_length && status >= 0; i++)
+        status = model->type->write(model, model->index++, transfer->write[i]);
+    for (size_t i = 0; i < transfer->read_length && status >= 0; i++)
+        transfer->read[i] = status = model->type->read(model, model->index++);
+    return MIN(status, 0);
+}
+
+void decoder_model_complain(struct decoder_model *model, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    if (!model->broken[0])
+        vsnprintf(model->broken, sizeof(model->broken), format, arguments);
+    va_end(arguments);
+}
+
+struct sim_reception decoder_model_receive(struct decoder_model *model, int channel, bool working,
+                                           enum video_standard forced, unsigned detectable)
+{
+    struct sim_socket *socket = &model->sockets[channel];
+    struct sim_reception got = {0};
+    if (socket->camera)
+        got.camera = sim_camera_state(socket->camera);
+    enum video_standard sent = got.camera.standard;
+    bool syncs = working && got.camera.plugged &&
+                 (!forced || standard_is_50hz(forced) == standard_is_50hz(sent));
+    if (!syncs || sent != socket->standard)
+        socket->steady_since = model->now;
+    if (syncs)
+        socket->standard = sent;
+    got.locked = syncs && model->now - socket->steady_since >= LOCK_TIME;
+    socket->lost_lock |= socket->locked && !got.locked;
+    socket->locked = got.locked;
+
+    /* Without a burst that it knows, a decoder has only the field rate to go by. */
+    got.standard = standard_is_50hz(socket->standard) ? STANDARD_PAL : STANDARD_NTSC;
+    if (forced)
+        got.standard = forced;
+    else if (got.locked && !got.camera.monochrome && (detectable & 1U << sent))
+        got.standard = sent;
+    got.color = got.locked && !got.camera.monochrome && got.standard == sent;
+    return got;
+}
+
+double decoder_model_gain(struct decoder_model *model, int channel, bool automatic)
+{
+    struct sim_socket *socket = &model->sockets[channel];
+    if (automatic)
+        socket->gain_found = model->now - socket->steady_since >= GAIN_TIME;
+    return automatic || socket->gain_found ? 1 : STRAY_GAIN;
+}
+
+struct sim_output decoder_model_output(enum video_mode mode, struct sim_camera *camera)
+{
+    int rows = mode_timings[mode].height / mode_timings[mode].fields;
+    return (struct sim_output){
+        .mode = mode,
+        .rows = {mode == MODE_525I ? 244 : rows, mode == MODE_525I ? 243 : rows},
+        .id = MODEL_NO_ID,
+        .camera = camera,
+        .adjustment = {.contrast = 1, .cb_gain = 1, .cr_gain = 1},
+    };
+}
+
+void decoder_model_extend_range(struct sim_adjustment *adjustment)
+{
+    adjustment->brightness -= 15;
+    adjustment->contrast *= 253.0 / 219;
+}
+
+uint8_t decoder_model_wss(const struct sim_camera_state *camera)
+{
+    if (standard_is_50hz(camera->standard))
+        return camera->wide ? 0x07 : 0x08;
+    return camera->wide ? 0x01 : 0x00;
+}
+
+void decoder_model_preset(uint8_t *regs, const uint8_t (*pairs)[2], size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        regs[pairs[i][0]] = pairs[i][1];
+}
+
+bool decoder_model_is_wired(const struct decoder_model *model, int channel, const char *input)
+{
+    return strcmp(model->sockets[channel].input, input) == 0;
+}

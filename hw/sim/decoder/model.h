@@ -1,0 +1,128 @@
+/*
+ * A register-level model of an I2C decoder. It is strict: it shows a camera only once it has been
+ * programmed properly, and it reports the datasheet's rules when they are broken. It has no thread:
+ * transfers and the start of each field come in, and a description of the output goes out.
+ */
+#pragma once
+
+#include "hw/bus/i2c.h"
+#include "hw/port/mode.h"
+#include "hw/sim/parts/camera.h"
+
+#define MODEL_MAX_CHANNELS 4
+#define MODEL_NO_ID        (-1)
+
+/* What every model can be told to show, in the order of enum decoder_fault. */
+#define DECODER_SIM_FAULTS "i2c_nak", "i2c_timeout", "i2c_glitch", "power_loss", "stall", "corrupt"
+
+/* Those alone; and those with the modes that a source on the ADV7181C's component pins can send. */
+extern const char *const decoder_sim_faults[], *const adv7181c_sim_faults[];
+
+enum decoder_fault {
+    DECODER_FAULT_NAK,
+    DECODER_FAULT_TIMEOUT,
+    DECODER_FAULT_GLITCH,
+    DECODER_FAULT_POWER_LOSS,
+    DECODER_FAULT_STALL,
+    DECODER_FAULT_CORRUPT,
+    DECODER_FAULT_COUNT,
+};
+
+/* The picture controls, in units that no chip has. */
+struct sim_adjustment {
+    int brightness;                    /* levels */
+    double contrast, cb_gain, cr_gain; /* 1 is neutral */
+    double hue;                        /* degrees */
+    bool swap_chroma;
+};
+
+/* What one channel puts out for one field. */
+struct sim_output {
+    enum video_mode mode;
+    int rows[2];               /* active in each field; a picture ends with the second's last */
+    int id;                    /* in the timing codes, or MODEL_NO_ID for protection bits */
+    struct sim_camera *camera; /* NULL for the blue picture */
+    struct sim_adjustment adjustment;
+};
+
+/* A channel's socket, and the sync separator behind it. */
+struct sim_socket {
+    struct sim_camera *camera;
+    char input[48]; /* the pins that the camera's cable goes to, by their name in the manual */
+    enum video_standard standard;
+    int64_t steady_since;
+    bool gain_found;
+    bool locked, lost_lock; /* the second is a latch, which a chip's model clears */
+};
+
+struct sim_reception {
+    bool locked, color;
+    enum video_standard standard; /* the one in use, even without lock */
+    struct sim_camera_state camera;
+};
+
+struct decoder_model {
+    const struct decoder_model_type *type;
+    int64_t now; /* from the origin of the cameras' time; set before every call */
+    struct sim_socket sockets[MODEL_MAX_CHANNELS];
+    uint8_t index, regs[256];
+    bool stalled;            /* no output until the chip's logic is restarted */
+    char broken[ERROR_SIZE]; /* the first rule that was broken */
+};
+
+struct decoder_model_type {
+    size_t size; /* of its state, which starts with a struct decoder_model */
+    /* As at power-on. regs has been zeroed. */
+    void (*reset)(struct decoder_model *model);
+    /* Both give -ENXIO for a NAK. */
+    int (*read)(struct decoder_model *model, uint8_t reg);
+    int (*write)(struct decoder_model *model, uint8_t reg, uint8_t value);
+
+    /* Fills in which channels take turns on a pixel bus. Returns how many: 0 while it floats. */
+    int (*route)(struct decoder_model *model, int pins, int channels[MODEL_MAX_CHANNELS]);
+    /* A field begins. Its lines of captions and WSS are sliced now. */
+    void (*field)(struct decoder_model *model, int channel, int64_t frame, int field,
+                  struct sim_output *output);
+    /* Optional. Fills a slot of the serial sound bus, unless it runs at another rate or not at all.
+     */
+    bool (*listen)(struct decoder_model *model, int slot, int slots, const struct sim_sound *sound);
+    /* Optional. Shows one of the driver's sim_faults beyond the common ones, counted from 0. */
+    void (*simulate)(struct decoder_model *model, size_t fault);
+};
+
+extern const struct decoder_model_type tw2960_model, tvp5146_model, adv7181c_model;
+
+/* Release it with free(). */
+struct decoder_model *decoder_model_new(const struct decoder_model_type *type);
+void decoder_model_reset(struct decoder_model *model);
+/* An index and then data, or an index and then a read, moving on a register with each byte. */
+int decoder_model_transfer(struct decoder_model *model, const struct i2c_transfer *transfer);
+
+/* For the models themselves. */
+
+void decoder_model_complain(struct decoder_model *model, const char *format, ...) PRINTF_LIKE(2, 3);
+
+/*
+ * What a channel makes of its camera. working says whether the signal reaches a running decoder.
+ * Unless a standard is forced, it finds those with their bit set in detectable.
+ */
+struct sim_reception decoder_model_receive(struct decoder_model *model, int channel, bool working,
+                                           enum video_standard forced, unsigned detectable);
+
+/* The front end's gain for a field: 1, unless it was frozen before it had found its level. */
+double decoder_model_gain(struct decoder_model *model, int channel, bool automatic);
+
+/* The output of a channel with the rows that the mode's standard has, and neutral controls. */
+struct sim_output decoder_model_output(enum video_mode mode, struct sim_camera *camera);
+
+/* Stretches black and white from 16 and 235 to the whole range of a byte. */
+void decoder_model_extend_range(struct sim_adjustment *adjustment);
+
+/* The first byte of the WSS word, or for 525 lines of the CGMS word, that a camera sends. */
+uint8_t decoder_model_wss(const struct sim_camera_state *camera);
+
+/* Sets registers from pairs of an index and a value. */
+void decoder_model_preset(uint8_t *regs, const uint8_t (*pairs)[2], size_t count);
+
+/* Whether a channel's camera is plugged into the pins of that name. */
+bool decoder_model_is_wired(const struct decoder_model *model, int channel, const char *input);

@@ -1,0 +1,144 @@
+/* The camera's cable, switches and timing. What it looks at is in hw/sim/view/. */
+#include "hw/sim/parts/camera.h"
+
+#include "common/clock.h"
+
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define BLACK          16
+#define NEUTRAL_CHROMA 128
+#define CAPTION_FRAMES 32
+
+struct sim_camera {
+    atomic_uint switches; /* a bit for each enum sim_camera_switch */
+    atomic_int standard;
+    struct sim_view view;
+    bool opened;
+};
+
+struct sim_camera *sim_camera_new_with_view(enum video_standard standard,
+                                            const struct sim_view *view)
+{
+    struct sim_camera *camera = xcalloc(1, sizeof(*camera));
+    camera->view = *view;
+    sim_camera_set(camera, SIM_CAMERA_PLUGGED, true);
+    sim_camera_set_standard(camera, standard);
+    return camera;
+}
+
+void sim_camera_free(struct sim_camera *camera)
+{
+    if (camera && camera->view.free)
+        camera->view.free(camera->view.context);
+    free(camera);
+}
+
+struct sim_camera_state sim_camera_state(struct sim_camera *camera)
+{
+    unsigned switches = camera->switches;
+    return (struct sim_camera_state){
+        .plugged = switches >> SIM_CAMERA_PLUGGED & 1,
+        .standard = camera->standard,
+        .monochrome = switches >> SIM_CAMERA_MONOCHROME & 1,
+        .copy_protected = switches >> SIM_CAMERA_COPY_PROTECTED & 1,
+        .wide = switches >> SIM_CAMERA_WIDE & 1,
+        .captioned = switches >> SIM_CAMERA_CAPTIONED & 1,
+    };
+}
+
+void sim_camera_set(struct sim_camera *camera, enum sim_camera_switch which, bool on)
+{
+    if (on)
+        camera->switches |= 1U << which;
+    else
+        camera->switches &= ~(1U << which);
+}
+
+void sim_camera_set_standard(struct sim_camera *camera, enum video_standard standard)
+{
+    camera->standard = standard == STANDARD_AUTO ? STANDARD_PAL : standard;
+}
+
+int sim_camera_open(struct sim_camera *camera, struct error *err)
+{
+    if (camera->opened)
+        return 0;
+    int status = camera->view.open ? camera->view.open(camera->view.context, err) : 0;
+    camera->opened = status >= 0;
+    return status;
+}
+
+/* Sets every other byte: luma from 0, chroma from 1. */
+static void fill_component(const struct sim_field *field, int first, uint8_t value)
+{
+    int rows = standard_height(field->standard) / 2, bytes = 2 * field->width;
+    for (int y = 0; y < rows; y++) {
+        uint8_t *row = field->rows + y * field->stride;
+        for (int x = first; x < bytes; x += 2)
+            row[x] = value;
+    }
+}
+
+void sim_field_blank(const struct sim_field *field)
+{
+    fill_component(field, 0, BLACK);
+    fill_component(field, 1, NEUTRAL_CHROMA);
+}
+
+void sim_camera_field(struct sim_camera *camera, const struct sim_field *field)
+{
+    if (!camera->opened) {
+        sim_field_blank(field);
+        return;
+    }
+    camera->view.paint(camera->view.context, field);
+    if (sim_camera_state(camera).monochrome)
+        fill_component(field, 1, NEUTRAL_CHROMA);
+}
+
+void sim_camera_sound(struct sim_camera *camera, const struct sim_sound *sound)
+{
+    if (camera->opened && camera->view.listen)
+        camera->view.listen(camera->view.context, sound);
+    else
+        memset(sound->samples, 0, sound->count * sizeof(*sound->samples));
+}
+
+static uint8_t with_odd_parity(uint8_t code)
+{
+    return __builtin_parity(code) ? code : code | 0x80;
+}
+
+void sim_camera_caption(int64_t frame_number, uint8_t pair[2])
+{
+    /* Control codes are sent twice, as broadcasters do. */
+    static const char script[2 * CAPTION_FRAMES] =
+        "\x14\x20\x14\x20"                    /* resume caption loading */
+        "\x14\x2e\x14\x2e"                    /* erase the hidden caption */
+        "\x14\x70\x14\x70" SIM_CAMERA_CAPTION /* on row 15 */
+        "\x14\x2f\x14\x2f";                   /* end of caption: show it */
+    _Static_assert(sizeof(SIM_CAMERA_CAPTION) % 2, "a control code must start a pair");
+
+    const char *next = script + 2 * ((uint64_t)frame_number % CAPTION_FRAMES);
+    pair[0] = with_odd_parity(next[0]);
+    pair[1] = with_odd_parity(next[1]);
+}
+
+/* Sixty fields take this long. */
+static int64_t sixty_fields(enum video_standard standard)
+{
+    return (standard_is_50hz(standard) ? 1200 : 1001) * MILLISECOND;
+}
+
+int64_t sim_field_time(enum video_standard standard, int64_t number)
+{
+    /* Rounded up, so that the field is under way at its own time. */
+    return (number * sixty_fields(standard) + 59) / 60;
+}
+
+int64_t sim_field_at(enum video_standard standard, int64_t time)
+{
+    return time * 60 / sixty_fields(standard);
+}

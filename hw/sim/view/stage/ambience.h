@@ -1,7 +1,0 @@
-/* What a stage sounds like: a low rumble, footsteps, cars and a door's chime. */
-#pragma once
-
-#include "hw/sim/view/stage/cast.h"
-
-void ambience_play(const struct stage *stage, enum crowd crowd, uint32_t seed,
-                   const struct sim_sound *sound);
