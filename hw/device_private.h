@@ -20,11 +20,11 @@ struct feed_controls {
         bool stale; /* the driver has yet to be given value */
     } offered[CONTROLS_MAX];
     size_t offered_count;
-    struct control_wish {
+    struct requested_control {
         char name[CONTROL_NAME_SIZE];
         char *value;
-    } wishes[CONTROLS_MAX];
-    size_t wish_count;
+    } requests[CONTROLS_MAX];
+    size_t request_count;
 };
 
 struct feed {

@@ -7,10 +7,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define DEFAULT_PATIENCE (2 * SECOND)
-#define FIRST_RETRY      (500 * MILLISECOND)
-#define LONGEST_RETRY    (10 * SECOND)
-#define IDLE_WAIT        (50 * MILLISECOND)
+#define DEFAULT_SILENCE_LIMIT (2 * SECOND)
+#define FIRST_RETRY           (500 * MILLISECOND)
+#define LONGEST_RETRY         (10 * SECOND)
+#define IDLE_WAIT             (50 * MILLISECOND)
 /* Having run this long, a device's next failure starts the back-off afresh. */
 #define HEALTHY_AFTER (30 * SECOND)
 /* A turn counts for no more than this, so that a starved host is not taken for a silent chip. */
@@ -188,11 +188,12 @@ static int watch_feed(struct device *device, struct feed *feed, int64_t elapsed,
         return 0;
     }
     /* Finding the standard comes before the first frame, and takes time of its own. */
-    int64_t patience = device->driver->patience ? device->driver->patience : DEFAULT_PATIENCE;
+    int64_t limit =
+        device->driver->silence_limit ? device->driver->silence_limit : DEFAULT_SILENCE_LIMIT;
     if (signal == SIGNAL_UNKNOWN)
-        patience += DEFAULT_PATIENCE;
+        limit += DEFAULT_SILENCE_LIMIT;
     feed->silent_for += MIN(elapsed, LONGEST_TURN);
-    if (feed->silent_for < patience + feed->retry.delay)
+    if (feed->silent_for < limit + feed->retry.delay)
         return 0;
 
     error_format(err, "the device has stopped delivering pictures; restarting it");

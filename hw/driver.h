@@ -38,7 +38,7 @@ struct driver {
     /* Faults that the chip's model can be told to show; NULL, or ends with NULL. */
     const char *const *sim_faults;
     /* How long a feed with signal may deliver nothing before it is a fault; 0 means 2 s. */
-    int64_t patience;
+    int64_t silence_limit;
 
     /*
      * Optional. Checks, without touching hardware, that the device can serve feeds[count - 1]

@@ -22,8 +22,8 @@ struct feed *feed_new(struct device *device, const struct feed_config *config,
 
 void feed_free(struct feed *feed)
 {
-    for (size_t i = 0; i < feed->controls.wish_count; i++)
-        free(feed->controls.wishes[i].value);
+    for (size_t i = 0; i < feed->controls.request_count; i++)
+        free(feed->controls.requests[i].value);
     free(feed->next_config);
     sim_camera_free(feed->camera);
     pthread_mutex_destroy(&feed->lock);

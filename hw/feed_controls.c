@@ -1,4 +1,4 @@
-/* Matches the controls that a driver offers with the values that people have wished for. */
+/* Matches the controls that a driver offers with the values that people have asked for. */
 #include "hw/device_private.h"
 
 #include "common/parse.h"
@@ -14,11 +14,11 @@ static struct offered_control *find_offered(struct feed_controls *controls, cons
     return NULL;
 }
 
-static struct control_wish *find_wish(struct feed_controls *controls, const char *name)
+static struct requested_control *find_request(struct feed_controls *controls, const char *name)
 {
-    for (size_t i = 0; i < controls->wish_count; i++)
-        if (strcmp(controls->wishes[i].name, name) == 0)
-            return &controls->wishes[i];
+    for (size_t i = 0; i < controls->request_count; i++)
+        if (strcmp(controls->requests[i].name, name) == 0)
+            return &controls->requests[i];
     return NULL;
 }
 
@@ -41,14 +41,14 @@ static int parse_value(const struct control *control, const char *text, int32_t 
 }
 
 /* With the lock held. */
-static void take_wish(struct feed *feed, struct offered_control *offered)
+static void take_request(struct feed *feed, struct offered_control *offered)
 {
     const struct control *control = offered->control;
-    const struct control_wish *wish = find_wish(&feed->controls, control->name);
+    const struct requested_control *request = find_request(&feed->controls, control->name);
     struct error err;
     offered->value = control->initial;
     offered->stale = !control->read_only;
-    if (wish && parse_value(control, wish->value, &offered->value, &err) < 0)
+    if (request && parse_value(control, request->value, &offered->value, &err) < 0)
         log_warning("channel %s: control %s is ignored: %s", feed->config.id, control->name,
                     err.message);
 }
@@ -63,7 +63,7 @@ void feed_offer_controls(struct feed *feed, const struct control *controls, size
             offered = &known->offered[known->offered_count++];
         if (offered) {
             offered->control = &controls[i];
-            take_wish(feed, offered);
+            take_request(feed, offered);
         }
     }
     pthread_mutex_unlock(&feed->lock);
@@ -133,19 +133,19 @@ int feed_check_control(struct feed *feed, const char *name, const char *value, s
 }
 
 /* Returns whether that changed anything. */
-static bool store_wish(struct feed_controls *controls, const char *name, const char *value)
+static bool store_request(struct feed_controls *controls, const char *name, const char *value)
 {
-    struct control_wish *wish = find_wish(controls, name);
-    if (wish ? value && strcmp(wish->value, value) == 0 : !value)
+    struct requested_control *request = find_request(controls, name);
+    if (request ? value && strcmp(request->value, value) == 0 : !value)
         return false;
-    if (wish) {
-        free(wish->value);
-        *wish = controls->wishes[--controls->wish_count];
+    if (request) {
+        free(request->value);
+        *request = controls->requests[--controls->request_count];
     }
-    if (value && controls->wish_count < CONTROLS_MAX) {
-        wish = &controls->wishes[controls->wish_count++];
-        TEXT_COPY(wish->name, name);
-        wish->value = xstrdup(value);
+    if (value && controls->request_count < CONTROLS_MAX) {
+        request = &controls->requests[controls->request_count++];
+        TEXT_COPY(request->name, name);
+        request->value = xstrdup(value);
     }
     return true;
 }
@@ -154,7 +154,7 @@ void feed_set_control(struct feed *feed, const char *name, const char *value)
 {
     pthread_mutex_lock(&feed->lock);
     struct offered_control *offered = find_offered(&feed->controls, name);
-    if (store_wish(&feed->controls, name, value) && offered)
-        take_wish(feed, offered);
+    if (store_request(&feed->controls, name, value) && offered)
+        take_request(feed, offered);
     pthread_mutex_unlock(&feed->lock);
 }

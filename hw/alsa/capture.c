@@ -38,27 +38,27 @@ static int failure(const struct alsa_capture *capture, int status, const char *a
                      capture->name, cause);
 }
 
-static int configure(struct alsa_capture *capture, snd_pcm_hw_params_t *wish)
+static int configure(struct alsa_capture *capture, snd_pcm_hw_params_t *params)
 {
     snd_pcm_t *pcm = capture->pcm;
     unsigned period = PERIOD_TIME, buffer = BUFFER_TIME;
-    int status = snd_pcm_hw_params_any(pcm, wish);
+    int status = snd_pcm_hw_params_any(pcm, params);
     if (status >= 0)
-        status = snd_pcm_hw_params_set_access(pcm, wish, SND_PCM_ACCESS_RW_INTERLEAVED);
+        status = snd_pcm_hw_params_set_access(pcm, params, SND_PCM_ACCESS_RW_INTERLEAVED);
     if (status >= 0)
-        status = snd_pcm_hw_params_set_format(pcm, wish, SND_PCM_FORMAT_S16);
+        status = snd_pcm_hw_params_set_format(pcm, params, SND_PCM_FORMAT_S16);
     if (status >= 0)
-        status = snd_pcm_hw_params_set_channels_near(pcm, wish, &capture->device_channels);
+        status = snd_pcm_hw_params_set_channels_near(pcm, params, &capture->device_channels);
     /* The encoder's resampler is better than the library's. */
     if (status >= 0)
-        status = snd_pcm_hw_params_set_rate_resample(pcm, wish, 0);
+        status = snd_pcm_hw_params_set_rate_resample(pcm, params, 0);
     if (status >= 0)
-        status = snd_pcm_hw_params_set_rate_near(pcm, wish, &capture->rate, NULL);
+        status = snd_pcm_hw_params_set_rate_near(pcm, params, &capture->rate, NULL);
     if (status >= 0)
-        status = snd_pcm_hw_params_set_period_time_near(pcm, wish, &period, NULL);
+        status = snd_pcm_hw_params_set_period_time_near(pcm, params, &period, NULL);
     if (status >= 0)
-        status = snd_pcm_hw_params_set_buffer_time_near(pcm, wish, &buffer, NULL);
-    return status < 0 ? status : snd_pcm_hw_params(pcm, wish);
+        status = snd_pcm_hw_params_set_buffer_time_near(pcm, params, &buffer, NULL);
+    return status < 0 ? status : snd_pcm_hw_params(pcm, params);
 }
 
 static int start(struct alsa_capture *capture, struct error *err)
@@ -69,9 +69,9 @@ static int start(struct alsa_capture *capture, struct error *err)
     if (status < 0)
         return failure(capture, status, "open", err);
 
-    snd_pcm_hw_params_t *wish = xcalloc(1, snd_pcm_hw_params_sizeof());
-    status = configure(capture, wish);
-    free(wish);
+    snd_pcm_hw_params_t *params = xcalloc(1, snd_pcm_hw_params_sizeof());
+    status = configure(capture, params);
+    free(params);
     if (status < 0)
         return failure(capture, status, "get 16-bit samples from", err);
     if (capture->device_channels < capture->channels)

@@ -11,7 +11,7 @@
 struct master_bus {
     struct i2c_bus bus;
     struct device *device;
-    int64_t patient_until;
+    int64_t retry_until;
 };
 
 /* Devices start side by side, so a master that is not running yet is no fault at first. */
@@ -22,9 +22,9 @@ static int master_transfer(struct i2c_bus *bus, const struct i2c_transfer *trans
     struct clock *clock = device_clock(master->device);
     int status;
     while ((status = device_i2c_transfer(master->device, transfer, err)) == -ENODEV &&
-           clock_now(clock) < master->patient_until && !device_stopping(master->device))
+           clock_now(clock) < master->retry_until && !device_stopping(master->device))
         clock_sleep(clock, MASTER_START_POLL);
-    master->patient_until = 0;
+    master->retry_until = 0;
     return status;
 }
 
@@ -38,7 +38,7 @@ struct i2c_bus *master_bus_new(struct device *device)
     struct master_bus *master = xcalloc(1, sizeof(*master));
     master->bus = (struct i2c_bus){.transfer = master_transfer, .close = master_close};
     master->device = device;
-    master->patient_until = clock_now(device_clock(device)) + MASTER_START_TIME;
+    master->retry_until = clock_now(device_clock(device)) + MASTER_START_TIME;
     return &master->bus;
 }
 

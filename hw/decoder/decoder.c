@@ -41,7 +41,7 @@ int decoder_connect(struct decoder *decoder, struct device *device, struct error
                                   .address = address,
                                   .clock = decoder->clock,
                                   .write_pause = entry->chip->write_pause};
-    status = chips_identify(entry->chip, &decoder->link, err);
+    status = decoder_identify(entry->chip, &decoder->link, err);
     if (status < 0)
         decoder->board->close(decoder->board);
     return status;
@@ -88,7 +88,7 @@ static void close_unused_port(struct decoder *decoder, int number)
     decoder->ports[number] = NULL;
 }
 
-static void vacate(struct decoder *decoder, struct slot *slot)
+static void release_slot(struct decoder *decoder, struct slot *slot)
 {
     int port = slot->route.port;
     if (decoder->board->plug)
@@ -104,7 +104,7 @@ void decoder_close(void *state)
     power_down(decoder);
     sound_close(decoder);
     for (struct slot *slot = NULL; (slot = next_slot(decoder, slot));)
-        vacate(decoder, slot);
+        release_slot(decoder, slot);
     decoder->board->close(decoder->board);
     free(decoder);
 }
@@ -124,7 +124,7 @@ static void program(struct decoder *decoder)
         start_channel(decoder, slot);
 }
 
-static int occupy(struct decoder *decoder, struct feed *feed, struct error *err)
+static int take_slot(struct decoder *decoder, struct feed *feed, struct error *err)
 {
     const struct feed_config *config = feed_config(feed);
     int status = decoder_validate(decoder->config, &config, 1, err);
@@ -155,7 +155,7 @@ int decoder_attach(void *state, struct feed *feed, struct error *err)
 {
     struct decoder *decoder = state;
     bool first = !is_in_use(decoder);
-    int status = occupy(decoder, feed, err);
+    int status = take_slot(decoder, feed, err);
     if (status < 0)
         return status;
     struct slot *slot = decoder_slot(decoder, feed);
@@ -166,7 +166,7 @@ int decoder_attach(void *state, struct feed *feed, struct error *err)
         start_channel(decoder, slot);
     status = link_finish(&decoder->link, err);
     if (status < 0)
-        vacate(decoder, slot);
+        release_slot(decoder, slot);
     return status;
 }
 
@@ -177,7 +177,7 @@ void decoder_detach(void *state, struct feed *feed)
     if (decoder->chip->stop)
         decoder->chip->stop(&decoder->link, &slot->channel);
     link_finish(&decoder->link, NULL);
-    vacate(decoder, slot);
+    release_slot(decoder, slot);
     if (!is_in_use(decoder))
         power_down(decoder);
 }

@@ -19,9 +19,9 @@ int decoder_dump_registers(struct device *device, FILE *out, struct error *err);
 
 #define DECODER_DRIVER(name_, sim_faults_)                                                         \
     {                                                                                              \
-        .name = (name_), .bus = DRIVER_I2C, .sim_faults = (sim_faults_), .patience = 3 * SECOND,   \
-        .validate = decoder_validate, .open = decoder_open, .close = decoder_close,                \
-        .attach = decoder_attach, .detach = decoder_detach, .run = decoder_run,                    \
-        .restart = decoder_restart, .set_control = decoder_set_control,                            \
+        .name = (name_), .bus = DRIVER_I2C, .sim_faults = (sim_faults_),                           \
+        .silence_limit = 3 * SECOND, .validate = decoder_validate, .open = decoder_open,           \
+        .close = decoder_close, .attach = decoder_attach, .detach = decoder_detach,                \
+        .run = decoder_run, .restart = decoder_restart, .set_control = decoder_set_control,        \
         .simulate = decoder_simulate, .dump_registers = decoder_dump_registers,                    \
     }

@@ -55,7 +55,7 @@ static bool is_there(const struct identity *identity, struct link *link)
     return true;
 }
 
-static const char *name_stranger(const struct identity *expected, struct link *link)
+static const char *name_other_chip(const struct identity *expected, struct link *link)
 {
     for (size_t i = 0; i < ARRAY_LEN(identities); i++)
         if (&identities[i] != expected && is_there(&identities[i], link))
@@ -77,7 +77,7 @@ static int explain_silence(const struct decoder_chip *chip, uint8_t address, int
                         chip->first_address, chip->last_address);
 }
 
-int chips_identify(const struct decoder_chip *chip, struct link *link, struct error *err)
+int decoder_identify(const struct decoder_chip *chip, struct link *link, struct error *err)
 {
     const struct identity *own = identities;
     while (strcmp(own->name, chip->name) != 0)
@@ -90,16 +90,16 @@ int chips_identify(const struct decoder_chip *chip, struct link *link, struct er
     }
     if (link_finish(link, NULL) == 0 && matches)
         return 0;
-    link_read(link, 0x00); /* every chip has this one, so it tells silence from a stranger */
+    link_read(link, 0x00); /* every chip has this one, so it tells silence from another chip */
     int status = link_finish(link, err);
     if (status < 0)
         return explain_silence(chip, link->address, status, err);
 
-    const char *stranger = name_stranger(own, link);
+    const char *other_chip = name_other_chip(own, link);
     link_finish(link, NULL);
-    if (stranger)
+    if (other_chip)
         return error_set(err, -ENODEV, "the chip at 0x%02x on %s is the %s, not the %s",
-                         link->address, link->bus_name, stranger, chip->name);
+                         link->address, link->bus_name, other_chip, chip->name);
     /* An identity of one byte is only a revision code, and silicon may have another. */
     if (!own->bits[1].mask && is_usual_address(chip, link->address) && id != 0x00 && id != 0xff) {
         log_warning("the %s at 0x%02x on %s has the unknown revision 0x%02x", chip->name,

@@ -13,4 +13,4 @@ struct chips_entry {
 const struct chips_entry *chips_find(const char *name);
 
 /* Only reads. Fails, naming what is there if it can, unless the chip is at the link's address. */
-int chips_identify(const struct decoder_chip *chip, struct link *link, struct error *err);
+int decoder_identify(const struct decoder_chip *chip, struct link *link, struct error *err);

@@ -9,7 +9,7 @@
 #define MAX_CHANNELS 8
 #define FRAMES       12 /* of each pattern */
 #define SOUND_BLOCKS 12
-#define PATIENCE     (10 * SECOND)
+#define WAIT_LIMIT   (10 * SECOND)
 
 /* A chip is asked for those that it has. */
 static const char *const patterns[] = {"bars", "red", "green", "blue", "white"};
@@ -104,7 +104,7 @@ static void verdict(struct selftest *test, bool ok, int index)
 /* Runs the card until each channel is done, for a while. Returns false if the card has failed. */
 static bool run_until(struct selftest *test, bool (*done)(const struct channel *channel))
 {
-    int64_t deadline = clock_now(test->clock) + PATIENCE;
+    int64_t deadline = clock_now(test->clock) + WAIT_LIMIT;
     for (int finished = 0; finished < test->channel_count && clock_now(test->clock) < deadline;) {
         device_step(test->device);
         struct device_status status;

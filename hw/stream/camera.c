@@ -197,7 +197,7 @@ static int camera_run(void *state, struct error *err UNUSED)
 const struct driver stream_driver = {
     .name = "stream",
     .bus = DRIVER_LOCATION,
-    .patience = MINUTE, /* its own timeouts come first, and know the cause */
+    .silence_limit = MINUTE, /* its own timeouts come first, and know the cause */
     .validate = camera_validate,
     .open = camera_open,
     .close = camera_close,

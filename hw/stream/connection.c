@@ -72,16 +72,17 @@ static bool is_download(const struct connection *connection)
            !(format && strcmp(format->name, "hls") == 0);
 }
 
-static AVDictionary *make_wishes(const struct connection_options *options)
+static AVDictionary *make_ffmpeg_options(const struct connection_options *options)
 {
-    AVDictionary *wishes = NULL;
-    av_dict_set(&wishes, "protocol_whitelist", "tcp,udp,rtp,tls,http,https", 0);
-    av_dict_set(&wishes, "rtsp_transport", options->udp ? "udp" : "tcp", 0);
-    av_dict_set(&wishes, "allowed_media_types", options->sound ? "video+audio" : "video", 0);
-    av_dict_set(&wishes, "user_agent", "dvrd/" DVRD_VERSION, 0);
-    av_dict_set(&wishes, "http_proxy", "", 0);
-    av_dict_set_int(&wishes, "buffer_size", RTP_BUFFER_SIZE, 0);
-    return wishes;
+    AVDictionary *ffmpeg_options = NULL;
+    av_dict_set(&ffmpeg_options, "protocol_whitelist", "tcp,udp,rtp,tls,http,https", 0);
+    av_dict_set(&ffmpeg_options, "rtsp_transport", options->udp ? "udp" : "tcp", 0);
+    av_dict_set(&ffmpeg_options, "allowed_media_types", options->sound ? "video+audio" : "video",
+                0);
+    av_dict_set(&ffmpeg_options, "user_agent", "dvrd/" DVRD_VERSION, 0);
+    av_dict_set(&ffmpeg_options, "http_proxy", "", 0);
+    av_dict_set_int(&ffmpeg_options, "buffer_size", RTP_BUFFER_SIZE, 0);
+    return ffmpeg_options;
 }
 
 static int open_rtsp(struct connection *connection, AVIOInterruptCB interrupt)
@@ -91,26 +92,27 @@ static int open_rtsp(struct connection *connection, AVIOInterruptCB interrupt)
         connection->rtsp = rtsp_new(connection->client, options->clock);
         return rtsp_play(connection->rtsp, &connection->demuxer, options->sound);
     }
-    AVDictionary *wishes = make_wishes(options);
-    return demuxer_open(&connection->demuxer, options->url, &wishes, options->sound, interrupt);
+    AVDictionary *ffmpeg_options = make_ffmpeg_options(options);
+    return demuxer_open(&connection->demuxer, options->url, &ffmpeg_options, options->sound,
+                        interrupt);
 }
 
 static int open_http(struct connection *connection, AVIOInterruptCB interrupt)
 {
     const struct connection_options *options = &connection->options;
     struct http_body *body = &connection->body;
-    AVDictionary *wishes = make_wishes(options);
+    AVDictionary *ffmpeg_options = make_ffmpeg_options(options);
     int status = connection->client ? http_body_request(body, connection->client)
-                                    : http_body_open(body, options->url, wishes, interrupt);
+                                    : http_body_open(body, options->url, ffmpeg_options, interrupt);
     if (status >= 0 && (body->multipart || mjpeg_suits(body->io))) {
         mjpeg_reader_open(&connection->mjpeg, body->io);
         demuxer_describe_mjpeg(&connection->demuxer);
     } else if (status >= 0) {
         status = demuxer_open_io(&connection->demuxer,
                                  &(struct demuxer_input){.url = options->url, .io = body->io},
-                                 &wishes, options->sound, interrupt);
+                                 &ffmpeg_options, options->sound, interrupt);
     }
-    av_dict_free(&wishes);
+    av_dict_free(&ffmpeg_options);
     return status;
 }
 

@@ -7,7 +7,7 @@
 
 #define DEFAULT_SAMPLE_RATE 16000
 #define LONGEST_WAIT        (100 * MILLISECOND)
-#define SOUND_PATIENCE      (2 * SECOND)
+#define SOUND_SILENCE_LIMIT (2 * SECOND)
 /* There is no idle flag, so this is how long DMA gets to finish. */
 #define DRAIN_TIME (50 * MILLISECOND)
 /* Resetting the chip interrupts every channel, so it is done only when none is delivering. */
@@ -245,7 +245,7 @@ int64_t techwell_poll(struct techwell_card *card)
         techwell_step(channel);
         if (channel->state != CHANNEL_IDLE)
             next = MIN(next, channel->due);
-        if (channel->listening && now - channel->heard_at > SOUND_PATIENCE)
+        if (channel->listening && now - channel->heard_at > SOUND_SILENCE_LIMIT)
             techwell_restart_sound(channel);
     }
     return next;

@@ -8,29 +8,29 @@
 #define HIGHEST_RATE 30
 
 /* The single- and multi-planar descriptions begin alike, so `pix` serves for these fields. */
-static void ask_for_size(struct v4l2_pix_format *wish, enum video_standard standard,
+static void ask_for_size(struct v4l2_pix_format *wanted, enum video_standard standard,
                          const struct v4l2_request *request)
 {
-    if (wish->field == V4L2_FIELD_ALTERNATE)
-        wish->height *= 2;
+    if (wanted->field == V4L2_FIELD_ALTERNATE)
+        wanted->height *= 2;
     if (standard) {
-        wish->width = ANALOG_WIDTH;
-        wish->height = standard_height(standard);
+        wanted->width = ANALOG_WIDTH;
+        wanted->height = standard_height(standard);
     }
     /* We crop afterwards, since few drivers can, and the size is that of what is kept. */
     bool cropped = request->crop.width > 0 && request->crop.height > 0;
     if (request->width > 0)
-        wish->width = lround(request->width / (cropped ? request->crop.width : 1));
+        wanted->width = lround(request->width / (cropped ? request->crop.width : 1));
     if (request->height > 0)
-        wish->height = lround(request->height / (cropped ? request->crop.height : 1));
+        wanted->height = lround(request->height / (cropped ? request->crop.height : 1));
 
-    bool has_both = V4L2_FIELD_HAS_BOTH(wish->field) || wish->field == V4L2_FIELD_ALTERNATE;
-    if (standard && (int)wish->height <= standard_height(standard) / 2)
-        wish->field = V4L2_FIELD_TOP;
+    bool has_both = V4L2_FIELD_HAS_BOTH(wanted->field) || wanted->field == V4L2_FIELD_ALTERNATE;
+    if (standard && (int)wanted->height <= standard_height(standard) / 2)
+        wanted->field = V4L2_FIELD_TOP;
     else if (standard && !has_both)
-        wish->field = V4L2_FIELD_INTERLACED;
-    if (wish->field == V4L2_FIELD_ALTERNATE)
-        wish->height /= 2;
+        wanted->field = V4L2_FIELD_INTERLACED;
+    if (wanted->field == V4L2_FIELD_ALTERNATE)
+        wanted->height /= 2;
 }
 
 static bool offers(const struct v4l2_node *node, uint32_t fourcc)
@@ -64,14 +64,14 @@ static double best_rate(const struct v4l2_node *node, const struct v4l2_pix_form
 }
 
 /* USB 2 cannot carry large raw pictures at full rate, and there MJPEG wins. */
-static uint32_t choose_fourcc(const struct v4l2_node *node, const struct v4l2_format *wish)
+static uint32_t choose_fourcc(const struct v4l2_node *node, const struct v4l2_format *wanted)
 {
-    uint32_t chosen = wish->fmt.pix.pixelformat;
+    uint32_t chosen = wanted->fmt.pix.pixelformat;
     double chosen_rate = 0;
     for (const struct pixel_format *format = pixel_formats; format->fourcc; format++) {
         if (!offers(node, format->fourcc))
             continue;
-        struct v4l2_format trial = *wish;
+        struct v4l2_format trial = *wanted;
         trial.fmt.pix.pixelformat = format->fourcc;
         v4l2_node_call(node, VIDIOC_TRY_FMT, &trial);
         double rate = best_rate(node, &trial.fmt.pix);

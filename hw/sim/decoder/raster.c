@@ -51,19 +51,21 @@ static uint8_t legal(int level)
 
 static void prepare_adjustment(struct raster *raster)
 {
-    const struct sim_adjustment *wish = &raster->output.adjustment;
-    raster->neutral = !wish->brightness && wish->contrast == 1 && wish->cb_gain == 1 &&
-                      wish->cr_gain == 1 && wish->hue == 0 && !wish->swap_chroma && !raster->scaler;
+    const struct sim_adjustment *controls = &raster->output.adjustment;
+    raster->neutral = !controls->brightness && controls->contrast == 1 && controls->cb_gain == 1 &&
+                      controls->cr_gain == 1 && controls->hue == 0 && !controls->swap_chroma &&
+                      !raster->scaler;
     if (raster->neutral)
         return;
     for (int level = 0; level < 256; level++)
-        raster->luma[level] = legal(16 + (int)((level - 16) * wish->contrast) + wish->brightness);
-    double turn = wish->hue * M_PI / 180, cosine = 256 * cos(turn), sine = 256 * sin(turn);
-    int *cb = raster->chroma[wish->swap_chroma], *cr = raster->chroma[!wish->swap_chroma];
-    cb[0] = (int)(wish->cb_gain * cosine);
-    cb[1] = (int)(wish->cb_gain * -sine);
-    cr[0] = (int)(wish->cr_gain * sine);
-    cr[1] = (int)(wish->cr_gain * cosine);
+        raster->luma[level] =
+            legal(16 + (int)((level - 16) * controls->contrast) + controls->brightness);
+    double turn = controls->hue * M_PI / 180, cosine = 256 * cos(turn), sine = 256 * sin(turn);
+    int *cb = raster->chroma[controls->swap_chroma], *cr = raster->chroma[!controls->swap_chroma];
+    cb[0] = (int)(controls->cb_gain * cosine);
+    cb[1] = (int)(controls->cb_gain * -sine);
+    cr[0] = (int)(controls->cr_gain * sine);
+    cr[1] = (int)(controls->cr_gain * cosine);
 }
 
 /* The camera has standard definition only, so the other modes get its picture stretched. */

@@ -18,5 +18,5 @@ struct grain {
 void grain_init(struct grain *grain, float luma, float chroma);
 
 /* Adds noise to a row of YUYV; to may be from. */
-void grain_add(const struct grain *grain, uint32_t chance, const uint8_t *from, uint8_t *to,
+void grain_add(const struct grain *grain, uint32_t seed, const uint8_t *from, uint8_t *to,
                int width);

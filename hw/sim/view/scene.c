@@ -1,4 +1,4 @@
-/* The built-in scenes: a stage's backdrop, whoever is about, and the camera's noise. */
+/* The built-in scenes: a world's background, whoever is about, and the camera's noise. */
 #include "hw/sim/view/view.h"
 
 #include "hw/sim/view/grain.h"
@@ -14,7 +14,7 @@ const char *const sim_scene_names[] = {"yard",     "shop",    "gate", "night", "
 
 /* In the order of the names. */
 static const struct {
-    stage_builder *build;
+    world_builder *build;
     enum crowd crowd;
 } kinds[ARRAY_LEN(sim_scene_names) - 1] = {
     {build_yard, CROWD_USUAL},     {build_shop, CROWD_USUAL},    {build_gate, CROWD_USUAL},
@@ -27,9 +27,9 @@ struct scene {
     char name[32];
     uint32_t seed;
     enum crowd crowd;
-    const struct backdrop *backdrop;
+    const struct background *background;
     struct grain grain;
-    uint8_t *resized; /* the backdrop's rows, if fields have another width */
+    uint8_t *resized; /* the background's rows, if fields have another width */
     int resized_width;
 };
 
@@ -41,32 +41,32 @@ static int scene_open(void *context, struct error *err)
         return error_set(err, -EINVAL, "there is no scene '%s': the scenes are %s", scene->name,
                          text_join(sim_scene_names).text);
     scene->crowd = kinds[index].crowd;
-    scene->backdrop = backdrop_borrow(kinds[index].build);
-    const struct stage *stage = &scene->backdrop->stage;
-    grain_init(&scene->grain, stage->noise, stage->infrared ? 0.5F : 0.6F * stage->noise);
+    scene->background = background_acquire(kinds[index].build);
+    const struct world *world = &scene->background->world;
+    grain_init(&scene->grain, world->noise, world->infrared ? 0.5F : 0.6F * world->noise);
     return 0;
 }
 
 static void resize(struct scene *scene, int width)
 {
-    scene->resized = xreallocarray(scene->resized, BACKDROP_HEIGHT, 2 * (size_t)width);
+    scene->resized = xreallocarray(scene->resized, BACKGROUND_HEIGHT, 2 * (size_t)width);
     scene->resized_width = width;
-    for (int y = 0; y < BACKDROP_HEIGHT; y++) {
-        const uint8_t *from = scene->backdrop->pixels[y];
+    for (int y = 0; y < BACKGROUND_HEIGHT; y++) {
+        const uint8_t *from = scene->background->pixels[y];
         uint8_t *to = scene->resized + y * 2 * width;
         for (int x = 0; x < width; x++) {
-            int nearest = x * BACKDROP_WIDTH / width;
+            int nearest = x * BACKGROUND_WIDTH / width;
             to[2 * x] = from[2 * nearest];
             to[2 * x + 1] = from[2 * (nearest / 2 * 2 + x % 2) + 1];
         }
     }
 }
 
-static const uint8_t *backdrop_row(struct scene *scene, const struct sim_field *field, int row)
+static const uint8_t *background_row(struct scene *scene, const struct sim_field *field, int row)
 {
-    int y = (2 * row + field->bottom) * BACKDROP_HEIGHT / standard_height(field->standard);
-    if (field->width == BACKDROP_WIDTH)
-        return scene->backdrop->pixels[y];
+    int y = (2 * row + field->bottom) * BACKGROUND_HEIGHT / standard_height(field->standard);
+    if (field->width == BACKGROUND_WIDTH)
+        return scene->background->pixels[y];
     if (field->width != scene->resized_width)
         resize(scene, field->width);
     return scene->resized + y * 2 * field->width;
@@ -77,30 +77,30 @@ static void scene_paint(void *context, const struct sim_field *field)
     struct scene *scene = context;
     int rows = standard_height(field->standard) / 2;
     struct actor actors[MOST_ACTORS];
-    int count = cast_at(&scene->backdrop->stage, scene->crowd, scene->seed,
-                        sim_field_time(field->standard, field->number), actors);
+    int count = actors_at(&scene->background->world, scene->crowd, scene->seed,
+                          sim_field_time(field->standard, field->number), actors);
     for (int y = 0; y < rows && count > 0; y++)
-        memcpy(field->rows + y * field->stride, backdrop_row(scene, field, y),
+        memcpy(field->rows + y * field->stride, background_row(scene, field, y),
                2 * (size_t)field->width);
     for (int i = 0; i < count; i++)
-        actor_paint(&actors[i], scene->backdrop, field);
+        actor_paint(&actors[i], scene->background, field);
     for (int y = 0; y < rows; y++) {
         uint8_t *row = field->rows + y * field->stride;
-        grain_add(&scene->grain, chance_hash(field->number * rows + y, scene->seed),
-                  count > 0 ? row : backdrop_row(scene, field, y), row, field->width);
+        grain_add(&scene->grain, random_hash(field->number * rows + y, scene->seed),
+                  count > 0 ? row : background_row(scene, field, y), row, field->width);
     }
 }
 
 static void scene_listen(void *context, const struct sim_sound *sound)
 {
     const struct scene *scene = context;
-    ambience_play(&scene->backdrop->stage, scene->crowd, scene->seed, sound);
+    ambience_play(&scene->background->world, scene->crowd, scene->seed, sound);
 }
 
 static void scene_free(void *context)
 {
     struct scene *scene = context;
-    backdrop_return(scene->backdrop);
+    background_release(scene->background);
     free(scene->resized);
     free(scene);
 }

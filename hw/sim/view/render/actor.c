@@ -1,4 +1,4 @@
-/* People are drawn as a dozen rounded strokes; cars are traced like the rest of the stage. */
+/* People are drawn as a dozen rounded strokes; cars are traced like the rest of the world. */
 #include "hw/sim/view/render/actors.h"
 
 #include "hw/sim/view/render/objects.h"
@@ -8,7 +8,7 @@
 #define NEAREST 0.6F /* metres from the lens */
 
 struct canvas {
-    const struct backdrop *backdrop;
+    const struct background *background;
     const struct sim_field *field;
     int height; /* of the frame */
     vector light;
@@ -30,8 +30,8 @@ static struct span span_of(const struct canvas *canvas, struct outline outline)
 
 static bool is_hidden(const struct canvas *canvas, int x, int y, float depth)
 {
-    const uint8_t *depths = canvas->backdrop->depths[y * BACKDROP_HEIGHT / canvas->height];
-    int behind = depths[x * BACKDROP_WIDTH / canvas->field->width] + 1;
+    const uint8_t *depths = canvas->background->depths[y * BACKGROUND_HEIGHT / canvas->height];
+    int behind = depths[x * BACKGROUND_WIDTH / canvas->field->width] + 1;
     return behind < MIN(depth * DEPTH_STEPS, UINT8_MAX);
 }
 
@@ -46,17 +46,17 @@ static void blend(const struct canvas *canvas, int x, int y, vector colour, floa
 static void stroke(const struct canvas *canvas, vector from, vector to, float radius,
                    const vector *colour)
 {
-    const struct stage *stage = &canvas->backdrop->stage;
-    struct projection a = lens_project(&stage->lens, from), b = lens_project(&stage->lens, to);
+    const struct world *world = &canvas->background->world;
+    struct projection a = lens_project(&world->lens, from), b = lens_project(&world->lens, to);
     if (MIN(a.depth, b.depth) < NEAREST)
         return;
-    float across = radius / (a.depth + b.depth) / sqrtf(dot(stage->lens.right, stage->lens.right));
+    float across = radius / (a.depth + b.depth) / sqrtf(dot(world->lens.right, world->lens.right));
     float down = across * 4 / 3 * (colour ? 1 : 0.45F);
     struct span span =
         span_of(canvas, (struct outline){MIN(a.x, b.x) - across, MIN(a.y, b.y) - down,
                                          MAX(a.x, b.x) + across, MAX(a.y, b.y) + down});
-    vector bright = stage_expose(stage, colour ? *colour * canvas->light * 1.2F : GREY(0));
-    vector dark = stage_expose(stage, colour ? *colour * canvas->light * 0.5F : GREY(0));
+    vector bright = world_expose(world, colour ? *colour * canvas->light * 1.2F : GREY(0));
+    vector dark = world_expose(world, colour ? *colour * canvas->light * 0.5F : GREY(0));
     float edge = colour ? across * canvas->field->width / 1.3F : 1.5F, opacity = colour ? 1 : 0.35F;
 
     /* From here on, distances are in radii. */
@@ -125,12 +125,12 @@ static void paint_limbs(const struct canvas *canvas, const struct actor *actor,
 
 static void paint_person(const struct canvas *canvas, const struct actor *actor)
 {
-    const struct stage *stage = &canvas->backdrop->stage;
+    const struct world *world = &canvas->background->world;
     struct outfit outfit = choose_outfit(actor->looks);
     float phase = 2 * (float)M_PI * actor->travelled / STRIDE;
-    vector to_lens = stage->lens.eye - actor->place, side = cross(UP, actor->heading);
+    vector to_lens = world->lens.eye - actor->place, side = cross(UP, actor->heading);
     vector hips = actor->place + UP * (0.92F + 0.02F * actor->pace * cosf(2 * phase));
-    vector shadow = stage->towards_sun * V(-1.5F, 0, -1.5F) / MAX(stage->towards_sun[Y], 0.5F);
+    vector shadow = world->towards_sun * V(-1.5F, 0, -1.5F) / MAX(world->towards_sun[Y], 0.5F);
     stroke(canvas, actor->place, actor->place + shadow, 0.36F, NULL);
 
     float near = dot(side, to_lens) > 0 ? 1 : -1;
@@ -151,22 +151,22 @@ static void paint_person(const struct canvas *canvas, const struct actor *actor)
 static void paint_car_row(const struct canvas *canvas, const struct solid *parts,
                           const struct span *spans, int y)
 {
-    const struct stage *stage = &canvas->backdrop->stage;
+    const struct world *world = &canvas->background->world;
     float depths[SIM_CAMERA_MAX_WIDTH] = {0};
     for (int i = 0; i < CAR_SOLIDS; i++) {
         vector last_normal = {0}, colour = {0};
         for (int x = spans[i].left; y >= spans[i].top && y < spans[i].bottom && x < spans[i].right;
              x++) {
-            vector normal, ray = lens_ray(&stage->lens, (x + 0.5F) / canvas->field->width,
+            vector normal, ray = lens_ray(&world->lens, (x + 0.5F) / canvas->field->width,
                                           (y + 0.5F) / canvas->height);
-            float depth = solid_hit(&parts[i], stage->lens.eye, ray, &normal);
+            float depth = solid_hit(&parts[i], world->lens.eye, ray, &normal);
             if (isinf(depth) || (depths[x] > 0 && depth > depths[x]) ||
                 is_hidden(canvas, x, y, depth))
                 continue;
             if (dot(normal, last_normal) < 0.99F) {
-                vector light = stage->skylight * (0.7F + 0.3F * normal[Y]) +
-                               stage->sunlight * saturate(dot(normal, stage->towards_sun));
-                colour = stage_expose(stage, surface_colour(&parts[i], GREY(0), normal, 9) * light);
+                vector light = world->skylight * (0.7F + 0.3F * normal[Y]) +
+                               world->sunlight * saturate(dot(normal, world->towards_sun));
+                colour = world_expose(world, surface_colour(&parts[i], GREY(0), normal, 9) * light);
                 last_normal = normal;
             }
             depths[x] = depth;
@@ -188,25 +188,25 @@ static void paint_car(const struct canvas *canvas, const struct actor *actor)
     stroke(canvas, actor->place - V(1.2F, 0, 0), actor->place + V(1.2F, 0, 0), 1.5F, NULL);
     int top = canvas->height, bottom = 0;
     for (int i = 0; i < CAR_SOLIDS; i++) {
-        spans[i] = span_of(canvas, solid_outline(&parts[i], &canvas->backdrop->stage.lens));
+        spans[i] = span_of(canvas, solid_outline(&parts[i], &canvas->background->world.lens));
         top = MIN(top, spans[i].top), bottom = MAX(bottom, spans[i].bottom);
     }
     for (int y = top; y < bottom; y += 2)
         paint_car_row(canvas, parts, spans, y);
 }
 
-void actor_paint(const struct actor *actor, const struct backdrop *backdrop,
+void actor_paint(const struct actor *actor, const struct background *background,
                  const struct sim_field *field)
 {
-    const struct stage *stage = &backdrop->stage;
-    struct canvas canvas = {backdrop, field, standard_height(field->standard), GREY(0)};
+    const struct world *world = &background->world;
+    struct canvas canvas = {background, field, standard_height(field->standard), GREY(0)};
     if (actor->is_car) {
         paint_car(&canvas, actor);
         return;
     }
     /* Several heights, so that a person passes into shade by degrees. */
-    vector facing = unit(unit(stage->lens.eye - actor->place) + UP);
+    vector facing = unit(unit(world->lens.eye - actor->place) + UP);
     for (int i = 1; i <= 4; i++)
-        canvas.light += stage_light(stage, actor->place + UP * (0.4F * i), facing) / 4;
+        canvas.light += world_light(world, actor->place + UP * (0.4F * i), facing) / 4;
     paint_person(&canvas, actor);
 }

@@ -51,21 +51,21 @@ static bool follow(const struct route *route, float seconds, float pause, struct
     return true;
 }
 
-int cast_at(const struct stage *stage, enum crowd crowd, uint32_t seed, int64_t time,
-            struct actor actors[MOST_ACTORS])
+int actors_at(const struct world *world, enum crowd crowd, uint32_t seed, int64_t time,
+              struct actor actors[MOST_ACTORS])
 {
     int count = 0, each = crowd == CROWD_ALWAYS ? 2 : crowd == CROWD_USUAL;
-    for (int i = 0; i < each * stage->route_count; i++) {
-        const struct route *route = &stage->routes[i / each];
+    for (int i = 0; i < each * world->route_count; i++) {
+        const struct route *route = &world->routes[i / each];
         float seconds = crowd == CROWD_ALWAYS ? route_length(route) / WALKING_SPEED : route->period;
         int64_t period = (int64_t)(seconds * SECOND);
-        int64_t since = time + chance_hash(seed, i / each) % period + i % each * period / 2;
-        struct actor actor = {.looks = chance_hash(since / period, seed + i)};
+        int64_t since = time + random_hash(seed, i / each) % period + i % each * period / 2;
+        struct actor actor = {.looks = random_hash(since / period, seed + i)};
         if (!follow(route, (float)(since % period) / SECOND,
                     crowd == CROWD_ALWAYS ? 0 : route->pause, &actor))
             continue;
         int at = count++;
-        for (; at > 0 && dot(actors[at - 1].place - actor.place, stage->lens.ahead) < 0; at--)
+        for (; at > 0 && dot(actors[at - 1].place - actor.place, world->lens.ahead) < 0; at--)
             actors[at] = actors[at - 1];
         actors[at] = actor;
     }

@@ -1,4 +1,4 @@
-/* Who is where on a stage at a moment. It depends on the time and the seed alone. */
+/* Who is where on a world at a moment. It depends on the time and the seed alone. */
 #pragma once
 
 #include "hw/sim/parts/camera.h"
@@ -21,9 +21,9 @@ struct actor {
 #define MOST_ACTORS (2 * MOST_ROUTES)
 
 /* Lists them from the furthest to the nearest, and returns how many there are. */
-int cast_at(const struct stage *stage, enum crowd crowd, uint32_t seed, int64_t time,
-            struct actor actors[MOST_ACTORS]);
+int actors_at(const struct world *world, enum crowd crowd, uint32_t seed, int64_t time,
+              struct actor actors[MOST_ACTORS]);
 
-/* Paints one over a field that shows the backdrop. */
-void actor_paint(const struct actor *actor, const struct backdrop *backdrop,
+/* Paints one over a field that shows the background. */
+void actor_paint(const struct actor *actor, const struct background *background,
                  const struct sim_field *field);

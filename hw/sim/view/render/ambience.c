@@ -13,14 +13,14 @@ struct levels {
     float rumble, hiss, chime;
 };
 
-static struct levels levels_at(const struct stage *stage, enum crowd crowd, uint32_t seed,
+static struct levels levels_at(const struct world *world, enum crowd crowd, uint32_t seed,
                                int64_t time)
 {
     struct levels levels = {.rumble = 0.02F, .hiss = 0.004F};
     struct actor actors[MOST_ACTORS];
-    int count = cast_at(stage, crowd, seed, time, actors);
+    int count = actors_at(world, crowd, seed, time, actors);
     for (const struct actor *actor = actors; actor < actors + count; actor++) {
-        vector offset = actor->place - stage->lens.eye;
+        vector offset = actor->place - world->lens.eye;
         float nearness = 30 / (30 + dot(offset, offset));
         if (actor->is_car) {
             levels.rumble += 0.5F * nearness, levels.hiss += 0.08F * nearness;
@@ -28,13 +28,13 @@ static struct levels levels_at(const struct stage *stage, enum crowd crowd, uint
         }
         levels.hiss +=
             0.15F * nearness * actor->pace * expf(-25 * fmodf(actor->travelled, STEP_LENGTH));
-        if (stage->door_chime)
+        if (world->door_chime)
             levels.chime += 0.3F * expf(-2.5F * actor->travelled);
     }
     return levels;
 }
 
-void ambience_play(const struct stage *stage, enum crowd crowd, uint32_t seed,
+void ambience_play(const struct world *world, enum crowd crowd, uint32_t seed,
                    const struct sim_sound *sound)
 {
     struct levels levels = {0};
@@ -42,7 +42,7 @@ void ambience_play(const struct stage *stage, enum crowd crowd, uint32_t seed,
     for (int i = 0; i < sound->count; i++) {
         int64_t number = MAX(sound->first + i, 0);
         if (i == 0 || number % slice == 0)
-            levels = levels_at(stage, crowd, seed,
+            levels = levels_at(world, crowd, seed,
                                av_rescale(number - number % slice, SECOND, sound->rate));
         float seconds = (float)(number % ((int64_t)LOOP_SECONDS * sound->rate)) / sound->rate;
         float level = levels.rumble * (2 * surface_noise(300 * seconds, seed % 97) - 1) +

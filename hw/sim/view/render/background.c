@@ -9,17 +9,17 @@
     4 /* pixels; light is worked out at a patch's corners, and inside only if they differ */
 #define HAZE     350.0F /* metres */
 #define VIGNETTE 0.55F
-#define CORNERS  (BACKDROP_WIDTH / PATCH + 1)
+#define CORNERS  (BACKGROUND_WIDTH / PATCH + 1)
 
 struct shared {
-    struct backdrop backdrop;
+    struct background background;
     LIST_ENTRY(shared) link;
-    stage_builder *build;
+    world_builder *build;
     int borrowers;
 };
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
-static LIST_HEAD(, shared) backdrops;
+static LIST_HEAD(, shared) backgrounds;
 
 struct hit {
     const struct solid *solid; /* NULL for the sky */
@@ -29,46 +29,46 @@ struct hit {
 
 /* A row of patches, with the first row and column of the next. */
 struct band {
-    const struct stage *stage;
+    const struct world *world;
     struct outline outlines[MOST_SOLIDS];
     int top;
-    struct hit hits[PATCH + 1][BACKDROP_WIDTH + 1];
+    struct hit hits[PATCH + 1][BACKGROUND_WIDTH + 1];
     vector corners[2][CORNERS];
-    vector rows[3][BACKDROP_WIDTH]; /* exposed, awaiting the blur */
+    vector rows[3][BACKGROUND_WIDTH]; /* exposed, awaiting the blur */
 };
 
 static vector ray_at(const struct band *band, int x, int row)
 {
-    return lens_ray(&band->stage->lens, (x + 0.5F) / BACKDROP_WIDTH,
-                    (band->top + row + 0.5F) / BACKDROP_HEIGHT);
+    return lens_ray(&band->world->lens, (x + 0.5F) / BACKGROUND_WIDTH,
+                    (band->top + row + 0.5F) / BACKGROUND_HEIGHT);
 }
 
 static vector place_at(const struct band *band, int x, int row)
 {
-    return band->stage->lens.eye + ray_at(band, x, row) * band->hits[row][x].depth;
+    return band->world->lens.eye + ray_at(band, x, row) * band->hits[row][x].depth;
 }
 
 static vector light_at(const struct band *band, int x, int row)
 {
     const struct hit *hit = &band->hits[row][x];
-    return hit->solid ? stage_light(band->stage, place_at(band, x, row), hit->normal) : GREY(0);
+    return hit->solid ? world_light(band->world, place_at(band, x, row), hit->normal) : GREY(0);
 }
 
 static void trace_row(struct band *band, int row)
 {
-    const struct stage *stage = band->stage;
+    const struct world *world = band->world;
     struct hit *hits = band->hits[row];
-    float y = MIN((band->top + row + 0.5F) / BACKDROP_HEIGHT, 1);
-    for (int x = 0; x <= BACKDROP_WIDTH; x++)
+    float y = MIN((band->top + row + 0.5F) / BACKGROUND_HEIGHT, 1);
+    for (int x = 0; x <= BACKGROUND_WIDTH; x++)
         hits[x] = (struct hit){.depth = INFINITY};
-    for (int i = 0; i < stage->solid_count; i++) {
+    for (int i = 0; i < world->solid_count; i++) {
         struct outline outline = band->outlines[i];
         if (y < outline.top || y > outline.bottom)
             continue;
-        for (int x = outline.left * BACKDROP_WIDTH; x <= (int)(outline.right * BACKDROP_WIDTH);
+        for (int x = outline.left * BACKGROUND_WIDTH; x <= (int)(outline.right * BACKGROUND_WIDTH);
              x++) {
-            struct hit hit = {.solid = &stage->solids[i]};
-            hit.depth = solid_hit(hit.solid, stage->lens.eye, ray_at(band, x, row), &hit.normal);
+            struct hit hit = {.solid = &world->solids[i]};
+            hit.depth = solid_hit(hit.solid, world->lens.eye, ray_at(band, x, row), &hit.normal);
             if (hit.depth < hits[x].depth)
                 hits[x] = hit;
         }
@@ -90,12 +90,12 @@ static bool is_lit_evenly(const struct band *band, int patch, const struct hit *
 
 static vector shade(const struct band *band, int x, int row)
 {
-    const struct stage *stage = band->stage;
+    const struct world *world = band->world;
     const struct hit *hit = &band->hits[row][x];
     vector ray = ray_at(band, x, row);
     if (!hit->solid) {
         float scale = 1 / (fabsf(ray[Y]) + 0.12F);
-        return mix(stage->sky, GREY(stage->sky[Z]), surface_noise(ray[X] * scale, ray[Z] * scale));
+        return mix(world->sky, GREY(world->sky[Z]), surface_noise(ray[X] * scale, ray[Z] * scale));
     }
     if (hit->solid->surface == GLOW)
         return hit->solid->colour;
@@ -107,45 +107,45 @@ static vector shade(const struct band *band, int x, int row)
                        ? mix(mix(upper[0], upper[1], across), mix(lower[0], lower[1], across),
                              (float)row / PATCH)
                        : light_at(band, x, row);
-    float blur = hit->depth * 1.6F / BACKDROP_WIDTH / sqrtf(fabsf(dot(ray, hit->normal)) + 0.02F);
+    float blur = hit->depth * 1.6F / BACKGROUND_WIDTH / sqrtf(fabsf(dot(ray, hit->normal)) + 0.02F);
     vector colour = surface_colour(hit->solid, place_at(band, x, row), hit->normal, blur);
-    return mix(colour * light, stage->sky, saturate(hit->depth / HAZE) * saturate(hit->depth / 40));
+    return mix(colour * light, world->sky, saturate(hit->depth / HAZE) * saturate(hit->depth / 40));
 }
 
 /* An analog picture is soft, and its colour softer. */
-static void store_row(struct backdrop *backdrop, const struct band *band, int y)
+static void store_row(struct background *background, const struct band *band, int y)
 {
     const vector *above = band->rows[MAX(y - 1, 0) % 3], *middle = band->rows[y % 3];
-    const vector *below = band->rows[MIN(y + 1, BACKDROP_HEIGHT - 1) % 3];
-    for (int x = 0; x < BACKDROP_WIDTH; x++) {
-        vector sides = middle[MAX(x - 1, 0)] + middle[MIN(x + 1, BACKDROP_WIDTH - 1)];
+    const vector *below = band->rows[MIN(y + 1, BACKGROUND_HEIGHT - 1) % 3];
+    for (int x = 0; x < BACKGROUND_WIDTH; x++) {
+        vector sides = middle[MAX(x - 1, 0)] + middle[MIN(x + 1, BACKGROUND_WIDTH - 1)];
         vector soft = (2.5F * middle[x] + 1.25F * sides + above[x] + below[x]) / 7;
-        backdrop->pixels[y][2 * x] = (uint8_t)(soft[0] + 0.5F);
-        backdrop->pixels[y][2 * x + 1] = (uint8_t)(soft[1 + x % 2] + 0.5F);
+        background->pixels[y][2 * x] = (uint8_t)(soft[0] + 0.5F);
+        background->pixels[y][2 * x + 1] = (uint8_t)(soft[1 + x % 2] + 0.5F);
     }
 }
 
-static void draw_row(struct backdrop *backdrop, struct band *band, int row)
+static void draw_row(struct background *background, struct band *band, int row)
 {
     int y = band->top + row;
-    for (int x = 0; x < BACKDROP_WIDTH; x++) {
-        vector off = V((float)x / BACKDROP_WIDTH - 0.5F, (float)y / BACKDROP_HEIGHT - 0.5F, 0);
+    for (int x = 0; x < BACKGROUND_WIDTH; x++) {
+        vector off = V((float)x / BACKGROUND_WIDTH - 0.5F, (float)y / BACKGROUND_HEIGHT - 0.5F, 0);
         band->rows[y % 3][x] =
-            stage_expose(band->stage, shade(band, x, row) * (1 - VIGNETTE * dot(off, off)));
-        backdrop->depths[y][x] = (uint8_t)MIN(band->hits[row][x].depth * DEPTH_STEPS, UINT8_MAX);
+            world_expose(band->world, shade(band, x, row) * (1 - VIGNETTE * dot(off, off)));
+        background->depths[y][x] = (uint8_t)MIN(band->hits[row][x].depth * DEPTH_STEPS, UINT8_MAX);
     }
     if (y > 0)
-        store_row(backdrop, band, y - 1);
+        store_row(background, band, y - 1);
 }
 
-static void draw(struct backdrop *backdrop)
+static void draw(struct background *background)
 {
-    const struct stage *stage = &backdrop->stage;
+    const struct world *world = &background->world;
     struct band *band = xcalloc(1, sizeof(*band));
-    band->stage = stage;
-    for (int i = 0; i < stage->solid_count; i++)
-        band->outlines[i] = solid_outline(&stage->solids[i], &stage->lens);
-    for (band->top = -PATCH; band->top < BACKDROP_HEIGHT; band->top += PATCH) {
+    band->world = world;
+    for (int i = 0; i < world->solid_count; i++)
+        band->outlines[i] = solid_outline(&world->solids[i], &world->lens);
+    for (band->top = -PATCH; band->top < BACKGROUND_HEIGHT; band->top += PATCH) {
         memcpy(band->hits[0], band->hits[PATCH], sizeof(band->hits[0]));
         memcpy(band->corners[0], band->corners[1], sizeof(band->corners[0]));
         for (int row = 1; row <= PATCH; row++)
@@ -153,35 +153,35 @@ static void draw(struct backdrop *backdrop)
         for (int corner = 0; corner < CORNERS; corner++)
             band->corners[1][corner] = light_at(band, corner * PATCH, PATCH);
         for (int row = 0; row < PATCH && band->top >= 0; row++)
-            draw_row(backdrop, band, row);
+            draw_row(background, band, row);
     }
-    store_row(backdrop, band, BACKDROP_HEIGHT - 1);
+    store_row(background, band, BACKGROUND_HEIGHT - 1);
     free(band);
 }
 
-const struct backdrop *backdrop_borrow(stage_builder *build)
+const struct background *background_acquire(world_builder *build)
 {
     pthread_mutex_lock(&lock);
     struct shared *shared;
-    LIST_FOREACH (shared, &backdrops, link) {
+    LIST_FOREACH (shared, &backgrounds, link) {
         if (shared->build == build)
             break;
     }
     if (!shared) {
         shared = xcalloc(1, sizeof(*shared));
         shared->build = build;
-        build(&shared->backdrop.stage);
-        draw(&shared->backdrop);
-        LIST_INSERT_HEAD(&backdrops, shared, link);
+        build(&shared->background.world);
+        draw(&shared->background);
+        LIST_INSERT_HEAD(&backgrounds, shared, link);
     }
     shared->borrowers++;
     pthread_mutex_unlock(&lock);
-    return &shared->backdrop;
+    return &shared->background;
 }
 
-void backdrop_return(const struct backdrop *backdrop)
+void background_release(const struct background *background)
 {
-    struct shared *shared = (struct shared *)backdrop;
+    struct shared *shared = (struct shared *)background;
     pthread_mutex_lock(&lock);
     if (shared && --shared->borrowers == 0) {
         LIST_REMOVE(shared, link);

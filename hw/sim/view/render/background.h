@@ -1,21 +1,21 @@
-/* A stage with nobody on it, drawn once and shared by every camera that looks at it. */
+/* A world with nobody on it, drawn once and shared by every camera that looks at it. */
 #pragma once
 
 #include "hw/sim/view/render/world.h"
 
-#define BACKDROP_WIDTH  720
-#define BACKDROP_HEIGHT 576
-#define DEPTH_STEPS     5 /* to the metre */
+#define BACKGROUND_WIDTH  720
+#define BACKGROUND_HEIGHT 576
+#define DEPTH_STEPS       5 /* to the metre */
 
-struct backdrop {
-    struct stage stage;
-    uint8_t pixels[BACKDROP_HEIGHT][2 * BACKDROP_WIDTH]; /* YUYV */
-    uint8_t depths[BACKDROP_HEIGHT][BACKDROP_WIDTH];
+struct background {
+    struct world world;
+    uint8_t pixels[BACKGROUND_HEIGHT][2 * BACKGROUND_WIDTH]; /* YUYV */
+    uint8_t depths[BACKGROUND_HEIGHT][BACKGROUND_WIDTH];
 };
 
-typedef void stage_builder(struct stage *stage);
+typedef void world_builder(struct world *world);
 
-/* From any thread. The first to ask for a stage waits while it is drawn. */
-const struct backdrop *backdrop_borrow(stage_builder *build);
+/* From any thread. The first to ask for a world waits while it is drawn. */
+const struct background *background_acquire(world_builder *build);
 /* Takes NULL. */
-void backdrop_return(const struct backdrop *backdrop);
+void background_release(const struct background *background);

@@ -9,10 +9,10 @@ static bool casts_shadow(const struct solid *solid)
     return solid->high[Y] > FLAT && solid->surface != GLOW;
 }
 
-static bool is_shaded(const struct stage *stage, vector place, vector to_light)
+static bool is_shaded(const struct world *world, vector place, vector to_light)
 {
     vector normal, inverse = 1 / (to_light + 1e-6F);
-    for (const struct solid *solid = stage->solids; solid < stage->solids + stage->solid_count;
+    for (const struct solid *solid = world->solids; solid < world->solids + world->solid_count;
          solid++) {
         vector a = (solid->low - place) * inverse, b = (solid->high - place) * inverse;
         float enter = MAX(MAX(MIN(a[X], b[X]), MIN(a[Y], b[Y])), MAX(MIN(a[Z], b[Z]), 0));
@@ -24,10 +24,10 @@ static bool is_shaded(const struct stage *stage, vector place, vector to_light)
 }
 
 /* Corners, and the ground beneath things, see less of the sky. */
-static float openness(const struct stage *stage, vector place, vector normal)
+static float openness(const struct world *world, vector place, vector normal)
 {
     float open = 1;
-    for (const struct solid *solid = stage->solids; solid < stage->solids + stage->solid_count;
+    for (const struct solid *solid = world->solids; solid < world->solids + world->solid_count;
          solid++) {
         vector low = solid->low - place, high = solid->high - place;
         if (low[X] > NOOK_SIZE || high[X] < -NOOK_SIZE || low[Z] > NOOK_SIZE ||
@@ -47,18 +47,18 @@ static float openness(const struct stage *stage, vector place, vector normal)
     return open;
 }
 
-vector stage_light(const struct stage *stage, vector place, vector normal)
+vector world_light(const struct world *world, vector place, vector normal)
 {
     place += normal * LIFT;
-    vector light = stage->skylight * (0.8F + 0.2F * normal[Y] + 0.08F * normal[X]) *
-                   openness(stage, place, normal);
-    float facing = dot(normal, stage->towards_sun);
-    if (facing > 0 && !is_shaded(stage, place, stage->towards_sun * 60))
-        light += stage->sunlight * facing;
-    for (const struct lamp *lamp = stage->lamps; lamp < stage->lamps + stage->lamp_count; lamp++) {
+    vector light = world->skylight * (0.8F + 0.2F * normal[Y] + 0.08F * normal[X]) *
+                   openness(world, place, normal);
+    float facing = dot(normal, world->towards_sun);
+    if (facing > 0 && !is_shaded(world, place, world->towards_sun * 60))
+        light += world->sunlight * facing;
+    for (const struct lamp *lamp = world->lamps; lamp < world->lamps + world->lamp_count; lamp++) {
         vector to_lamp = lamp->place - place;
         float strength = dot(normal, unit(to_lamp)) / (2 + dot(to_lamp, to_lamp));
-        if (strength * lamp->colour[Y] > 0.02F && is_shaded(stage, place, to_lamp))
+        if (strength * lamp->colour[Y] > 0.02F && is_shaded(world, place, to_lamp))
             continue;
         light += lamp->colour * MAX(strength, 0);
     }
@@ -71,10 +71,10 @@ static float develop(float light)
     return light > 0 ? saturate(sqrtf(1.5F * light / (1 + 0.5F * light))) : 0;
 }
 
-vector stage_expose(const struct stage *stage, vector light)
+vector world_expose(const struct world *world, vector light)
 {
     light = V(develop(light[X]), develop(light[Y]), develop(light[Z]));
-    float luma = dot(light, V(0.299F, 0.587F, 0.114F)), colour = stage->infrared ? 0 : 0.85F;
+    float luma = dot(light, V(0.299F, 0.587F, 0.114F)), colour = world->infrared ? 0 : 0.85F;
     return V(16 + 219 * luma, 128 + colour * 126 * (light[Z] - luma),
              128 + colour * 160 * (light[X] - luma));
 }

@@ -2,43 +2,43 @@
 
 #include <assert.h>
 
-static struct solid *add(struct stage *stage, struct solid solid)
+static struct solid *add(struct world *world, struct solid solid)
 {
-    assert(stage->solid_count < MOST_SOLIDS);
-    stage->solids[stage->solid_count] = solid;
-    return &stage->solids[stage->solid_count++];
+    assert(world->solid_count < MOST_SOLIDS);
+    world->solids[world->solid_count] = solid;
+    return &world->solids[world->solid_count++];
 }
 
-struct solid *add_box(struct stage *stage, enum surface surface, vector colour, vector low,
+struct solid *add_box(struct world *world, enum surface surface, vector colour, vector low,
                       vector high)
 {
-    return add(stage,
+    return add(world,
                (struct solid){.low = low, .high = high, .colour = colour, .surface = surface});
 }
 
-void add_ground(struct stage *stage, enum surface surface, vector colour, float left, float near,
+void add_ground(struct world *world, enum surface surface, vector colour, float left, float near,
                 float right, float far)
 {
-    add_box(stage, surface, colour, V(left, -0.1F, near),
-            V(right, 0.0005F * stage->solid_count, far));
+    add_box(world, surface, colour, V(left, -0.1F, near),
+            V(right, 0.0005F * world->solid_count, far));
 }
 
-void add_bush(struct stage *stage, vector place, vector size)
+void add_bush(struct world *world, vector place, vector size)
 {
     vector green =
         mix(V(0.05F, 0.11F, 0.03F), V(0.13F, 0.19F, 0.04F), surface_noise(place[X], place[Z]));
-    add_box(stage, LEAVES, green, place - size * V(0.5F, 0.2F, 0.5F),
+    add_box(world, LEAVES, green, place - size * V(0.5F, 0.2F, 0.5F),
             place + size * V(0.5F, 1, 0.5F))
         ->round = true;
 }
 
-void add_tree(struct stage *stage, vector place, float height)
+void add_tree(struct world *world, vector place, float height)
 {
-    add_box(stage, PLANKS, V(0.1F, 0.075F, 0.05F), place - V(0.13F, 0, 0.13F),
+    add_box(world, PLANKS, V(0.1F, 0.075F, 0.05F), place - V(0.13F, 0, 0.13F),
             place + V(0.13F, 0.55F * height, 0.13F));
-    add_bush(stage, place + V(0, 0.55F, 0) * height, V(0.6F, 0.45F, 0.6F) * height);
-    add_bush(stage, place + V(-0.2F, 0.42F, -0.08F) * height, V(0.5F, 0.33F, 0.5F) * height);
-    add_bush(stage, place + V(0.22F, 0.45F, -0.05F) * height, V(0.45F, 0.3F, 0.45F) * height);
+    add_bush(world, place + V(0, 0.55F, 0) * height, V(0.6F, 0.45F, 0.6F) * height);
+    add_bush(world, place + V(-0.2F, 0.42F, -0.08F) * height, V(0.5F, 0.33F, 0.5F) * height);
+    add_bush(world, place + V(0.22F, 0.45F, -0.05F) * height, V(0.45F, 0.3F, 0.45F) * height);
 }
 
 static vector swap_x_and_z(vector a)
@@ -78,19 +78,19 @@ void build_car(struct solid parts[CAR_SOLIDS], vector place, int axis, vector co
     }
 }
 
-void add_car(struct stage *stage, vector place, int axis, vector colour)
+void add_car(struct world *world, vector place, int axis, vector colour)
 {
     struct solid parts[CAR_SOLIDS];
     build_car(parts, place, axis, colour);
     for (int i = 0; i < CAR_SOLIDS; i++)
-        add(stage, parts[i]);
+        add(world, parts[i]);
 }
 
 /* Its front faces the low end of z. */
-void add_house(struct stage *stage, enum surface surface, vector colour, vector low, vector high)
+void add_house(struct world *world, enum surface surface, vector colour, vector low, vector high)
 {
-    add_box(stage, surface, colour, low, high);
-    add_box(stage, RIBBED, V(0.11F, 0.085F, 0.08F), V(low[X] - 0.2F, high[Y], low[Z] - 0.3F),
+    add_box(world, surface, colour, low, high);
+    add_box(world, RIBBED, V(0.11F, 0.085F, 0.08F), V(low[X] - 0.2F, high[Y], low[Z] - 0.3F),
             high + V(0.2F, 2.4F, 0.3F))
         ->inset_z = (high[Z] - low[Z]) / 2;
     for (int floor = 0; 3.15F * floor + 2.5F < high[Y]; floor++) {
@@ -98,51 +98,51 @@ void add_house(struct stage *stage, enum surface surface, vector colour, vector 
             vector corner = V(0.7F * (ceilf(low[X] / 0.7F) + 1 + 4 * bay), 1.05F + 2.1F * floor,
                               low[Z] - 0.04F);
             if (floor == 0 && bay == 1)
-                add_box(stage, PLANKS, V(0.04F, 0.07F, 0.12F), corner - V(0, 1.05F, 0),
+                add_box(world, PLANKS, V(0.04F, 0.07F, 0.12F), corner - V(0, 1.05F, 0),
                         corner + V(1, 1.1F, 0.1F));
             else
-                add_box(stage, WINDOWS, V(0.03F, 0.04F, 0.055F), corner - V(0.05F, 0.05F, 0),
+                add_box(world, WINDOWS, V(0.03F, 0.04F, 0.055F), corner - V(0.05F, 0.05F, 0),
                         corner + V(1.45F, 1.1F, 0.1F));
         }
     }
 }
 
-void add_pallet(struct stage *stage, vector place, float height)
+void add_pallet(struct world *world, vector place, float height)
 {
     vector card =
         V(0.42F, 0.28F, 0.14F) * (0.7F + 0.6F * surface_noise(3 * place[X], 3 * place[Z]));
-    add_box(stage, PLANKS, V(0.36F, 0.28F, 0.18F), place - V(0.6F, 0, 0.5F),
+    add_box(world, PLANKS, V(0.36F, 0.28F, 0.18F), place - V(0.6F, 0, 0.5F),
             place + V(0.6F, 0.14F, 0.5F));
-    add_box(stage, TILES, card, place + V(-0.52F, 0.14F, -0.44F), place + V(0.52F, height, 0.44F));
+    add_box(world, TILES, card, place + V(-0.52F, 0.14F, -0.44F), place + V(0.52F, height, 0.44F));
 }
 
-void add_lamp(struct stage *stage, vector place, vector light)
+void add_lamp(struct world *world, vector place, vector light)
 {
-    assert(stage->lamp_count < MOST_LAMPS);
-    stage->lamps[stage->lamp_count++] = (struct lamp){place, light};
+    assert(world->lamp_count < MOST_LAMPS);
+    world->lamps[world->lamp_count++] = (struct lamp){place, light};
 }
 
-void add_lamp_post(struct stage *stage, vector place, vector light)
+void add_lamp_post(struct world *world, vector place, vector light)
 {
-    add_box(stage, PAINT, GREY(0.2F), place - V(0.06F, 0, 0.06F), place + V(0.06F, 4.6F, 0.06F));
-    add_box(stage, light[X] > 0 ? GLOW : PAINT, light[X] > 0 ? light : GREY(0.5F),
+    add_box(world, PAINT, GREY(0.2F), place - V(0.06F, 0, 0.06F), place + V(0.06F, 4.6F, 0.06F));
+    add_box(world, light[X] > 0 ? GLOW : PAINT, light[X] > 0 ? light : GREY(0.5F),
             place + V(-0.18F, 4.5F, -0.8F), place + V(0.18F, 4.7F, 0))
         ->round = true;
     if (light[X] > 0)
-        add_lamp(stage, place + V(0, 4.4F, -0.7F), light);
+        add_lamp(world, place + V(0, 4.4F, -0.7F), light);
 }
 
-void add_route(struct stage *stage, struct route route)
+void add_route(struct world *world, struct route route)
 {
-    assert(stage->route_count < MOST_ROUTES);
-    stage->routes[stage->route_count++] = route;
+    assert(world->route_count < MOST_ROUTES);
+    world->routes[world->route_count++] = route;
 }
 
-void set_daylight(struct stage *stage, vector towards_sun, float strength)
+void set_daylight(struct world *world, vector towards_sun, float strength)
 {
-    stage->towards_sun = unit(towards_sun);
-    stage->sunlight = V(1.25F, 1.12F, 0.9F) * strength;
-    stage->skylight = V(0.72F, 0.8F, 0.95F) * (1.25F - 0.65F * strength);
-    stage->sky = V(0.5F, 0.66F, 0.92F);
-    stage->noise = 2.2F;
+    world->towards_sun = unit(towards_sun);
+    world->sunlight = V(1.25F, 1.12F, 0.9F) * strength;
+    world->skylight = V(0.72F, 0.8F, 0.95F) * (1.25F - 0.65F * strength);
+    world->sky = V(0.5F, 0.66F, 0.92F);
+    world->noise = 2.2F;
 }

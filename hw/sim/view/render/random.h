@@ -4,7 +4,7 @@
 #include <stdint.h>
 
 /* Every bit of the result depends on every bit of both numbers. */
-static inline uint32_t chance_hash(uint64_t a, uint64_t b)
+static inline uint32_t random_hash(uint64_t a, uint64_t b)
 {
     uint64_t mixed = (a + 1) * 0x9e3779b97f4a7c15 + b;
     mixed = (mixed ^ mixed >> 32) * 0xd6e8feb86659fd93;
@@ -13,12 +13,12 @@ static inline uint32_t chance_hash(uint64_t a, uint64_t b)
 }
 
 /* The next of a series, which any state starts. */
-static inline uint32_t chance_next(uint32_t *state)
+static inline uint32_t random_next(uint32_t *state)
 {
-    return *state = chance_hash(*state, 0);
+    return *state = random_hash(*state, 0);
 }
 
-static inline float chance_between(uint32_t *state, float low, float high)
+static inline float random_between(uint32_t *state, float low, float high)
 {
-    return low + (high - low) * (float)(chance_next(state) >> 8) / (1 << 24);
+    return low + (high - low) * (float)(random_next(state) >> 8) / (1 << 24);
 }

@@ -78,7 +78,7 @@ static vector goods(vector colour, struct spot spot)
         return colour;
     if (up > tall)
         return colour * 0.1F;
-    vector packet = packets[chance_hash(kind, shelf) % ARRAY_LEN(packets)];
+    vector packet = packets[random_hash(kind, shelf) % ARRAY_LEN(packets)];
     packet = mix(packet, GREY(0.7F), fabsf(up - 0.6F * tall) < 0.07F ? 0.6F : 0);
     return packet * (1 - lines(spot.a, 0.13F, 0.03F, spot.blur)) * mottle(spot, 0.05F, 0.7F);
 }

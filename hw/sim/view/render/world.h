@@ -50,7 +50,7 @@ struct lens {
     vector eye, right, up, ahead; /* right and up span half the picture, a metre ahead */
 };
 
-struct stage {
+struct world {
     struct lens lens;
     vector towards_sun, sunlight, skylight, sky;
     bool infrared;
@@ -93,7 +93,7 @@ vector surface_colour(const struct solid *solid, vector place, vector normal, fl
 float surface_noise(float a, float b);
 
 /* The light that falls on a place: from the sky, the sun and the lamps, less shadows. */
-vector stage_light(const struct stage *stage, vector place, vector normal);
+vector world_light(const struct world *world, vector place, vector normal);
 
 /* What the camera makes of light: Y, U and V, from 16 to 235. */
-vector stage_expose(const struct stage *stage, vector light);
+vector world_expose(const struct world *world, vector light);

@@ -79,7 +79,7 @@ TEST(the_wrong_chip_is_named_and_never_written_to)
             struct wire *wire = wire_new(names[there]);
             const struct decoder_chip *chip = chips_find(names[wanted])->chip;
             struct error err;
-            int status = chips_identify(chip, &wire->link, &err);
+            int status = decoder_identify(chip, &wire->link, &err);
             assert_int_equal(status, there == wanted ? 0 : -ENODEV);
             char expected[64];
             snprintf(expected, sizeof(expected), "%s, not the %s", wire->chip->name, chip->name);
@@ -106,7 +106,7 @@ TEST(a_relative_is_named_and_a_new_revision_is_taken)
         struct wire *wire = wire_new(cases[i].chip);
         wire->model->regs[cases[i].reg] = cases[i].value;
         struct error err;
-        assert_int_equal(chips_identify(wire->chip, &wire->link, &err) < 0,
+        assert_int_equal(decoder_identify(wire->chip, &wire->link, &err) < 0,
                          cases[i].complaint != NULL);
         if (cases[i].complaint)
             assert_contains(err.message, cases[i].complaint);
