@@ -1,6 +1,6 @@
 // Logs in, then shows the page that the address names.
-import { ApiError, get, mayPass } from './lib/api.js';
-import { fill, h, sleep } from './lib/dom.js';
+import { ApiError, get, isTemporary } from './lib/api.js';
+import { fill, h, oneAtATime, sleep } from './lib/dom.js';
 import { follow, isAdmin, onStatus, readStatus, recorder } from './lib/recorder.js';
 import { empty, toasts } from './lib/widgets.js';
 import { capital, sentence } from './lib/words.js';
@@ -31,13 +31,13 @@ function route() {
 async function connect() {
   for (;;) {
     try {
-      await get('me'); // alone first, so that a stranger causes one refusal and not three
+      await get('me'); // alone first, so that a missing login causes one 401 and not three
       return await readStatus();
     } catch (error) {
       if (error instanceof ApiError && error.status === 401) {
         await logIn(Boolean(error.problem.setup_required), route().query.get('secret'));
       } else {
-        fill(document.body, h('main', { class: 'gate' }, empty('warning', sentence(error), 'Trying again…')));
+        fill(document.body, h('main', { class: 'login' }, empty('warning', sentence(error), 'Trying again…')));
         await sleep(2000);
       }
     }
@@ -51,10 +51,9 @@ function showPages(session) {
   const nav = navigation(names);
   fill(document.body, nav.element, h('div', { class: 'content' }, banners(session), main), toasts);
 
-  let visit = new AbortController();
+  const nextPage = oneAtATime(session);
   async function show() {
-    visit.abort();
-    const { signal } = (visit = new AbortController());
+    const signal = nextPage();
     const { path, query } = route();
     const name = names.includes(path) ? path : 'live';
     nav.mark(name);
@@ -64,14 +63,13 @@ function showPages(session) {
       children = await PAGES[name](signal, query);
     } catch (error) {
       children = [empty('warning', 'This page could not be loaded', sentence(error))];
-      if (mayPass(error)) setTimeout(() => signal.aborted || show(), 2000);
+      if (isTemporary(error)) setTimeout(() => signal.aborted || show(), 2000);
     }
     if (signal.aborted) return;
     main.className = `${name}-page`;
     fill(main, ...children);
   }
   window.addEventListener('hashchange', show, { signal: session });
-  session.addEventListener('abort', () => visit.abort());
 
   // Cameras come and go when the config file is reloaded.
   /** @type {string | undefined} */

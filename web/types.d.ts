@@ -224,7 +224,7 @@ interface Fragment extends Span {
 }
 
 /** What the panels beside the player work with. */
-interface Desk {
+interface Workspace {
   transport: import('./playback/transport.js').Transport;
   timeline: import('./playback/timeline.js').Timeline;
   cameras: string[];

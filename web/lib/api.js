@@ -13,7 +13,7 @@ export class ApiError extends Error {
  * Whether the same request may work later.
  * @param {unknown} error
  */
-export const mayPass = (error) => error instanceof ApiError && (error.status === 0 || error.status >= 500);
+export const isTemporary = (error) => error instanceof ApiError && (error.status === 0 || error.status >= 500);
 
 /** @param {number} time */
 export const iso = (time) => new Date(time).toISOString();

@@ -36,7 +36,7 @@ export function svg(tag, attributes, ...children) {
 }
 
 /**
- * Leaves unchanged text alone, so that it is not read out again.
+ * Leaves unchanged text alone, so that a screen reader does not repeat it.
  * @param {Node} node
  * @param {string} text
  */
@@ -71,6 +71,34 @@ export function every(signal, milliseconds, action) {
   if (signal.aborted) return;
   const timer = setInterval(action, milliseconds);
   signal.addEventListener('abort', () => clearInterval(timer));
+}
+
+/**
+ * Returns a function that gives a new signal, and aborts the one that it gave before.
+ * @param {AbortSignal} parent aborts the last one
+ */
+export function oneAtATime(parent) {
+  let current = new AbortController();
+  parent.addEventListener('abort', () => current.abort());
+  return () => {
+    current.abort();
+    current = new AbortController();
+    return current.signal;
+  };
+}
+
+/**
+ * Keeps the address equal to `link()`, until the user opens another page. Browsers limit how often
+ * it may change, so it is written twice a second. Returns a function that writes it at once.
+ * @param {AbortSignal} signal @param {() => string} link
+ */
+export function keepAddress(signal, link) {
+  let written = location.hash;
+  const write = () => {
+    if (location.hash === written && link() !== written) history.replaceState(null, '', (written = link()));
+  };
+  every(signal, 500, write);
+  return write;
 }
 
 /**
@@ -133,7 +161,7 @@ export function onPinch(element, pinch) {
 }
 
 /**
- * Keys for a whole page, which yield to whatever has the focus.
+ * Keys for a whole page. They do nothing while a field or a dialog has the focus.
  * @param {AbortSignal} signal
  * @param {Record<string, (event: KeyboardEvent) => void>} actions
  */

@@ -12,7 +12,7 @@ let timeZone;
 const formats = new Map();
 
 /**
- * A zone that the browser does not know leaves its own in use.
+ * If the browser does not know the zone, the zone in use does not change.
  * @param {string} name
  */
 export function useZone(name) {
@@ -35,7 +35,7 @@ function formatter(options, locale) {
 }
 
 /** @param {number} time */
-export function toWall(time) {
+function toWall(time) {
   const parts =
     formatter({ dateStyle: 'short', timeStyle: 'medium' }, 'en-GB').format(time).match(/\d+/g) ?? [];
   const [day, month, year, hour, minute, second] = parts.map(Number);
@@ -43,10 +43,11 @@ export function toWall(time) {
 }
 
 /**
- * Of a time that comes twice, the one nearer to `near`; of one that is skipped, the moment after.
+ * When clocks change, a wall time may occur twice: this gives the one nearer to `near`. For a wall
+ * time that is skipped, it gives a moment after the change.
  * @param {number} wall
  */
-export function fromWall(wall, near = 0) {
+function fromWall(wall, near = 0) {
   const guesses = [wall - DAY, wall + DAY].map((time) => wall - (toWall(time) - time));
   const matches = guesses.filter((time) => Math.abs(toWall(time) - wall) < 1);
   return matches.sort((a, b) => Math.abs(a - near) - Math.abs(b - near))[0] ?? guesses[0];

@@ -182,7 +182,7 @@ export function ask(title, verb, fields, submit) {
 }
 
 /**
- * Text to take away. Over plain HTTP there is no clipboard API.
+ * Text with a Copy button. Over plain HTTP there is no clipboard API.
  * @param {string} label
  * @param {string} text
  */

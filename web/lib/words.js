@@ -17,20 +17,22 @@ export const EVENT_NAMES = {
 /** @type {Record<string, string>} */
 export const MODE_NAMES = { continuous: 'All the time', motion: 'On motion', off: 'Never' };
 
+export const ROLE_NAMES = { viewer: 'Viewer', admin: 'Administrator' };
+
 export const LOCKED = 'Set in the config file.';
 
 /**
  * Which colour an event has.
  * @param {string} type
  */
-export const toneOf = (type) =>
+export const colourOf = (type) =>
   type === 'motion' ? 'motion' : /loss|fault|tamper|downtime/.test(type) ? 'fault' : 'other';
 
 /** @param {string} text */
 export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 
 /** @param {string} name such as read_only */
-export const spoken = (name) => capital(name.replace(/[_.-]/g, ' '));
+export const readable = (name) => capital(name.replace(/[_.-]/g, ' '));
 
 /** @param {unknown} cause an error, or the recorder's own words */
 export const sentence = (cause) =>

@@ -5,7 +5,7 @@ import { icon } from '../lib/icons.js';
 import { channelOf, nameOf, now, onEvent, onReconnect, onStatus, recorder } from '../lib/recorder.js';
 import { SECOND, clockText, dateAndClockText, dayOf, lengthText } from '../lib/time.js';
 import { button, hint } from '../lib/widgets.js';
-import { EVENT_NAMES, sentence, toneOf } from '../lib/words.js';
+import { EVENT_NAMES, colourOf, sentence } from '../lib/words.js';
 
 /** How long before an event its playback starts. */
 export const LEAD_IN = 2 * SECOND;
@@ -22,12 +22,12 @@ export const cameraChoices = (ids) => [
 ];
 
 /**
- * Its thumbnail or else the recording of that moment, over an icon that shows if there is neither.
+ * The event's thumbnail, or else a recorded picture of that moment. An icon shows if there is neither.
  * @param {RecorderEvent} event
  */
 function picturesOf({ id, channel, type, start, end, thumbnail }) {
-  const tone = toneOf(type);
-  const symbol = icon(tone === 'fault' ? 'warning' : tone === 'motion' ? 'motion' : 'events');
+  const colour = colourOf(type);
+  const symbol = icon(colour === 'fault' ? 'warning' : colour === 'motion' ? 'motion' : 'events');
   const recorded = type === 'audio' && end && channelOf(channel)?.recording;
   if (!thumbnail && !recorded) return [symbol];
   // A thumbnail improves while its event lasts, so the last one has an address of its own.
@@ -60,7 +60,7 @@ export function onNewDay(signal, listener) {
 }
 
 /** @param {AbortSignal} signal @param {HTMLElement} list which holds what whenElement() made */
-export const keepDatesTrue = (signal, list) =>
+export const keepDatesCurrent = (signal, list) =>
   onNewDay(signal, () =>
     list.querySelectorAll('time').forEach((time) => setText(time, whenText(Date.parse(time.dateTime)))),
   );
@@ -72,7 +72,7 @@ export const keepDatesTrue = (signal, list) =>
  */
 function eventCard(event, cameras, open) {
   const { start, end } = timed(event);
-  const tone = toneOf(event.type);
+  const colour = colourOf(event.type);
   const at = start - LEAD_IN;
   const detail =
     event.label ||
@@ -86,7 +86,7 @@ function eventCard(event, cameras, open) {
   const href = withQuery('#/playback', { cameras: event.channel || cameras || all, at: iso(at), play: 1 });
   const card = h(
     'a',
-    { class: `event ${tone}`, href, title: what, 'data-event': event.id },
+    { class: `event ${colour}`, href, title: what, 'data-event': event.id },
     div('thumb', ...picturesOf(event), span('length', event.end ? lengthText(end - start) : 'Now')),
     div(
       'about',
@@ -171,7 +171,7 @@ export function eventList(signal, filter, { nothing, most, open, top }) {
     place(event);
   });
   onReconnect(signal, () => load());
-  keepDatesTrue(signal, list);
+  keepDatesCurrent(signal, list);
   load();
   return div('event-list', list, footer);
 }

@@ -1,8 +1,8 @@
 // All events, with filters and a place in the list that are kept in the address.
 import { during, withQuery } from '../lib/api.js';
-import { div, every, fill, h } from '../lib/dom.js';
+import { div, fill, h, keepAddress, oneAtATime } from '../lib/dom.js';
 import { now } from '../lib/recorder.js';
-import { SECOND, dayOf, fromInput, toInput } from '../lib/time.js';
+import { dayOf, fromInput, toInput } from '../lib/time.js';
 import { button, field, header, select } from '../lib/widgets.js';
 import { EVENT_NAMES } from '../lib/words.js';
 import { cameraChoices, eventList, onNewDay } from './event_list.js';
@@ -25,16 +25,12 @@ export function eventsPage(signal, asked) {
     show();
   });
   const results = div('scroll');
-  let listing = new AbortController();
+  const nextListing = oneAtATime(signal);
   /** The id of the first event in sight, or 0 at the top of the list. */
   let top = 0;
   const link = () =>
     withQuery('#/events', { camera: camera.value, type: type.value, day: day.value, top: top || undefined });
-  let written = location.hash;
-  function write() {
-    if (location.hash === written && link() !== written) history.replaceState(null, '', (written = link()));
-  }
-  every(signal, SECOND / 2, write);
+  const write = keepAddress(signal, link);
   results.onscroll = () => {
     const edge = results.getBoundingClientRect().top;
     const first = [...results.querySelectorAll('a')].find((card) => card.getBoundingClientRect().bottom > edge + 1);
@@ -42,13 +38,10 @@ export function eventsPage(signal, asked) {
   };
   results.addEventListener('click', write); // for the way back from playback
   signal.addEventListener('abort', () => {
-    listing.abort();
     lastQuery = new URLSearchParams(link().split('?')[1]);
   });
 
   function show(from = 0) {
-    listing.abort();
-    listing = new AbortController();
     top = from;
     write();
     const noon = fromInput(`${day.value}T12:00`);
@@ -59,7 +52,7 @@ export function eventsPage(signal, asked) {
     fill(
       results,
       eventList(
-        listing.signal,
+        nextListing(),
         { channel: camera.value, type: type.value, ...(noon ? during(dayOf(noon)) : {}) },
         { nothing, top },
       ),

@@ -1,6 +1,6 @@
 // Every camera now, or one of them enlarged.
 import { get, iso, withQuery } from '../lib/api.js';
-import { div, every, fill, h, onKeys, setText, span } from '../lib/dom.js';
+import { div, every, fill, h, oneAtATime, onKeys, setText, span } from '../lib/dom.js';
 import { icon } from '../lib/icons.js';
 import { channelOf, nameOf, now, onStatus, recorder } from '../lib/recorder.js';
 import { MINUTE, SECOND, momentText } from '../lib/time.js';
@@ -9,7 +9,7 @@ import { LiveTile } from '../video/live_tile.js';
 import { tileGrid, toggleFullScreen } from '../video/tile.js';
 import { eventList } from './event_list.js';
 
-/** It stays on from one enlarged camera to the next. */
+/** Sound stays on when the user enlarges another camera. */
 let soundOn = false;
 
 /** @param {string} id */
@@ -80,18 +80,16 @@ function oneCamera(signal, id) {
   const title = h('h1');
   const note = soundNote(signal, tile);
   const events = strip();
-  let shown = new AbortController();
-  signal.addEventListener('abort', () => shown.abort());
+  const nextCamera = oneAtATime(signal);
   function showCamera() {
-    shown.abort();
-    shown = new AbortController();
-    onStatus(shown.signal, () => setText(title, nameOf(tile.channel)));
-    fill(events, latestEvents(shown.signal, tile.channel));
+    const shown = nextCamera();
+    onStatus(shown, () => setText(title, nameOf(tile.channel)));
+    fill(events, latestEvents(shown, tile.channel));
   }
   showCamera();
 
   /**
-   * The tile stays, and with it full screen.
+   * The same tile is used again, so that it stays in full screen.
    * @param {number} step
    */
   const turn = (step) => {

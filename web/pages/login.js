@@ -5,14 +5,14 @@ import { renewSession } from '../lib/recorder.js';
 import { field, form, hint, toast } from '../lib/widgets.js';
 
 /**
- * It is asked for twice, since a slip that nobody can see would lock its owner out.
+ * It is typed twice, because an unseen typing mistake would lock its owner out.
  * @param {string} label
  */
 export function newPassword(label, required = true) {
   const [first, again] = ['password', 'again'].map((name) =>
     h('input', { type: 'password', name, autocomplete: 'new-password', minLength: 8, required }),
   );
-  const help = `At least 8 characters.${required ? '' : ' Leave it empty to keep the present one.'}`;
+  const help = `At least 8 characters.${required ? '' : ' Leave it empty to keep the current one.'}`;
   return {
     fields: [field(label, first, help), field(`${label} again`, again)],
     read() {
@@ -22,7 +22,7 @@ export function newPassword(label, required = true) {
   };
 }
 
-/** Changing your own password needs the present one, and keeps you logged in. */
+/** Changing your own password needs the current one, and keeps you logged in. */
 export function ownPassword(required = true) {
   const current = h('input', {
     type: 'password',
@@ -99,7 +99,7 @@ export const logIn = (firstRun, secret) =>
     document.title = 'dvrd';
     fill(
       document.body,
-      h('main', { class: 'gate' }, div('card', h('img', { src: 'icon.svg', alt: 'dvrd' }), ...content)),
+      h('main', { class: 'login' }, div('card', h('img', { src: 'icon.svg', alt: 'dvrd' }), ...content)),
     );
     document.querySelector('input')?.focus();
   });

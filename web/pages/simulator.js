@@ -1,9 +1,9 @@
-// Buttons that pull a simulated camera's cable, or upset its chip.
+// Buttons that pull a simulated camera's cable, or make its chip fail.
 import { get, send } from '../lib/api.js';
 import { div, fill, setText } from '../lib/dom.js';
 import { channelOf, nameOf, onStatus, recorder } from '../lib/recorder.js';
 import { attempt, button, field, hint, select, toast } from '../lib/widgets.js';
-import { spoken } from '../lib/words.js';
+import { readable } from '../lib/words.js';
 
 /** @param {AbortSignal} signal */
 export async function simulatorControls(signal) {
@@ -27,7 +27,7 @@ export async function simulatorControls(signal) {
         faults,
         state.faults.length > 0 && hint('Or make its capture chip fail:'),
         ...state.faults.map((fault) =>
-          button(spoken(fault), () => update({ fault }).then(() => toast('Fault injected'))),
+          button(readable(fault), () => update({ fault }).then(() => toast('The fault has been triggered'))),
         ),
       );
   }

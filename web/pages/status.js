@@ -2,7 +2,7 @@
 import { div, h } from '../lib/dom.js';
 import { nameOf, recorder } from '../lib/recorder.js';
 import { card, hint, pill, table } from '../lib/widgets.js';
-import { durationText, plural, sentence, sizeText, spoken } from '../lib/words.js';
+import { durationText, plural, readable, sentence, sizeText } from '../lib/words.js';
 import { troubles } from './troubles.js';
 
 const WORKING = ['starting', 'ok', 'crowded'];
@@ -12,7 +12,7 @@ const LIMITS = {
   max_age: () => 'max_age',
   max_size: ({ volume }) => `max_size of the disk “${volume}”`,
   channel_max_size: () => 'the camera’s max_size',
-  disk: ({ volume }) => `the room on the disk “${volume}”`,
+  disk: ({ volume }) => `the space on the disk “${volume}”`,
 };
 
 function noDiskWorks() {
@@ -93,7 +93,7 @@ function volumeRow({ id, path, state, fault, warning, used, capacity, free, size
     div('', h('strong', {}, id), hint(path)),
     div(
       '',
-      pill(state === 'ok', state === 'ok' ? 'Working' : spoken(state)),
+      pill(state === 'ok', state === 'ok' ? 'Working' : readable(state)),
       trouble && hint(sentence(trouble)),
     ),
     measured && div('', bar, hint(`${sizeText(used)} of ${sizeText(capacity)}`)),
@@ -132,7 +132,7 @@ const deviceRow = ({ id, chip, location, simulated, open, fault }) => [
 ];
 
 export function statusCards() {
-  // What it last said may no longer be so.
+  // The last status may be out of date.
   if (!recorder.reachable)
     return [div('figures', figure('Recorder', 'Not answering', 'Whether it records is not known.', false))];
   const {

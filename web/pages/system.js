@@ -1,10 +1,10 @@
 // How the recorder is doing: disks, cameras, devices, protected footage and the audit log.
-import { get, mayPass, send, timed, withQuery } from '../lib/api.js';
+import { get, isTemporary, send, timed, withQuery } from '../lib/api.js';
 import { div, fill, h, update } from '../lib/dom.js';
 import { isAdmin, nameOf, onStatus, recorder } from '../lib/recorder.js';
 import { lengthText, momentText } from '../lib/time.js';
 import { ask, attempt, button, card, copyable, header, hint, table } from '../lib/widgets.js';
-import { sentence, spoken } from '../lib/words.js';
+import { readable, sentence } from '../lib/words.js';
 import { linkList } from './links.js';
 import { simulatorControls } from './simulator.js';
 import { statusCards } from './status.js';
@@ -27,7 +27,7 @@ async function holdList(links) {
         ask(
           'Release this footage?',
           'Release',
-          [hint('If it is older than the recorder keeps, it is deleted straight away.')],
+          [hint('If it is older than the recorder keeps, it is deleted at once.')],
           () => send('DELETE', `holds/${hold.id}`).then(load),
         ),
       ),
@@ -38,7 +38,7 @@ async function holdList(links) {
       list,
       holds.length
         ? table(['From', 'Camera', 'Length', 'Note', 'Actions'], holds.map(row))
-        : hint('None. To keep something for good, choose Export in Playback.'),
+        : hint('None. To keep something permanently, choose Export in Playback.'),
     );
   }
   await load();
@@ -71,7 +71,7 @@ async function auditLog() {
           momentText(time),
           actor.replace(/^user:/, ''),
           address,
-          spoken(action),
+          readable(action),
           detail,
         ]),
       ),
@@ -97,7 +97,7 @@ function loadingCard(signal, title, load) {
       fill(content, await load());
     } catch (error) {
       update(content, hint(sentence(error)));
-      if (mayPass(error)) setTimeout(() => signal.aborted || show(), 2000);
+      if (isTemporary(error)) setTimeout(() => signal.aborted || show(), 2000);
     }
   }
   show();

@@ -8,7 +8,7 @@ import { sentence } from '../lib/words.js';
 /**
  * @typedef {object} Trouble
  * @property {string} headline @property {string} detail
- * @property {boolean} [warning] recording works all the same
+ * @property {boolean} [warning] recording still works
  */
 
 /** @type {Record<string, (cameras: string) => string>} */
@@ -20,7 +20,7 @@ const HEADLINES = {
   overload: () => 'The recorder cannot keep up.',
 };
 
-/** @param {Fault[]} alike so that a dead card is one banner and not eight @returns {Trouble} */
+/** @param {Fault[]} alike faults of one type, so that a failed card gives one banner and not eight @returns {Trouble} */
 function describeFaults(alike) {
   const { type, since } = alike[0];
   const names = alike.map(({ channel }) => nameOf(channel));
@@ -61,7 +61,7 @@ export function troubles() {
     ...types.map((type) => describeFaults(plain.filter((fault) => fault.type === type))),
   ];
   if (!healthy && found.every(({ warning }) => warning))
-    found.push({ headline: 'Recording is not working.', detail: 'Its log says why.' });
+    found.push({ headline: 'Recording is not working.', detail: 'The recorder’s log gives the reason.' });
   return found.sort((a, b) => Number(a.warning ?? 0) - Number(b.warning ?? 0));
 }
 

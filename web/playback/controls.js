@@ -7,14 +7,14 @@ import { RATES } from './transport.js';
 
 const KEYS = [
   ['Space', 'Play or pause'],
-  ['← →', '5 seconds back or on; with Shift, a minute'],
-  [', .', 'One picture back or on'],
+  ['← →', '5 seconds back or forward; with Shift, a minute'],
+  [', .', 'One picture back or forward'],
   ['P N', 'Previous or next event'],
   ['[ ]', 'Slower or faster'],
   ['− +', 'Zoom the timeline'],
 ];
 
-/** @param {AbortSignal} signal @param {Desk} desk */
+/** @param {AbortSignal} signal @param {Workspace} workspace */
 function bindKeys(signal, { transport, timeline }) {
   /** @param {number} direction */
   const jump = (direction) => (/** @type {KeyboardEvent} */ event) =>
@@ -36,14 +36,15 @@ function bindKeys(signal, { transport, timeline }) {
   };
   onKeys(signal, actions);
 
-  // A time or a menu keeps the focus after use. It needs only the arrows, and P for PM.
+  // A time field or a menu keeps the focus after use. It needs only the arrow keys, and P for PM, so
+  // the other keys still control playback.
   /** @param {KeyboardEvent} event */
   function passOn(event) {
     const { target, key } = event;
     if (!(target instanceof Element) || event.ctrlKey || event.metaKey || event.altKey) return;
-    const isTime = target.matches('.desk input[type*=date], .desk input[type=time]');
+    const isTime = target.matches('.workspace input[type*=date], .workspace input[type=time]');
     if (isTime && key === 'Enter') timeline.focus();
-    else if ((isTime ? key !== 'p' : target.matches('.desk select')) && key.length === 1 && actions[key])
+    else if ((isTime ? key !== 'p' : target.matches('.workspace select')) && key.length === 1 && actions[key])
       actions[key](event);
     else return;
     event.preventDefault();
@@ -53,7 +54,7 @@ function bindKeys(signal, { transport, timeline }) {
 
 /**
  * The date and time shown, which can also be typed or picked.
- * @param {Desk} desk
+ * @param {Workspace} workspace
  */
 function momentPicker({ transport, timeline }) {
   const date = h('input', { type: 'date', 'aria-label': 'Date', required: true });
@@ -89,10 +90,10 @@ function momentPicker({ transport, timeline }) {
   return div('row moment', date, time, zone);
 }
 
-/** @param {AbortSignal} signal @param {Desk} desk */
-export function controls(signal, desk) {
-  const { transport, timeline } = desk;
-  bindKeys(signal, desk);
+/** @param {AbortSignal} signal @param {Workspace} workspace */
+export function controls(signal, workspace) {
+  const { transport, timeline } = workspace;
+  bindKeys(signal, workspace);
   const toggle = iconButton('play', 'Play', () => transport.toggle());
   toggle.className = 'primary round';
   const speed = select(
@@ -117,13 +118,13 @@ export function controls(signal, desk) {
   other.hidden = true;
   return div(
     'controls',
-    momentPicker(desk),
+    momentPicker(workspace),
     div(
       'row',
       iconButton('previous', 'Previous event', () => transport.stepEvent(-1)),
       iconButton('left', 'One picture back', () => transport.stepPicture(-1)),
       toggle,
-      iconButton('right', 'One picture on', () => transport.stepPicture(1)),
+      iconButton('right', 'One picture forward', () => transport.stepPicture(1)),
       iconButton('next', 'Next event', () => transport.stepEvent(1)),
       speed,
     ),
@@ -145,6 +146,6 @@ export const legend = () =>
       fault: 'No signal or fault',
       other: 'Other event',
       good: 'Protected',
-    }).map(([tone, text]) => span(`key ${tone}`, text)),
+    }).map(([colour, text]) => span(`key ${colour}`, text)),
     button('Keyboard keys', () => dialog('Keyboard keys', table(['Key', 'Action'], KEYS)), { kind: 'quiet' }),
   );

@@ -11,7 +11,7 @@ const LARGEST_HELD = 300e6;
 const save = (href, name) => h('a', { href, download: name }).click();
 
 /**
- * It goes on when the user turns to another page. Returns false if the user cancelled it.
+ * The download continues when the user opens another page. Returns false if the user cancelled it.
  * @param {string} url
  * @param {string} what
  */

@@ -1,5 +1,5 @@
-// Hands a range over: as clips, as signed evidence or as a link; or protects it from deletion.
-import { address, during, get, iso, mayPass, recordingsOf, send } from '../lib/api.js';
+// Exports a range of time as clips, signed evidence or a link, or protects it from deletion.
+import { address, during, get, isTemporary, iso, recordingsOf, send } from '../lib/api.js';
 import { h, setText, span } from '../lib/dom.js';
 import { icon } from '../lib/icons.js';
 import { isAdmin, now } from '../lib/recorder.js';
@@ -64,7 +64,7 @@ function rangeAround(time, length) {
   return { start: end - length, end };
 }
 
-/** @param {AbortSignal} signal @param {Desk} desk */
+/** @param {AbortSignal} signal @param {Workspace} workspace */
 export function exportPanel(signal, { transport, timeline, cameras, place }) {
   const kept = { start: place.time('from'), end: place.time('to') };
   const resumed = kept.start < kept.end;
@@ -124,7 +124,7 @@ export function exportPanel(signal, { transport, timeline, cameras, place }) {
     recorded = result.recorded;
     setText(summary, result.text);
     actions.disabled = !recorded.length;
-    if ('error' in result && mayPass(result.error)) timer = setTimeout(assess, RETRY_AFTER);
+    if ('error' in result && isTemporary(result.error)) timer = setTimeout(assess, RETRY_AFTER);
   }
 
   function changed() {

@@ -49,7 +49,7 @@ async function allEvents(query) {
  * @returns {Promise<Lane[]>}
  */
 export async function loadLanes(known, range, since) {
-  // Motion is asked for apart, so that a busy week of it cannot crowd out a loss of signal.
+  // Motion has its own request and limit, so that many motion events cannot hide a loss of signal.
   const kinds = [
     'motion',
     Object.keys(EVENT_NAMES)

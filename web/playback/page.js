@@ -1,6 +1,6 @@
 // Playback and search: players, their controls and the timeline, beside a panel.
 import { ApiError, during, iso, recordingsOf } from '../lib/api.js';
-import { div, fill, h } from '../lib/dom.js';
+import { div, fill, h, oneAtATime } from '../lib/dom.js';
 import { icon } from '../lib/icons.js';
 import { channelOf, now, recorder } from '../lib/recorder.js';
 import { HOUR, MINUTE, SECOND, dayOf, dayText } from '../lib/time.js';
@@ -17,56 +17,53 @@ import { Timeline } from './timeline.js';
 import { RATES, Transport } from './transport.js';
 
 /** The camera whose sound is on, if any. */
-let heard = '';
+let cameraWithSound = '';
 
-/** @param {AbortSignal} signal @param {Desk} desk */
+/** @param {AbortSignal} signal @param {Workspace} workspace */
 function eventsPanel(signal, { transport, cameras }) {
   const title = h('h2');
   const list = div('');
   let day = { start: 0, end: 0 };
-  let listing = new AbortController();
+  const nextListing = oneAtATime(signal);
   const follow = () => {
     if (transport.scrubbing || (transport.time >= day.start && transport.time < day.end)) return;
     day = dayOf(transport.time);
-    listing.abort();
-    listing = new AbortController();
     title.textContent = `Events on ${dayText(day.start)}`;
     fill(
       list,
       eventList(
-        listing.signal,
+        nextListing(),
         { channel: cameras.join(), ...during(day) },
         { nothing: 'Nothing happened on this day.', open: (time) => transport.seek(time, true) },
       ),
     );
   };
   transport.addEventListener('tick', follow, { signal });
-  signal.addEventListener('abort', () => listing.abort());
   follow();
   return [title, list];
 }
 
 /**
- * The panel beside the players, and the button that turns it to export.
+ * The panel beside the players, and the button that switches it to export.
  * @param {AbortSignal} signal
- * @param {Desk} desk
+ * @param {Workspace} workspace
  * @param {Child[]} usual
  */
-function sidePanel(signal, desk, usual) {
+function sidePanel(signal, workspace, usual) {
   const element = h('aside', { class: 'panel', 'aria-label': 'Details' }, ...usual);
   /** @type {AbortController | undefined} */
   let exporting;
   function turn() {
     exporting?.abort();
     exporting = exporting ? undefined : new AbortController();
-    if (!exporting) desk.place.keep({ from: undefined, to: undefined });
-    fill(element, ...(exporting ? exportPanel(exporting.signal, desk) : usual));
+    if (!exporting) workspace.place.keep({ from: undefined, to: undefined });
+    fill(element, ...(exporting ? exportPanel(exporting.signal, workspace) : usual));
     fill(toggle, icon(exporting ? 'close' : 'download'), exporting ? 'Done' : 'Export');
     // On a phone it is below the timeline.
     if (exporting) requestAnimationFrame(() => element.scrollIntoView({ block: 'nearest' }));
   }
   const toggle = button('Export', turn, { icon: 'download', kind: 'primary' });
-  if (desk.place.time('from')) turn();
+  if (workspace.place.time('from')) turn();
   signal.addEventListener('abort', () => exporting?.abort());
   return { element, toggle };
 }
@@ -122,18 +119,18 @@ function cameraPicker(place, chosen, choose) {
 }
 
 /**
- * Sound that is on stays on: with its camera, or else with the first that has any.
+ * Sound that is on stays on: for the same camera, or else for the first camera that has sound.
  * @param {AbortSignal} signal
  * @param {Player[]} players
  */
 function keepSound(signal, players) {
   const next =
-    players.find(({ channel }) => channel === heard) ??
+    players.find(({ channel }) => channel === cameraWithSound) ??
     players.find(({ channel }) => channelOf(channel)?.sound) ??
     players[0];
-  if (heard) next.video.muted = false;
+  if (cameraWithSound) next.video.muted = false;
   signal.addEventListener('abort', () => {
-    heard = players.find(({ video }) => !video.muted)?.channel ?? '';
+    cameraWithSound = players.find(({ video }) => !video.muted)?.channel ?? '';
   });
 }
 
@@ -145,12 +142,12 @@ async function page(name, signal, asked) {
   const playable = await Promise.all(named.map(isPlayable));
   const chosen = named.filter((_, i) => playable[i]);
   const unknown = asked.toString() ? named.filter((_, i) => !playable[i]) : [];
-  const apology = `There is no footage of ${unknown.map((id) => `“${id}”`).join(' or ')}`;
+  const noFootage = `There is no footage of ${unknown.map((id) => `“${id}”`).join(' or ')}`;
   const reason = 'The camera may have been removed, or your account may not see it.';
   if (!chosen.length && unknown.length)
     return [
       header(title, cameraPicker(place, [], (ids) => place.open({ cameras: ids.join() }))),
-      empty('warning', apology, reason),
+      empty('warning', noFootage, reason),
     ];
   if (!chosen.length && !recorder.channels.length) return [header(title), noCameras()];
   if (!chosen.length) chosen.push(recorder.channels[0].id);
@@ -165,7 +162,7 @@ async function page(name, signal, asked) {
   transport.playing = place.text('play') === '1' || (name === 'playback' && !place.text('at'));
   transport.rate = RATES.find((rate) => rate === Number(place.text('speed'))) ?? 1;
   const timeline = new Timeline(transport, Number(place.text('zoom')) * SECOND || HOUR / 2);
-  const desk = { transport, timeline, cameras, place };
+  const workspace = { transport, timeline, cameras, place };
   place.follow(signal, () => ({
     cameras: chosen.join(),
     at: iso(transport.time),
@@ -177,14 +174,14 @@ async function page(name, signal, asked) {
   const picker = cameraPicker(place, chosen, (ids) =>
     place.open({ cameras: (ids.length ? ids : chosen).join(), play: Number(transport.playing) }),
   );
-  const panel = sidePanel(signal, desk, (name === 'search' ? searchPanel : eventsPanel)(signal, desk));
+  const panel = sidePanel(signal, workspace, (name === 'search' ? searchPanel : eventsPanel)(signal, workspace));
   return [
     header(title, picker, panel.toggle),
-    unknown.length > 0 && h('p', { class: 'problem' }, `${apology}. ${reason}`),
+    unknown.length > 0 && h('p', { class: 'problem' }, `${noFootage}. ${reason}`),
     div(
-      'desk',
+      'workspace',
       tileGrid(signal, players),
-      div('deck', controls(signal, desk), timeline.element, legend()),
+      div('under-players', controls(signal, workspace), timeline.element, legend()),
       panel.element,
     ),
   ];

@@ -1,7 +1,7 @@
 // Draws the timeline.
 import { nameOf, now } from '../lib/recorder.js';
 import { DAY, HOUR, MINUTE, SECOND, clockText, dayOf, dayText } from '../lib/time.js';
-import { toneOf } from '../lib/words.js';
+import { colourOf } from '../lib/words.js';
 
 /** @typedef {import('./timeline.js').Timeline} Timeline */
 
@@ -73,13 +73,13 @@ export function paint(canvas, { view, lanes, selection, found }, playhead) {
     for (const { start, end, growing, available } of /** @type {Recording[]} */ (lane.recordings)) {
       ink('recorded');
       if (available) bar({ start, end: growing ? Infinity : end }, top, tall);
-      // Stripes, for footage whose disk is away.
+      // Stripes, for footage whose disk is missing.
       else for (let y = 0; y < tall; y += 4) bar({ start, end }, top + y, 1);
     }
     ink('motion', 0.55);
     for (const bucket of lane.activity) bar(bucket, top + tall, -bucket.level * (tall - mark - 2));
     for (const event of lane.events) {
-      ink(toneOf(event.type));
+      ink(colourOf(event.type));
       bar(event, top, event.type === 'video_loss' ? tall : mark, 3);
     }
     ink('good');

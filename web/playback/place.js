@@ -1,7 +1,6 @@
 // The user's place in playback and search. It is kept in the address, and for the next visit.
 import { withQuery } from '../lib/api.js';
-import { every } from '../lib/dom.js';
-import { SECOND } from '../lib/time.js';
+import { keepAddress } from '../lib/dom.js';
 
 /** @type {Place | undefined} */
 let last;
@@ -19,7 +18,8 @@ export class Place {
     const { box, period, since } = before;
     const camera = asked.get('cameras')?.split(',')[0];
     const sameCamera = last?.text('cameras').split(',')[0] === camera;
-    // A search outlasts a look at an event of its camera. An open export would hide the other page's panel.
+    // A search is kept while the user plays an event of the same camera. An open export is not kept:
+    // it would hide the other page's panel.
     this.#values = asked.toString()
       ? { ...(sameCamera && page === 'playback' && { box, period, since }), ...Object.fromEntries(asked) }
       : { ...before, ...(last?.page !== page && { from: undefined, to: undefined }) };
@@ -56,12 +56,7 @@ export class Place {
   /** @param {AbortSignal} signal @param {() => Query} current what changes all the time */
   follow(signal, current) {
     this.#current = current;
-    // Browsers limit how often the address may change. One that has moved on to another page is left alone.
-    let written = location.hash;
-    every(signal, SECOND / 2, () => {
-      if (location.hash === written && this.#link() !== written)
-        history.replaceState(null, '', (written = this.#link()));
-    });
+    keepAddress(signal, () => this.#link());
     signal.addEventListener('abort', () => {
       this.keep(current());
       last = this;

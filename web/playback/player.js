@@ -4,7 +4,7 @@ import { sleep } from '../lib/dom.js';
 import { channelOf, now, recorder } from '../lib/recorder.js';
 import { HOUR, MINUTE, SECOND } from '../lib/time.js';
 import { sentence } from '../lib/words.js';
-import { hasMediaSource, play } from '../video/media.js';
+import { hasMediaSource, isSafari, play } from '../video/media.js';
 import { Tile } from '../video/tile.js';
 import { fetchPictureTimes } from './hls.js';
 import { HOLE, JITTER, RecordingLoader } from './recording_loader.js';
@@ -15,19 +15,17 @@ const IN_STEP = 60;
 const FAR_AHEAD = 300; // milliseconds at normal speed
 const FASTEST_EXACT_STILLS = 4; // any faster, and the keyframes are enough
 
-/** Safari stalls at every change of speed, and jumps between pictures above 2×. */
-const isSafari = navigator.vendor.startsWith('Apple');
 const FASTEST_VIDEO = isSafari ? 2 : Infinity;
 
 /**
- * Whether the recorder, or the way to it, is at fault, and not the footage.
+ * Whether the recorder or the network has failed, and not the footage.
  * @param {unknown} error
  */
 const isOutage = (error) => error instanceof ApiError && [0, 429, 502, 503, 504].includes(error.status);
 
 export class Player extends Tile {
   /**
-   * Those within an hour or so of the time shown.
+   * The recordings within about an hour of the time shown.
    * @type {Recording[]}
    */
   recordings = [];
@@ -44,7 +42,7 @@ export class Player extends Tile {
   #damageAt = -Infinity;
 
   /**
-   * One that is growing may have been loaded further than it was last listed.
+   * A recording that is still growing may be loaded beyond the end that the list gives.
    * @param {number} time
    */
   recordingsAt(time) {
@@ -67,7 +65,7 @@ export class Player extends Tile {
   }
 
   /**
-   * The clock waits for it, so that nothing is missed. Only footage that fails twice is passed over.
+   * Playback waits after a failure, so that nothing is missed. Only footage that fails twice is skipped.
    * @param {unknown} error
    */
   #fail(error) {
@@ -107,7 +105,7 @@ export class Player extends Tile {
   /** @param {number} time */
   seek(time) {
     this.#failure.until = 0;
-    this.video.pause(); // or it would run on a little from there
+    this.video.pause(); // or it would play a little past the new time
     if (this.#loader?.holds(time)) this.#loader.time = time;
     else this.close();
   }
@@ -158,7 +156,7 @@ export class Player extends Tile {
   }
 
   /**
-   * How far it has got: Infinity if it has nothing to play.
+   * The time that it has played up to; Infinity if it has nothing to play.
    * @param {number} time
    * @param {number} step since the last call
    */

@@ -5,7 +5,7 @@ import { now } from '../lib/recorder.js';
 import { DAY, HOUR, SECOND, lengthText } from '../lib/time.js';
 import { button, empty, field, hint, select } from '../lib/widgets.js';
 import { plural, sentence } from '../lib/words.js';
-import { LEAD_IN, keepDatesTrue, whenElement } from '../pages/event_list.js';
+import { LEAD_IN, keepDatesCurrent, whenElement } from '../pages/event_list.js';
 
 const PERIODS = [
   [HOUR, 'hour'],
@@ -29,7 +29,7 @@ function position(element, { x, y, width, height }) {
 }
 
 /**
- * A sheet over the picture on which a box is dragged out, or moved and sized with the arrow keys.
+ * A layer over the picture on which a box is drawn, or moved and sized with the arrow keys.
  * @param {Box | undefined} first
  * @param {(box: Box) => void} drawn
  */
@@ -87,7 +87,7 @@ function readBox(text) {
   if (x >= 0 && y >= 0 && width > 0 && height > 0) return { x, y, width, height };
 }
 
-/** @param {Desk} desk @param {Box} box @param {Span} moment @param {Recording[]} recordings */
+/** @param {Workspace} workspace @param {Box} box @param {Span} moment @param {Recording[]} recordings */
 function resultCard({ transport, cameras }, box, { start, end }, recordings) {
   const parts = recordings
     .filter((recording) => recording.start < end && recording.end > start)
@@ -109,9 +109,9 @@ function resultCard({ transport, cameras }, box, { start, end }, recordings) {
   );
 }
 
-/** @param {AbortSignal} signal @param {Desk} desk */
-export function searchPanel(signal, desk) {
-  const { transport, timeline, cameras, place } = desk;
+/** @param {AbortSignal} signal @param {Workspace} workspace */
+export function searchPanel(signal, workspace) {
+  const { transport, timeline, cameras, place } = workspace;
   const period = select(
     PERIODS.map(([length, text]) => [String(Number(length) / SECOND), `The last ${text}`]).concat([
       [SHOWN, 'What the timeline shows'],
@@ -126,7 +126,7 @@ export function searchPanel(signal, desk) {
     empty(
       'search',
       'Drag a box on the picture',
-      'Draw it around a door, a till or the place where something stood. You get every moment at which something moved there.',
+      'Draw it around a door, a cash register or the place where something stood. You get every moment at which something moved there.',
     ),
   );
   let box = readBox(place.text('box'));
@@ -156,7 +156,7 @@ export function searchPanel(signal, desk) {
         list.append(
           ...found
             .slice(count, count + PAGE)
-            .map((/** @type {Span} */ moment) => resultCard(desk, region, moment, footage)),
+            .map((/** @type {Span} */ moment) => resultCard(workspace, region, moment, footage)),
         );
         more.hidden = list.childElementCount === found.length;
       });
@@ -175,13 +175,13 @@ export function searchPanel(signal, desk) {
   }
 
   period.onchange = search;
-  // The search follows the timeline once that has come to rest.
+  // The search follows the timeline once it stops moving.
   let seen = timeline.view;
   every(signal, SECOND / 4, () => {
     if (period.value === SHOWN && timeline.view === seen && seen !== searched) search();
     seen = timeline.view;
   });
-  keepDatesTrue(signal, results);
+  keepDatesCurrent(signal, results);
   transport.players[0].screen.append(
     boxSheet(box, async (drawn) => {
       box = drawn;
@@ -190,5 +190,5 @@ export function searchPanel(signal, desk) {
     }),
   );
   if (box) search();
-  return [h('h2', {}, 'What moved here?'), field('Look through', period), summary, results];
+  return [h('h2', {}, 'What moved here?'), field('Search in', period), summary, results];
 }

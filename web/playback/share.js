@@ -45,7 +45,7 @@ function linkRow(camera, link, changed) {
 /** @param {string[]} cameras @param {Span} chosen @param {() => void} changed called when holds may have changed */
 export async function share(cameras, chosen, changed) {
   const range = { start: chosen.start, end: Math.min(chosen.end, Math.floor(now() / SECOND) * SECOND) };
-  const goes = await keptUntil(cameras, range);
+  const deletedAt = await keptUntil(cameras, range);
   const lifetime = select(
     LIFETIMES.map(([length, text]) => [String(Number(length) / SECOND), String(text)]),
     String(DAY / SECOND),
@@ -53,10 +53,10 @@ export async function share(cameras, chosen, changed) {
   const protect = h('input', { type: 'checkbox' });
   const warning = h('p', { class: 'caution', role: 'status' });
   function warn() {
-    if (protect.checked || goes >= now() + Number(lifetime.value) * SECOND) return fill(warning);
-    const when = goes > now() ? `as soon as ${zoned(goes)}` : 'at any moment';
-    const cure = isAdmin() ? '' : ' Download the clip, or ask an administrator to protect it.';
-    fill(warning, `This footage may be deleted ${when}. The link then stops working.${cure}`);
+    if (protect.checked || deletedAt >= now() + Number(lifetime.value) * SECOND) return fill(warning);
+    const when = deletedAt > now() ? `as soon as ${zoned(deletedAt)}` : 'at any moment';
+    const advice = isAdmin() ? '' : ' Download the clip, or ask an administrator to protect it.';
+    fill(warning, `This footage may be deleted ${when}. The link then stops working.${advice}`);
   }
   lifetime.onchange = protect.onchange = warn;
   warn();

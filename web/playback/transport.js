@@ -7,7 +7,7 @@ import { attempt, toast } from '../lib/widgets.js';
 import { LEAD_IN } from '../pages/event_list.js';
 
 const TICK = 30;
-const INSIDE = 2; // milliseconds past the edge of a picture, which no rounding undoes
+const INSIDE = 2; // milliseconds into a picture, so that rounding never selects its neighbour
 const LATEST = 10 * SECOND;
 /** How far to look for what comes next, nearest first, so that the usual answer is small. */
 const REACHES = [10 * MINUTE, 6 * HOUR, 7 * DAY, 3650 * DAY];
@@ -81,7 +81,7 @@ export class Transport extends EventTarget {
     if (length > SECOND) toast(`Skipped ${lengthText(length)} with no recording`);
   }
 
-  /** With nothing later, it asks again now and then: the next recording may be yet to come. */
+  /** If there is no later footage, it asks again every second: a new recording may start. */
   async #skipGap() {
     if (performance.now() < this.#skipAfter) return;
     this.#skipAfter = Infinity;

@@ -16,9 +16,8 @@ import {
   table,
   toast,
 } from '../lib/widgets.js';
+import { ROLE_NAMES } from '../lib/words.js';
 import { newPassword, ownPassword } from '../pages/login.js';
-
-const ROLES = { viewer: 'Viewer', admin: 'Administrator' };
 
 /**
  * The fields that say what an account may do.
@@ -26,7 +25,7 @@ const ROLES = { viewer: 'Viewer', admin: 'Administrator' };
  */
 function rights(account) {
   const chosen = new Set(account?.channels);
-  const role = select(ROLES, account?.role ?? 'viewer');
+  const role = select(ROLE_NAMES, account?.role ?? 'viewer');
   const cameras = h(
     'div',
     { class: 'stack', role: 'group', 'aria-label': 'Cameras' },
@@ -104,7 +103,7 @@ async function accountList(path, verb) {
   /** @param {Account} account */
   const row = (account) => [
     h('strong', {}, account.name),
-    ROLES[account.role],
+    ROLE_NAMES[account.role],
     account.channels?.map(nameOf).join(', ') ?? 'All',
     account.last_used ? momentText(account.last_used) : 'Never',
     div(
@@ -141,7 +140,7 @@ export async function accountsSection() {
     card('Users', users),
     card(
       'Tokens',
-      hint('A token lets a program, such as a till or Home Assistant, use the recorder.'),
+      hint('A token lets a program, such as a cash register or Home Assistant, use the recorder.'),
       tokens,
     ),
   ];

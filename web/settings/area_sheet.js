@@ -1,4 +1,4 @@
-// The sheet over the live picture on which areas are drawn, moved and reshaped.
+// The layer over the live picture on which areas are drawn, moved and reshaped.
 import { clamp, div, drag, fill, h, pointIn, svg } from '../lib/dom.js';
 import { same } from './model.js';
 
@@ -85,7 +85,7 @@ export class AreaSheet {
     this.#redraw();
   }
 
-  /** Fingers scroll again. */
+  /** Lets a finger scroll the page again. */
   release() {
     if (this.#tapped) this.choose();
   }
@@ -96,7 +96,7 @@ export class AreaSheet {
   }
 
   /**
-   * Shows what a drag makes, and hands it over at the end: nothing after a mere click or tap.
+   * Shows the shape during a drag, and passes it to `finish`. After a click or tap there is no shape.
    * @param {PointerEvent} down @param {Kind} kind @param {Polygon | undefined} before
    * @param {(by: number[]) => Point[]} shape @param {(points?: Point[]) => void} finish
    */

@@ -3,7 +3,7 @@ import { get } from '../lib/api.js';
 import { div, h, setText, span } from '../lib/dom.js';
 import { channelOf, onStatus } from '../lib/recorder.js';
 import { button, card, hint } from '../lib/widgets.js';
-import { MODE_NAMES, spoken } from '../lib/words.js';
+import { MODE_NAMES, readable } from '../lib/words.js';
 import { areaEditor } from './areas.js';
 import { settingField } from './fields.js';
 import { CameraSettings } from './model.js';
@@ -82,7 +82,7 @@ function controlField(settings, { name, label, type, value, read_only, min = 0, 
   const setting = {
     name,
     label,
-    choices: choices && Object.fromEntries(choices.map((choice) => [choice, spoken(choice)])),
+    choices: choices && Object.fromEntries(choices.map((choice) => [choice, readable(choice)])),
     slider: type === 'integer' ? /** @type {[number, number]} */ ([min, max]) : undefined,
   };
   return settingField(settings, setting, {

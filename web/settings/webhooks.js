@@ -3,15 +3,15 @@ import { get, send } from '../lib/api.js';
 import { div, every, fill, h } from '../lib/dom.js';
 import { SECOND, momentText } from '../lib/time.js';
 import { button, card, empty, hint, pill, table } from '../lib/widgets.js';
-import { plural, spoken } from '../lib/words.js';
+import { plural, readable } from '../lib/words.js';
 
 const SHOWN = 20;
-const STATES = { delivered: 'Delivered', pending: 'Waiting', dropped: 'Given up', set_aside: 'Set aside' };
+const STATES = { delivered: 'Delivered', pending: 'Waiting', dropped: 'Dropped', set_aside: 'Set aside' };
 
 /** @param {Delivery} delivery */
 const deliveryRow = ({ created, type, state, attempts, problem, status }) => [
   momentText(created),
-  spoken(type),
+  readable(type),
   pill(state === 'delivered', STATES[state]),
   String(attempts),
   problem ?? (status ? `HTTP ${status}` : ''),
@@ -29,7 +29,7 @@ function troubles({ disabled, problem, backlog, set_aside, dropped }) {
     );
   if (problem) found.push(`${plural(backlog, 'message')} waiting. The last try failed: ${problem}.`);
   if (set_aside) found.push(`${plural(set_aside, 'message')} set aside, which the receiver keeps refusing.`);
-  if (dropped) found.push(`${plural(dropped, 'message')} given up, to make room for newer ones.`);
+  if (dropped) found.push(`${plural(dropped, 'message')} dropped, to make room for newer ones.`);
   return found;
 }
 
@@ -68,7 +68,7 @@ async function webhookCard(signal, { id, host }) {
     );
   }
   await load();
-  every(signal, 2 * SECOND, () => load().catch(() => {})); // the banner tells of a recorder that is away
+  every(signal, 2 * SECOND, () => load().catch(() => {})); // the banner reports an unreachable recorder
   return card(
     id,
     div(

@@ -1,12 +1,11 @@
-// One connection to a camera's live video, kept at the live edge.
+// One connection to a camera's live video, kept close to the newest picture.
 import { openSocket } from '../lib/api.js';
-import { MediaFeed, canPlay, play } from './media.js';
+import { MediaFeed, canPlay, isSafari, play } from './media.js';
 
 // Seconds between what has come and what is shown.
 const HURRY_BEYOND = 0.3;
 const JUMP_BEYOND = 2;
-// Safari stalls at each change of playbackRate, so there a jump is the only way to catch up.
-const ONLY_JUMPS = navigator.vendor.startsWith('Apple');
+// In Safari, a jump is the only way to catch up.
 const SHORT_JUMP_BEYOND = 0.8;
 const SHORT_JUMP_EVERY = 5;
 const FRESH_WITHIN = 2.5;
@@ -16,7 +15,7 @@ export class LiveStream {
   /** @type {'open' | 'broken' | 'unsupported'} */
   state = 'open';
   heardAt = performance.now();
-  /** When the picture last moved on while it was fresh. */
+  /** When a new picture was last shown with little delay. */
   shownAt = -Infinity;
   /** @type {MediaFeed | undefined} */
   #feed;
@@ -55,7 +54,7 @@ export class LiveStream {
   }
 
   /** Call this several times a second. */
-  steer() {
+  catchUp() {
     const video = this.#video;
     const { buffered, currentTime } = video;
     if (video.error || (this.#feed?.waiting ?? 0) > MOST_WAITING) this.#fail();
@@ -66,13 +65,13 @@ export class LiveStream {
     if (currentTime > this.#position && behind < FRESH_WITHIN)
       this.shownAt = Math.min(performance.now(), this.heardAt);
     this.#position = currentTime;
-    const shortJump = ONLY_JUMPS && performance.now() - this.#jumpedAt > SHORT_JUMP_EVERY * 1000;
+    const shortJump = isSafari && performance.now() - this.#jumpedAt > SHORT_JUMP_EVERY * 1000;
     if (behind > (shortJump ? SHORT_JUMP_BEYOND : JUMP_BEYOND) || currentTime < start) {
       video.currentTime = Math.max(start, end - HURRY_BEYOND / 2);
       this.#jumpedAt = performance.now();
     }
     const rate = behind < HURRY_BEYOND ? 1 : this.audio ? 1.1 : behind < 2 * HURRY_BEYOND ? 1.25 : 2;
-    if (!ONLY_JUMPS && video.playbackRate !== rate) video.playbackRate = rate;
+    if (!isSafari && video.playbackRate !== rate) video.playbackRate = rate;
     play(video);
     this.#feed?.trim().catch(this.#fail);
   }

@@ -65,7 +65,7 @@ export class LiveTile extends Tile {
     const stream = this.#stream;
     const audio = !this.video.muted;
     if (stream) {
-      stream.steer();
+      stream.catchUp();
       this.#shownAt = Math.max(this.#shownAt, stream.shownAt);
       this.#useStills = stream.state === 'unsupported';
       const stuck = time - Math.max(stream.shownAt, this.#openedAt) > GIVE_UP_AFTER;

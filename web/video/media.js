@@ -5,6 +5,9 @@ const Source = window.MediaSource ?? window.ManagedMediaSource; // an iPhone has
 
 export const hasMediaSource = Boolean(Source);
 
+/** Safari stalls at every change of speed, and jumps between pictures above 2×. */
+export const isSafari = navigator.vendor.startsWith('Apple');
+
 /** @param {string} type */
 export const canPlay = (type) => hasMediaSource && Source.isTypeSupported(type);
 
@@ -13,14 +16,14 @@ export class MediaFeed {
   #video;
   #url;
   /** @type {Promise<SourceBuffer>} what was last asked of the buffer, which does one thing at a time */
-  #turn;
+  #lastChange;
   #closed = false;
   waiting = 0;
 
   /** @param {HTMLVideoElement} video @param {string} type */
   constructor(video, type) {
     this.#video = video;
-    this.#turn = new Promise((resolve) =>
+    this.#lastChange = new Promise((resolve) =>
       this.#source.addEventListener('sourceopen', resolve, { once: true }),
     ).then(() => this.#source.addSourceBuffer(type));
     video.disableRemotePlayback = true; // or ManagedMediaSource never opens
@@ -30,7 +33,7 @@ export class MediaFeed {
   /** @param {(buffer: SourceBuffer) => void} change */
   #queue(change) {
     this.waiting++;
-    return (this.#turn = this.#turn.then(async (buffer) => {
+    return (this.#lastChange = this.#lastChange.then(async (buffer) => {
       if (!this.#closed) change(buffer);
       if (buffer.updating)
         await new Promise((resolve) => buffer.addEventListener('updateend', resolve, { once: true }));

@@ -128,13 +128,13 @@ export function tileGrid(signal, tiles) {
     const aspects = tiles.map((tile) => channelOf(tile.channel)?.aspect || 4 / 3).sort((a, b) => a - b);
     const aspect = aspects[aspects.length >> 1];
     const { width, height } = entry.contentRect;
-    let best = { columns: 1, width: 0, merit: 0 };
+    let best = { columns: 1, width: 0, score: 0 };
     for (let columns = 1; columns <= tiles.length; columns++) {
       const rows = Math.ceil(tiles.length / columns);
       const across = (width + GAP) / columns - GAP;
       const fitting = Math.min(across, ((height + GAP) / rows - GAP) * aspect);
-      const merit = fitting * Math.sqrt(tiles.length / (columns * rows)); // empty cells count against it
-      if (across >= NARROWEST && merit > best.merit) best = { columns, width: fitting, merit };
+      const score = fitting * Math.sqrt(tiles.length / (columns * rows)); // empty cells count against it
+      if (across >= NARROWEST && score > best.score) best = { columns, width: fitting, score };
     }
     const tileWidth = Math.floor(Math.max(best.width, NARROWEST));
     grid.style.gridTemplateColumns = `repeat(${best.columns}, ${tileWidth}px)`;

@@ -273,7 +273,7 @@ def test_a_search_follows_the_timeline_and_outlasts_reloads_and_other_pages(daem
     answer_searches(browser, (10, 12), (38, 60), (100, 102))
     browser.enter(daemon, link("door,slow", 2))
     browser.click("Search")
-    browser.set("Look through", "shown")
+    browser.set("Search in", "shown")
     browser.drag(".sheet", (0.2, 0.2), (0.6, 0.6))
     browser.wait_for_text("2 moments")
     assert "22 s, partly recorded" in browser.text(".panel")
