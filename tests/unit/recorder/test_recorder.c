@@ -12,12 +12,15 @@
 #define CARD                "[device card]\nchip = tw6869\npci = sim\n"
 
 struct heard {
-    int keyframes, snapshots, losses_begun, losses_ended;
+    int keyframes, sounds, losses_begun, losses_ended;
+    int luma_range; /* of the latest snapshot; -1 while one is awaited */
 };
 
 static void on_packet(void *context, struct channel *channel UNUSED, struct packet *packet)
 {
-    ((struct heard *)context)->keyframes += packet->key && packet_is_video(packet);
+    struct heard *heard = context;
+    heard->keyframes += packet->key && packet_is_video(packet);
+    heard->sounds += !packet_is_video(packet);
 }
 
 static void on_event(void *context, const struct event_record *event)
@@ -29,7 +32,16 @@ static void on_event(void *context, const struct event_record *event)
 
 static void on_snapshot(void *context, AVFrame *picture)
 {
-    ((struct heard *)context)->snapshots += picture != NULL;
+    assert_non_null(picture);
+    int darkest = UINT8_MAX, brightest = 0;
+    for (int y = 0; y < picture->height; y++) {
+        for (int x = 0; x < picture->width; x++) {
+            int luma = picture->data[0][y * picture->linesize[0] + x];
+            darkest = MIN(darkest, luma);
+            brightest = MAX(brightest, luma);
+        }
+    }
+    ((struct heard *)context)->luma_range = brightest - darkest;
     av_frame_free(&picture);
 }
 
@@ -60,6 +72,14 @@ static bool is_recording(struct channel *channel)
 
 #define run_until(condition) wait_until((event_base_loop(loop, EVLOOP_NONBLOCK), (condition)))
 
+static int luma_range(struct event_base *loop, struct channel *channel, struct heard *heard)
+{
+    heard->luma_range = -1;
+    channel_request_snapshot(channel, on_snapshot, heard);
+    run_until(heard->luma_range >= 0);
+    return heard->luma_range;
+}
+
 TEST(a_running_channel_takes_every_kind_of_change)
 {
     struct site *site = site_new(NOON);
@@ -75,13 +95,18 @@ TEST(a_running_channel_takes_every_kind_of_change)
     struct channel *gate = recorder_find_channel(recorder, "gate");
     run_until(is_recording(gate));
     channel_watch(gate);
-    channel_request_snapshot(gate, on_snapshot, &heard);
-    run_until(heard.keyframes > 0 && heard.snapshots > 0);
+    run_until(heard.keyframes > 0);
+    assert_in_range(luma_range(loop, gate, &heard), 64, UINT8_MAX);
+    assert_int_equal(heard.sounds, 0);
 
-    send_json(channel_patch_settings, gate, "{\"audio\": true, \"controls\": {\"contrast\": 9}}");
+    /* The lowest contrast makes the whole picture grey. */
+    send_json(channel_patch_settings, gate,
+              "{\"audio\": true, \"controls\": {\"contrast\": -100}}");
     configure(recorder, CARD CHANNEL("gate", "1") CHANNEL("shed", "3"));
     assert_ptr_equal(recorder_find_channel(recorder, "gate"), gate);
     run_until(is_recording(gate) && is_recording(recorder_find_channel(recorder, "shed")));
+    run_until(heard.sounds > 0);
+    run_until(luma_range(loop, gate, &heard) < 16);
 
     send_json(channel_simulate, gate, "{\"signal\": false}");
     run_until(heard.losses_begun == 1 && !is_recording(gate));
