@@ -21,7 +21,7 @@ int standard_height(enum video_standard standard)
     return standard_is_50hz(standard) ? 576 : 480;
 }
 
-AVRational standard_frame_rate(enum video_standard standard)
+static AVRational standard_frame_rate(enum video_standard standard)
 {
     return standard_is_50hz(standard) ? (AVRational){25, 1} : (AVRational){30000, 1001};
 }

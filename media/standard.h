@@ -23,7 +23,6 @@ extern const char *const standard_names[STANDARD_COUNT + 1];
 bool standard_is_50hz(enum video_standard standard);
 /* Active lines in a frame: 576 or 480. */
 int standard_height(enum video_standard standard);
-AVRational standard_frame_rate(enum video_standard standard);
 /* To the nearest microsecond. */
 int64_t standard_frame_duration(enum video_standard standard);
 

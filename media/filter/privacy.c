@@ -1,5 +1,6 @@
 #include "media/filter/privacy.h"
 
+#include "common/array.h"
 #include "media/filter/nv12.h"
 
 #include <math.h>
@@ -64,12 +65,8 @@ static void add_spans(struct privacy *privacy, int row, const bool *covered, int
             x++;
         if (x == first)
             continue;
-        if (privacy->span_count == privacy->span_room) {
-            privacy->span_room = MAX(2 * privacy->span_room, 64);
-            privacy->spans =
-                xreallocarray(privacy->spans, privacy->span_room, sizeof(*privacy->spans));
-        }
-        privacy->spans[privacy->span_count++] = (struct masked_span){row, first, x - first};
+        ARRAY_APPEND(privacy->spans, privacy->span_count,
+                     (struct masked_span){row, first, x - first});
     }
 }
 

@@ -9,7 +9,7 @@ struct privacy {
     struct polygons masks;
     int width, height; /* that spans were worked out for */
     struct masked_span *spans;
-    size_t span_count, span_room;
+    size_t span_count;
 };
 
 void privacy_set_masks(struct privacy *privacy, const struct polygons *masks);

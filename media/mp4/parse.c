@@ -1,5 +1,6 @@
 #include "media/mp4/parse.h"
 
+#include "common/array.h"
 #include "media/mp4/layout.h"
 #include "media/mp4/parse_init.h"
 
@@ -19,7 +20,6 @@ struct parser {
     enum mp4_depth depth;
     struct mp4_buffer head; /* the boxes read since the last whole fragment */
     struct mp4_file *file;
-    size_t capacity;
     uint32_t sequence;
 };
 
@@ -84,16 +84,6 @@ static bool parse_init(struct parser *parser)
            mp4_parse_movie((struct mp4_reader){.data = moov, .size = size}, parser->file);
 }
 
-static void add_sample(struct parser *parser, const struct mp4_sample *sample)
-{
-    struct mp4_file *file = parser->file;
-    if (file->count == parser->capacity) {
-        parser->capacity = MAX(2 * parser->capacity, 256);
-        file->samples = xreallocarray(file->samples, parser->capacity, sizeof(*sample));
-    }
-    file->samples[file->count++] = *sample;
-}
-
 static bool parse_run(struct parser *parser, struct fragment *fragment, struct mp4_reader traf)
 {
     struct mp4_reader tfhd = mp4_find_box(traf, "tfhd");
@@ -130,7 +120,7 @@ static bool parse_run(struct parser *parser, struct fragment *fragment, struct m
         if (sample.pts < sample.dts)
             return false;
         fragment->next_sample += sample.size;
-        add_sample(parser, &sample);
+        ARRAY_APPEND(parser->file->samples, parser->file->count, sample);
     }
     return true;
 }
@@ -207,7 +197,7 @@ static int parse(struct parser *parser, struct error *err)
     struct mp4_file *file = parser->file;
     bool ours = parse_init(parser);
     if (ours)
-        file->init_size = file->whole_size = parser->position;
+        file->whole_size = parser->position;
 
     size_t whole_count = 0;
     while (ours && parser->depth != MP4_INIT_ONLY && parse_fragment(parser)) {

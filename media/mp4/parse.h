@@ -7,8 +7,7 @@
 
 struct mp4_file {
     struct mp4_tracks tracks;
-    char *note; /* empty if there is none */
-    int64_t init_size;
+    char *note;         /* empty if there is none */
     int64_t whole_size; /* where the last whole fragment ends: the rest is a torn tail */
     uint32_t fragments;
     /* In file order. Times of sound are rounded to its sampling rate. */

@@ -1,5 +1,6 @@
 #include "storage/db/db.h"
 
+#include "common/array.h"
 #include "common/files.h"
 #include "storage/db/checkpoint.h"
 
@@ -74,10 +75,8 @@ static sqlite3_stmt *prepare(struct db *db, const char *sql)
     }
     sqlite3_stmt *statement = NULL;
     note(db, sqlite3_prepare_v3(db->handle, sql, -1, SQLITE_PREPARE_PERSISTENT, &statement, NULL));
-    if (statement) {
-        db->prepared = xreallocarray(db->prepared, db->prepared_count + 1, sizeof(*db->prepared));
-        db->prepared[db->prepared_count++] = (struct prepared){sql, statement};
-    }
+    if (statement)
+        ARRAY_APPEND(db->prepared, db->prepared_count, (struct prepared){sql, statement});
     return statement;
 }
 

@@ -1,4 +1,5 @@
 /* Plans a clip: measures every part, and writes the head that the measures give. */
+#include "common/array.h"
 #include "common/log.h"
 #include "common/timestamp.h"
 #include "storage/export/clip_private.h"
@@ -70,12 +71,7 @@ static int add_part(struct planner *planner, struct clip_part part,
     clip->end = clip->share.end;
     part.span.duration = clip->end.time - part.span.position;
     hash_part(planner, &part);
-
-    if (clip->info.span_count == clip->part_capacity) {
-        clip->part_capacity = MAX(2 * clip->part_capacity, 16);
-        clip->parts = xreallocarray(clip->parts, clip->part_capacity, sizeof(part));
-    }
-    clip->parts[clip->info.span_count++] = part;
+    ARRAY_APPEND(clip->parts, clip->info.span_count, part);
     return 0;
 }
 

@@ -42,7 +42,6 @@ struct clip {
     int64_t lapse;
     struct clip_info info;
     struct clip_part *parts; /* info.span_count of them */
-    size_t part_capacity;
     struct clip_mark end;
     int64_t delay; /* from decoding to showing, for B-frames */
 

@@ -8,7 +8,7 @@ struct range {
     int64_t start, end;
 };
 
-json_t *describe_range(int64_t start, int64_t end)
+static json_t *describe_range(int64_t start, int64_t end)
 {
     return json_pack("{s:s, s:s}", "start", timestamp_format(start).text, "end",
                      timestamp_format(end).text);

@@ -5,9 +5,6 @@
 
 #include <jansson.h>
 
-/* {"start", "end"} */
-json_t *describe_range(int64_t start, int64_t end);
-
 /* {"size", "duration", "spans": [{"start", "end", "position"}]}, with a span for each unbroken one.
  */
 json_t *describe_clip(const struct clip *clip);

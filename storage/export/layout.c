@@ -1,5 +1,6 @@
 #include "storage/export/layout.h"
 
+#include "common/array.h"
 #include "media/mp4/layout.h"
 
 #include <stdlib.h>
@@ -14,11 +15,7 @@ void layout_close(struct layout *layout)
 
 static void add(struct layout *layout, const struct mp4_sample *sample)
 {
-    if (layout->count == layout->capacity) {
-        layout->capacity = MAX(2 * layout->capacity, 256);
-        layout->samples = xreallocarray(layout->samples, layout->capacity, sizeof(*sample));
-    }
-    layout->samples[layout->count++] = *sample;
+    ARRAY_APPEND(layout->samples, layout->count, *sample);
     layout->pictures += !sample->audio;
 }
 

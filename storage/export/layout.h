@@ -10,7 +10,7 @@
 /* Zero it to start. Add the pictures, then the sound. Offsets are those in the segment's file. */
 struct layout {
     struct mp4_sample *samples;
-    size_t pictures, count, capacity;
+    size_t pictures, count;
 };
 
 void layout_close(struct layout *layout);

@@ -1,5 +1,6 @@
 #include "storage/export/lead_in.h"
 
+#include "common/array.h"
 #include "media/encode/recoder.h"
 #include "media/mp4/reader.h"
 
@@ -69,12 +70,12 @@ static void take_picture(void *context, struct packet *packet)
     struct lead_in *lead_in = context;
     if (!lead_in->format)
         lead_in->format = track_format_ref(packet->format);
-    lead_in->pictures = xreallocarray(lead_in->pictures, lead_in->count + 1, sizeof(struct sample));
-    lead_in->pictures[lead_in->count++] = (struct sample){.pts = packet->pts,
-                                                          .dts = packet->pts,
-                                                          .offset = lead_in->bytes.size,
-                                                          .size = packet->size,
-                                                          .key = packet->key};
+    ARRAY_APPEND(lead_in->pictures, lead_in->count,
+                 (struct sample){.pts = packet->pts,
+                                 .dts = packet->pts,
+                                 .offset = lead_in->bytes.size,
+                                 .size = packet->size,
+                                 .key = packet->key});
     mp4_put(&lead_in->bytes, packet->data, packet->size);
     packet_unref(&packet);
 }

@@ -1,5 +1,6 @@
 #include "storage/export/signed_tar.h"
 
+#include "common/array.h"
 #include "common/clock.h"
 #include "storage/export/tar.h"
 
@@ -52,11 +53,10 @@ void signed_tar_free(struct signed_tar *tar)
 void signed_tar_add(struct signed_tar *tar, const char *name, int64_t size,
                     signed_tar_read_fn *read, void *context)
 {
-    tar->files = xreallocarray(tar->files, tar->count + 1, sizeof(*tar->files));
-    struct file *file = &tar->files[tar->count++];
-    *file =
-        (struct file){.entry = {.size = size, .time = tar->time}, .read = read, .context = context};
-    TEXT_COPY(file->entry.name, name);
+    struct file file = {
+        .entry = {.size = size, .time = tar->time}, .read = read, .context = context};
+    TEXT_COPY(file.entry.name, name);
+    ARRAY_APPEND(tar->files, tar->count, file);
 }
 
 static ssize_t read_text(void *text, int64_t offset, void *buffer, size_t size,

@@ -1,5 +1,6 @@
 #include "storage/export/splice.h"
 
+#include "common/array.h"
 #include "media/mp4/codec.h"
 #include "storage/export/layout.h"
 
@@ -30,11 +31,7 @@ static void add_run(struct splice *splice, bool in_memory, int64_t source, int64
         last->end = splice->size;
         return;
     }
-    if (!splice->runs || splice->count == splice->capacity) {
-        splice->capacity = MAX(2 * splice->capacity, 64);
-        splice->runs = xreallocarray(splice->runs, splice->capacity, sizeof(*splice->runs));
-    }
-    splice->runs[splice->count++] = (struct splice_run){splice->size, source, in_memory};
+    ARRAY_APPEND(splice->runs, splice->count, (struct splice_run){splice->size, source, in_memory});
 }
 
 uint32_t splice_add(struct splice *splice, const struct mp4_sample *sample)

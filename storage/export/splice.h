@@ -22,7 +22,7 @@ struct splice {
 
     struct mp4_buffer memory;
     struct splice_run *runs;
-    size_t count, capacity;
+    size_t count;
     int64_t size;
 };
 

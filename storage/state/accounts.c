@@ -1,6 +1,7 @@
 /* What users and tokens have in common: a name and a grant. */
 #include "storage/state/private.h"
 
+#include "common/array.h"
 #include "common/parse.h"
 
 #include <stdlib.h>
@@ -140,10 +141,8 @@ int account_list(struct state *state, enum account_kind kind, struct account **a
         db, "SELECT " ACCOUNT_COLUMNS " FROM accounts WHERE kind = ? ORDER BY name", "i", kind);
     struct account *list = NULL, account;
     int count = 0;
-    while (account_read(db, row, &account)) {
-        list = xreallocarray(list, count + 1, sizeof(*list));
-        list[count++] = account;
-    }
+    while (account_read(db, row, &account))
+        ARRAY_APPEND(list, count, account);
     int result = state_release_reader(state, err);
     if (result < 0)
         free(list);
