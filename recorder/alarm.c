@@ -10,24 +10,24 @@
 /* The longer the good spells of a flapping fault are, the longer it takes to trust one. */
 static void choose_hold(struct alarm *alarm, int64_t now)
 {
-    int64_t good_spell = now - alarm->cleared_at;
-    alarm->flapping = alarm->event.id && (event_is_open(&alarm->event) || good_spell < FLAP_MEMORY);
-    int64_t wanted = CLAMP(2 * good_spell, FLAPPING_HOLD, FLAP_MEMORY);
+    int64_t good_time = now - alarm->cleared_at;
+    alarm->flapping = alarm->event.id && (event_is_open(&alarm->event) || good_time < FLAP_MEMORY);
+    int64_t wanted = CLAMP(2 * good_time, FLAPPING_HOLD, FLAP_MEMORY);
     alarm->hold = alarm->flapping ? MAX(alarm->hold, wanted) : USUAL_HOLD;
 }
 
 void alarm_follow(struct alarm *alarm, struct event_reporter *reporter,
-                  const struct wallclock *wall, struct alarm_subject subject, const char *cause)
+                  struct alarm_subject subject, const char *cause)
 {
     bool was_active = alarm->active;
     alarm->active = cause[0];
     if (!alarm->active) {
         if (was_active)
-            alarm->cleared_at = clock_now(wall->clock);
+            alarm->cleared_at = clock_now(reporter->wall->clock);
         return;
     }
     if (!was_active)
-        choose_hold(alarm, clock_now(wall->clock));
+        choose_hold(alarm, clock_now(reporter->wall->clock));
 
     bool open = event_is_open(&alarm->event);
     if (open && strcmp(alarm->cause, cause) == 0)
@@ -35,23 +35,24 @@ void alarm_follow(struct alarm *alarm, struct event_reporter *reporter,
     TEXT_COPY(alarm->cause, cause);
     json_t *details = json_pack("{s:s}", "cause", cause);
     json_object_update(details, subject.details);
-    struct event_news news = {subject.type, subject.channel, wallclock_now(wall), details, NULL};
+    struct event_news news = {subject.type, subject.channel, wallclock_now(reporter->wall), details,
+                              NULL};
     if (open)
         event_reporter_revise(reporter, &alarm->event, details, NULL);
     else
         event_reporter_start(reporter, &alarm->event, &news);
 }
 
-void alarm_tick(struct alarm *alarm, struct event_reporter *reporter, const struct wallclock *wall)
+void alarm_tick(struct alarm *alarm, struct event_reporter *reporter)
 {
-    if (!alarm->active && clock_now(wall->clock) - alarm->cleared_at >= alarm->hold)
-        alarm_end(alarm, reporter, wall);
+    if (!alarm->active && clock_now(reporter->wall->clock) - alarm->cleared_at >= alarm->hold)
+        alarm_end(alarm, reporter);
 }
 
-void alarm_end(struct alarm *alarm, struct event_reporter *reporter, const struct wallclock *wall)
+void alarm_end(struct alarm *alarm, struct event_reporter *reporter)
 {
     if (alarm->active)
-        alarm->cleared_at = clock_now(wall->clock);
+        alarm->cleared_at = clock_now(reporter->wall->clock);
     alarm->active = false;
-    event_reporter_end(reporter, &alarm->event, wallclock_date(wall, alarm->cleared_at));
+    event_reporter_end(reporter, &alarm->event, wallclock_date(reporter->wall, alarm->cleared_at));
 }

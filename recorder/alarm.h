@@ -24,10 +24,10 @@ struct alarm_subject {
 
 /* Says what is wrong just now; an empty cause is nothing. Also call alarm_tick() often. */
 void alarm_follow(struct alarm *alarm, struct event_reporter *reporter,
-                  const struct wallclock *wall, struct alarm_subject subject, const char *cause);
-void alarm_tick(struct alarm *alarm, struct event_reporter *reporter, const struct wallclock *wall);
+                  struct alarm_subject subject, const char *cause);
+void alarm_tick(struct alarm *alarm, struct event_reporter *reporter);
 /* Ends its event without waiting. */
-void alarm_end(struct alarm *alarm, struct event_reporter *reporter, const struct wallclock *wall);
+void alarm_end(struct alarm *alarm, struct event_reporter *reporter);
 
 /* Whether it belongs in a list of present faults. */
 static inline bool alarm_is_showing(const struct alarm *alarm)

@@ -8,7 +8,7 @@
 
 #define RATE_PERIOD (2 * SECOND)
 /* A thread that has not come round for this long is stuck, however loaded the machine. */
-#define LONGEST_TURN (20 * SECOND)
+#define STUCK_AFTER (20 * SECOND)
 
 static void wake(void *context)
 {
@@ -157,8 +157,8 @@ void channel_tick(struct channel *channel)
 {
     if (make_orders(channel).rules.mode != channel->orders.rules.mode)
         channel_send_orders(channel);
-    alarm_tick(&channel->loss, &channel->services->reporter, &channel->services->wall);
-    alarm_tick(&channel->failure, &channel->services->reporter, &channel->services->wall);
+    alarm_tick(&channel->loss, &channel->services->reporter);
+    alarm_tick(&channel->failure, &channel->services->reporter);
     measure_rates(channel);
 }
 
@@ -177,7 +177,7 @@ bool channel_is_progressing(struct channel *channel)
     channel_thread_read_status(channel->thread, &thread);
     device_read_status(channel->device, &device);
     int64_t now = clock_now(channel->services->wall.clock);
-    return now - MIN(thread.progress_at, device.progress_at) < LONGEST_TURN;
+    return now - MIN(thread.progress_at, device.progress_at) < STUCK_AFTER;
 }
 
 const char *channel_id(const struct channel *channel)

@@ -8,7 +8,7 @@
 static void follow_alarm(struct channel *channel, struct alarm *alarm, enum event_type type,
                          const char *cause)
 {
-    alarm_follow(alarm, &channel->services->reporter, &channel->services->wall,
+    alarm_follow(alarm, &channel->services->reporter,
                  (struct alarm_subject){type, channel_id(channel), NULL}, cause);
 }
 
@@ -84,6 +84,6 @@ void channel_end_events(struct channel *channel)
     int64_t now = wallclock_now(&channel->services->wall);
     for (int kind = 0; kind < DETECTION_KIND_COUNT; kind++)
         event_reporter_end(reporter, &channel->detections[kind], now);
-    alarm_end(&channel->loss, reporter, &channel->services->wall);
-    alarm_end(&channel->failure, reporter, &channel->services->wall);
+    alarm_end(&channel->loss, reporter);
+    alarm_end(&channel->failure, reporter);
 }

@@ -12,7 +12,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define TURN (250 * MILLISECOND)
+#define LONGEST_WAIT (250 * MILLISECOND)
 /* A source that says nothing for this long has stopped, whatever it reports. */
 #define LONGEST_SILENCE (10 * SECOND)
 #define SOUND_MEMORY    (2 * SECOND)
@@ -215,13 +215,14 @@ static void start_new_viewer(struct channel_thread *thread)
 }
 
 /* Returns false once it is time to finish. */
-static bool hear_main_thread(struct channel_thread *thread)
+static bool take_orders(struct channel_thread *thread)
 {
+    /* Read first, so that no order given before the stop is missed. */
+    bool stopping = thread->worker.stopping;
     pthread_mutex_lock(&thread->lock);
     struct channel_thread_orders orders = thread->next_orders;
     struct pipeline_settings *settings = thread->next_settings;
     unsigned requests = thread->requests;
-    bool finishing = thread->finishing;
     thread->next_settings = NULL;
     thread->requests = 0;
     pthread_mutex_unlock(&thread->lock);
@@ -248,7 +249,7 @@ static bool hear_main_thread(struct channel_thread *thread)
         AVFrame *picture = thread->flowing ? pipeline_snapshot(thread->pipeline) : NULL;
         post(thread, (struct channel_thread_note){.kind = NOTE_SNAPSHOT, .snapshot = picture});
     }
-    return !finishing;
+    return !stopping;
 }
 
 static void publish_status(struct channel_thread *thread)
@@ -269,17 +270,17 @@ static void publish_status(struct channel_thread *thread)
         thread->setup.wake(thread->setup.context);
 }
 
-void *channel_thread_main(void *argument)
+void channel_thread_main(void *argument)
 {
     struct channel_thread *thread = argument;
     thread->policy.writer = writer_open(thread->setup.storage, thread->setup.channel);
-    bool running = hear_main_thread(thread);
+    bool running = take_orders(thread);
     for (int taken = 0; running || taken >= 0;) {
         /* What was captured before the source stopped is still to be recorded. */
         bool draining = !running || thread->stop_pending;
         struct delivery delivery;
-        taken = frame_queue_take(thread->setup.frames, &delivery, draining ? 0 : TURN);
-        running = hear_main_thread(thread);
+        taken = frame_queue_take(thread->setup.frames, &delivery, draining ? 0 : LONGEST_WAIT);
+        running = take_orders(thread);
         if (taken > 0)
             take_delivery(thread, &delivery);
         if (taken < 0 && (draining || now(thread) - thread->picture_at > LONGEST_SILENCE)) {
@@ -291,5 +292,4 @@ void *channel_thread_main(void *argument)
     stop_flowing(thread);
     pipeline_free(thread->pipeline);
     writer_close(thread->policy.writer);
-    return NULL;
 }

@@ -2,7 +2,6 @@
 #include "recorder/channel_thread_private.h"
 
 #include "common/queue.h"
-#include "common/thread.h"
 
 #include <stdlib.h>
 #include <time.h>
@@ -25,21 +24,19 @@ struct channel_thread *channel_thread_start(const struct channel_thread_setup *s
 
     char name[ID_SIZE + 3];
     snprintf(name, sizeof(name), "ch:%s", setup->channel);
-    thread->thread = thread_start(name, channel_thread_main, thread);
+    worker_start(&thread->worker, name, channel_thread_main, thread);
     return thread;
 }
 
 void channel_thread_finish(struct channel_thread *thread)
 {
-    pthread_mutex_lock(&thread->lock);
-    thread->finishing = true;
-    pthread_mutex_unlock(&thread->lock);
+    worker_stop(&thread->worker);
     frame_queue_wake(thread->setup.frames);
 }
 
 bool channel_thread_has_finished(struct channel_thread *thread)
 {
-    return thread_join_within(thread->thread, 0);
+    return worker_join(&thread->worker, real_now());
 }
 
 void channel_thread_free(struct channel_thread *thread)
@@ -102,12 +99,11 @@ void channel_thread_read_status(struct channel_thread *thread, struct channel_th
 {
     pthread_mutex_lock(&thread->lock);
     *status = thread->published;
-    bool running = !thread->finishing;
     pthread_mutex_unlock(&thread->lock);
 
     clockid_t clock;
     struct timespec used;
-    if (running && pthread_getcpuclockid(thread->thread, &clock) == 0 &&
+    if (!thread->worker.stopping && pthread_getcpuclockid(thread->worker.thread, &clock) == 0 &&
         clock_gettime(clock, &used) == 0)
         status->processor_time = used.tv_sec * SECOND + used.tv_nsec / 1000;
 }

@@ -2,13 +2,12 @@
 #pragma once
 
 #include "common/log.h"
+#include "common/worker.h"
 #include "recorder/channel_thread.h"
-
-#include <pthread.h>
 
 struct channel_thread {
     struct channel_thread_setup setup;
-    pthread_t thread;
+    struct worker worker;
     /* Packets have a queue of their own, so that a flood of them cannot crowd an event out. */
     struct queue *notes, *packets;
 
@@ -16,7 +15,6 @@ struct channel_thread {
     struct channel_thread_orders next_orders;
     struct pipeline_settings *next_settings; /* or NULL */
     unsigned requests;
-    bool finishing;
     struct channel_thread_status published;
 
     /* The thread's alone. */
@@ -34,4 +32,4 @@ struct channel_thread {
     struct log_repeat sound_trouble;
 };
 
-void *channel_thread_main(void *argument);
+void channel_thread_main(void *argument);

@@ -10,9 +10,9 @@
 #include <string.h>
 
 /* After this long, whatever replaces it starts without waiting any more. */
-#define PATIENCE (3 * SECOND)
+#define STOP_TIMEOUT (3 * SECOND)
 /* At the very end, a channel that is far behind gets longer, since it has footage in hand. */
-#define LAST_PATIENCE (20 * SECOND)
+#define SHUTDOWN_TIMEOUT (20 * SECOND)
 
 /* One of the two is set. */
 struct closing {
@@ -90,7 +90,7 @@ bool closing_follow(struct recorder *recorder)
 {
     bool waiting = false;
     for (struct closing **place = &recorder->closing, *it; (it = *place);) {
-        bool just_overdue = !it->overdue && clock_now(&system_clock) - it->since > PATIENCE;
+        bool just_overdue = !it->overdue && clock_now(&system_clock) - it->since > STOP_TIMEOUT;
         it->overdue |= just_overdue;
         if (it->channel ? follow_channel(it->channel, just_overdue)
                         : follow_device(it->device, just_overdue)) {
@@ -104,10 +104,10 @@ bool closing_follow(struct recorder *recorder)
     return waiting;
 }
 
-static bool has_footage_in_hand(const struct recorder *recorder)
+static bool a_channel_is_finishing(const struct recorder *recorder)
 {
     for (const struct closing *closing = recorder->closing; closing; closing = closing->next) {
-        if (closing->channel && clock_now(&system_clock) - closing->since < LAST_PATIENCE)
+        if (closing->channel && clock_now(&system_clock) - closing->since < SHUTDOWN_TIMEOUT)
             return true;
     }
     return false;
@@ -115,6 +115,6 @@ static bool has_footage_in_hand(const struct recorder *recorder)
 
 void closing_wait(struct recorder *recorder)
 {
-    while (closing_follow(recorder) || has_footage_in_hand(recorder))
+    while (closing_follow(recorder) || a_channel_is_finishing(recorder))
         clock_sleep(&system_clock, 2 * MILLISECOND);
 }

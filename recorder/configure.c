@@ -126,7 +126,7 @@ static void add_channels(struct recorder *recorder, const struct recorder_config
         struct channel *replaced = closing_find_channel(recorder, wanted->feed.id);
         if (replaced)
             channel_take_alarms(ordered[i], replaced);
-        externals_brief(recorder, ordered[i]);
+        externals_tell_channel(recorder, ordered[i]);
     }
     memcpy(recorder->channels, ordered, config->channel_count * sizeof(struct channel *));
     recorder->channel_count = config->channel_count;

@@ -175,9 +175,10 @@ void downtime_close(struct downtime **closed)
     *closed = NULL;
     if (!downtime)
         return;
-    worker_join(&downtime->watcher, real_now() + HOUR);
-    /* A thread that waits for a dead disk keeps its memory. */
-    if (!worker_join(&downtime->saver, real_now() + SECOND))
+    bool joined = worker_join(&downtime->watcher, real_now() + SECOND);
+    joined &= worker_join(&downtime->saver, real_now() + SECOND);
+    /* A thread that still waits for a failed disk may use this memory. */
+    if (!joined)
         return;
     queue_free(downtime->outages);
     free(downtime->path);

@@ -8,6 +8,7 @@
 
 struct event_reporter {
     struct storage *storage;
+    const struct wallclock *wall;
     LIST_HEAD(, recorder_listener) listeners;
 };
 

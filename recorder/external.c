@@ -81,7 +81,7 @@ void externals_expire(struct recorder *recorder, int64_t now)
     }
 }
 
-void externals_brief(struct recorder *recorder, struct channel *channel)
+void externals_tell_channel(struct recorder *recorder, struct channel *channel)
 {
     struct external *external;
     LIST_FOREACH (external, &recorder->externals, link) {

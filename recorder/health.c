@@ -38,7 +38,6 @@ static struct storage_fault *find_storage_fault(struct recorder *recorder, const
 void health_follow_storage(struct recorder *recorder)
 {
     struct event_reporter *reporter = &recorder->services.reporter;
-    const struct wallclock *wall = &recorder->services.wall;
     struct storage_trouble trouble;
     while (queue_pop(recorder->storage_news, &trouble, 0) == 0) {
         struct storage_fault *fault = find_storage_fault(recorder, trouble.source);
@@ -46,7 +45,7 @@ void health_follow_storage(struct recorder *recorder)
             continue;
         /* Another cause is news: a disk that was only crowded may now have failed. */
         if (trouble.cause[0] && strcmp(trouble.cause, fault->alarm.cause) != 0) {
-            alarm_end(&fault->alarm, reporter, wall);
+            alarm_end(&fault->alarm, reporter);
             fault->alarm = (struct alarm){0};
         }
         struct fault_explanation words;
@@ -54,19 +53,18 @@ void health_follow_storage(struct recorder *recorder)
         json_t *details =
             json_pack("{s:s, s:s, s:s, s:b}", "volume", trouble.source, "summary", words.summary,
                       "advice", words.advice, "warning", words.warning);
-        alarm_follow(&fault->alarm, reporter, wall,
+        alarm_follow(&fault->alarm, reporter,
                      (struct alarm_subject){EVENT_STORAGE_FAULT, NULL, details}, trouble.cause);
         json_decref(details);
     }
     for (size_t i = 0; i < STORAGE_SOURCES_MAX; i++)
-        alarm_tick(&recorder->storage_faults[i].alarm, reporter, wall);
+        alarm_tick(&recorder->storage_faults[i].alarm, reporter);
 }
 
 void health_end_storage_faults(struct recorder *recorder)
 {
     for (size_t i = 0; i < STORAGE_SOURCES_MAX; i++)
-        alarm_end(&recorder->storage_faults[i].alarm, &recorder->services.reporter,
-                  &recorder->services.wall);
+        alarm_end(&recorder->storage_faults[i].alarm, &recorder->services.reporter);
 }
 
 static bool channel_is_healthy(struct channel *channel, struct error *why)

@@ -10,8 +10,8 @@
 
 #define PERIOD (500 * MILLISECOND)
 /* A single hiccup loses a few pictures and passes; it takes this many in a row to be overload. */
-#define STRIKES 3
-#define STEP_UP 2
+#define BAD_PERIODS 3
+#define STEP_UP     2
 /* About what one core can encode, of standard definition at its full frame rate. */
 #define CHANNELS_PER_CORE 40
 
@@ -50,13 +50,13 @@ static void announce(struct recorder *recorder)
         log_info("the overload is over: every picture is taken again");
 }
 
-void overload_judge(struct recorder *recorder)
+void overload_adjust(struct recorder *recorder)
 {
     struct overload *overload = &recorder->overload;
     int64_t now = clock_now(recorder->services.wall.clock);
-    if (now - overload->judged_at < PERIOD)
+    if (now - overload->adjusted_at < PERIOD)
         return;
-    overload->judged_at = now;
+    overload->adjusted_at = now;
 
     enum frame_queue_pressure pressures[CHANNELS_MAX];
     size_t overflowing = 0, busy = 0, count = recorder->channel_count;
@@ -65,8 +65,8 @@ void overload_judge(struct recorder *recorder)
         overflowing += pressures[i] == FRAME_QUEUE_OVERFLOWING;
         busy += pressures[i] != FRAME_QUEUE_EASY;
     }
-    overload->strikes = overflowing ? overload->strikes + 1 : 0;
-    bool step_down = overflowing && (overload->since || overload->strikes >= STRIKES);
+    overload->bad_periods = overflowing ? overload->bad_periods + 1 : 0;
+    bool step_down = overflowing && (overload->since || overload->bad_periods >= BAD_PERIODS);
     /* Far too many channels are no hiccup, and small steps would take too long. */
     bool halve = recorder->services.crowded && busy > count / 2;
 

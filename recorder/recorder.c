@@ -43,7 +43,7 @@ static void on_tick(evutil_socket_t fd UNUSED, short what UNUSED, void *context)
     health_follow_storage(recorder);
     audit_retention(recorder);
     externals_expire(recorder, clock_now(recorder->services.wall.clock));
-    overload_judge(recorder);
+    overload_adjust(recorder);
     configure_start_devices(recorder);
     bool reread = settings_store_was_reread(recorder->services.settings);
     for (size_t i = 0; i < recorder->channel_count; i++) {
@@ -72,6 +72,7 @@ int recorder_open(struct recorder **opened, struct event_base *base,
         return status;
     }
     services->reporter.storage = recorder->storage;
+    services->reporter.wall = &services->wall;
     services->settings = settings_store_new(recorder->state, storage->state_dir, &listener);
     recorder->downtime = downtime_open(storage->state_dir, clock);
     event_add(recorder->timer, &(struct timeval){.tv_usec = TICK});

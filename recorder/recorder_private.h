@@ -42,9 +42,9 @@ struct recorder {
     } storage_faults[STORAGE_SOURCES_MAX];
 
     struct overload {
-        int64_t judged_at;
-        int strikes;   /* periods in a row in which some channel could not keep up */
-        int64_t since; /* UTC; 0 while every picture is taken */
+        int64_t adjusted_at;
+        int bad_periods; /* periods in a row in which some channel could not keep up */
+        int64_t since;   /* UTC; 0 while every picture is taken */
     } overload;
 };
 
@@ -78,10 +78,10 @@ void health_end_storage_faults(struct recorder *recorder);
 /* Ends those whose time is up by then. */
 void externals_expire(struct recorder *recorder, int64_t now);
 /* Tells a channel that has just opened of those that concern it. */
-void externals_brief(struct recorder *recorder, struct channel *channel);
+void externals_tell_channel(struct recorder *recorder, struct channel *channel);
 
 /* overload.c */
 
 /* After the channels have changed, and before their devices start. */
 void overload_plan(struct recorder *recorder);
-void overload_judge(struct recorder *recorder);
+void overload_adjust(struct recorder *recorder);

@@ -12,7 +12,7 @@
 #define NEW_COPY "settings.json.new"
 
 /* Any other value that is wrong can be passed over. */
-static bool is_sound(json_t *record)
+static bool is_usable(json_t *record)
 {
     json_t *masks = json_object_get(record, SETTING_PRIVACY_MASKS);
     return json_is_object(record) &&
@@ -23,7 +23,7 @@ static void take_row(void *context, const char *channel, const char *text)
 {
     struct saved_settings *saved = context;
     json_t *record = json_loads(text, 0, NULL);
-    if (!is_sound(record))
+    if (!is_usable(record))
         json_object_set_new(saved->damaged, channel, json_false());
     if (json_is_object(record))
         json_object_set(saved->records, channel, record);
@@ -42,7 +42,7 @@ struct saved_settings saved_settings_read(struct state *state, const char *state
     const char *channel;
     json_object_foreach (copy, channel, record) {
         bool damaged = json_object_get(saved.damaged, channel);
-        if (!is_sound(record) || (json_object_get(saved.records, channel) && !damaged))
+        if (!is_usable(record) || (json_object_get(saved.records, channel) && !damaged))
             continue;
         json_object_set(saved.records, channel, record);
         if (damaged || readable)

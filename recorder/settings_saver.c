@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define ROUND (2 * SECOND)
+#define CHECK_PERIOD (2 * SECOND)
 
 /* With the lock held. A new object; NULL while too little is known to make a good copy. */
 static json_t *good_records(const struct saved_settings *saved)
@@ -142,13 +142,13 @@ static void report(struct settings_store *store, const char *source, const struc
     *reported = *fault;
 }
 
-void *settings_saver_main(void *argument)
+void settings_saver_main(void *argument)
 {
     struct settings_store *store = argument;
     struct log_repeat trouble = {0};
     struct error state_reported = {""}, damage_reported = {""};
-    for (int rung = 0; rung != -EPIPE;) {
-        rung = queue_pop(store->bell, &(char){0}, ROUND);
+    for (bool running = true; running;) {
+        running = worker_rest(&store->saver, CHECK_PERIOD);
         struct error err, state_fault = {""}, damage = {""};
         if (state_recover(store->state, &state_fault) > 0)
             read_again(store);
@@ -164,5 +164,4 @@ void *settings_saver_main(void *argument)
         else
             trouble = (struct log_repeat){0};
     }
-    return NULL;
 }

@@ -1,18 +1,12 @@
 #include "recorder/settings_store_private.h"
 
 #include "common/queue.h"
-#include "common/thread.h"
 #include "recorder/settings_owner.h"
 
 #include <stdlib.h>
 
 #define CLOSE_TIMEOUT (5 * SECOND)
 #define MAX_AUDITS    256
-
-static void ring(struct settings_store *store)
-{
-    queue_push(store->bell, &(char){0});
-}
 
 void settings_store_set_record(struct settings_store *store, const char *channel, json_t *record)
 {
@@ -54,7 +48,7 @@ void settings_store_configure(struct settings_store *store, const struct recorde
     store->configured_at = utc;
     settings_store_follow_owners(store);
     pthread_mutex_unlock(&store->lock);
-    ring(store);
+    worker_kick(&store->saver);
 }
 
 json_t *settings_store_get(struct settings_store *store, const char *channel)
@@ -71,7 +65,7 @@ void settings_store_put(struct settings_store *store, const char *channel, json_
     settings_store_set_record(store, channel,
                               owner_make_record(settings, json_object_get(store->owners, channel)));
     pthread_mutex_unlock(&store->lock);
-    ring(store);
+    worker_kick(&store->saver);
 }
 
 void settings_store_confirm(struct settings_store *store, const char *channel)
@@ -80,7 +74,7 @@ void settings_store_confirm(struct settings_store *store, const char *channel)
     if (json_object_del(store->saved.damaged, channel) == 0)
         json_object_set_new(store->saved.unsaved, channel, json_true());
     pthread_mutex_unlock(&store->lock);
-    ring(store);
+    worker_kick(&store->saver);
 }
 
 bool settings_store_has_lost(struct settings_store *store, const char *channel)
@@ -100,7 +94,7 @@ void settings_store_audit(struct settings_store *store, const struct audit_entry
 {
     if (queue_push(store->audits, entry) < 0)
         log_error("the audit log is behind, and misses: %s %s", entry->action, entry->detail);
-    ring(store);
+    worker_kick(&store->saver);
 }
 
 struct settings_store *settings_store_new(struct state *state, const char *state_dir,
@@ -110,25 +104,22 @@ struct settings_store *settings_store_new(struct state *state, const char *state
     store->state = state;
     store->state_dir = xstrdup(state_dir);
     store->listener = *listener;
-    store->bell = queue_new(1, 1);
     store->audits = queue_new(MAX_AUDITS, sizeof(struct audit_entry));
     pthread_mutex_init(&store->saving, NULL);
     pthread_mutex_init(&store->lock, NULL);
-    store->thread = thread_start("settings", settings_saver_main, store);
+    worker_start(&store->saver, "settings", settings_saver_main, store);
     return store;
 }
 
 bool settings_store_stop(struct settings_store *store)
 {
-    queue_close(store->bell);
-    return thread_join_within(store->thread, CLOSE_TIMEOUT);
+    return worker_join(&store->saver, real_now() + CLOSE_TIMEOUT);
 }
 
 void settings_store_free(struct settings_store *store)
 {
     if (!store)
         return;
-    queue_free(store->bell);
     queue_free(store->audits);
     saved_settings_release(&store->saved);
     json_decref(store->owners);

@@ -2,18 +2,16 @@
 #pragma once
 
 #include "common/log.h"
+#include "common/worker.h"
 #include "recorder/saved_settings.h"
 #include "recorder/settings_store.h"
-
-#include <pthread.h>
-#include <stdatomic.h>
 
 struct settings_store {
     struct state *state;
     char *state_dir;
     struct storage_listener listener;
-    pthread_t thread;
-    struct queue *bell, *audits;
+    struct worker saver;
+    struct queue *audits;
     atomic_bool reread;
 
     pthread_mutex_t saving; /* held for a whole flush, so that saves keep their order */
@@ -30,4 +28,4 @@ struct settings_store {
 void settings_store_set_record(struct settings_store *store, const char *channel, json_t *record);
 void settings_store_follow_owners(struct settings_store *store);
 
-void *settings_saver_main(void *argument);
+void settings_saver_main(void *argument);

@@ -1,13 +1,10 @@
 #include "storage/state/outbox.h"
 
-#include "common/clock.h"
 #include "common/log.h"
 #include "common/queue.h"
-#include "common/thread.h"
+#include "common/worker.h"
 #include "storage/db/db.h"
 
-#include <stdatomic.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -41,8 +38,7 @@ struct outbox {
     char *path;
     struct db *db; /* NULL while it cannot be opened */
     struct queue *changes;
-    pthread_t thread;
-    atomic_bool closing;
+    struct worker writer;
     struct log_repeat overflow;
 };
 
@@ -85,7 +81,7 @@ static int write_batch(struct outbox *outbox, const struct change *batch, size_t
     return db_commit(outbox->db, err);
 }
 
-static void *write_in_background(void *argument)
+static void write_in_background(void *argument)
 {
     struct outbox *outbox = argument;
     struct change batch[BATCH_SIZE];
@@ -95,14 +91,13 @@ static void *write_in_background(void *argument)
             count++;
         struct log_repeat trouble = {0};
         struct error err;
-        while (write_batch(outbox, batch, count, &err) < 0 && !outbox->closing) {
+        while (write_batch(outbox, batch, count, &err) < 0 && !outbox->writer.stopping) {
             log_once(&trouble, LOG_LEVEL_ERROR, "cannot store webhook messages: %s", err.message);
-            clock_sleep(&system_clock, RETRY_INTERVAL);
+            worker_rest(&outbox->writer, RETRY_INTERVAL);
         }
         while (count > 0)
             free(batch[--count].message);
     }
-    return NULL;
 }
 
 static struct message *read_message(sqlite3_stmt *row)
@@ -140,10 +135,8 @@ static void set_aside(struct outbox *outbox)
 {
     db_close(outbox->db);
     outbox->db = NULL;
-    char *aside = xasprintf("%s.corrupt", outbox->path);
-    if (rename(outbox->path, aside) == 0)
-        log_error("the damaged file is now %s", aside);
-    free(aside);
+    db_set_aside(outbox->path);
+    log_error("the damaged file is now %s.corrupt", outbox->path);
 }
 
 int outbox_open(struct outbox **opened, const char *state_dir, const struct outbox_reader *reader,
@@ -163,7 +156,7 @@ int outbox_open(struct outbox **opened, const char *state_dir, const struct outb
     if (status == -EBADMSG)
         set_aside(outbox);
     outbox->changes = queue_new(MAX_CHANGES, sizeof(struct change));
-    outbox->thread = thread_start("outbox", write_in_background, outbox);
+    worker_start(&outbox->writer, "outbox", write_in_background, outbox);
     *opened = outbox;
     return 0;
 }
@@ -172,11 +165,9 @@ void outbox_close(struct outbox *outbox)
 {
     if (!outbox)
         return;
-    outbox->closing = true;
     queue_close(outbox->changes);
-    if (!thread_join_within(outbox->thread, CLOSE_TIMEOUT)) {
+    if (!worker_join(&outbox->writer, real_now() + CLOSE_TIMEOUT)) {
         log_error("%s is on a stalled disk, and is left open", outbox->path);
-        pthread_detach(outbox->thread);
         return;
     }
     db_close(outbox->db);

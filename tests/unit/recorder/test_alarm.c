@@ -26,6 +26,7 @@ static void bench_open(struct bench *bench)
     *bench = (struct bench){.site = site_new(NOON), .listener = {bench, .event = on_event}};
     sim_clock_init(&bench->time, NOON);
     wallclock_init(&bench->wall, &bench->time.clock);
+    bench->reporter.wall = &bench->wall;
     assert_ok(
         storage_open(&bench->reporter.storage, &bench->site->config, &system_clock, NULL, &err));
     LIST_INSERT_HEAD(&bench->reporter.listeners, &bench->listener, link);
@@ -39,11 +40,11 @@ static void bench_close(struct bench *bench)
 
 static void spend(struct bench *bench, int64_t duration, const char *cause)
 {
-    alarm_follow(&bench->alarm, &bench->reporter, &bench->wall,
+    alarm_follow(&bench->alarm, &bench->reporter,
                  (struct alarm_subject){EVENT_VIDEO_LOSS, "yard", NULL}, cause);
     for (int64_t spent = 0; spent < duration; spent += TICK) {
         clock_sleep(&bench->time.clock, TICK);
-        alarm_tick(&bench->alarm, &bench->reporter, &bench->wall);
+        alarm_tick(&bench->alarm, &bench->reporter);
     }
 }
 

@@ -72,7 +72,7 @@ static void run(struct crowd *crowd, int seconds, int pictures_a_second)
         for (size_t i = 0; i < crowd->recorder.channel_count; i++)
             capture(crowd, crowd->recorder.channels[i]->frames);
         encode(crowd, pictures_a_second / RATE);
-        overload_judge(&crowd->recorder);
+        overload_adjust(&crowd->recorder);
     }
 }
 
