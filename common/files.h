@@ -1,4 +1,4 @@
-/* File operations that finish what they start. Each returns -1 and sets errno on failure. */
+/* File operations that continue after a short read or write. A failure is -1 with errno set. */
 #pragma once
 
 #include <stddef.h>

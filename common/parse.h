@@ -1,6 +1,6 @@
 /*
- * Values as people type them. Letter case does not matter. Each function returns 0, or -EINVAL
- * with an error that quotes the text and says what would do.
+ * Values as people type them. Letter case does not matter. Each function returns 0, or -EINVAL with
+ * an error that quotes the text and says what is accepted.
  */
 #pragma once
 
@@ -21,5 +21,7 @@ int parse_size(const char *text, int64_t *bytes, struct error *err);
 
 /* Microseconds: 30d, 12 hours, 1h30m, 500ms. Only 0 needs no unit. */
 int parse_duration(const char *text, int64_t *duration, struct error *err);
-/* The same, except that a capital M alone is a month of 30 days. *has_months tells of one. */
+/*
+ * The same, except that a capital M alone is a month of 30 days. *has_months says if one was used.
+ */
 int parse_age(const char *text, int64_t *age, bool *has_months, struct error *err);

@@ -8,7 +8,7 @@
 /* Starts a named thread that takes no signals. Like allocation, it does not fail. */
 pthread_t thread_start(const char *name, void *(*run)(void *), void *argument);
 
-/* Whether any thread that was started has yet to end. */
+/* Whether any thread that was started is still running. */
 bool thread_any_running(void);
 
 enum thread_priority {

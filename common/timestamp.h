@@ -11,8 +11,8 @@ struct timestamp {
 struct timestamp timestamp_format(int64_t utc);
 
 /*
- * Reads RFC 3339 with any offset, or Unix seconds with an optional fraction, up to the year 9999.
- * A space counts as the '+' of an offset, which is what it becomes in a careless URL.
+ * Reads RFC 3339 with any offset, or Unix seconds with an optional fraction, up to the year 9999. A
+ * space counts as the '+' of an offset, because a '+' that is not escaped in a URL becomes one.
  * Returns 0 or -EINVAL.
  */
 int timestamp_parse(const char *text, int64_t *utc);

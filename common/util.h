@@ -21,9 +21,8 @@ static inline int compare_integers(int64_t a, int64_t b)
 }
 
 /*
- * Allocation does not fail: every size is bounded, so running out means the machine is lost, and
- * the service manager restarting us is the recovery. must() gives a library's allocator the same
- * rule.
+ * Allocation does not fail. Every size is bounded, so if memory runs out, dvrd aborts and the
+ * service manager restarts it. must() applies the same rule to a library's allocator.
  */
 void *must(void *allocation) __attribute__((returns_nonnull));
 void *xcalloc(size_t count, size_t size) __attribute__((returns_nonnull, malloc));

@@ -4,7 +4,7 @@
 
 #include <stdlib.h>
 
-/* Ten times the worst crystal, and per poll less than the gap between two frames. */
+/* Ten times the drift of the worst crystal, and per poll less than the gap between two frames. */
 #define SLEW_PPM     5000
 #define LARGEST_SLEW (2 * MILLISECOND)
 

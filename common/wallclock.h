@@ -1,7 +1,7 @@
 /*
- * Dates monotonic times in UTC. Drift between the two scales is worked off gradually, so dates
- * never run backwards; only a jump of the system clock by a second or more is followed at once,
- * and that is reported as a step.
+ * Dates monotonic times in UTC. Drift between the two scales is corrected gradually, so dates never
+ * run backwards; only a jump of the system clock by a second or more is followed at once, and that
+ * is reported as a step.
  *
  * One thread polls, a few times a second; any thread may convert.
  */

@@ -1,4 +1,9 @@
-/* A thread that works in rounds, and that others can hurry, stop and watch. */
+/*
+ * A long-lived thread that others can wake, stop and watch.
+ *
+ * There is one rule for a stuck thread: wait with worker_join() and a deadline. If that returns
+ * false, free nothing that the thread can use.
+ */
 #pragma once
 
 #include "common/clock.h"
@@ -20,7 +25,7 @@ struct worker {
 };
 
 void worker_start(struct worker *worker, const char *name, void (*run)(void *), void *argument);
-/* Cuts its present or next rest short. */
+/* Ends its current or next worker_rest() early. */
 void worker_kick(struct worker *worker);
 void worker_stop(struct worker *worker);
 /* Stops it and waits. Returns false if it is still running at the deadline (by system_clock). */
@@ -35,7 +40,7 @@ bool worker_rest(struct worker *worker, int64_t timeout);
 /* Says that a step is done and another begins. */
 void worker_step(struct worker *worker);
 
-/* Threads, disks and networks keep real time, whatever clock dates the footage. */
+/* Timeouts of threads, disks and networks use real time, even when tests simulate the clock. */
 static inline int64_t real_now(void)
 {
     return clock_now(&system_clock);

@@ -40,7 +40,7 @@ void picture_pool_close(struct picture_pool *pool);
 /* A new block of mono, signed 16-bit sound, copied from samples. */
 AVFrame *sound_new(const int16_t *samples, int count, int rate, int64_t pts);
 
-/* A chip's own verdict on what moved: a grid over the whole picture, leftmost block in bit 0. */
+/* A chip's own motion detection: a grid over the whole picture, leftmost block in bit 0. */
 struct motion_map {
     int columns, rows;
     uint32_t moving[32];

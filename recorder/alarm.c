@@ -4,10 +4,10 @@
 
 #define USUAL_HOLD    (2 * SECOND)
 #define FLAPPING_HOLD (5 * SECOND)
-/* Trouble that is back within this long is the same trouble. */
+/* A fault that returns within this time counts as the same fault. */
 #define FLAP_MEMORY (30 * SECOND)
 
-/* The longer the good spells of a flapping fault are, the longer it takes to trust one. */
+/* The longer a flapping fault stayed away last time, the longer it must stay away to end. */
 static void choose_hold(struct alarm *alarm, int64_t now)
 {
     int64_t good_time = now - alarm->cleared_at;

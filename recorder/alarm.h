@@ -1,6 +1,6 @@
 /*
- * A fault as an event. It starts at once, and ends only when the trouble has stayed away for a
- * while, so that a loose cable is one alarm. Its end is dated when the trouble last went.
+ * A fault as an event. It starts at once, but ends only when the fault has stayed away for a while,
+ * so that a loose cable gives one alarm. Its end time is when the fault last went away.
  */
 #pragma once
 
@@ -10,7 +10,7 @@
 struct alarm {
     struct event_record event;
     char cause[ERROR_SIZE]; /* the latest */
-    bool active;            /* the trouble is there just now */
+    bool active;            /* the fault is present now */
     bool flapping;          /* it has come back soon after it went */
     int64_t cleared_at;     /* monotonic */
     int64_t hold;           /* how long it has to stay away */
@@ -22,7 +22,7 @@ struct alarm_subject {
     json_t *details;     /* besides the cause; lent, and may be NULL */
 };
 
-/* Says what is wrong just now; an empty cause is nothing. Also call alarm_tick() often. */
+/* Reports the current cause; an empty one means no fault. Also call alarm_tick() often. */
 void alarm_follow(struct alarm *alarm, struct event_reporter *reporter,
                   struct alarm_subject subject, const char *cause);
 void alarm_tick(struct alarm *alarm, struct event_reporter *reporter);

@@ -1,4 +1,4 @@
-/* A channel's life on the main thread: between its source, its runner and its listeners. */
+/* A channel on the main thread: connects its source, its thread and its listeners. */
 #include "recorder/channel_private.h"
 
 #include <event2/event.h>
@@ -7,7 +7,7 @@
 #include <string.h>
 
 #define RATE_PERIOD (2 * SECOND)
-/* A thread that has not come round for this long is stuck, however loaded the machine. */
+/* A thread that makes no progress for this long is stuck, even on a loaded machine. */
 #define STUCK_AFTER (20 * SECOND)
 
 static void wake(void *context)

@@ -18,7 +18,7 @@ struct channel_status {
     /* Changes whenever a setting or a control is changed, and survives a restart. */
     const char *settings_version;
     bool simulated;
-    bool passthrough; /* the camera's own packets are stored, so keyframes come when they come */
+    bool passthrough; /* the camera's own packets are stored, so it decides on keyframes */
 
     bool signal;
     enum video_standard standard; /* STANDARD_AUTO if it has none */
@@ -34,7 +34,7 @@ struct channel_status {
     struct activity_grid activity; /* where something moved in the last half second */
 
     uint64_t frames_captured;
-    uint64_t frames_dropped; /* missed by the source, or shed under overload */
+    uint64_t frames_dropped; /* missed by the source, or dropped under overload */
     uint64_t bytes_encoded;
     int64_t encode_time; /* processor time spent in the pipeline */
     uint64_t restarts;   /* of its DMA or stream */

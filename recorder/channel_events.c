@@ -43,7 +43,7 @@ void channel_follow_source(struct channel *channel)
     else
         channel_thread_read_fault(channel->thread, fault);
 
-    /* Until a source has given a picture or reported a loss, earlier alarms stand. */
+    /* Until a source has given a picture or reported a loss, earlier alarms stay as they are. */
     bool known = source->frames_captured > 0 || source->signal == SIGNAL_LOST;
     if (known || fault[0])
         follow_alarm(channel, &channel->failure, EVENT_DEVICE_FAULT, fault);

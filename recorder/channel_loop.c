@@ -1,4 +1,4 @@
-/* A runner's own thread. */
+/* The code that runs on a channel's thread. */
 #include "recorder/channel_thread_private.h"
 
 #include "common/queue.h"
@@ -13,17 +13,17 @@
 #include <string.h>
 
 #define LONGEST_WAIT (250 * MILLISECOND)
-/* A source that says nothing for this long has stopped, whatever it reports. */
+/* A source that delivers nothing for this long has stopped, whatever its status says. */
 #define LONGEST_SILENCE (10 * SECOND)
 #define SOUND_MEMORY    (2 * SECOND)
 #define ACTIVITY_MEMORY (500 * MILLISECOND)
 /* While watched, even a still scene gets a picture this often. */
 #define LIVE_GAP (100 * MILLISECOND)
-/* Requests for keyframes are put off until this long after the last, and so share one. */
+/* A requested keyframe waits this long after the last one, so that requests share it. */
 #define SHORTEST_KEYFRAME_DISTANCE (250 * MILLISECOND)
 #define THUMBNAIL_WIDTH            480
 
-/* The gate's triggers are the kinds of detection, and this one. */
+/* The record policy's triggers are the kinds of detection, and this one. */
 #define TRIGGER_EXTERNAL DETECTION_KIND_COUNT
 
 static int64_t now(const struct channel_thread *thread)
@@ -117,7 +117,7 @@ static void note_outcome(struct channel_thread *thread, int status, const struct
     TEXT_COPY(thread->status.fault, status < 0 ? err->message : "");
 }
 
-/* Still channels that started together would make all their keyframes together, for ever. */
+/* Without this, channels with still scenes that start together always make keyframes together. */
 static void stagger_keyframes(struct channel_thread *thread)
 {
     if (!thread->flowing) {

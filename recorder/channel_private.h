@@ -5,13 +5,13 @@
 #include "recorder/channel_thread.h"
 #include "recorder/settings_store.h"
 
-/* What every channel leans on. */
+/* What all channels share. */
 struct channel_services {
     struct event_base *base;
     struct wallclock wall;
     struct event_reporter reporter;
     struct settings_store *settings;
-    bool crowded; /* there are more channels than the processor is likely to carry */
+    bool crowded; /* there are more channels than the processor is likely to handle */
 };
 
 struct snapshot_request {
@@ -43,7 +43,7 @@ struct channel {
     struct alarm failure; /* the source's, or else the encoder's */
     struct event_record detections[DETECTION_KIND_COUNT];
 
-    int share; /* of the intake's; below the full one under overload */
+    int share; /* of the pictures that its frame queue accepts; lowered under overload */
     struct {
         int64_t at;
         uint64_t frames, bytes;
@@ -56,14 +56,14 @@ struct channel {
 /* config is copied. The device stays the caller's, and must outlive the channel. */
 struct channel *channel_open(struct channel_services *services, const struct channel_config *config,
                              struct device *device);
-/* Lets go of the device and the listeners, and has its thread finish the recording. */
+/* Releases the device and the listeners, and tells its thread to finish the recording. */
 void channel_stop(struct channel *channel);
-/* Once this has said yes, free it. */
+/* Once this returns true, free it. */
 bool channel_has_stopped(struct channel *channel);
 void channel_free(struct channel *channel);
 /* A few times a second: follows the schedule and the alarms, and measures the rates. */
 void channel_tick(struct channel *channel);
-/* Works out the runner's orders anew, and sends them if they have changed. */
+/* Works out the thread's orders again, and sends them. */
 void channel_send_orders(struct channel *channel);
 /* An external event that concerns it has begun (+1) or ended (-1). */
 void channel_count_external(struct channel *channel, int change);
@@ -71,18 +71,18 @@ bool channel_is_progressing(struct channel *channel);
 
 /* channel_events.c */
 
-/* Turns what the source and the runner say of themselves into events. */
+/* Turns the status of the source and of the thread into events. */
 void channel_follow_source(struct channel *channel);
 void channel_follow_detection(struct channel *channel, const struct channel_thread_note *note);
-/* A new source for the same camera is not a cure: its alarms go on until that proves itself. */
+/* A channel that replaces another keeps its alarms, until the new source is seen to work. */
 void channel_take_alarms(struct channel *channel, struct channel *replaced);
 void channel_end_events(struct channel *channel);
 
 /* channel_settings.c */
 
-/* Hands the source the controls that are set. earlier holds those to take back, and may be NULL. */
+/* Applies the controls that are set, and resets the others in earlier, which may be NULL. */
 void channel_apply_controls(struct channel *channel, json_t *earlier);
-/* Takes up whatever the settings store has now. */
+/* Applies what the settings store has now. */
 void channel_reread_settings(struct channel *channel);
 bool channel_is_paused(const struct channel *channel);
 /* The config file's settings have changed. Takes its own reference. */

@@ -1,4 +1,4 @@
-/* The main thread's side of a runner. */
+/* The calls that the main thread makes to a channel's thread. */
 #include "recorder/channel_thread_private.h"
 
 #include "common/queue.h"

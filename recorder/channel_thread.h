@@ -1,6 +1,7 @@
 /*
- * A channel's thread: takes what the source delivers through the pipeline and the gate to storage.
- * It touches no disk and no socket. The main thread makes every call here, and none of them waits.
+ * A channel's thread: takes what the source delivers through the pipeline and the record policy to
+ * storage. It touches no disk and no socket. The main thread makes every call here, and none of
+ * them waits.
  */
 #pragma once
 
@@ -16,19 +17,18 @@ struct channel_thread_setup {
     struct storage *storage;
     const struct wallclock *wall;
     struct frame_queue *frames;
-    /* There is something for channel_thread_take_note(), or its fault has changed. On its thread.
-     */
+    /* Called on the channel's thread when a note is waiting, or its fault has changed. */
     void (*wake)(void *context);
     void *context;
 };
 
-/* What the runner should be doing. */
+/* What the thread should be doing. */
 struct channel_thread_orders {
     struct record_rules rules;
     bool watched;
     bool external; /* an external event is under way */
     bool reencode; /* a camera's own packets must not be stored */
-    bool crowded;  /* yield to the main thread and to storage */
+    bool crowded;  /* give priority to the main thread and to storage */
 };
 
 /* Something that it should do once. */
@@ -36,9 +36,8 @@ enum channel_thread_request {
     REQUEST_KEYFRAME = 1 << 0,
     REQUEST_SNAPSHOT = 1 << 1,
     REQUEST_SOURCE_STOPPED = 1 << 2,
-    REQUEST_SHORT_TRIGGER =
-        1 << 3,                  /* record as for an external event, however short it turns out */
-    REQUEST_NEW_VIEWER = 1 << 4, /* start the watchers' packets from a keyframe */
+    REQUEST_SHORT_TRIGGER = 1 << 3, /* record an external event, even one with no length */
+    REQUEST_NEW_VIEWER = 1 << 4,    /* start the watchers' packets from a keyframe */
 };
 
 struct channel_thread_note {
@@ -55,7 +54,7 @@ struct channel_thread_note {
 };
 
 struct channel_thread_status {
-    int64_t progress_at; /* when it last came round, monotonic */
+    int64_t progress_at; /* of its last loop, monotonic */
     bool passthrough, recording, sound;
     int width, height;
     AVRational pixel_aspect;
@@ -68,13 +67,13 @@ struct channel_thread_status {
 
 struct channel_thread;
 
-/* What setup points to must outlive the runner. The other arguments are copied. */
+/* What setup points to must outlive the thread. The other arguments are copied. */
 struct channel_thread *channel_thread_start(const struct channel_thread_setup *setup,
                                             const struct pipeline_settings *settings,
                                             const struct channel_thread_orders *orders);
-/* Works off the intake and ends the recording. */
+/* Tells it to process the frames that are waiting, end the recording and stop. */
 void channel_thread_finish(struct channel_thread *thread);
-/* Once this has said yes, take its last notes and free it. */
+/* Once this returns true, take its last notes and free it. Until then it may use its setup. */
 bool channel_thread_has_finished(struct channel_thread *thread);
 void channel_thread_free(struct channel_thread *thread);
 

@@ -1,4 +1,4 @@
-/* What runner.c, the main thread's side, and channel_thread_thread.c share. */
+/* What channel_thread.c, on the main thread, shares with channel_loop.c. */
 #pragma once
 
 #include "common/log.h"
@@ -8,7 +8,7 @@
 struct channel_thread {
     struct channel_thread_setup setup;
     struct worker worker;
-    /* Packets have a queue of their own, so that a flood of them cannot crowd an event out. */
+    /* Packets have their own queue, so that many packets cannot cause an event to be lost. */
     struct queue *notes, *packets;
 
     pthread_mutex_t lock; /* guards this group */
@@ -17,7 +17,7 @@ struct channel_thread {
     unsigned requests;
     struct channel_thread_status published;
 
-    /* The thread's alone. */
+    /* Only the channel's thread uses these. */
     struct channel_thread_orders orders;
     struct channel_thread_status status;
     struct pipeline *pipeline;

@@ -1,6 +1,6 @@
 /*
- * Channels and devices that have left the config, until their threads have ended. The main thread
- * never waits for one, and one that is stuck keeps all that it can reach.
+ * Channels and devices that have left the config, until their threads have ended. The main loop
+ * never waits for one. If a thread is stuck, nothing that it uses is freed.
  */
 #include "recorder/recorder_private.h"
 
@@ -11,7 +11,7 @@
 
 /* After this long, whatever replaces it starts without waiting any more. */
 #define STOP_TIMEOUT (3 * SECOND)
-/* At the very end, a channel that is far behind gets longer, since it has footage in hand. */
+/* At shutdown, a channel that is far behind gets longer, because it still has footage to save. */
 #define SHUTDOWN_TIMEOUT (20 * SECOND)
 
 /* One of the two is set. */
@@ -62,7 +62,7 @@ static bool follow_channel(struct channel *channel, bool just_overdue)
         return true;
     }
     if (just_overdue) {
-        log_warning("channel %s is slow to stop, and is left behind", channel_id(channel));
+        log_warning("channel %s is slow to stop; continuing without it", channel_id(channel));
         channel_end_events(channel);
     }
     return false;
@@ -81,7 +81,7 @@ static bool follow_device(struct device *device, bool just_overdue)
         return true;
     }
     if (just_overdue)
-        log_error("device %s is stuck in its driver, and is left behind",
+        log_error("device %s is stuck in its driver; continuing without it",
                   device_config(device)->id);
     return false;
 }

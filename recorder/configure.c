@@ -1,4 +1,4 @@
-/* Brings the running devices and channels in line with a config, disturbing only what differs. */
+/* Makes the running devices and channels match a config. Only what differs is restarted. */
 #include "recorder/recorder_private.h"
 
 #include <string.h>
@@ -152,7 +152,7 @@ void recorder_configure(struct recorder *recorder, const struct recorder_config 
     configure_start_devices(recorder);
 }
 
-/* A new device may need the very card or node that an old one has yet to let go of. */
+/* A new device may need a card or node that an old device has not released yet. */
 void configure_start_devices(struct recorder *recorder)
 {
     if (closing_follow(recorder))

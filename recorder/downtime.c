@@ -18,7 +18,7 @@
 #define SAVE_PERIOD     (500 * MILLISECOND)
 #define SYNC_PERIOD     (5 * SECOND)
 #define BOOT_ID_LENGTH  36
-/* The file keeps this size, so that a full disk still takes it, and a power cut cannot tear it. */
+/* The size is fixed, so that writing works on a full disk and a power cut cannot leave half. */
 #define RECORD_SIZE 160
 
 enum reason {
@@ -83,7 +83,7 @@ static void find_last_outage(struct downtime *downtime)
         outage.reason = stopped                    ? REASON_STOPPED
                         : same_boot || !boot_id[0] ? REASON_CRASH
                                                    : REASON_POWER_CUT;
-        /* Across a reboot only the clock can tell. If it is wrong, the reboot is all we know of. */
+        /* After a reboot only UTC gives the start. If UTC is wrong, it starts at the boot. */
         if (same_boot)
             outage.start = CLAMP(last_uptime, 0, now);
         else if (last_utc >= EARLIEST_PLAUSIBLE_UTC && last_utc <= utc)

@@ -1,4 +1,4 @@
-/* The life of an event: numbered, stored, logged, and told to the listeners. Main thread only. */
+/* Numbers, stores and logs each event, and tells the listeners. Main thread only. */
 #pragma once
 
 #include "recorder/recorder.h"
@@ -26,7 +26,7 @@ struct event_news {
     enum event_type type;
     const char *channel;
     int64_t start;
-    json_t *details; /* the journal takes the reference */
+    json_t *details; /* the reporter takes the reference */
     const AVPacket *thumbnail;
 };
 

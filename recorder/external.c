@@ -1,4 +1,7 @@
-/* Events that come from outside, such as a door contact or a till, and that trigger recording. */
+/*
+ * Events that come from outside, such as a door contact or a cash register, and that trigger
+ * recording.
+ */
 #include "recorder/recorder_private.h"
 
 #include <stdlib.h>

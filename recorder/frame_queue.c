@@ -8,10 +8,10 @@
 #define MAX_ITEMS 1024
 /* Raw pictures are big, so they have a limit of their own: about half a second's worth. */
 #define MAX_PICTURES 12
-/* Fewer, down to the least, if all channels together would hold more than this. */
+/* With many channels each holds fewer, but at least LEAST_PICTURES, to stay within this total. */
 #define MAX_PICTURES_IN_ALL 1024
 #define LEAST_PICTURES      4
-/* Whatever the share, a channel keeps this much of a frame rate. */
+/* However low the share, a picture is accepted after this long. */
 #define LONGEST_GAP (450 * MILLISECOND)
 
 struct item {
@@ -27,7 +27,7 @@ struct frame_queue {
     atomic_int pressure;
     _Atomic uint64_t dropped;
 
-    /* The feed's alone. */
+    /* Only the feed's thread uses these. */
     int credit;
     int64_t last_admitted;
     bool awaiting_keyframe;

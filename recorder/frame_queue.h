@@ -27,7 +27,7 @@ int frame_queue_take(struct frame_queue *frames, struct delivery *delivery, int6
 /* How many of every FRAME_QUEUE_FULL_SHARE pictures are let in. */
 void frame_queue_set_share(struct frame_queue *frames, int share);
 
-/* Tells it how many intakes share the memory, so that with many, fewer pictures may wait. */
+/* Tells it how many queues share the memory, so that with many, fewer pictures may wait. */
 void frame_queue_set_peers(struct frame_queue *frames, size_t count);
 
 enum frame_queue_pressure {

@@ -43,7 +43,7 @@ void health_follow_storage(struct recorder *recorder)
         struct storage_fault *fault = find_storage_fault(recorder, trouble.source);
         if (!fault)
             continue;
-        /* Another cause is news: a disk that was only crowded may now have failed. */
+        /* A new cause is a new event: a disk that was only crowded may now have failed. */
         if (trouble.cause[0] && strcmp(trouble.cause, fault->alarm.cause) != 0) {
             alarm_end(&fault->alarm, reporter);
             fault->alarm = (struct alarm){0};

@@ -1,7 +1,7 @@
 /*
  * When channels cannot keep up, lowers their frame rates step by step until they can, and raises
- * them again afterwards. If several are behind, the machine is too slow and all give way alike;
- * one that is behind alone (a slow encoder, a huge picture) gives way alone.
+ * them again afterwards. If several are behind, the machine is too slow and all are lowered
+ * equally. If only one is behind (a slow encoder, a huge picture), only that one is lowered.
  */
 #include "recorder/recorder_private.h"
 
@@ -9,14 +9,13 @@
 #include "common/thread.h"
 
 #define PERIOD (500 * MILLISECOND)
-/* A single hiccup loses a few pictures and passes; it takes this many in a row to be overload. */
+/* A short delay loses a few pictures and passes. This many periods in a row are overload. */
 #define BAD_PERIODS 3
 #define STEP_UP     2
 /* About what one core can encode, of standard definition at its full frame rate. */
 #define CHANNELS_PER_CORE 40
 
-/* Hundreds of busy threads would leave none of the processor for writing footage, or for the API.
- */
+/* Hundreds of busy threads would leave no processor time for writing footage or for the API. */
 void overload_plan(struct recorder *recorder)
 {
     bool crowded = recorder->channel_count > (size_t)CHANNELS_PER_CORE * thread_count_cores();
@@ -47,7 +46,7 @@ static void announce(struct recorder *recorder)
         log_warning("the processor is overloaded: lowering frame rates evenly; to avoid it, set a "
                     "lower frame_rate or size, or use fewer channels");
     else
-        log_info("the overload is over: every picture is taken again");
+        log_info("the overload is over: all pictures are recorded again");
 }
 
 void overload_adjust(struct recorder *recorder)
@@ -67,7 +66,7 @@ void overload_adjust(struct recorder *recorder)
     }
     overload->bad_periods = overflowing ? overload->bad_periods + 1 : 0;
     bool step_down = overflowing && (overload->since || overload->bad_periods >= BAD_PERIODS);
-    /* Far too many channels are no hiccup, and small steps would take too long. */
+    /* With far too many channels, small steps would take too long. */
     bool halve = recorder->services.crowded && busy > count / 2;
 
     for (size_t i = 0; i < count; i++) {

@@ -11,7 +11,7 @@ struct packet_buffer {
     struct packet **packets;
     size_t count, capacity;
     size_t bytes;
-    int64_t last_keyframe; /* its pts, unless the reel is empty */
+    int64_t last_keyframe; /* its pts, unless the buffer is empty */
 };
 
 /* Takes a reference, unless the packet could not be decoded. When full, the oldest make room. */
@@ -20,7 +20,7 @@ void packet_buffer_add(struct packet_buffer *buffer, struct packet *packet);
 /* Drops all that is not needed to play from pts. */
 void packet_buffer_trim(struct packet_buffer *buffer, int64_t pts);
 
-/* Drops everything, and frees the reel's memory. It can be used again. */
+/* Drops everything, and frees the buffer's memory. It can be used again. */
 void packet_buffer_clear(struct packet_buffer *buffer);
 
 static inline bool packet_is_keyframe(const struct packet *packet)

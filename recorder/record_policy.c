@@ -54,7 +54,7 @@ bool record_policy_pass(struct record_policy *policy, struct packet *packet)
     }
     bool wanted = policy->rules.mode == RECORD_CONTINUOUS || policy->triggers ||
                   packet->pts < policy->wanted_until;
-    /* Closing at a keyframe lets the next pre-roll begin exactly where this recording ends. */
+    /* Stopping at a keyframe lets the next pre-roll begin exactly where this recording ends. */
     if (!wanted && packet_is_keyframe(packet))
         stop_writing(policy);
     if (!wanted && !policy->writing)

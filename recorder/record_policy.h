@@ -8,7 +8,7 @@
 #include "recorder/schedule.h"
 #include "storage/write/writer.h"
 
-/* Set writer and zero the rest to start. The policy may be changed between calls. */
+/* Set writer and zero the rest to start. The rules may be changed between calls. */
 struct record_policy {
     struct writer *writer;
     struct record_rules {
@@ -27,7 +27,7 @@ struct record_policy {
 void record_policy_trigger(struct record_policy *policy, unsigned trigger, bool active,
                            int64_t time);
 
-/* The packet is lent. Returns whether a keyframe would be welcome. */
+/* The packet is lent. Returns whether it wants a keyframe soon. */
 bool record_policy_pass(struct record_policy *policy, struct packet *packet);
 
 /* The stream has stopped: ends the recording and forgets the pre-roll. */

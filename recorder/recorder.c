@@ -1,4 +1,4 @@
-/* Opening and closing the recorder, and its steady beat. */
+/* Opening and closing the recorder, and its periodic work. */
 #include "recorder/recorder_private.h"
 
 #include "common/queue.h"

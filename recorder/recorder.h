@@ -24,7 +24,7 @@ struct event_record;
 /* Any callback may be NULL. Arguments are lent for the call. */
 struct recorder_listener {
     void *context;
-    /* An event has started or, if it has an end, ended. One with no length is heard of twice. */
+    /* An event has started or, if it has an end, ended. One with no length is reported twice. */
     void (*event)(void *context, const struct event_record *event);
     /* For watched channels, in order. After a gap, the stream goes on from a keyframe. */
     void (*packet)(void *context, struct channel *channel, struct packet *packet);
@@ -50,11 +50,11 @@ struct recorder_fault {
  */
 int recorder_open(struct recorder **opened, struct event_base *base,
                   const struct storage_config *storage, struct clock *clock, struct error *err);
-/* Finishes every recording and ends every event, while the listeners can still hear of it. */
+/* Finishes every recording and ends every event, while the listeners are still being told. */
 void recorder_stop(struct recorder *recorder);
-/* Stops first. If a thread is stuck, what it can reach stays, base included. Takes NULL. */
+/* Stops first. If a thread is stuck, nothing that it uses is freed; keep base too. Takes NULL. */
 void recorder_close(struct recorder *recorder);
-/* In its place, if somebody else's thread is stuck: saves everything, and frees nothing. */
+/* In place of recorder_close() when another part's thread is stuck: saves all, frees nothing. */
 void recorder_abandon(struct recorder *recorder);
 
 /*
@@ -91,16 +91,16 @@ int64_t recorder_now(const struct recorder *recorder);
 const char *recorder_time_zone(const struct recorder *recorder);
 
 /*
- * Whether recording works. It does not while storage is losing footage or a channel that should
- * be recording has a device fault or has lost its settings; why then names the cause. A camera
- * without signal is a fault to report, but not ill health.
+ * Whether recording works. It does not while storage is losing footage or a channel that should be
+ * recording has a device fault or has lost its settings; why then names the cause. A camera without
+ * signal is a fault to report, but does not make the recorder unhealthy.
  */
 bool recorder_is_healthy(struct recorder *recorder, struct error *why);
 void recorder_visit_faults(struct recorder *recorder,
                            void (*visit)(void *context, const struct recorder_fault *fault),
                            void *context);
 
-/* Whether every channel's thread has come round lately: the service watchdog's question. */
+/* For the service watchdog: whether every channel's thread has made progress lately. */
 bool recorder_is_progressing(struct recorder *recorder);
 
 /*

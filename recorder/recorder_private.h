@@ -50,19 +50,19 @@ struct recorder {
 
 /* configure.c */
 
-/* Starts those that are new, once the old ones have stopped. Call it often. */
+/* Starts the new devices, once the old ones have stopped. Call it often. */
 void configure_start_devices(struct recorder *recorder);
 /* Waits for every channel and device to stop, but not for ever. */
 void configure_remove_all(struct recorder *recorder);
 
 /* closing.c */
 
-/* Each takes it over, stops it, and frees it when that is safe. */
+/* Each takes ownership, stops the channel or device, and frees it when that is safe. */
 void closing_add_channel(struct recorder *recorder, struct channel *channel);
 void closing_add_device(struct recorder *recorder, struct device *device);
 /* The latest of that id, or NULL. */
 struct channel *closing_find_channel(const struct recorder *recorder, const char *id);
-/* Frees those that have stopped. Returns whether any of the rest is still worth waiting for. */
+/* Frees those that have stopped. Returns whether any other is still within its timeout. */
 bool closing_follow(struct recorder *recorder);
 void closing_wait(struct recorder *recorder);
 
@@ -77,7 +77,7 @@ void health_end_storage_faults(struct recorder *recorder);
 
 /* Ends those whose time is up by then. */
 void externals_expire(struct recorder *recorder, int64_t now);
-/* Tells a channel that has just opened of those that concern it. */
+/* Tells a new channel about the external events that are under way for it. */
 void externals_tell_channel(struct recorder *recorder, struct channel *channel);
 
 /* overload.c */

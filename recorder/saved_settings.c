@@ -11,7 +11,7 @@
 #define COPY     "settings.json"
 #define NEW_COPY "settings.json.new"
 
-/* Any other value that is wrong can be passed over. */
+/* Only damaged privacy masks make a record unusable. Any other wrong value can be ignored. */
 static bool is_usable(json_t *record)
 {
     json_t *masks = json_object_get(record, SETTING_PRIVACY_MASKS);

@@ -1,6 +1,6 @@
 /*
  * Channels' settings on disk. They are rows of state.db, and settings.json beside it is their last
- * good copy, so that privacy masks outlast damage to either. Every call may wait for the disk.
+ * good copy, so that privacy masks survive damage to either. Every call may wait for the disk.
  */
 #pragma once
 
@@ -11,7 +11,7 @@
 /* Each object has channels' ids as its keys. */
 struct saved_settings {
     json_t *records;
-    json_t *damaged; /* rows that cannot be read: true if the copy stands in, false if not */
+    json_t *damaged; /* rows that cannot be read: true if the copy is used instead, false if not */
     json_t *unsaved; /* those whose row differs from their record */
     bool unknown;    /* neither state.db nor the copy can be read */
 };

@@ -26,8 +26,8 @@ struct channel_settings {
 const char *const *settings_names(void);
 
 /*
- * The defaults, then what was stored, then what the config file sets. Either object may be NULL.
- * A stored value that this version cannot use is logged and passed over.
+ * The defaults, then what was stored, then what the config file sets. Either object may be NULL. A
+ * stored value that this version cannot use is logged and ignored.
  */
 void settings_resolve(struct channel_settings *settings, const char *channel, json_t *stored,
                       json_t *from_file);
@@ -41,7 +41,6 @@ int settings_parse(const char *name, const char *text, json_t **value, struct er
 /* A new object with every setting but the controls. */
 json_t *settings_to_json(const struct channel_settings *settings);
 
-/* Fills in the parts of a source's config that follow from the settings, and says if any changed.
- */
+/* Sets the parts of a source's config that depend on the settings. True if any changed. */
 bool settings_shape_feed(const struct channel_settings *settings, const struct driver *driver,
                          struct feed_config *feed);

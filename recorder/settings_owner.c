@@ -41,7 +41,7 @@ json_t *owner_take_settings(json_t *record)
     return settings;
 }
 
-/* Privacy masks outlast the rest: a camera that comes back must not show what they hid. */
+/* Privacy masks are never deleted: a camera that comes back must not show what they hid. */
 static json_t *follow_absence(json_t *record, const char *channel, int64_t utc)
 {
     json_t *removed = json_object_get(record, REMOVED);

@@ -35,7 +35,7 @@ static void save_copy(struct settings_store *store, json_t *records)
     store->copied = json_incref(records);
 }
 
-/* A damaged row stays, and with it the fault, until a person has looked. */
+/* A damaged row is not overwritten, so its fault stays until a person has checked it. */
 static int save_row(struct settings_store *store, const char *channel, struct error *err)
 {
     pthread_mutex_lock(&store->lock);

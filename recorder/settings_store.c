@@ -93,7 +93,8 @@ bool settings_store_was_reread(struct settings_store *store)
 void settings_store_audit(struct settings_store *store, const struct audit_entry *entry)
 {
     if (queue_push(store->audits, entry) < 0)
-        log_error("the audit log is behind, and misses: %s %s", entry->action, entry->detail);
+        log_error("the audit log is too slow, so this entry is lost: %s %s", entry->action,
+                  entry->detail);
     worker_kick(&store->saver);
 }
 

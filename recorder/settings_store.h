@@ -1,6 +1,6 @@
 /*
- * Keeps channels' settings in memory, and a thread that saves them and watches over state.db. Only
- * the calls that say so wait for the disk.
+ * Keeps channels' settings in memory. A thread saves them and checks state.db. Only the calls that
+ * say so wait for the disk.
  */
 #pragma once
 
@@ -10,7 +10,7 @@
 
 struct settings_store;
 
-/* The listener hears of the faults of SOURCE_STATE and SOURCE_SETTINGS. It is copied. */
+/* The listener is told of the faults of SOURCE_STATE and SOURCE_SETTINGS. It is copied. */
 struct settings_store *settings_store_new(struct state *state, const char *state_dir,
                                           const struct storage_listener *listener);
 /* Saves what is left. False if the disk does not answer: then it must not be freed. */

@@ -26,12 +26,12 @@
 #define SWING_MARGIN 1.5F
 #define NEGLIGIBLE   0.01F /* what decays is cut off here, long before denormals would slow it */
 
-/* So much changing at once is a new look, such as infrared, and no visitor. */
-#define UPHEAVAL_SHARE    0.25F /* of the tiles; twice that if the light is unchanged */
-#define UPHEAVAL_JOLT     16.0F /* levels */
-#define JOLT_SAMPLES      64
-#define UPHEAVAL_LENGTH   0.5F /* seconds */
-#define UPHEAVAL_INTERVAL 2.0F
+/* When this much changes at once, the whole scene has changed (such as to infrared). */
+#define SCENE_CHANGE_SHARE    0.25F /* of the tiles; twice that if the light is unchanged */
+#define SCENE_CHANGE_JOLT     16.0F /* levels */
+#define JOLT_SAMPLES          64
+#define SCENE_CHANGE_LENGTH   0.5F /* seconds */
+#define SCENE_CHANGE_INTERVAL 2.0F
 
 void background_open(struct background *background, const struct grid *grid)
 {
@@ -52,7 +52,7 @@ void background_open(struct background *background, const struct grid *grid)
         .fresh_doubt = grid_new_plane(grid),
         .light = light_new(grid),
         .pictures = 1,
-        .since_upheaval = UPHEAVAL_INTERVAL,
+        .since_scene_change = SCENE_CHANGE_INTERVAL,
     };
     memcpy(background->seen, grid->level, grid->count * sizeof(float));
     memcpy(background->learnt, grid->level, grid->count * sizeof(float));
@@ -115,7 +115,7 @@ static float largest_flicker(const struct background *background, struct area ar
     return most;
 }
 
-/* The largest flicker in a typical tile takes in sensor noise and rain, but nothing local. */
+/* The largest flicker in a typical tile includes sensor noise and rain, but no local change. */
 static void measure_floor(struct background *background)
 {
     const struct grid *grid = background->grid;
@@ -153,7 +153,7 @@ static int set_limits(struct background *background, float strictness)
     return changed;
 }
 
-/* Counts the tiles in which something stands out, were there no doubt about the light. */
+/* Counts the tiles in which something stands out, ignoring any doubt about the light. */
 static int measure_spread(const struct background *background, struct tiling tiling, float floor)
 {
     const struct grid *grid = background->grid;
@@ -181,18 +181,18 @@ static float measure_jolt(const struct background *background)
     return quantile(changes, JOLT_SAMPLES, 0.4F);
 }
 
-static bool is_upheaval(struct background *background)
+static bool is_scene_change(struct background *background)
 {
     struct tiling tiling = grid_tiling(background->grid, TILE_SIDE);
     int before = background->spread;
     background->spread = measure_spread(background, tiling, background->floor);
     float jolt = measure_jolt(background);
-    float share = jolt > LOWEST_FLOOR ? UPHEAVAL_SHARE : 2 * UPHEAVAL_SHARE;
+    float share = jolt > LOWEST_FLOOR ? SCENE_CHANGE_SHARE : 2 * SCENE_CHANGE_SHARE;
     bool sudden =
-        jolt > UPHEAVAL_JOLT || background->spread - before > MAX(share * tiling.count, 8);
-    if (sudden && background->since_upheaval >= UPHEAVAL_INTERVAL)
-        background->since_upheaval = 0;
-    return sudden && background->since_upheaval < UPHEAVAL_LENGTH;
+        jolt > SCENE_CHANGE_JOLT || background->spread - before > MAX(share * tiling.count, 8);
+    if (sudden && background->since_scene_change >= SCENE_CHANGE_INTERVAL)
+        background->since_scene_change = 0;
+    return sudden && background->since_scene_change < SCENE_CHANGE_LENGTH;
 }
 
 void background_absorb(struct background *background, int cell)
@@ -205,7 +205,7 @@ void background_absorb(struct background *background, int cell)
 static void start_afresh(struct background *background)
 {
     for (int i = 0; i < background->grid->count; i++) {
-        /* Behind a visitor, the relit model is still the best guess. */
+        /* Behind an object, the relit model is still the best guess. */
         if (background->hidden[i]) {
             background->learnt[i] = background->model[i];
             continue;
@@ -239,7 +239,7 @@ void background_compare(struct background *background, float strictness)
         residual[i] = grid->level[i] - learnt[i];
     steady(background);
     relight(background);
-    if (is_upheaval(background))
+    if (is_scene_change(background))
         start_afresh(background);
     else
         measure_floor(background);
@@ -253,7 +253,7 @@ static float share_of(float seconds, float memory)
     return 1 - expf(-seconds / memory);
 }
 
-/* A cell grows restless when it comes back from a swing; one that only departs never does. */
+/* A cell becomes restless when it changes and changes back. A lasting change does not count. */
 static void learn_swings(struct background *background, float seconds)
 {
     const float *residual = background->residual, *doubt = background->doubt;
@@ -268,7 +268,7 @@ static void learn_swings(struct background *background, float seconds)
         usual = usual * kept + (size < 0.5F * swung ? rise * excess : 0);
         restless[i] = usual > NEGLIGIBLE ? usual : 0;
 
-        /* A visitor's passing is no swing, but must not stop leaves from being learnt. */
+        /* An object that passes is not a swing, but must not stop leaves from being learnt. */
         float is_held = held[i] | hidden[i], visited = usual < 1.5F * floor ? is_held : 0;
         swung = MAX(size - doubt[i], swung * swing_kept) * (1 - visited);
         swing[i] = swung > NEGLIGIBLE ? swung : 0;
@@ -278,7 +278,7 @@ static void learn_swings(struct background *background, float seconds)
 void background_learn(struct background *background, float seconds)
 {
     learn_swings(background, seconds);
-    background->since_upheaval += seconds;
+    background->since_scene_change += seconds;
     background->shaken *= 1 - share_of(seconds, MODEL_MEMORY);
     background->pictures = MIN(background->pictures + 1, EARLY_PICTURES);
 
@@ -293,7 +293,7 @@ void background_learn(struct background *background, float seconds)
     float doubt_kept = 1 - share_of(seconds, DOUBT_MEMORY);
 #pragma omp simd
     for (int i = 0; i < background->grid->count; i++) {
-        /* The light is learnt behind a visitor as it is everywhere else. */
+        /* The light is learnt behind an object as it is everywhere else. */
         float lit = model[i], seen = level[i], left = residual[i];
         float gap = (held[i] ? lit : seen) - learnt[i];
         learnt[i] += rate * gap + early_rate * median_of_3(gap, -reach, reach);

@@ -1,6 +1,6 @@
 /*
- * What the scene looks like with nobody in it, and how far each cell may stray from that before it
- * means something. For each picture: compare, then hold what has been found, then learn.
+ * What the scene looks like with nobody in it, and how far each cell may differ from that before it
+ * counts as a change. For each picture: compare, then hold what has been found, then learn.
  */
 #pragma once
 
@@ -17,17 +17,17 @@ struct background {
     float *limit;    /* a residual beyond this is a change */
     float *restless; /* how far the cell has lately swung out and back: foliage, water */
     float *doubt;    /* how wrong the model may be, after a change of light */
-    uint8_t *held;   /* set it where a visitor is, and nothing is learnt */
+    uint8_t *held;   /* set it where a confirmed object is; nothing is learnt there */
     uint8_t *hidden; /* and this wherever one may be, so that it is not taken for light */
     float floor;     /* the limit where there is only noise, before sensitivity */
 
     float *learnt, *swing, *fresh_doubt;
     struct light *light;
     int pictures;
-    float shaken;         /* the largest recent shift, in eighths of a cell */
-    float since_upheaval; /* seconds */
-    int changed;          /* cells beyond their limits */
-    int spread;           /* tiles with something unexplained in them */
+    float shaken;             /* the largest recent shift, in eighths of a cell */
+    float since_scene_change; /* seconds */
+    int changed;              /* cells beyond their limits */
+    int spread;               /* tiles with something unexplained in them */
 };
 
 /* Starts from the grid's present picture. The grid must outlive it, and keep its size. */
@@ -37,8 +37,7 @@ void background_close(struct background *background);
 
 /* Takes the grid's next picture. Limits are multiplied by strictness. Clears held and hidden. */
 void background_compare(struct background *background, float strictness);
-/* How the residual has changed since the last picture, as far as the picture itself bears it out.
- */
+/* The residual's change since the last picture, limited to the picture's own change. */
 static inline float background_change(const struct background *background, int cell)
 {
     return median_of_3(background->residual[cell] - background->previous[cell],

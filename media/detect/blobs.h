@@ -3,7 +3,7 @@
 
 #include "media/detect/background.h"
 
-#define BLOBS_MAX 96 /* the rest, which are the lightest, are ignored */
+#define BLOBS_MAX 96 /* the rest, with the least mass, are ignored */
 
 struct blob {
     const int *cells; /* indexes into the grid's planes */

@@ -67,7 +67,7 @@ void detector_free(struct detector *detector)
     free(detector);
 }
 
-/* A detection knows its zones by their places in the list. */
+/* A detection knows its zones by their index in the list. */
 static bool zones_keep_places(const struct polygons *before, const struct polygons *after)
 {
     for (int i = 0; i < before->count; i++)

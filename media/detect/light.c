@@ -6,10 +6,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define BLACK     16.0F
-#define DIMMEST   5.0F /* levels above black; a gain means little below this */
-#define TILE_SIDE 5
-#define WALL      0.42F /* between the gains of neighbouring tiles */
+#define BLACK      16.0F
+#define DIMMEST    5.0F /* levels above black; a gain means little below this */
+#define TILE_SIDE  5
+#define SHARP_STEP 0.42F /* between the gains of neighbouring tiles */
 
 #define KNOT_SPACING 16
 #define KNOTS        (256 / KNOT_SPACING + 1)
@@ -20,8 +20,7 @@
 #define SLIGHT 0.5F /* levels; a smaller change is left for the background to learn */
 #define ROUNDS 3
 
-/* Doubt, as shares of a change; of how it differs a tile away; and of the contrast that it scales.
- */
+/* Doubt, as shares of a change, of its difference from the next tile, and of the contrast. */
 #define DOUBT_OF_CHANGE   0.06F
 #define DOUBT_OF_CLIPPED  0.4F
 #define DOUBT_OF_GRADIENT 0.3F
@@ -83,7 +82,7 @@ static float brightness(float level)
     return MAX(level - BLACK, DIMMEST);
 }
 
-/* Each fit fills light->trial, or returns false if it has nothing to offer. */
+/* Each fit fills light->trial, or returns false if it explains nothing. */
 
 static bool fit_tones(struct light *light, const struct evidence *evidence)
 {
@@ -116,7 +115,7 @@ static bool fit_tones(struct light *light, const struct evidence *evidence)
     return true;
 }
 
-/* A bar runs from side to side, which a vehicle does not: the row's thirds have to agree. */
+/* A hum bar spans the whole row, and a vehicle does not: the row's thirds must agree. */
 static float row_change(const float *residual, const float *model, int columns, bool as_gain)
 {
     float low = INFINITY, high = -INFINITY, thirds[3];
@@ -202,21 +201,22 @@ static float gain_step(float a, float b)
     return fabsf(a - b) / MAX(1 + MAX(a, b), 0.05F);
 }
 
-/* Light has soft edges. If the gains have a wall in them, what stands out is a thing. */
-static void flatten_things(struct light *light)
+/* Light has soft edges. A sharp step between tiles' gains is an object, so it is removed. */
+static void ignore_objects(struct light *light)
 {
     struct tiling tiling = light->tiling;
     float *gains = light->smooth_gains;
-    bool walled = false;
-    for (int tile = 0; tile < tiling.count && !walled; tile++)
-        walled =
-            (tile % tiling.columns > 0 && gain_step(gains[tile], gains[tile - 1]) > WALL) ||
-            (tile >= tiling.columns && gain_step(gains[tile], gains[tile - tiling.columns]) > WALL);
-    if (!walled)
+    bool has_step = false;
+    for (int tile = 0; tile < tiling.count && !has_step; tile++)
+        has_step =
+            (tile % tiling.columns > 0 && gain_step(gains[tile], gains[tile - 1]) > SHARP_STEP) ||
+            (tile >= tiling.columns &&
+             gain_step(gains[tile], gains[tile - tiling.columns]) > SHARP_STEP);
+    if (!has_step)
         return;
     float usual = quantile(light->gains, tiling.count, 0.5F);
     for (int tile = 0; tile < tiling.count; tile++)
-        if (gain_step(gains[tile], usual) > WALL / 2)
+        if (gain_step(gains[tile], usual) > SHARP_STEP / 2)
             gains[tile] = usual;
 }
 
@@ -245,7 +245,7 @@ static bool fit_tiles(struct light *light, const struct evidence *evidence)
     }
     if (!any)
         return false;
-    flatten_things(light);
+    ignore_objects(light);
     spread_gains(light, evidence->model);
     return true;
 }
@@ -284,7 +284,7 @@ static fit *choose(struct light *light, const struct evidence *evidence)
     return chosen;
 }
 
-/* Behind a visitor, the light is taken to run evenly from one side to the other. */
+/* Behind an object, the light is taken to run evenly from one side to the other. */
 static void guess_hidden(const uint8_t *hidden, const float *model, float *row, int columns)
 {
     for (const uint8_t *run = hidden; (run = memchr(run, true, columns - (run - hidden)));) {

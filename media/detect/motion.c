@@ -129,7 +129,7 @@ static void report_track(struct motion *motion, struct track *track, int64_t now
         if (moving)
             mark_activity(sighting, motion->grid, cell_area(motion->grid, blob->cells[i]));
     }
-    /* It has come this way while nobody was sure of it. */
+    /* Also mark the path that it took before it was confirmed. */
     if (track->just_confirmed && area_cells(track->swept) < 6 * area_cells(track->area))
         mark_activity(sighting, motion->grid, track->swept);
 

@@ -1,4 +1,4 @@
-/* Finds what moves in a grid, or takes a chip's word for it, and applies the zones and masks. */
+/* Finds what moves in a grid, or reads it from a chip's map, and applies the zones and masks. */
 #pragma once
 
 #include "media/detect/grid.h"

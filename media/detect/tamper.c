@@ -9,7 +9,7 @@
 
 #define CHECK_INTERVAL (450 * MILLISECOND) /* the pictures in between are averaged */
 #define ALARM_DELAY    (1800 * MILLISECOND)
-#define ADOPTION_DELAY (60 * SECOND) /* after which a view that was turned to is the view */
+#define ADOPTION_DELAY (60 * SECOND) /* after which a moved view becomes the normal one */
 #define LEARNING_SHARE 0.03F         /* for each check */
 #define FAMILIAR       2 /* checks in which a new view must be recognised before it counts */
 #define HISTORY        8 /* checks */
@@ -20,7 +20,7 @@
 #define MOST_TILES    400
 #define LIKENESS      0.45F
 
-/* Levels between cells. A faint pattern counts unless noise, hum or rain drowns it. */
+/* Levels between cells. A faint pattern counts unless noise, hum or rain hides it. */
 #define FAINT_DETAIL 0.7F
 #define CLEAR_DETAIL 2.0F
 
@@ -154,7 +154,7 @@ static void measure_noise(struct tamper *tamper, const struct tile_match *matche
         count += fine[count] > 0.05F;
     }
     float noise = fminf(quantile(fine, count, 0.1F), fine_noise(tamper));
-    /* Too much would make the picture seem blurred, so it is only let rise slowly. */
+    /* Too much would make the picture seem blurred, so it may only rise slowly. */
     tamper->noise = tamper->started ? fminf(noise, NOISE_RISE * tamper->noise + 0.1F) : noise;
 }
 
@@ -181,7 +181,7 @@ static struct focus measure_focus(const struct tamper *tamper, const struct tile
     return count >= 3 && expected * expected > tamper->noise ? focus : (struct focus){0};
 }
 
-/* Across and down vote apart, because a pan leaves every horizontal line where it was. */
+/* The two directions are counted separately, because a pan does not move horizontal lines. */
 static void vote(const struct tamper *tamper, const struct tile_match *matches, int axis,
                  struct comparison *result)
 {
@@ -200,7 +200,7 @@ static void vote(const struct tamper *tamper, const struct tile_match *matches, 
         clear += view >= CLEAR_DETAIL * CLEAR_DETAIL;
         recognised += alike;
     }
-    /* A few faint patterns may be no more than the trail of a visitor. */
+    /* A few faint patterns may be only what a moving object left in the view. */
     bool enough = patterned > MAX(count / 3, MIN(count / 2, 6));
     if (!enough && clear < MAX(count / 8, 3))
         return;
@@ -241,7 +241,7 @@ static const char *diagnose(const struct tamper *tamper, const struct comparison
         return NULL;
     if (seen->recognised >= (suspected ? FOUND : LOST))
         return blurred ? "defocused" : NULL;
-    /* A view that was fading seconds ago, or had all but faded, has been lost to the night. */
+    /* If the view was already fading, or had almost no contrast, the cause is nightfall. */
     if (tamper->contrasts[2] < 0.6F * tamper->contrasts[HISTORY - 1] ||
         tamper->contrasts[HISTORY - 1] < FADED * tamper->usual_contrast)
         return NULL;

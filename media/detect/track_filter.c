@@ -2,20 +2,20 @@
 
 #include "common/clock.h"
 
-#define SHORTEST_WALK 2.0F /* cells */
-#define STRAIGHTNESS  0.8F
-#define LEAST_STEPS   4
-#define WARM_UP       (2 * SECOND) /* until the restless parts of a scene are known */
+#define SHORTEST_TRAVEL 2.0F /* cells */
+#define STRAIGHTNESS    0.8F
+#define LEAST_STEPS     4
+#define WARM_UP         (2 * SECOND) /* until the restless parts of a scene are known */
 
 #define LARGEST_CREEPER 300 /* cells */
 #define SHORTEST_CREEP  (1700 * MILLISECOND)
 #define SHORTEST_STAY   (600 * MILLISECOND)
 #define BULKY           10 /* novel cells */
 
-/* A stretch of a track, from some steps ago until now. Counts are of footprints. */
+/* A stretch of a track, from some steps ago until now. Counts are of track points. */
 struct stretch {
     int steps;
-    float way, path, longest_step; /* in cells; the way is as the crow flies */
+    float distance, path, longest_step; /* in cells; distance is in a straight line */
     float seconds;
     int novel, strong, calm, stirred, doubted, cut, jolts;
 };
@@ -24,7 +24,7 @@ static void lengthen(struct stretch *stretch, const struct track_point *now)
 {
     const struct track_point *next = now + stretch->steps++, *then = next + 1;
     float step = track_point_distance(then, next);
-    stretch->way = track_point_distance(then, now);
+    stretch->distance = track_point_distance(then, now);
     stretch->path += step;
     stretch->longest_step = MAX(stretch->longest_step, step);
     stretch->seconds = (float)(now->time - then->time) / SECOND;
@@ -39,8 +39,8 @@ static bool mostly(const struct stretch *stretch, int points)
     return 3 * points >= 2 * stretch->steps;
 }
 
-/* How far a thing must go: the further, the more it resembles swaying scenery or shade. */
-static float convincing_way(const struct track *track, const struct stretch *stretch, bool warm)
+/* How far an object must travel to be confirmed: further if it looks like leaves or shade. */
+static float distance_needed(const struct track *track, const struct stretch *stretch, bool warm)
 {
     const struct blob *blob = track->blob;
     bool calm = mostly(stretch, stretch->calm), strong = mostly(stretch, stretch->strong);
@@ -52,17 +52,17 @@ static float convincing_way(const struct track *track, const struct stretch *str
     if (mostly(stretch, stretch->novel)) {
         /* While it comes into view, its centre goes at half its speed. */
         float share = strong && mostly(stretch, stretch->cut) ? 0.6F : 1;
-        return share * (SHORTEST_WALK + (calm ? 0 : 2) + (strong ? 0 : 1) + early + 0.4F * crowd);
+        return share * (SHORTEST_TRAVEL + (calm ? 0 : 2) + (strong ? 0 : 1) + early + 0.4F * crowd);
     }
     if (!mostly(stretch, stretch->stirred) || (!calm && !strong))
         return INFINITY;
     float breadth = MAX(blob->area.right - blob->area.left, blob->area.bottom - blob->area.top);
-    return MAX(SHORTEST_WALK + (calm ? 0 : 5) + (strong ? 0.5F : 3) + early + 0.8F * crowd,
+    return MAX(SHORTEST_TRAVEL + (calm ? 0 : 5) + (strong ? 0.5F : 3) + early + 0.8F * crowd,
                (strong && calm ? 0.03F * breadth : 1) * breadth);
 }
 
-/* It has gone somewhere, in even steps. */
-static bool walks(const struct track *track, bool warm, float strictness)
+/* It has travelled far enough, in even steps. */
+static bool travels(const struct track *track, bool warm, float strictness)
 {
     const struct blob *blob = track->blob;
     bool bulky = blob->novel >= BULKY && blob->strong;
@@ -71,18 +71,20 @@ static bool walks(const struct track *track, bool warm, float strictness)
         return false;
     for (struct stretch stretch = {0}; stretch.steps + 1 < track->step_count;) {
         lengthen(&stretch, track->steps);
-        /* Specks that happen to line up are as likely as a speck that runs. */
-        int least_steps = bulky ? (stretch.way > 3 * SHORTEST_WALK ? 2 : 3) : blob->strong ? 4 : 6;
+        /* Unrelated specks can line up by chance, so a small blob needs more steps. */
+        int least_steps = bulky          ? (stretch.distance > 3 * SHORTEST_TRAVEL ? 2 : 3)
+                          : blob->strong ? 4
+                                         : 6;
         bool even = stretch.steps >= least_steps + 2 * stretch.jolts &&
-                    stretch.way >= STRAIGHTNESS * stretch.path &&
-                    stretch.longest_step <= (bulky ? 0.65F : 0.45F) * stretch.way;
-        if (even && stretch.way >= sqrtf(strictness) * convincing_way(track, &stretch, warm))
+                    stretch.distance >= STRAIGHTNESS * stretch.path &&
+                    stretch.longest_step <= (bulky ? 0.65F : 0.45F) * stretch.distance;
+        if (even && stretch.distance >= sqrtf(strictness) * distance_needed(track, &stretch, warm))
             return true;
     }
     return false;
 }
 
-/* The mean of three footprints, which is steadier than one. */
+/* The mean of three points, which is steadier than one. */
 static struct track_point blend(const struct track_point *three)
 {
     struct track_point mean = {0};
@@ -103,7 +105,7 @@ static bool progresses(const struct track_point *steps, int count)
            track_point_distance(&early, &late) > 0.9F * (first + second);
 }
 
-/* Alone in a calm place, it has kept on growing or shifting, and has never drawn back. */
+/* It is alone in a calm place, and has grown or shifted steadily without shrinking. */
 static bool creeps(const struct track *track)
 {
     const struct blob *blob = track->blob;
@@ -128,7 +130,7 @@ static bool creeps(const struct track *track)
 }
 
 /* It is large and solid, and has either appeared and stayed, or keeps moving on the spot. */
-static bool looms(const struct track *track, bool warm, float strictness)
+static bool appears(const struct track *track, bool warm, float strictness)
 {
     const struct blob *blob = track->blob;
     if (blob->novel < BULKY * strictness || 4 * blob->novel < blob->count || !blob->sharp ||
@@ -144,5 +146,5 @@ static bool looms(const struct track *track, bool warm, float strictness)
 bool track_filter_confirms(const struct track *track, int64_t watched, float strictness)
 {
     bool warm = watched >= WARM_UP;
-    return walks(track, warm, strictness) || creeps(track) || looms(track, warm, strictness);
+    return travels(track, warm, strictness) || creeps(track) || appears(track, warm, strictness);
 }

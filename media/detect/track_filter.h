@@ -1,4 +1,4 @@
-/* Tells a visitor from rain, leaves and light by how its track behaves. */
+/* Confirms a track as a real object, and not rain, leaves or light, by how it behaves. */
 #pragma once
 
 #include "media/detect/tracks.h"

@@ -19,11 +19,11 @@
 #define CONFIRMED_GRACE   (700 * MILLISECOND)
 
 /* How long a thing has to keep still to become scenery. */
-#define GHOST_PATIENCE       (1 * SECOND)
-#define UNCONFIRMED_PATIENCE (3 * SECOND)
-#define CONFIRMED_PATIENCE   (12 * SECOND)
+#define GHOST_STILL_TIME       (1 * SECOND)
+#define UNCONFIRMED_STILL_TIME (3 * SECOND)
+#define CONFIRMED_STILL_TIME   (12 * SECOND)
 
-/* A visitor that goes nowhere, or that looks like scenery, must prove itself again. */
+/* A confirmed track that stays in one place, or looks like scenery, must be confirmed again. */
 #define LONGEST_STATIONARY (60 * SECOND)
 #define LONGEST_FADE       (1 * SECOND)
 
@@ -70,7 +70,7 @@ static struct track *best_track(struct tracks *tracks, const struct blob *blob, 
     return best;
 }
 
-/* A piece that falls off a visitor is one too, unless it is only the scenery that was behind. */
+/* A blob that splits from a confirmed track is confirmed too, unless it is uncovered scenery. */
 static struct track *new_track(struct tracks *tracks, const struct blob *blob, int64_t now)
 {
     if (tracks->count == TRACKS_MAX)
@@ -143,7 +143,7 @@ static void count_crowd(struct track *track, const struct tracks *tracks)
     track->crowd = MAX(crowd, track->crowd - (track->step_count % 2));
 }
 
-/* Hides its box, with room for its next step; or its own cells, if it sprawls. */
+/* Hides its box, with room for its next step; or its own cells, if the box is very large. */
 static void hide(const struct blob *blob, struct background *background)
 {
     const struct grid *grid = background->grid;
@@ -161,14 +161,15 @@ static void tell_background(const struct track *track, struct background *backgr
 {
     const struct blob *blob = track->blob;
     bool held = track->confirmed && !blob->ghost;
-    int64_t patience = held && track_is_solid(track) ? CONFIRMED_PATIENCE : UNCONFIRMED_PATIENCE;
+    int64_t still_time =
+        held && track_is_solid(track) ? CONFIRMED_STILL_TIME : UNCONFIRMED_STILL_TIME;
     if ((blob->ghost && blob->strong) || (!track->confirmed && blob->count > 100))
-        patience = GHOST_PATIENCE;
+        still_time = GHOST_STILL_TIME;
     if (!track->stationary && !blob->ghost && blob->sharp && blob->novel >= 3 &&
         (held || (blob->strong && !blob->see_through)))
         hide(blob, background);
     for (int i = 0; i < blob->count; i++) {
-        if (now - track->rest.time > patience)
+        if (now - track->rest.time > still_time)
             background_absorb(background, blob->cells[i]);
         else
             background->held[blob->cells[i]] = held;

@@ -1,4 +1,4 @@
-/* Follows blobs from picture to picture. gait.h decides which of them are visitors. */
+/* Follows blobs from picture to picture. track_filter.h confirms those that are real objects. */
 #pragma once
 
 #include "media/detect/blobs.h"
@@ -17,18 +17,17 @@ struct track {
     struct area area, swept; /* when last seen, and ever */
     struct track_point steps[TRACK_MEMORY]; /* the latest first */
     int step_count;
-    int crowd;    /* other blobs nearby that are not visitors, lately */
-    int stirring; /* pictures on end in which much of it has changed */
-    bool tainted; /* it began with a change of light, or beside a visitor */
+    int crowd;    /* other blobs nearby that are not confirmed, lately */
+    int stirring; /* pictures in a row in which much of it has changed */
+    bool tainted; /* it began with a change of light, or beside a confirmed track */
     int64_t born, solid_at;
     float grown; /* since it last moved */
 
     bool confirmed;
-    bool stationary; /* it was one, but has gone nowhere for so long that it may be a flag */
+    bool stationary; /* was confirmed, but moves in one place like scenery, such as a flag */
     bool just_confirmed;
-    struct track_point rest,
-        last_travel; /* where it last moved at all, and where it last went somewhere */
-    int64_t noticed; /* for the caller: when it first counted, or 0 */
+    struct track_point rest, last_travel; /* where it last moved at all; where it last travelled */
+    int64_t noticed;                      /* for the caller: when it first counted, or 0 */
     bool counted;
 };
 

@@ -2,7 +2,7 @@
 
 #include "common/util.h"
 
-/* A keyframe follows this much movement, or this much time in a scene that has come to rest. */
+/* A keyframe follows this much movement, or this much time in a still scene. */
 #define BUSY_KEYFRAME_DISTANCE    (2 * SECOND)
 #define SETTLED_KEYFRAME_DISTANCE (1 * SECOND)
 

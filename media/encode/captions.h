@@ -16,7 +16,7 @@ struct captions {
 /* Takes a source picture's captions, leaving out padding. */
 void captions_collect(struct captions *captions, const AVFrame *source);
 
-/* Whether a picture must be encoded now, whatever the frame rate, lest captions be lost. */
+/* Whether a picture must be encoded now, whatever the frame rate, so that no caption is lost. */
 bool captions_are_urgent(const struct captions *captions);
 
 /* Moves as many as fit to a picture that is about to be encoded. */

@@ -7,7 +7,7 @@
 
 #include <stdlib.h>
 
-/* Somebody is waiting, so speed counts for more than size. Every decoder has their few tools. */
+/* A user is waiting, so speed matters more than size. Every decoder can play these presets. */
 #define H264_OPTIONS                                                                               \
     "preset=ultrafast tune=zerolatency qp=18 x264opts=sps-id=" AV_STRINGIFY(SPARE_SET_ID)
 #define H265_OPTIONS                                                                               \

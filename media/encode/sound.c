@@ -14,7 +14,7 @@
 #define MOST_BITS       64000 /* a second */
 
 #define LONGEST_GAP     (500 * MILLISECOND) /* is filled with silence; a longer one is left open */
-#define JITTER_SECONDS  0.02                /* an error in pts that is let be */
+#define JITTER_SECONDS  0.02                /* an error in pts that is ignored */
 #define GAP_SECONDS     0.1                 /* one that is lost sound, rather than drift */
 #define FASTEST_STRETCH 0.005
 

@@ -147,7 +147,7 @@ static int try_encoding(struct video_encoder *encoder, AVFrame *picture, bool ke
     return status;
 }
 
-/* Gives up the preset, or else the encoder. Returns false if only the defaults are left. */
+/* Falls back to the default preset, or else encoder. False if the defaults are already in use. */
 static bool fall_back(struct video_encoder *encoder, const char *cause)
 {
     struct video_settings *settings = &encoder->in_use;

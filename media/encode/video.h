@@ -20,7 +20,7 @@ struct video_encoder *video_encoder_new(const char *name, struct packet_sink sin
 /* Emits nothing. Takes NULL. */
 void video_encoder_free(struct video_encoder *encoder);
 
-/* An encoder or preset that turns out not to work gives way to the default, with a warning. */
+/* An encoder or preset that turns out not to work is replaced by the default, with a warning. */
 void video_encoder_configure(struct video_encoder *encoder, const struct video_settings *settings);
 
 /* Whether picture would start a new stream: it is the first, or a tag or a setting has changed. */

@@ -1,7 +1,7 @@
 /*
- * A quick look at a raw picture, for a tenth of the cost of filtering it: has any block's luma
- * changed since the picture before? It lets the filter pass over most pictures of a scene at rest
- * without missing something that lasts for only one.
+ * Checks whether any block's luma has changed since the previous raw picture, at a tenth of the
+ * cost of filtering. So the filter can skip most pictures of a still scene, and not miss a change
+ * that lasts for only one.
  */
 #pragma once
 
@@ -17,7 +17,7 @@ struct change_check {
 
 /*
  * Whether some block's cells differ by more than limit: a mean square, in levels. True as well if
- * it cannot tell, for want of an earlier picture or because of the pixel format.
+ * it cannot tell, because there is no earlier picture or because of the pixel format.
  */
 bool change_check_sees_change(struct change_check *check, const AVFrame *source, float limit);
 

@@ -9,7 +9,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-/* Once nothing has moved for REST_DELAY, a glance is enough for the pictures between looks. */
+/* After REST_DELAY without movement, most pictures get only the change check. */
 #define REST_DELAY    (1100 * MILLISECOND)
 #define LOOK_INTERVAL (115 * MILLISECOND)
 
@@ -102,7 +102,7 @@ static bool is_near_change(const struct filter *filter, int block)
     return false;
 }
 
-/* The fringe of a moving thing may be too thin to stand out, but must not be left behind. */
+/* The edge of a moving object may be too thin to detect, but must be updated with it. */
 static bool find_movement(struct filter *filter, const AVFrame *picture)
 {
     float interval = picture->pts - filter->previous->pts;
@@ -213,7 +213,7 @@ static void check_still_blocks(struct filter *filter, struct filter_verdict *ver
     }
     verdict->changed |= cleaner > means->count / 2;
     verdict->settled = settled > means->count / 2;
-    /* Over much of the picture, a faint change is the light. */
+    /* A faint change over much of the picture is a change of light. */
     verdict->faint = faint >= 2 && faint < MAX(means->count / 8, 16);
 }
 

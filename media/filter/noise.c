@@ -14,7 +14,7 @@
 
 #define QUIET_SHARE   0.35F /* the quantile of blocks that is taken to hold only noise */
 #define LIFELESS      0.06F /* a variance below this is a mask, a border or a clipped highlight */
-#define LOUDEST       24.0F /* levels; beyond this there is no picture to speak of */
+#define LOUDEST       24.0F /* levels; beyond this the picture is only noise */
 #define GRAIN_MARGIN  1.5F  /* how far variance in time may exceed that within a picture */
 #define CHROMA_MARGIN 4.0F  /* and that of chroma, that of luma */
 #define COARSEST      0.3F

@@ -67,7 +67,7 @@ static void choose_size(struct overlay *overlay, const AVFrame *picture)
     clear_label(&overlay->time);
 }
 
-/* White on black: it reads on any scene, and the encoder has to code it only once. */
+/* White on black: it is readable on any scene, and the encoder has to code it only once. */
 static void draw_label(struct overlay *overlay, struct label *label, const char *text,
                        AVFrame *picture, bool at_bottom)
 {

@@ -8,7 +8,7 @@
 struct mp4_file {
     struct mp4_tracks tracks;
     char *note;         /* empty if there is none */
-    int64_t whole_size; /* where the last whole fragment ends: the rest is a torn tail */
+    int64_t whole_size; /* where the last whole fragment ends: the rest is incomplete */
     uint32_t fragments;
     /* In file order. Times of sound are rounded to its sampling rate. */
     struct mp4_sample *samples;
@@ -23,7 +23,7 @@ enum mp4_depth {
 
 /*
  * Stops without an error at the first fragment that is not whole. Returns -EBADMSG if the init
- * segment is not whole or not of our making; any other failure is the disk's. Close file either
+ * segment is not whole or not written by dvrd; any other failure is the disk's. Close file either
  * way. The descriptor's position is not used.
  */
 int mp4_parse(int fd, enum mp4_depth depth, struct mp4_file *file, struct error *err);

@@ -116,7 +116,7 @@ static bool same_places(const struct polygons *a, const struct polygons *b)
 
 void pipeline_configure(struct pipeline *pipeline, const struct pipeline_settings *settings)
 {
-    /* No trace of what a new mask covers may live on, in a mean or in a reference picture. */
+    /* What a new mask covers must not remain in a mean or in a reference picture. */
     if (!same_places(&pipeline->settings.privacy_masks, &settings->privacy_masks)) {
         filter_reset(pipeline->filter);
         detector_forget_view(pipeline->detector);

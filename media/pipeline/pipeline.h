@@ -1,7 +1,7 @@
 /*
- * One channel's way from raw frames to packets: privacy masks, analysis, filter, overlay, encoder.
- * A live channel and `dvrd replay` both use it. It has no thread and no clock: one thread makes
- * every call, time is the frames' pts, and the callbacks run inside the calls.
+ * Turns one channel's raw frames into packets: privacy masks, analysis, filter, overlay, encoder. A
+ * live channel and `dvrd replay` both use it. It has no thread and no clock: one thread makes every
+ * call, time is the frames' pts, and the callbacks run inside the calls.
  */
 #pragma once
 

@@ -11,5 +11,5 @@
 
 /* In place of SQLite's automatic checkpoints. */
 void checkpoint_when_due(sqlite3 *handle);
-/* Outside any transaction. Does nothing if somebody is writing: their commit will see to it. */
+/* Outside any transaction. Does nothing if somebody is writing: their commit does it. */
 void checkpoint_now(sqlite3 *handle);

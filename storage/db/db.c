@@ -263,7 +263,7 @@ static void enter_wal_mode(struct db *db)
     note(db, code);
 }
 
-/* So that a disk which something else has filled still takes commits, such as the one saying so. */
+/* Reserves space, so that commits still work on a full disk, such as the one that reports it. */
 static void reserve_wal(const char *path)
 {
     char *wal = xasprintf("%s-wal", path);
@@ -295,7 +295,7 @@ int db_open(struct db **opened, const char *path, const struct db_schema *schema
     run_script(db, schema->durable ? "PRAGMA synchronous = FULL" : "PRAGMA synchronous = NORMAL");
     if (!db->failure)
         enter_wal_mode(db);
-    /* Its side files outlast it: on a full disk, they could not be made again. */
+    /* The -wal and -shm files are kept: on a full disk, they could not be made again. */
     sqlite3_file_control(db->handle, NULL, SQLITE_FCNTL_PERSIST_WAL, &(int){1});
     /* Deleted rows are overwritten, so that no salvage brings them back. */
     run_script(db, "PRAGMA foreign_keys = ON; PRAGMA secure_delete = ON;" WAL_SETTINGS);

@@ -8,7 +8,7 @@
 #include "common/error.h"
 
 #define SALVAGE_MOST_VALUES 16
-#define SALVAGE_LARGEST_ROW (1 << 20) /* larger ones are passed over */
+#define SALVAGE_LARGEST_ROW (1 << 20) /* larger ones are skipped */
 
 struct salvaged_value {
     int64_t integer;

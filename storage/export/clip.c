@@ -1,4 +1,4 @@
-/* Plans a clip: measures every part, and writes the head that the measures give. */
+/* Plans a clip: measures every part, and writes the MP4 header from the results. */
 #include "common/array.h"
 #include "common/log.h"
 #include "common/timestamp.h"
@@ -14,7 +14,7 @@ struct planner {
     struct clip *clip;
     struct track_format *formats[MOST_FORMATS];
     size_t format_count;
-    /* What the first planning finds out, and the second goes by. */
+    /* What the first pass finds out, and the second pass uses. */
     int64_t needed_delay;
     bool needs_sets_repeated, cannot_join_lead_in;
     crypto_generichash_state hash;

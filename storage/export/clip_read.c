@@ -1,4 +1,4 @@
-/* Finds any byte of a clip, making again the share of the part that it belongs to. */
+/* Reads any byte of a clip. The data of the part that holds it is built again when needed. */
 #include "storage/export/clip_private.h"
 
 #include <string.h>

@@ -106,7 +106,7 @@ static int encode(struct lead_in *lead_in, struct segment_list *list, size_t seg
                                           : status;
 }
 
-/* Then the keyframe that follows starts afresh, even if it is of the kind that need not. */
+/* Then the next keyframe resets the decoder, even if it is of a kind that need not. */
 static void end_sequence(struct lead_in *lead_in)
 {
     static const uint8_t h265_end_of_sequence[] = {0, 0, 0, 2, 36 << 1, 1};

@@ -28,7 +28,7 @@ static int read_exactly(struct verifier *verifier, void *buffer, size_t size, st
         return 0;
     if (ferror(verifier->file))
         return error_errno(err, "cannot read it");
-    return error_set(err, -EBADMSG, "it ends too soon: was the download cut short?");
+    return error_set(err, -EBADMSG, "it ends too soon: the download may be incomplete");
 }
 
 static int read_zeros(struct verifier *verifier, size_t size, struct error *err)

@@ -1,5 +1,5 @@
 /*
- * Who may come in: users with passwords, their login sessions, and tokens for programs. Only hashes
+ * Who has access: users with passwords, their login sessions, and tokens for programs. Only hashes
  * are stored. Bad input is -EINVAL, a name in use -EEXIST, an unknown one -ENOENT. Names are
  * compared without regard to ASCII case. The calls that change nothing never wait for a write.
  */
@@ -80,7 +80,7 @@ int user_check_password(struct state *state, const char *name, const char *passw
 /* A short prefix, then random text that cannot be guessed and is safe in a URL. */
 void credential_invent(const char *prefix, char secret[CREDENTIAL_SIZE]);
 
-/* secret is the token's text, which cannot be had again. */
+/* secret is the token's text, which cannot be read again. */
 int token_add(struct state *state, const char *name, const struct grant *grant,
               char secret[CREDENTIAL_SIZE], struct error *err);
 /* -EACCES if there is no such token. */

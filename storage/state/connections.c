@@ -1,4 +1,4 @@
-/* The two connections to state.db, and what stands in for them while the file cannot be used. */
+/* The two connections to state.db, and what replaces them while the file cannot be used. */
 #include "storage/state/private.h"
 
 #include <sodium.h>
@@ -66,7 +66,7 @@ static struct db *borrow(struct state_connection *connection)
     return connection->db;
 }
 
-/* Strangers who try to log in read the message, so it has no path in it. */
+/* Anyone who tries to log in sees the message, so it has no path in it. */
 static int give_back(struct state *state, struct state_connection *connection, int result,
                      struct error *err)
 {
@@ -120,7 +120,7 @@ void state_rollback(struct state *state)
     pthread_mutex_unlock(&state->writer.lock);
 }
 
-/* Reads all of a file that was damaged, and writes to one that passes. */
+/* Checks all of a file that was damaged, and then tries a write. */
 static int try_out(struct state *state, struct db *db, struct error *err)
 {
     if (state->failure == -EBADMSG &&

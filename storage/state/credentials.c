@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define TOKEN_PREFIX  "dvrd_" /* so that people and secret scanners know one when they see it */
+#define TOKEN_PREFIX  "dvrd_" /* so that people and secret scanners recognise a token */
 #define USE_PRECISION HOUR
 
 struct digest {

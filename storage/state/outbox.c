@@ -30,7 +30,7 @@ struct change {
         CHANGE_MARK,
         CHANGE_FORGET
     } kind;
-    struct message *message; /* its webhook says whose change this is */
+    struct message *message; /* its webhook is the one that changes */
     int64_t sequence;
 };
 
@@ -167,7 +167,7 @@ void outbox_close(struct outbox *outbox)
         return;
     queue_close(outbox->changes);
     if (!worker_join(&outbox->writer, real_now() + CLOSE_TIMEOUT)) {
-        log_error("%s is on a stalled disk, and is left open", outbox->path);
+        log_error("%s is left open, because its disk does not answer", outbox->path);
         return;
     }
     db_close(outbox->db);
@@ -182,7 +182,7 @@ static void submit(struct outbox *outbox, struct change change, const char *webh
     if (queue_push(outbox->changes, &change) == 0)
         return;
     log_once(&outbox->overflow, LOG_LEVEL_ERROR,
-             "%s is far behind, so waiting webhook messages would not survive a restart",
+             "writing to %s is too slow, so a restart would lose waiting webhook messages",
              outbox->path);
     free(change.message);
 }

@@ -63,7 +63,7 @@ int user_check_password(struct state *state, const char *name, const char *passw
         return result;
 
     if (!found)
-        run_argon2id(password, hash, NULL); /* so that the delay does not tell who exists */
+        run_argon2id(password, hash, NULL); /* so that the delay hides which users exist */
     else if (crypto_pwhash_str_verify(hash, password, strlen(password)) == 0)
         return 0;
     return error_set(err, -EACCES, "the name or the password is wrong");

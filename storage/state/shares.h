@@ -1,6 +1,6 @@
 /*
  * The signed links that accounts have made, so that they can be listed and withdrawn. No signature
- * is stored. They go with their account, and a day after they expire.
+ * is stored. They are deleted with their account, or a day after they expire.
  */
 #pragma once
 

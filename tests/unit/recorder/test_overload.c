@@ -1,4 +1,4 @@
-/* The real intakes and the real judge, with a processor that takes so many pictures a second. */
+/* Real frame queues and overload control, with a processor of a fixed speed. */
 #include "recorder/recorder_private.h"
 #include "tests/support/sim_clock.h"
 #include "tests/support/unit.h"
