@@ -37,7 +37,7 @@ static int write_config(struct config **config, const char *folder, struct error
     return status;
 }
 
-static int aim_cameras(const struct invocation *call, struct config *config, struct error *err)
+static int choose_pictures(const struct invocation *call, struct config *config, struct error *err)
 {
     if (call->operand_count > CAMERAS)
         return error_set(err, -EINVAL, "the card has %d cameras, so give at most that many videos",
@@ -128,7 +128,7 @@ int command_demo(const struct invocation *call, struct error *err)
     struct config *config = NULL;
     int status = write_config(&config, folder, err);
     if (status == 0)
-        status = aim_cameras(call, config, err);
+        status = choose_pictures(call, config, err);
     if (status == 0)
         status = serve(call, config, err);
     config_free(config);

@@ -7,7 +7,7 @@
 
 struct event_base;
 struct post;
-struct poster;
+struct http_client;
 
 struct post_reply {
     int status;          /* 0 if none came */
@@ -26,11 +26,11 @@ struct post_request {
     void (*done)(void *context, const struct post_reply *reply);
 };
 
-struct poster *poster_new(struct event_base *loop);
+struct http_client *http_client_new(struct event_base *loop);
 /* Cancel every post first. */
-void poster_free(struct poster *poster);
+void http_client_free(struct http_client *client);
 
 /* request is copied. done is never called before this returns. */
-struct post *post_start(struct poster *poster, const struct post_request *request);
+struct post *post_start(struct http_client *client, const struct post_request *request);
 /* done is not called. Takes NULL. */
 void post_cancel(struct post *post);

@@ -14,62 +14,62 @@
 #define MOST_SET_ASIDE 1000
 #define HTTP_GONE      410
 
-static void keep_done(struct endpoint *endpoint, struct message *message)
+static void keep_done(struct delivery_queue *queue, struct message *message)
 {
-    TAILQ_INSERT_TAIL(&endpoint->done, message, link);
-    if (++endpoint->done_count > OUTBOX_DONE_KEPT) {
-        struct message *oldest = TAILQ_FIRST(&endpoint->done);
-        TAILQ_REMOVE(&endpoint->done, oldest, link);
-        endpoint->done_count--;
+    TAILQ_INSERT_TAIL(&queue->done, message, link);
+    if (++queue->done_count > OUTBOX_DONE_KEPT) {
+        struct message *oldest = TAILQ_FIRST(&queue->done);
+        TAILQ_REMOVE(&queue->done, oldest, link);
+        queue->done_count--;
         free(oldest);
     }
 }
 
 /* Into the list that its state calls for. */
-static void hold(struct endpoint *endpoint, struct message *message)
+static void hold(struct delivery_queue *queue, struct message *message)
 {
     if (message->state == MESSAGE_PENDING) {
-        TAILQ_INSERT_TAIL(&endpoint->pending, message, link);
-        endpoint->pending_count++;
+        TAILQ_INSERT_TAIL(&queue->pending, message, link);
+        queue->pending_count++;
     } else if (message->state == MESSAGE_SET_ASIDE) {
-        TAILQ_INSERT_TAIL(&endpoint->set_aside, message, link);
-        endpoint->set_aside_count++;
+        TAILQ_INSERT_TAIL(&queue->set_aside, message, link);
+        queue->set_aside_count++;
     } else {
-        keep_done(endpoint, message);
+        keep_done(queue, message);
     }
 }
 
-static void change_state(struct endpoint *endpoint, struct message *message,
+static void change_state(struct delivery_queue *queue, struct message *message,
                          enum message_state state)
 {
     if (message->state == MESSAGE_PENDING) {
-        TAILQ_REMOVE(&endpoint->pending, message, link);
-        endpoint->pending_count--;
-        endpoint->refusals = 0;
+        TAILQ_REMOVE(&queue->pending, message, link);
+        queue->pending_count--;
+        queue->refusals = 0;
     } else {
-        TAILQ_REMOVE(&endpoint->set_aside, message, link);
-        endpoint->set_aside_count--;
+        TAILQ_REMOVE(&queue->set_aside, message, link);
+        queue->set_aside_count--;
     }
-    endpoint->dropped += state == MESSAGE_DROPPED;
+    queue->dropped += state == MESSAGE_DROPPED;
     message->state = state;
-    outbox_save(endpoint->services->outbox, message);
-    hold(endpoint, message);
+    outbox_save(queue->services->outbox, message);
+    hold(queue, message);
 }
 
-static void try_after(struct endpoint *endpoint, int64_t delay)
+static void try_after(struct delivery_queue *queue, int64_t delay)
 {
-    event_add(endpoint->timer, &(struct timeval){delay / SECOND, delay % SECOND});
+    event_add(queue->timer, &(struct timeval){delay / SECOND, delay % SECOND});
 }
 
-static void note_success(struct endpoint *endpoint, struct message *message)
+static void note_success(struct delivery_queue *queue, struct message *message)
 {
-    if (endpoint->problem[0])
-        log_info("webhook %s works again", endpoint->config.id);
-    endpoint->delivered++;
-    endpoint->delay = 0;
-    endpoint->problem[0] = message->problem[0] = '\0';
-    endpoint->trouble = (struct log_repeat){0};
-    change_state(endpoint, message, MESSAGE_DELIVERED);
+    if (queue->problem[0])
+        log_info("webhook %s works again", queue->config.id);
+    queue->delivered++;
+    queue->delay = 0;
+    queue->problem[0] = message->problem[0] = '\0';
+    queue->trouble = (struct log_repeat){0};
+    change_state(queue, message, MESSAGE_DELIVERED);
 }
 
 /* These blame the message, so the next one may well be accepted. */
@@ -78,17 +78,17 @@ static bool is_refusal(int status)
     return status == 400 || status == 413 || status == 422;
 }
 
-static void set_aside(struct endpoint *endpoint, struct message *message)
+static void set_aside(struct delivery_queue *queue, struct message *message)
 {
     log_error("webhook %s: %s %d times to the %s message %s, which is now set aside",
-              endpoint->config.id, message->problem, MOST_REFUSALS, message->type, message->id);
-    change_state(endpoint, message, MESSAGE_SET_ASIDE);
-    if (endpoint->set_aside_count > MOST_SET_ASIDE)
-        change_state(endpoint, TAILQ_FIRST(&endpoint->set_aside), MESSAGE_DROPPED);
-    endpoint->delay = 0;
+              queue->config.id, message->problem, MOST_REFUSALS, message->type, message->id);
+    change_state(queue, message, MESSAGE_SET_ASIDE);
+    if (queue->set_aside_count > MOST_SET_ASIDE)
+        change_state(queue, TAILQ_FIRST(&queue->set_aside), MESSAGE_DROPPED);
+    queue->delay = 0;
 }
 
-static void note_failure(struct endpoint *endpoint, struct message *message,
+static void note_failure(struct delivery_queue *queue, struct message *message,
                          const struct post_reply *reply)
 {
     int status = reply->status;
@@ -97,49 +97,49 @@ static void note_failure(struct endpoint *endpoint, struct message *message,
                  status / 100 == 3 ? ", and redirects are not followed" : "");
     else
         TEXT_COPY(message->problem, reply->problem);
-    TEXT_COPY(endpoint->problem, message->problem);
-    endpoint->failures++;
-    endpoint->delay = backoff_next(endpoint->delay, FIRST_RETRY, LONGEST_RETRY);
-    endpoint->refusals = is_refusal(status) ? endpoint->refusals + 1 : 0;
-    endpoint->disabled = status == HTTP_GONE;
-    outbox_save(endpoint->services->outbox, message);
+    TEXT_COPY(queue->problem, message->problem);
+    queue->failures++;
+    queue->delay = backoff_next(queue->delay, FIRST_RETRY, LONGEST_RETRY);
+    queue->refusals = is_refusal(status) ? queue->refusals + 1 : 0;
+    queue->disabled = status == HTTP_GONE;
+    outbox_save(queue->services->outbox, message);
 
-    if (endpoint->disabled)
+    if (queue->disabled)
         log_error("webhook %s is disabled: the receiver answered 410, so its address is gone. "
                   "Messages wait until you correct url and reload",
-                  endpoint->config.id);
-    else if (endpoint->refusals == MOST_REFUSALS)
-        set_aside(endpoint, message);
+                  queue->config.id);
+    else if (queue->refusals == MOST_REFUSALS)
+        set_aside(queue, message);
     else
-        log_once(&endpoint->trouble, LOG_LEVEL_WARNING, "webhook %s: %s; trying on%s",
-                 endpoint->config.id, message->problem,
+        log_once(&queue->trouble, LOG_LEVEL_WARNING, "webhook %s: %s; trying on%s",
+                 queue->config.id, message->problem,
                  reply->retry_after ? " after the wait that it asks for" : "");
 }
 
 static void on_done(void *context, const struct post_reply *reply)
 {
-    struct endpoint *endpoint = context;
-    struct message *message = TAILQ_FIRST(&endpoint->pending);
-    endpoint->post = NULL;
+    struct delivery_queue *queue = context;
+    struct message *message = TAILQ_FIRST(&queue->pending);
+    queue->post = NULL;
     message->status = reply->status;
     if (reply->status / 100 == 2) {
-        note_success(endpoint, message);
-        try_after(endpoint, 0);
+        note_success(queue, message);
+        try_after(queue, 0);
     } else {
-        note_failure(endpoint, message, reply);
-        try_after(endpoint, MAX(endpoint->delay, reply->retry_after));
+        note_failure(queue, message, reply);
+        try_after(queue, MAX(queue->delay, reply->retry_after));
     }
 }
 
 static void on_timer(evutil_socket_t fd UNUSED, short what UNUSED, void *context)
 {
-    struct endpoint *endpoint = context;
-    const struct webhook_config *config = &endpoint->config;
-    struct message *message = TAILQ_FIRST(&endpoint->pending);
-    if (!message || endpoint->post || endpoint->disabled)
+    struct delivery_queue *queue = context;
+    const struct webhook_config *config = &queue->config;
+    struct message *message = TAILQ_FIRST(&queue->pending);
+    if (!message || queue->post || queue->disabled)
         return;
     message->attempts++;
-    message->attempted = wallclock_now(endpoint->services->wall);
+    message->attempted = wallclock_now(queue->services->wall);
 
     int64_t seconds = message->attempted / SECOND;
     char id[64], timestamp[64], signature[96];
@@ -157,99 +157,99 @@ static void on_timer(evutil_socket_t fd UNUSED, short what UNUSED, void *context
         headers[count++] = config->headers[i];
 
     struct post_request request = {
-        config->url, headers, message->body, config->ca_file, config->timeout, endpoint, on_done,
+        config->url, headers, message->body, config->ca_file, config->timeout, queue, on_done,
     };
-    endpoint->post = post_start(endpoint->services->poster, &request);
+    queue->post = post_start(queue->services->client, &request);
 }
 
-struct endpoint *endpoint_new(const struct endpoint_services *services, const char *id)
+struct delivery_queue *delivery_queue_new(const struct delivery_services *services, const char *id)
 {
-    struct endpoint *endpoint = xcalloc(1, sizeof(*endpoint));
-    endpoint->services = services;
-    TEXT_COPY(endpoint->config.id, id);
-    TAILQ_INIT(&endpoint->pending);
-    TAILQ_INIT(&endpoint->set_aside);
-    TAILQ_INIT(&endpoint->done);
-    endpoint->timer = must(evtimer_new(services->loop, on_timer, endpoint));
-    return endpoint;
+    struct delivery_queue *queue = xcalloc(1, sizeof(*queue));
+    queue->services = services;
+    TEXT_COPY(queue->config.id, id);
+    TAILQ_INIT(&queue->pending);
+    TAILQ_INIT(&queue->set_aside);
+    TAILQ_INIT(&queue->done);
+    queue->timer = must(evtimer_new(services->loop, on_timer, queue));
+    return queue;
 }
 
-void endpoint_free(struct endpoint *endpoint)
+void delivery_queue_free(struct delivery_queue *queue)
 {
-    post_cancel(endpoint->post);
-    event_free(endpoint->timer);
-    TAILQ_CONCAT(&endpoint->done, &endpoint->set_aside, link);
-    TAILQ_CONCAT(&endpoint->done, &endpoint->pending, link);
-    for (struct message *next, *message = TAILQ_FIRST(&endpoint->done); message; message = next) {
+    post_cancel(queue->post);
+    event_free(queue->timer);
+    TAILQ_CONCAT(&queue->done, &queue->set_aside, link);
+    TAILQ_CONCAT(&queue->done, &queue->pending, link);
+    for (struct message *next, *message = TAILQ_FIRST(&queue->done); message; message = next) {
         next = TAILQ_NEXT(message, link);
         free(message);
     }
-    free(endpoint);
+    free(queue);
 }
 
-void endpoint_restore(struct endpoint *endpoint, struct message *message)
+void delivery_queue_restore(struct delivery_queue *queue, struct message *message)
 {
-    endpoint->last_number = message->number;
+    queue->last_number = message->number;
     if (message->state == MESSAGE_PENDING && message->problem[0])
-        TEXT_COPY(endpoint->problem, message->problem);
-    hold(endpoint, message);
+        TEXT_COPY(queue->problem, message->problem);
+    hold(queue, message);
 }
 
-void endpoint_hurry(struct endpoint *endpoint)
+void delivery_queue_hurry(struct delivery_queue *queue)
 {
-    endpoint->disabled = false;
-    endpoint->delay = 0;
-    try_after(endpoint, 0);
+    queue->disabled = false;
+    queue->delay = 0;
+    try_after(queue, 0);
 }
 
-static void cancel_post(struct endpoint *endpoint)
+static void cancel_post(struct delivery_queue *queue)
 {
-    post_cancel(endpoint->post);
-    endpoint->post = NULL;
+    post_cancel(queue->post);
+    queue->post = NULL;
 }
 
-int endpoint_resend(struct endpoint *endpoint)
+int delivery_queue_resend(struct delivery_queue *queue)
 {
-    int count = endpoint->set_aside_count;
+    int count = queue->set_aside_count;
     if (count > 0)
-        cancel_post(endpoint);
+        cancel_post(queue);
     /* They are older than all that is waiting. */
     struct message_list waiting = TAILQ_HEAD_INITIALIZER(waiting);
-    TAILQ_CONCAT(&waiting, &endpoint->pending, link);
-    while (endpoint->set_aside_count > 0)
-        change_state(endpoint, TAILQ_FIRST(&endpoint->set_aside), MESSAGE_PENDING);
-    TAILQ_CONCAT(&endpoint->pending, &waiting, link);
-    endpoint->refusals = 0;
-    endpoint_hurry(endpoint);
+    TAILQ_CONCAT(&waiting, &queue->pending, link);
+    while (queue->set_aside_count > 0)
+        change_state(queue, TAILQ_FIRST(&queue->set_aside), MESSAGE_PENDING);
+    TAILQ_CONCAT(&queue->pending, &waiting, link);
+    queue->refusals = 0;
+    delivery_queue_hurry(queue);
     return count;
 }
 
-void endpoint_configure(struct endpoint *endpoint, const struct webhook_config *config)
+void delivery_queue_configure(struct delivery_queue *queue, const struct webhook_config *config)
 {
-    endpoint->config = *config;
-    endpoint_hurry(endpoint);
+    queue->config = *config;
+    delivery_queue_hurry(queue);
 }
 
-static void make_room(struct endpoint *endpoint)
+static void make_room(struct delivery_queue *queue)
 {
-    if (endpoint->pending_count < endpoint->config.max_backlog)
+    if (queue->pending_count < queue->config.max_backlog)
         return;
-    if (endpoint->dropped == 0)
-        log_error("webhook %s has %d messages waiting, so the oldest are dropped",
-                  endpoint->config.id, endpoint->pending_count);
-    cancel_post(endpoint);
-    while (endpoint->pending_count >= endpoint->config.max_backlog)
-        change_state(endpoint, TAILQ_FIRST(&endpoint->pending), MESSAGE_DROPPED);
+    if (queue->dropped == 0)
+        log_error("webhook %s has %d messages waiting, so the oldest are dropped", queue->config.id,
+                  queue->pending_count);
+    cancel_post(queue);
+    while (queue->pending_count >= queue->config.max_backlog)
+        change_state(queue, TAILQ_FIRST(&queue->pending), MESSAGE_DROPPED);
 }
 
-void endpoint_send(struct endpoint *endpoint, struct message *message)
+void delivery_queue_send(struct delivery_queue *queue, struct message *message)
 {
-    make_room(endpoint);
-    TEXT_COPY(message->webhook, endpoint->config.id);
-    message->number = endpoint->last_number + 1;
-    message->created = wallclock_now(endpoint->services->wall);
-    endpoint_restore(endpoint, message);
-    outbox_save(endpoint->services->outbox, message);
-    if (!endpoint->post && !evtimer_pending(endpoint->timer, NULL))
-        try_after(endpoint, endpoint->delay);
+    make_room(queue);
+    TEXT_COPY(message->webhook, queue->config.id);
+    message->number = queue->last_number + 1;
+    message->created = wallclock_now(queue->services->wall);
+    delivery_queue_restore(queue, message);
+    outbox_save(queue->services->outbox, message);
+    if (!queue->post && !evtimer_pending(queue->timer, NULL))
+        try_after(queue, queue->delay);
 }

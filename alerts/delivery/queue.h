@@ -7,16 +7,16 @@
 #include "common/wallclock.h"
 #include "storage/state/outbox.h"
 
-struct endpoint_services {
+struct delivery_services {
     struct event_base *loop;
     const struct wallclock *wall;
-    struct poster *poster;
+    struct http_client *client;
     struct outbox *outbox;
 };
 
 /* Others may read it, and change only sequence. Main thread only. */
-struct endpoint {
-    const struct endpoint_services *services;
+struct delivery_queue {
+    const struct delivery_services *services;
     struct webhook_config config;
     int64_t sequence; /* of the last event considered */
 
@@ -36,20 +36,20 @@ struct endpoint {
 };
 
 /* It sends nothing until it is configured. */
-struct endpoint *endpoint_new(const struct endpoint_services *services, const char *id);
-void endpoint_free(struct endpoint *endpoint);
+struct delivery_queue *delivery_queue_new(const struct delivery_services *services, const char *id);
+void delivery_queue_free(struct delivery_queue *queue);
 
 /* Takes a message that was stored before. */
-void endpoint_restore(struct endpoint *endpoint, struct message *message);
+void delivery_queue_restore(struct delivery_queue *queue, struct message *message);
 
-/* config is copied. Also does as endpoint_hurry(). */
-void endpoint_configure(struct endpoint *endpoint, const struct webhook_config *config);
+/* config is copied. Also does as delivery_queue_hurry(). */
+void delivery_queue_configure(struct delivery_queue *queue, const struct webhook_config *config);
 
 /* Takes a new message, with its id and type set. */
-void endpoint_send(struct endpoint *endpoint, struct message *message);
+void delivery_queue_send(struct delivery_queue *queue, struct message *message);
 
-/* Cuts the wait before the next try short, and enables a disabled endpoint. */
-void endpoint_hurry(struct endpoint *endpoint);
+/* Cuts the wait before the next try short, and enables a disabled queue. */
+void delivery_queue_hurry(struct delivery_queue *queue);
 
 /* Puts what was set aside back at the front of the queue, and hurries. Returns how many. */
-int endpoint_resend(struct endpoint *endpoint);
+int delivery_queue_resend(struct delivery_queue *queue);

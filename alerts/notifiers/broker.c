@@ -204,7 +204,7 @@ static int exchange_packets(struct mosquitto *client)
 }
 
 /* One connection, from start to end. Returns whether the broker accepted it. */
-static bool converse(struct broker *broker)
+static bool run_connection(struct broker *broker)
 {
     broker->client = must(mosquitto_new(broker->setup.client_id, true, broker));
     broker->problem.message[0] = '\0';
@@ -232,7 +232,7 @@ static void *stay_connected(void *argument)
     struct broker *broker = argument;
     retained_open(&broker->retained, broker->setup.state_dir);
     for (int64_t delay = 0; !broker->closing;) {
-        delay = backoff_next(converse(broker) ? 0 : delay, FIRST_RETRY, LONGEST_RETRY);
+        delay = backoff_next(run_connection(broker) ? 0 : delay, FIRST_RETRY, LONGEST_RETRY);
         discard_outgoing(broker);
         for (int64_t slept = 0; slept < delay && !broker->closing; slept += TURN_MS * MILLISECOND)
             clock_sleep(&system_clock, TURN_MS * MILLISECOND);

@@ -17,14 +17,14 @@
 #define SNAPSHOTS_PER_TICK 4
 
 /* What the broker has been told of a channel. */
-struct shadow {
+struct published_channel {
     struct mqtt *mqtt;
     char id[ID_SIZE];
     char name[CHANNEL_NAME_SIZE]; /* empty until it is announced */
     bool states[ENTITY_SNAPSHOT];
     bool snapshot_asked;
     int64_t snapshot_due;
-    LIST_ENTRY(shadow) link;
+    LIST_ENTRY(published_channel) link;
 };
 
 struct mqtt {
@@ -37,22 +37,22 @@ struct mqtt {
     struct broker *broker;              /* NULL without [mqtt] */
     bool topics_listed;                 /* the broker knows which are in use */
     struct mqtt_health health;
-    LIST_HEAD(, shadow) shadows;
+    LIST_HEAD(, published_channel) channels;
 };
 
-static struct shadow *shadow_of(struct mqtt *mqtt, struct channel *channel)
+static struct published_channel *published_for(struct mqtt *mqtt, struct channel *channel)
 {
-    struct shadow *shadow;
-    LIST_FOREACH (shadow, &mqtt->shadows, link) {
-        if (strcmp(shadow->id, channel_id(channel)) == 0)
-            return shadow;
+    struct published_channel *published;
+    LIST_FOREACH (published, &mqtt->channels, link) {
+        if (strcmp(published->id, channel_id(channel)) == 0)
+            return published;
     }
-    shadow = xcalloc(1, sizeof(*shadow));
-    shadow->mqtt = mqtt;
-    TEXT_COPY(shadow->id, channel_id(channel));
-    LIST_INSERT_HEAD(&mqtt->shadows, shadow, link);
+    published = xcalloc(1, sizeof(*published));
+    published->mqtt = mqtt;
+    TEXT_COPY(published->id, channel_id(channel));
+    LIST_INSERT_HEAD(&mqtt->channels, published, link);
     mqtt->topics_listed = false;
-    return shadow;
+    return published;
 }
 
 static bool is_connected(const struct mqtt *mqtt)
@@ -74,66 +74,68 @@ static void list_topics(struct mqtt *mqtt)
     broker_keep_only(mqtt->broker, topics);
 }
 
-/* Publishes what differs from the shadow. */
-static struct shadow *update(struct mqtt *mqtt, struct channel *channel)
+/* Publishes what differs from the published. */
+static struct published_channel *update(struct mqtt *mqtt, struct channel *channel)
 {
-    struct shadow *shadow = shadow_of(mqtt, channel);
+    struct published_channel *published = published_for(mqtt, channel);
     struct channel_status status;
     channel_read_status(channel, &status);
-    bool fresh = strcmp(shadow->name, status.name) != 0;
-    TEXT_COPY(shadow->name, status.name);
+    bool fresh = strcmp(published->name, status.name) != 0;
+    TEXT_COPY(published->name, status.name);
     if (fresh)
-        entities_announce(&mqtt->config, shadow->id, shadow->name, mqtt->broker);
+        entities_announce(&mqtt->config, published->id, published->name, mqtt->broker);
 
     const bool states[ENTITY_SNAPSHOT] = {
         [ENTITY_MOTION] = status.detecting[DETECTION_MOTION],
         [ENTITY_SIGNAL] = status.signal,
         [ENTITY_TAMPER] = status.detecting[DETECTION_TAMPER],
         [ENTITY_SOUND] = status.detecting[DETECTION_AUDIO],
-        [ENTITY_DEVICE_PROBLEM] = mqtt_health_has_fault(&mqtt->health, "device_fault", shadow->id),
+        [ENTITY_DEVICE_PROBLEM] =
+            mqtt_health_has_fault(&mqtt->health, "device_fault", published->id),
         [ENTITY_RECORDING] = strcmp(status.mode, "off") != 0,
     };
     for (int i = 0; i < ENTITY_SNAPSHOT; i++) {
-        if (!fresh && states[i] == shadow->states[i])
+        if (!fresh && states[i] == published->states[i])
             continue;
         broker_publish(mqtt->broker,
-                       topic_of(&mqtt->config, shadow->id, channel_entities[i].topic).text,
+                       topic_of(&mqtt->config, published->id, channel_entities[i].topic).text,
                        states[i] ? "ON" : "OFF");
-        shadow->states[i] = states[i];
+        published->states[i] = states[i];
         if (states[i])
-            shadow->snapshot_due = 0;
+            published->snapshot_due = 0;
     }
-    return shadow;
+    return published;
 }
 
 static void on_snapshot(void *context, AVFrame *picture)
 {
-    struct shadow *shadow = context;
-    struct mqtt *mqtt = shadow->mqtt;
-    shadow->snapshot_asked = false;
+    struct published_channel *published = context;
+    struct mqtt *mqtt = published->mqtt;
+    published->snapshot_asked = false;
     if (!picture || !is_connected(mqtt)) {
         av_frame_free(&picture);
         return;
     }
     int64_t interval = mqtt->config.snapshot_interval;
-    shadow->snapshot_due = interval ? clock_now(&system_clock) + interval : INT64_MAX;
-    broker_publish_picture(mqtt->broker, topic_of(&mqtt->config, shadow->id, "snapshot").text,
+    published->snapshot_due = interval ? clock_now(&system_clock) + interval : INT64_MAX;
+    broker_publish_picture(mqtt->broker, topic_of(&mqtt->config, published->id, "snapshot").text,
                            picture);
 }
 
-/* Keeps a shadow for each channel, and no other. */
+/* Keeps a published for each channel, and no other. */
 static void follow_channels(struct mqtt *mqtt)
 {
     struct channel *channel;
     for (size_t i = 0; (channel = recorder_channel_at(mqtt->recorder, i)); i++)
-        shadow_of(mqtt, channel);
-    for (struct shadow *next, *shadow = LIST_FIRST(&mqtt->shadows); shadow; shadow = next) {
-        next = LIST_NEXT(shadow, link);
-        if (recorder_find_channel(mqtt->recorder, shadow->id))
+        published_for(mqtt, channel);
+    for (struct published_channel *next, *published = LIST_FIRST(&mqtt->channels); published;
+         published = next) {
+        next = LIST_NEXT(published, link);
+        if (recorder_find_channel(mqtt->recorder, published->id))
             continue;
         mqtt->topics_listed = false;
-        LIST_REMOVE(shadow, link);
-        free(shadow);
+        LIST_REMOVE(published, link);
+        free(published);
     }
 }
 
@@ -149,11 +151,11 @@ static void on_tick(evutil_socket_t fd UNUSED, short what UNUSED, void *context)
     mqtt_health_update(&mqtt->health, mqtt->recorder, &mqtt->config, mqtt->broker);
     struct channel *channel;
     for (size_t i = 0, asked = 0; (channel = recorder_channel_at(mqtt->recorder, i)); i++) {
-        struct shadow *shadow = update(mqtt, channel);
-        if (shadow->states[ENTITY_SIGNAL] && !shadow->snapshot_asked &&
-            clock_now(&system_clock) >= shadow->snapshot_due && asked++ < SNAPSHOTS_PER_TICK) {
-            shadow->snapshot_asked = true;
-            channel_request_snapshot(channel, on_snapshot, shadow);
+        struct published_channel *published = update(mqtt, channel);
+        if (published->states[ENTITY_SIGNAL] && !published->snapshot_asked &&
+            clock_now(&system_clock) >= published->snapshot_due && asked++ < SNAPSHOTS_PER_TICK) {
+            published->snapshot_asked = true;
+            channel_request_snapshot(channel, on_snapshot, published);
         }
     }
 }
@@ -162,16 +164,16 @@ static void on_event(void *context, const struct event_record *event)
 {
     struct mqtt *mqtt = context;
     struct channel *channel = recorder_find_channel(mqtt->recorder, event->channel);
-    if (channel && is_connected(mqtt) && shadow_of(mqtt, channel)->name[0])
+    if (channel && is_connected(mqtt) && published_for(mqtt, channel)->name[0])
         update(mqtt, channel);
 }
 
 static void on_refresh(void *context)
 {
     struct mqtt *mqtt = context;
-    struct shadow *shadow;
-    LIST_FOREACH (shadow, &mqtt->shadows, link) {
-        shadow->name[0] = '\0';
+    struct published_channel *published;
+    LIST_FOREACH (published, &mqtt->channels, link) {
+        published->name[0] = '\0';
     }
     mqtt->topics_listed = false;
     mqtt_health_reset(&mqtt->health);
@@ -257,9 +259,10 @@ void mqtt_free(struct mqtt *mqtt)
     if (!mqtt)
         return;
     mqtt_configure(mqtt, &(struct mqtt_config){0});
-    for (struct shadow *next, *shadow = LIST_FIRST(&mqtt->shadows); shadow; shadow = next) {
-        next = LIST_NEXT(shadow, link);
-        free(shadow);
+    for (struct published_channel *next, *published = LIST_FIRST(&mqtt->channels); published;
+         published = next) {
+        next = LIST_NEXT(published, link);
+        free(published);
     }
     mqtt_health_reset(&mqtt->health);
     event_free(mqtt->timer);

@@ -27,14 +27,14 @@ void retained_close(struct retained *retained)
 static void save(struct retained *retained)
 {
     char *text = must(json_dumps(retained->known, JSON_INDENT(1)));
-    char *draft = xasprintf("%s.new", retained->path);
-    retained->unsaved =
-        file_save(AT_FDCWD, draft, text, strlen(text)) < 0 || rename(draft, retained->path) < 0;
+    char *temporary = xasprintf("%s.new", retained->path);
+    retained->unsaved = file_save(AT_FDCWD, temporary, text, strlen(text)) < 0 ||
+                        rename(temporary, retained->path) < 0;
     if (retained->unsaved)
         log_once(&retained->trouble, LOG_LEVEL_WARNING,
                  "cannot write %s, so Home Assistant may keep a camera that you remove: %s",
                  retained->path, strerror(errno));
-    free(draft);
+    free(temporary);
     free(text);
 }
 

@@ -14,25 +14,25 @@
 #define MESSAGE_ID_BYTES        16
 
 struct webhooks {
-    struct endpoint_services services;
+    struct delivery_services services;
     struct recorder *recorder;
     struct recorder_listener listener;
     const struct api *api; /* NULL until it is configured */
     uint8_t id_key[crypto_generichash_KEYBYTES];
-    struct endpoint *endpoints[WEBHOOKS_MAX];
+    struct delivery_queue *queues[WEBHOOKS_MAX];
     size_t count;
 };
 
-struct endpoint *webhooks_at(const struct webhooks *webhooks, size_t index)
+struct delivery_queue *webhooks_at(const struct webhooks *webhooks, size_t index)
 {
-    return index < webhooks->count ? webhooks->endpoints[index] : NULL;
+    return index < webhooks->count ? webhooks->queues[index] : NULL;
 }
 
-struct endpoint *webhooks_find(const struct webhooks *webhooks, const char *id)
+struct delivery_queue *webhooks_find(const struct webhooks *webhooks, const char *id)
 {
     for (size_t i = 0; i < webhooks->count; i++)
-        if (strcmp(webhooks->endpoints[i]->config.id, id) == 0)
-            return webhooks->endpoints[i];
+        if (strcmp(webhooks->queues[i]->config.id, id) == 0)
+            return webhooks->queues[i];
     return NULL;
 }
 
@@ -80,26 +80,26 @@ static void on_event(void *context, const struct event_record *event)
 {
     struct webhooks *webhooks = context;
     for (size_t i = 0; webhooks->api && i < webhooks->count; i++) {
-        struct endpoint *endpoint = webhooks->endpoints[i];
-        if (event_message_sequence(event) <= endpoint->sequence)
+        struct delivery_queue *queue = webhooks->queues[i];
+        if (event_message_sequence(event) <= queue->sequence)
             continue;
-        if (wants(&endpoint->config, event))
-            endpoint_send(endpoint, describe(webhooks, event));
-        endpoint->sequence = event_message_sequence(event);
-        outbox_mark(webhooks->services.outbox, endpoint->config.id, endpoint->sequence);
+        if (wants(&queue->config, event))
+            delivery_queue_send(queue, describe(webhooks, event));
+        queue->sequence = event_message_sequence(event);
+        outbox_mark(webhooks->services.outbox, queue->config.id, queue->sequence);
     }
 }
 
-const struct message *webhooks_test(struct endpoint *endpoint)
+const struct message *webhooks_test(struct delivery_queue *queue)
 {
     uint8_t id[MESSAGE_ID_BYTES];
     randombytes_buf(id, sizeof(id));
     struct message *message =
         compose(id, json_pack("{s:s, s:o, s:{s:s}}", "type", "webhook.test", "timestamp",
-                              json_time(wallclock_now(endpoint->services->wall)), "data", "webhook",
-                              endpoint->config.id));
-    endpoint_send(endpoint, message);
-    endpoint_hurry(endpoint);
+                              json_time(wallclock_now(queue->services->wall)), "data", "webhook",
+                              queue->config.id));
+    delivery_queue_send(queue, message);
+    delivery_queue_hurry(queue);
     return message;
 }
 
@@ -108,7 +108,7 @@ static void catch_up(struct webhooks *webhooks)
 {
     int64_t after = INT64_MAX;
     for (size_t i = 0; i < webhooks->count; i++)
-        after = MIN(after, webhooks->endpoints[i]->sequence);
+        after = MIN(after, webhooks->queues[i]->sequence);
     for (size_t count = webhooks->count; count > 0;) {
         struct event_list missed;
         struct error err;
@@ -137,19 +137,19 @@ static bool is_configured(const struct notify_config *config, const char *id)
 void webhooks_configure(struct webhooks *webhooks, const struct notify_config *config,
                         const struct api *api)
 {
-    struct endpoint *wanted[WEBHOOKS_MAX];
+    struct delivery_queue *wanted[WEBHOOKS_MAX];
     for (size_t i = 0; i < config->webhook_count; i++) {
         const char *id = config->webhooks[i].id;
         wanted[i] = webhooks_find(webhooks, id);
         if (!wanted[i]) {
-            wanted[i] = endpoint_new(&webhooks->services, id);
+            wanted[i] = delivery_queue_new(&webhooks->services, id);
             wanted[i]->sequence = events_draw_sequence(recorder_storage(webhooks->recorder));
             outbox_mark(webhooks->services.outbox, id, wanted[i]->sequence);
         }
-        endpoint_configure(wanted[i], &config->webhooks[i]);
+        delivery_queue_configure(wanted[i], &config->webhooks[i]);
     }
     for (size_t i = 0; i < webhooks->count; i++) {
-        struct endpoint *old = webhooks->endpoints[i];
+        struct delivery_queue *old = webhooks->queues[i];
         if (is_configured(config, old->config.id))
             continue;
         int unsent = old->pending_count + old->set_aside_count;
@@ -157,9 +157,9 @@ void webhooks_configure(struct webhooks *webhooks, const struct notify_config *c
             log_warning("webhook %s has left the config, and with it %d waiting messages",
                         old->config.id, unsent);
         outbox_forget(webhooks->services.outbox, old->config.id);
-        endpoint_free(old);
+        delivery_queue_free(old);
     }
-    memcpy(webhooks->endpoints, wanted, config->webhook_count * sizeof(struct endpoint *));
+    memcpy(webhooks->queues, wanted, config->webhook_count * sizeof(struct delivery_queue *));
     webhooks->count = config->webhook_count;
 
     bool first = !webhooks->api;
@@ -173,16 +173,16 @@ static void restore_webhook(void *context, const char *id, int64_t sequence)
     struct webhooks *webhooks = context;
     if (webhooks->count == WEBHOOKS_MAX)
         return;
-    struct endpoint *endpoint = endpoint_new(&webhooks->services, id);
-    endpoint->sequence = sequence;
-    webhooks->endpoints[webhooks->count++] = endpoint;
+    struct delivery_queue *queue = delivery_queue_new(&webhooks->services, id);
+    queue->sequence = sequence;
+    webhooks->queues[webhooks->count++] = queue;
 }
 
 static void restore_message(void *context, struct message *message)
 {
-    struct endpoint *endpoint = webhooks_find(context, message->webhook);
-    if (endpoint)
-        endpoint_restore(endpoint, message);
+    struct delivery_queue *queue = webhooks_find(context, message->webhook);
+    if (queue)
+        delivery_queue_restore(queue, message);
     else
         free(message);
 }
@@ -193,7 +193,7 @@ int webhooks_open(struct webhooks **opened, struct event_base *loop, struct reco
     struct webhooks *webhooks = xcalloc(1, sizeof(*webhooks));
     webhooks->recorder = recorder;
     webhooks->services =
-        (struct endpoint_services){loop, recorder_wallclock(recorder), poster_new(loop), NULL};
+        (struct delivery_services){loop, recorder_wallclock(recorder), http_client_new(loop), NULL};
     webhooks->listener = (struct recorder_listener){.context = webhooks, .event = on_event};
     recorder_listen(recorder, &webhooks->listener);
     if (state_secret(recorder_state(recorder), "webhook_ids", webhooks->id_key,
@@ -215,8 +215,8 @@ void webhooks_close(struct webhooks *webhooks)
         return;
     recorder_unlisten(&webhooks->listener);
     for (size_t i = 0; i < webhooks->count; i++)
-        endpoint_free(webhooks->endpoints[i]);
+        delivery_queue_free(webhooks->queues[i]);
     outbox_close(webhooks->services.outbox);
-    poster_free(webhooks->services.poster);
+    http_client_free(webhooks->services.client);
     free(webhooks);
 }

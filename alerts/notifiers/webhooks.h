@@ -21,8 +21,8 @@ void webhooks_configure(struct webhooks *webhooks, const struct notify_config *c
                         const struct api *api);
 
 /* In the config file's order. NULL past the end, or for an unknown id. */
-struct endpoint *webhooks_at(const struct webhooks *webhooks, size_t index);
-struct endpoint *webhooks_find(const struct webhooks *webhooks, const char *id);
+struct delivery_queue *webhooks_at(const struct webhooks *webhooks, size_t index);
+struct delivery_queue *webhooks_find(const struct webhooks *webhooks, const char *id);
 
 /* Queues a message of type "webhook.test". It is lent until control returns to the loop. */
-const struct message *webhooks_test(struct endpoint *endpoint);
+const struct message *webhooks_test(struct delivery_queue *queue);

@@ -164,17 +164,17 @@ static void write_webhooks(struct evbuffer *out, const struct webhooks *webhooks
 {
     struct subject subjects[WEBHOOKS_MAX];
     size_t count = 0;
-    for (const struct endpoint *endpoint; (endpoint = webhooks_at(webhooks, count)); count++)
+    for (const struct delivery_queue *queue; (queue = webhooks_at(webhooks, count)); count++)
         subjects[count] = (struct subject){
-            endpoint->config.id,
+            queue->config.id,
             {
-                {"webhook_backlog", "Messages waiting to be accepted.", endpoint->pending_count},
-                {"webhook_delivered_total", "Messages accepted.", endpoint->delivered},
-                {"webhook_failures_total", "Tries that failed.", endpoint->failures},
-                {"webhook_dropped_total", "Messages dropped to make room.", endpoint->dropped},
+                {"webhook_backlog", "Messages waiting to be accepted.", queue->pending_count},
+                {"webhook_delivered_total", "Messages accepted.", queue->delivered},
+                {"webhook_failures_total", "Tries that failed.", queue->failures},
+                {"webhook_dropped_total", "Messages dropped to make room.", queue->dropped},
                 {"webhook_set_aside", "Messages that the receiver refuses.",
-                 endpoint->set_aside_count},
-                {"webhook_disabled", "Whether the receiver has answered 410.", endpoint->disabled},
+                 queue->set_aside_count},
+                {"webhook_disabled", "Whether the receiver has answered 410.", queue->disabled},
             },
         };
     write_subjects(out, "webhook", subjects, count);

@@ -22,9 +22,9 @@ static json_t *host_json(const char *text)
     return json;
 }
 
-static json_t *webhook_json(const struct endpoint *endpoint)
+static json_t *webhook_json(const struct delivery_queue *queue)
 {
-    const struct webhook_config *config = &endpoint->config;
+    const struct webhook_config *config = &queue->config;
     json_t *types = json_array(), *channels = config->channels[0] ? json_array() : json_null();
     for (int type = 0; type < EVENT_TYPE_COUNT; type++)
         if (!config->types || config->types >> type & 1)
@@ -34,14 +34,13 @@ static json_t *webhook_json(const struct endpoint *endpoint)
         json_array_append_new(channels, json_stringn(id, length));
         id += length;
     }
-    bool is_held_up = endpoint->pending_count > 0 && endpoint->problem[0];
+    bool is_held_up = queue->pending_count > 0 && queue->problem[0];
     return json_pack("{s:s, s:o, s:o, s:o, s:i, s:i, s:I, s:I, s:I, s:s?, s:b}", "id", config->id,
                      "host", host_json(config->url), "events", types, "channels", channels,
-                     "backlog", endpoint->pending_count, "set_aside", endpoint->set_aside_count,
-                     "delivered", (json_int_t)endpoint->delivered, "failures",
-                     (json_int_t)endpoint->failures, "dropped", (json_int_t)endpoint->dropped,
-                     "problem", is_held_up ? endpoint->problem : NULL, "disabled",
-                     endpoint->disabled);
+                     "backlog", queue->pending_count, "set_aside", queue->set_aside_count,
+                     "delivered", (json_int_t)queue->delivered, "failures",
+                     (json_int_t)queue->failures, "dropped", (json_int_t)queue->dropped, "problem",
+                     is_held_up ? queue->problem : NULL, "disabled", queue->disabled);
 }
 
 static json_t *delivery_json(const struct message *message)
@@ -63,19 +62,19 @@ static json_t *delivery_json(const struct message *message)
 void handle_webhooks(struct request *request)
 {
     json_t *list = json_array();
-    const struct endpoint *endpoint;
-    for (size_t i = 0; (endpoint = webhooks_at(request_services(request)->webhooks, i)); i++)
-        json_array_append_new(list, webhook_json(endpoint));
+    const struct delivery_queue *queue;
+    for (size_t i = 0; (queue = webhooks_at(request_services(request)->webhooks, i)); i++)
+        json_array_append_new(list, webhook_json(queue));
     reply_json(request, 200, json_pack("{s:o}", "webhooks", list));
 }
 
-static struct endpoint *named_endpoint(struct request *request)
+static struct delivery_queue *named_queue(struct request *request)
 {
     const char *id = request_parameter(request, "id");
-    struct endpoint *endpoint = webhooks_find(request_services(request)->webhooks, id);
-    if (!endpoint)
+    struct delivery_queue *queue = webhooks_find(request_services(request)->webhooks, id);
+    if (!queue)
         reply_problem(request, 404, "there is no webhook \"%s\"", id);
-    return endpoint;
+    return queue;
 }
 
 static size_t take_oldest(const struct message_list *list, const struct message **messages)
@@ -96,13 +95,13 @@ static int newest_first(const void *left, const void *right)
 /* Of a long backlog it shows the front, which is where the failures are. */
 void handle_webhook_deliveries(struct request *request)
 {
-    const struct endpoint *endpoint = named_endpoint(request);
-    if (!endpoint)
+    const struct delivery_queue *queue = named_queue(request);
+    if (!queue)
         return;
     const struct message *messages[3 * DELIVERIES_SHOWN];
-    size_t count = take_oldest(&endpoint->done, messages);
-    count += take_oldest(&endpoint->set_aside, messages + count);
-    count += take_oldest(&endpoint->pending, messages + count);
+    size_t count = take_oldest(&queue->done, messages);
+    count += take_oldest(&queue->set_aside, messages + count);
+    count += take_oldest(&queue->pending, messages + count);
     qsort(messages, count, sizeof(const struct message *), newest_first);
     json_t *list = json_array();
     for (size_t i = 0; i < count; i++)
@@ -112,19 +111,19 @@ void handle_webhook_deliveries(struct request *request)
 
 void handle_webhook_test(struct request *request)
 {
-    struct endpoint *endpoint = named_endpoint(request);
-    if (!endpoint)
+    struct delivery_queue *queue = named_queue(request);
+    if (!queue)
         return;
-    request_audit(request, "webhook.test", "%s", endpoint->config.id);
-    reply_json(request, 202, delivery_json(webhooks_test(endpoint)));
+    request_audit(request, "webhook.test", "%s", queue->config.id);
+    reply_json(request, 202, delivery_json(webhooks_test(queue)));
 }
 
 void handle_webhook_retry(struct request *request)
 {
-    struct endpoint *endpoint = named_endpoint(request);
-    if (!endpoint)
+    struct delivery_queue *queue = named_queue(request);
+    if (!queue)
         return;
-    int count = endpoint_resend(endpoint);
-    request_audit(request, "webhook.retry", "%s, with %d set aside", endpoint->config.id, count);
-    reply_json(request, 202, webhook_json(endpoint));
+    int count = delivery_queue_resend(queue);
+    request_audit(request, "webhook.retry", "%s, with %d set aside", queue->config.id, count);
+    reply_json(request, 202, webhook_json(queue));
 }
