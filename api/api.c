@@ -3,12 +3,12 @@
 #include "api/auth/links.h"
 #include "api/auth/throttle.h"
 #include "api/http/server.h"
-#include "api/http/tls.h"
 #include "api/http/workers.h"
 #include "api/link_key.h"
 #include "api/live/live.h"
 #include "api/revocation.h"
 #include "common/log.h"
+#include "config/tls.h"
 
 #include <event2/event.h>
 #include <fcntl.h>
@@ -34,6 +34,13 @@ static struct api_config with_defaults(const struct api_config *given)
     if (length && config.public_url[length - 1] != '/')
         text_copy(config.public_url + length, sizeof(config.public_url) - length, "/");
     return config;
+}
+
+static void keep_config(struct api *api, struct api_config config)
+{
+    tls_ref(config.tls);
+    tls_unref(&api->config.tls);
+    api->config = config;
 }
 
 static bool needs_new_server(const struct api_config *old, const struct api_config *new)
@@ -96,18 +103,14 @@ static int apply(struct api *api, const struct api_config *given, struct error *
 {
     struct api_config config = with_defaults(given);
     struct networks proxies;
-    struct tls *tls = NULL;
     int result = networks_parse(config.trusted_proxies, &proxies, err);
-    if (result == 0)
-        result = tls_load(&tls, &config, err);
     if (result == 0 && (!api->server || needs_new_server(&api->config, &config)))
-        result = replace_server(api, &config, tls, err);
+        result = replace_server(api, &config, config.tls, err);
     if (result == 0) {
-        server_use_certificate(api->server, tls);
-        api->config = config;
+        server_use_certificate(api->server, config.tls);
+        keep_config(api, config);
         api->proxies = proxies;
     }
-    tls_unref(&tls);
     return result;
 }
 
@@ -128,7 +131,7 @@ int api_reload(struct api *api, const struct api_config *config, struct error *e
         log_error("%s; the dashboard cannot be reached, but dvrd records, and keeps trying",
                   cause.message);
     api->refusal = cause;
-    api->config = with_defaults(config);
+    keep_config(api, with_defaults(config));
     snprintf(api->local_url, sizeof(api->local_url), "%s://%s/",
              config->tls_certificate[0] ? "https" : "http", api->config.listen);
     evtimer_add(api->retry, &retry_period);
@@ -169,6 +172,7 @@ bool api_close(struct api *api)
     revocation_free(api->revocation);
     throttle_free(api->throttle);
     link_key_free(api->key_loader);
+    tls_unref(&api->config.tls);
     free(api);
     return true;
 }

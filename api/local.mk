@@ -10,7 +10,6 @@ libdvrd_a_SOURCES += \
 	api/footage/evidence.c \
 	api/footage/hls.c \
 	api/footage/still.c \
-	api/http/address.c \
 	api/http/capacity.c \
 	api/http/download.c \
 	api/http/input.c \
@@ -23,7 +22,6 @@ libdvrd_a_SOURCES += \
 	api/http/server.c \
 	api/http/site.c \
 	api/http/stream.c \
-	api/http/tls.c \
 	api/http/websocket.c \
 	api/http/workers.c \
 	api/link_key.c \

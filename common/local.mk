@@ -1,7 +1,9 @@
 libdvrd_a_SOURCES += \
+	common/address.c \
 	common/clock.c \
 	common/error.c \
 	common/files.c \
+	common/json.c \
 	common/log.c \
 	common/parse.c \
 	common/quantity.c \

@@ -2,6 +2,7 @@
 #include "config/keys.h"
 
 #include "common/log.h"
+#include "config/tls.h"
 
 #include <libgen.h>
 #include <stdarg.h>
@@ -164,6 +165,7 @@ void config_free(struct config *config)
     for (size_t i = 0; i < config->warning_count; i++)
         free(config->warnings[i]);
     free(config->warnings);
+    tls_unref(&config->api.tls);
     free(config->recorder.channels);
     free(config->recorder.devices);
     free(config->notify.webhooks);

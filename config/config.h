@@ -2,7 +2,7 @@
 #pragma once
 
 #include "alerts/delivery/config.h"
-#include "api/api.h"
+#include "config/api_config.h"
 #include "recorder/config.h"
 #include "storage/config.h"
 

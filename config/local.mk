@@ -1,4 +1,5 @@
 libdvrd_a_SOURCES += \
+	config/api_config.c \
 	config/channel.c \
 	config/config.c \
 	config/device.c \
@@ -7,4 +8,5 @@ libdvrd_a_SOURCES += \
 	config/keys.c \
 	config/machine.c \
 	config/notify.c \
-	config/time_zone.c
+	config/time_zone.c \
+	config/tls.c

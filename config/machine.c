@@ -1,9 +1,11 @@
 /* [server], [storage] and [archive]. */
 #include "config/keys.h"
 
+#include "common/address.h"
 #include "common/log.h"
 #include "common/parse.h"
 #include "config/time_zone.h"
+#include "config/tls.h"
 
 #include <string.h>
 
@@ -25,7 +27,7 @@ static int key_log_level(struct loader *loader UNUSED, const struct key *key UNU
 }
 
 static const struct key server_keys[] = {
-    {"listen", key_text, SERVER(api.listen), .check = api_check_listen},
+    {"listen", key_text, SERVER(api.listen), .check = address_check_listen},
     {"state_dir", key_path, SERVER(storage.state_dir)},
     {"time_zone", key_text, SERVER(recorder.time_zone), .check = time_zone_check},
     {"log_level", key_log_level, SERVER(log_level)},
@@ -47,8 +49,11 @@ int read_server(struct loader *loader, const struct section *section)
     if (keys_read(loader, section, server_keys, NULL, loader->config) < 0)
         return -EINVAL;
     loader->mistake.line = section_line_of(section, "tls_certificate");
+    struct api_config *api = &loader->config->api;
     struct error warning = {""};
-    int result = api_check_tls(&loader->config->api, &warning, &loader->mistake.cause);
+    int result = tls_load(&api->tls, api, &loader->mistake.cause);
+    if (api->tls)
+        tls_check_dates(api->tls, api->tls_certificate, &warning);
     if (warning.message[0])
         loader_warn(loader, "%s", warning.message);
     return result;

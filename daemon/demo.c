@@ -1,7 +1,7 @@
 /* `dvrd demo`: a simulated TW6869 card, recording into a folder that is removed afterwards. */
 #include "daemon/commands.h"
 
-#include "api/http/address.h"
+#include "common/address.h"
 #include "common/log.h"
 #include "config/time_zone.h"
 #include "daemon/server.h"
@@ -95,7 +95,7 @@ static int announce(struct api *api, struct error *err)
 static int serve(const struct invocation *call, struct config *config, struct error *err)
 {
     const char *asked = call->options[OPTION_LISTEN], *listen = asked ? asked : API_DEFAULT_LISTEN;
-    if (api_check_listen(listen, err) < 0)
+    if (address_check_listen(listen, err) < 0)
         return error_prefix(err, -EINVAL, "--listen");
     /* The daemon would wait for a port that is taken, but a demo is of no use without one. */
     int listener = address_listen(listen, err);

@@ -1,6 +1,7 @@
 /* The running daemon: starts its parts in order, reloads them, and stops them in reverse. */
 #pragma once
 
+#include "api/api.h"
 #include "config/config.h"
 
 struct recorder;

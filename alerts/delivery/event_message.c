@@ -1,6 +1,6 @@
 #include "alerts/delivery/event_message.h"
 
-#include "api/handler/handler.h"
+#include "common/json.h"
 
 json_t *event_message_json(const struct event_record *event)
 {

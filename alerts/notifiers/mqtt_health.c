@@ -1,6 +1,6 @@
 #include "alerts/notifiers/mqtt_health.h"
 
-#include "api/handler/handler.h"
+#include "common/json.h"
 #include "recorder/recorder.h"
 #include "storage/storage.h"
 

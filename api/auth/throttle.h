@@ -5,7 +5,7 @@
  */
 #pragma once
 
-#include "api/http/address.h"
+#include "common/address.h"
 #include "common/clock.h"
 #include "storage/state/accounts.h"
 

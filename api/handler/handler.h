@@ -19,8 +19,8 @@
 #pragma once
 
 #include "api/api.h"
+#include "common/json.h"
 
-#include <jansson.h>
 #include <sys/types.h>
 
 struct request;
@@ -113,8 +113,6 @@ bool request_number(struct request *request, int64_t *id);
 
 /* Replies. */
 
-#define JSON_FORMAT (JSON_COMPACT | JSON_REAL_PRECISION(15))
-
 /* Takes the reference to body. */
 void reply_json(struct request *request, int status, json_t *body);
 /* 204. */
@@ -158,10 +156,3 @@ struct download {
 
 /* Sends download, which it now owns, and sees to HEAD, Range, If-Range and If-None-Match. */
 void reply_download(struct request *request, const struct download *download);
-
-/* A new JSON string: RFC 3339 in UTC. */
-json_t *json_time(int64_t utc);
-/* A new JSON string, whatever bytes text has; or null if it is NULL or empty. */
-json_t *json_text(const char *text);
-/* A new JSON number with three decimals, for a measurement; or null if it is not finite. */
-json_t *json_rounded(double value);

@@ -5,8 +5,8 @@
 #pragma once
 
 #include "api/api.h"
-#include "api/http/address.h"
 #include "api/request_audit.h"
+#include "common/address.h"
 #include "storage/state/accounts.h"
 
 #include <stdatomic.h>

@@ -22,28 +22,6 @@ static const char *const usual_headers[][2] = {
      "frame-ancestors 'none'"},
 };
 
-json_t *json_time(int64_t utc)
-{
-    return json_string(timestamp_format(utc).text);
-}
-
-json_t *json_text(const char *text)
-{
-    if (!text || !text[0])
-        return json_null();
-    char *clean = xstrdup(text);
-    text_sanitize(clean);
-    json_t *string = json_string(clean);
-    free(clean);
-    return string;
-}
-
-json_t *json_rounded(double value)
-{
-    double rounded = round(value * 1000) / 1000;
-    return isfinite(rounded) ? json_real(rounded) : json_null();
-}
-
 void reply_response(struct request *request, int status, struct MHD_Response *response)
 {
     request->reply.status = status;

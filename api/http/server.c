@@ -6,8 +6,8 @@
 #include "api/http/linger.h"
 #include "api/http/request.h"
 #include "api/http/request_reader.h"
-#include "api/http/tls.h"
 #include "common/log.h"
+#include "config/tls.h"
 
 #include <event2/event.h>
 #include <fcntl.h>

@@ -8,10 +8,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define WORD_CHARACTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-._~"
-#define HOST_CHARACTERS WORD_CHARACTERS ":[]"
-#define PATH_CHARACTERS WORD_CHARACTERS "/"
-
 static const char *host_of(const char *url)
 {
     const char *separator = strstr(url, "://");
@@ -22,22 +18,6 @@ const char *site_path_of(const char *url)
 {
     const char *path = strchr(host_of(url), '/');
     return path ? path : "/";
-}
-
-static bool is_plain_path(const char *text)
-{
-    return text[0] == '/' && !text[strspn(text, PATH_CHARACTERS)];
-}
-
-int api_check_public_url(const char *text, struct error *err)
-{
-    const char *host = host_of(text), *rest = host + strspn(host, HOST_CHARACTERS);
-    if ((text_starts_with(text, "http://") || text_starts_with(text, "https://")) && rest > host &&
-        (!rest[0] || is_plain_path(rest)))
-        return 0;
-    return error_set(err, -EINVAL,
-                     "'%s' is not the URL of the dashboard, such as https://example.org/dvr/",
-                     text);
 }
 
 /* Without a port that its scheme implies. */
@@ -94,10 +74,10 @@ static void read_headers(const struct request *request, struct site *site)
     if (!host)
         host = host_of(request->api->local_url);
     snprintf(site->origin, sizeof(site->origin), "%s://%.*s", site->secure ? "https" : "http",
-             (int)strspn(host, HOST_CHARACTERS), host);
+             (int)strspn(host, URL_HOST_CHARACTERS), host);
 
     const char *prefix = forwarded(request, "X-Forwarded-Prefix");
-    if (!prefix || !is_plain_path(prefix))
+    if (!prefix || !url_is_plain_path(prefix))
         prefix = "/";
     snprintf(site->root, sizeof(site->root), "%s%s", prefix,
              prefix[strlen(prefix) - 1] == '/' ? "" : "/");

@@ -1,7 +1,7 @@
 /* Signed links, and the throttle on passwords. */
 #include "api/auth/links.h"
 #include "api/auth/throttle.h"
-#include "api/http/address.h"
+#include "common/address.h"
 #include "tests/support/unit.h"
 
 #include <sodium.h>

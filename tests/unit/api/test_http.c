@@ -1,7 +1,7 @@
 /* The pure parts of HTTP: byte ranges, addresses and the keys of [server]. */
 #include "api/api.h"
-#include "api/http/address.h"
 #include "api/http/range.h"
+#include "common/address.h"
 #include "tests/support/unit.h"
 
 TEST(ranges_follow_the_rfc)
@@ -75,7 +75,7 @@ static void check_texts(int (*check)(const char *, struct error *), const char *
 
 TEST(server_keys_are_checked)
 {
-    check_texts(api_check_listen, TEXTS("8080", "localhost:0", "0.0.0.0:80", "[::]:8080"),
+    check_texts(address_check_listen, TEXTS("8080", "localhost:0", "0.0.0.0:80", "[::]:8080"),
                 TEXTS("", ":", "[:1", "::1:80", "10.0.0.1", "10.0.0.1:65536", "example.org:80"));
     check_texts(api_check_public_url, TEXTS("http://dvr", "https://[::1]:8443/a/b/"),
                 TEXTS("dvr.example.org", "ftp://a/", "http:///", "http://a/b?c", "http://u@a/"));

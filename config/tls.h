@@ -1,7 +1,10 @@
-/* A certificate and its key. Counted, because connections outlive a reload. Main thread only. */
+/*
+ * A certificate and its key, for one thread at a time. References are counted, because connections
+ * outlive a reload.
+ */
 #pragma once
 
-#include "api/api.h"
+#include "config/api_config.h"
 
 #include <gnutls/gnutls.h>
 
@@ -11,8 +14,10 @@ struct tls {
     gnutls_certificate_credentials_t credentials;
 };
 
-/* *tls is NULL if config asks for plain HTTP. */
+/* Reads the files, and checks that they belong together. *tls is NULL for plain HTTP. */
 int tls_load(struct tls **tls, const struct api_config *config, struct error *err);
+/* Sets warning if the certificate is not valid today, or expires soon. */
+void tls_check_dates(const struct tls *tls, const char *path, struct error *warning);
 /* Takes NULL. */
 struct tls *tls_ref(struct tls *tls);
 /* Drops a reference, if there is one, and clears the pointer. */

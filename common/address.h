@@ -1,4 +1,4 @@
-/* Network addresses: where to listen, who is calling, and which proxies to believe. */
+/* Network addresses: where to listen, who is calling, and which proxies to trust. */
 #pragma once
 
 #include "common/error.h"
@@ -11,7 +11,9 @@ struct address_text {
     char text[64];
 };
 
-/* Returns a listening socket that does not block, for the text of the listen key. */
+/* Checks the text of the listen key: ADDRESS:PORT, [IPv6]:PORT, or a port on loopback. */
+int address_check_listen(const char *text, struct error *err);
+/* Returns a listening socket that does not block, for such a text. */
 int address_listen(const char *text, struct error *err);
 /* The same, even for an address that the machine does not have yet, as before DHCP has answered. */
 int address_listen_early(const char *text, struct error *err);

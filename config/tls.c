@@ -1,4 +1,4 @@
-#include "api/http/tls.h"
+#include "config/tls.h"
 
 #include "common/timestamp.h"
 
@@ -55,7 +55,7 @@ int tls_load(struct tls **tls, const struct api_config *config, struct error *er
 }
 
 /* A chain is valid only while all of its certificates are. */
-static void check_dates(const struct tls *tls, const char *path, struct error *warning)
+void tls_check_dates(const struct tls *tls, const char *path, struct error *warning)
 {
     gnutls_x509_crt_t *chain;
     unsigned count;
@@ -79,16 +79,6 @@ static void check_dates(const struct tls *tls, const char *path, struct error *w
     else if (until < now + EXPIRY_NOTICE)
         error_format(warning, "the certificate %s expires soon, on %.10s: renew it", path,
                      timestamp_format(until).text);
-}
-
-int api_check_tls(const struct api_config *config, struct error *warning, struct error *err)
-{
-    struct tls *tls;
-    int result = tls_load(&tls, config, err);
-    if (tls)
-        check_dates(tls, config->tls_certificate, warning);
-    tls_unref(&tls);
-    return result;
 }
 
 struct tls *tls_ref(struct tls *tls)

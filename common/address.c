@@ -1,6 +1,5 @@
-#include "api/http/address.h"
+#include "common/address.h"
 
-#include "api/api.h"
 #include "common/log.h"
 #include "common/parse.h"
 
@@ -88,7 +87,7 @@ static int parse_listen(const char *text, union socket_address *address, struct 
     return 0;
 }
 
-int api_check_listen(const char *text, struct error *err)
+int address_check_listen(const char *text, struct error *err)
 {
     union socket_address address;
     return parse_listen(text, &address, err);
@@ -174,12 +173,6 @@ int networks_parse(const char *text, struct networks *networks, struct error *er
     }
     free(copy);
     return result;
-}
-
-int api_check_trusted_proxies(const char *text, struct error *err)
-{
-    struct networks networks;
-    return networks_parse(text, &networks, err);
 }
 
 static bool network_contains(const struct network *network, const struct in6_addr *address)
