@@ -8,6 +8,7 @@ libdvrd_a_SOURCES += \
 	common/parse.c \
 	common/quantity.c \
 	common/queue.c \
+	common/sim_clock.c \
 	common/thread.c \
 	common/timestamp.c \
 	common/util.c \

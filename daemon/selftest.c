@@ -1,6 +1,7 @@
-/* `dvrd selftest`: chooses the cards, and heads their reports. */
+/* `dvrd selftest`: chooses the cards, and prints their reports. */
 #include "daemon/commands.h"
 
+#include "common/sim_clock.h"
 #include "hw/probe/findings.h"
 #include "hw/selftest/selftest.h"
 
@@ -13,29 +14,15 @@ struct tally {
     int tested, failed;
 };
 
-/* Time passes only in sleep, so that a model does not fail because the machine is busy. */
-struct model_clock {
-    struct clock clock;
-    _Atomic int64_t now;
-};
-
-static int64_t model_now(struct clock *clock)
-{
-    return ((struct model_clock *)clock)->now;
-}
-
-static void model_sleep(struct clock *clock, int64_t duration)
-{
-    ((struct model_clock *)clock)->now += MAX(duration, 0);
-}
-
 static void test_card(const struct device_config *config, struct tally *tally)
 {
     struct utsname system;
     if (tally->tested++ == 0 && uname(&system) == 0)
         printf("dvrd " DVRD_VERSION " self-test, on %s %s, %s\n", system.sysname, system.release,
                system.machine);
-    struct model_clock model = {{model_now, model_now, model_sleep}, clock_now(&system_clock)};
+    /* A model has a simulated clock, so that it does not fail because the machine is busy. */
+    struct sim_clock model;
+    sim_clock_init(&model, clock_utc(&system_clock));
     bool simulated = strcmp(config->pci, SIMULATED) == 0;
     tally->failed += !selftest_run(config, simulated ? &model.clock : &system_clock, stdout);
 }

@@ -67,8 +67,7 @@ libtestsupport_a_SOURCES = \
 	tests/fuzz/replay.c \
 	tests/support/card_bench.c \
 	tests/support/decoder_bench.c \
-	tests/support/recording.c \
-	tests/support/sim_clock.c
+	tests/support/recording.c
 
 # The VM rig. Automake knows no shared objects without libtool, so this one passes for a program.
 tests_vm_rig_qemu_so_SOURCES = $(MODEL_SOURCES) tests/vm/rig/qemu.c tests/vm/rig/studio.c

@@ -4,9 +4,9 @@
  */
 #pragma once
 
+#include "common/sim_clock.h"
 #include "hw/device.h"
 #include "hw/sim/parts/camera.h"
-#include "tests/support/sim_clock.h"
 
 struct bench_camera {
     struct card_bench *bench;

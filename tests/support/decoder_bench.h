@@ -1,9 +1,9 @@
 /* A simulated I2C decoder on simulated time, whose cameras each show one flat colour. */
 #pragma once
 
+#include "common/sim_clock.h"
 #include "hw/device.h"
 #include "hw/sim/decoder/model.h"
-#include "tests/support/sim_clock.h"
 
 /* What the camera of the channel with that number, from 1, shows. */
 #define FLAT_LUMA(number) (80 + 10 * (number))

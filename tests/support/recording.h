@@ -1,11 +1,11 @@
 /* A storage in a temporary folder, on a simulated clock, and cameras that feed it. */
 #pragma once
 
+#include "common/sim_clock.h"
 #include "common/wallclock.h"
 #include "storage/timeline/recordings.h"
 #include "storage/timeline/segments.h"
 #include "storage/write/writer.h"
-#include "tests/support/sim_clock.h"
 #include "tests/support/unit.h"
 
 #define NOON (INT64_C(1800014400) * SECOND) /* 2027-01-15T12:00:00Z */

@@ -1,6 +1,6 @@
+#include "common/sim_clock.h"
 #include "common/timestamp.h"
 #include "common/wallclock.h"
-#include "tests/support/sim_clock.h"
 #include "tests/support/unit.h"
 
 #define NOON (INT64_C(1767268800) * SECOND) /* 2026-01-01T12:00:00Z */

@@ -1,6 +1,6 @@
+#include "common/sim_clock.h"
 #include "recorder/alarm.h"
 #include "tests/support/recording.h"
-#include "tests/support/sim_clock.h"
 
 #define TICK (100 * MILLISECOND)
 

@@ -1,6 +1,6 @@
 /* Real frame queues and overload control, with a processor of a fixed speed. */
+#include "common/sim_clock.h"
 #include "recorder/recorder_private.h"
-#include "tests/support/sim_clock.h"
 #include "tests/support/unit.h"
 
 #define RATE     25

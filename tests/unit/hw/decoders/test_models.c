@@ -1,9 +1,9 @@
 /* Drivers against models over a bare bus: who is there, what a dump touches, and how strict it is.
  */
+#include "common/sim_clock.h"
 #include "hw/decoder/identify.h"
 #include "hw/decoder/vbi.h"
 #include "hw/sim/decoder/adv7181c.h"
-#include "tests/support/sim_clock.h"
 #include "tests/support/unit.h"
 
 static const char *const names[] = {"tw2960", "tvp5146", "adv7181c"};

@@ -2,8 +2,8 @@
  * The models must object to a driver's mistakes. Each card is brought up here by number, apart from
  * its driver; then one step at a time is spoiled.
  */
+#include "common/sim_clock.h"
 #include "hw/sim/pci/bus.h"
-#include "tests/support/sim_clock.h"
 #include "tests/support/unit.h"
 
 #include <endian.h>

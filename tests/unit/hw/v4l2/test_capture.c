@@ -1,10 +1,10 @@
 /* The habits of real drivers that vivid lacks. A plain file is the node, and ioctl() is ours. */
 #include "tests/support/unit.h"
 
+#include "common/sim_clock.h"
 #include "hw/v4l2/capture.h"
 #include "hw/v4l2/node.h"
 #include "media/encode/jpeg.h"
-#include "tests/support/sim_clock.h"
 
 #include <stdio.h>
 #include <sys/ioctl.h>

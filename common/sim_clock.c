@@ -1,4 +1,4 @@
-#include "tests/support/sim_clock.h"
+#include "common/sim_clock.h"
 
 /* Not zero, so that code which takes 0 for "never" is caught. */
 #define UPTIME (1000 * SECOND)

@@ -1,4 +1,4 @@
-/* A clock that moves only when told to, or slept on. */
+/* A simulated clock. Time passes only in clock_sleep(), or when its owner changes now. */
 #pragma once
 
 #include "common/clock.h"
