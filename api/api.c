@@ -3,12 +3,12 @@
 #include "api/auth/links.h"
 #include "api/auth/throttle.h"
 #include "api/http/server.h"
-#include "api/http/workers.h"
 #include "api/link_key.h"
-#include "api/live/live.h"
 #include "api/revocation.h"
 #include "common/log.h"
+#include "common/worker.h"
 #include "config/tls.h"
+#include "recorder/broadcast.h"
 
 #include <event2/event.h>
 #include <fcntl.h>
@@ -16,6 +16,8 @@
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
+
+#define CLOSE_TIMEOUT (2 * SECOND)
 
 static const struct timeval retry_period = {.tv_sec = 1};
 
@@ -148,10 +150,10 @@ struct api *api_new(const struct api_config *config, const struct api_services *
 {
     struct api *api = xcalloc(1, sizeof(*api));
     api->services = *services;
-    api->workers = workers_new(services->loop);
+    api->jobs = lanes_start(services->loop);
     api->throttle = throttle_new();
     api->revocation = revocation_new(api);
-    api->live = live_new(&api->services, api->workers);
+    api->broadcasts = broadcasts_new(services->recorder);
     api->key_loader = link_key_load(api);
     api->retry = must(evtimer_new(services->loop, try_again, api));
     api_reload(api, config, NULL);
@@ -164,11 +166,11 @@ bool api_close(struct api *api)
         return true;
     stop_server(api);
     event_free(api->retry);
-    if (!workers_close(api->workers)) {
+    if (!jobs_close(api->jobs, real_now() + CLOSE_TIMEOUT)) {
         log_warning("leaving behind a request that is waiting for a disk");
         return false;
     }
-    live_free(api->live);
+    broadcasts_free(api->broadcasts);
     revocation_free(api->revocation);
     throttle_free(api->throttle);
     link_key_free(api->key_loader);

@@ -1,7 +1,6 @@
 #include "api/link_key.h"
 
 #include "api/handler/private.h"
-#include "api/http/workers.h"
 
 #include <event2/event.h>
 #include <sodium.h>
@@ -35,7 +34,7 @@ static void on_timer(evutil_socket_t fd UNUSED, short what UNUSED, void *context
 {
     struct link_key *key = context;
     key->job = (struct job){.context = key, .run = read_key, .done = retry_if_needed};
-    if (!workers_submit(key->api->workers, LANE_DATABASE, &key->job))
+    if (!jobs_submit(key->api->jobs, LANE_DATABASE, &key->job))
         retry_if_needed(key);
 }
 

@@ -13,6 +13,7 @@ libdvrd_a_SOURCES += \
 	api/http/capacity.c \
 	api/http/download.c \
 	api/http/input.c \
+	api/http/lanes.c \
 	api/http/linger.c \
 	api/http/problem_page.c \
 	api/http/range.c \
@@ -23,7 +24,6 @@ libdvrd_a_SOURCES += \
 	api/http/site.c \
 	api/http/stream.c \
 	api/http/websocket.c \
-	api/http/workers.c \
 	api/link_key.c \
 	api/live/fragments.c \
 	api/live/hls.c \

@@ -104,8 +104,7 @@ void revocation_check_now(struct revocation *revocation)
         else
             add_review(revocation, request);
     }
-    if (revocation->count &&
-        !workers_submit(revocation->api->workers, LANE_ACCESS, &revocation->job)) {
+    if (revocation->count && !jobs_submit(revocation->api->jobs, LANE_ACCESS, &revocation->job)) {
         free(revocation->reviews);
         revocation->reviews = NULL;
     }

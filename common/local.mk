@@ -3,6 +3,7 @@ libdvrd_a_SOURCES += \
 	common/clock.c \
 	common/error.c \
 	common/files.c \
+	common/jobs.c \
 	common/json.c \
 	common/log.c \
 	common/parse.c \

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 
 /* How long the first picture waits to learn the format of the sound that the channel has. */
-#define SOUND_PATIENCE (400 * MILLISECOND)
+#define SOUND_TIMEOUT (400 * MILLISECOND)
 
 struct broadcast {
     struct channel *channel;
@@ -18,10 +18,15 @@ struct broadcast {
     LIST_ENTRY(broadcast) link;
 };
 
-static struct broadcast *find(const struct live *live, const struct channel *channel)
+struct broadcasts {
+    struct recorder_listener listener;
+    LIST_HEAD(, broadcast) list; /* one for each channel that has viewers */
+};
+
+static struct broadcast *find(const struct broadcasts *all, const struct channel *channel)
 {
     struct broadcast *broadcast;
-    LIST_FOREACH (broadcast, &live->broadcasts, link)
+    LIST_FOREACH (broadcast, &all->list, link)
         if (broadcast->channel == channel)
             return broadcast;
     return NULL;
@@ -99,9 +104,9 @@ static void follow_stream(struct broadcast *broadcast, struct packet *packet)
     broadcast->packet_at = packet->dts;
 }
 
-static void on_packet(void *live, struct channel *channel, struct packet *packet)
+static void on_packet(void *all, struct channel *channel, struct packet *packet)
 {
-    struct broadcast *broadcast = find(live, channel);
+    struct broadcast *broadcast = find(all, channel);
     if (!broadcast)
         return;
     follow_stream(broadcast, packet);
@@ -121,27 +126,27 @@ static void on_packet(void *live, struct channel *channel, struct packet *packet
 }
 
 /* The broadcast goes when its last viewer leaves. */
-static void on_channel_closing(void *live, struct channel *channel)
+static void on_channel_closing(void *all, struct channel *channel)
 {
     struct broadcast *broadcast;
-    while ((broadcast = find(live, channel))) {
+    while ((broadcast = find(all, channel))) {
         struct viewer *viewer = LIST_FIRST(&broadcast->viewers);
         viewer_leave(viewer);
         viewer->ops->end(viewer);
     }
 }
 
-void viewer_join(struct viewer *viewer, struct live *live, struct channel *channel)
+void viewer_join(struct viewer *viewer, struct broadcasts *all, struct channel *channel)
 {
     struct channel_status status;
     channel_read_status(channel, &status);
-    struct broadcast *broadcast = find(live, channel);
+    struct broadcast *broadcast = find(all, channel);
     bool first = !broadcast;
     if (first) {
         broadcast = xcalloc(1, sizeof(*broadcast));
         broadcast->channel = channel;
-        broadcast->sound_deadline = status.sound ? clock_now(&system_clock) + SOUND_PATIENCE : 0;
-        LIST_INSERT_HEAD(&live->broadcasts, broadcast, link);
+        broadcast->sound_deadline = status.sound ? clock_now(&system_clock) + SOUND_TIMEOUT : 0;
+        LIST_INSERT_HEAD(&all->list, broadcast, link);
         channel_watch(channel);
     }
     viewer->broadcast = broadcast;
@@ -168,10 +173,10 @@ void viewer_leave(struct viewer *viewer)
     free(broadcast);
 }
 
-struct viewer *viewer_find(const struct live *live, const struct channel *channel,
+struct viewer *viewer_find(const struct broadcasts *all, const struct channel *channel,
                            const struct viewer_ops *ops)
 {
-    struct broadcast *broadcast = find(live, channel);
+    struct broadcast *broadcast = find(all, channel);
     struct viewer *viewer = broadcast ? LIST_FIRST(&broadcast->viewers) : NULL;
     while (viewer && viewer->ops != ops)
         viewer = LIST_NEXT(viewer, link);
@@ -195,9 +200,9 @@ void viewer_request_keyframe(struct viewer *viewer)
     channel_request_keyframe(viewer->broadcast->channel);
 }
 
-int live_count_viewers(const struct live *live, const struct channel *channel)
+int broadcasts_count_viewers(const struct broadcasts *all, const struct channel *channel)
 {
-    struct broadcast *broadcast = find(live, channel);
+    struct broadcast *broadcast = find(all, channel);
     int count = 0;
     for (struct viewer *viewer = broadcast ? LIST_FIRST(&broadcast->viewers) : NULL; viewer;
          viewer = LIST_NEXT(viewer, link))
@@ -205,22 +210,19 @@ int live_count_viewers(const struct live *live, const struct channel *channel)
     return count;
 }
 
-struct live *live_new(const struct api_services *services, struct workers *workers)
+struct broadcasts *broadcasts_new(struct recorder *recorder)
 {
-    struct live *live = xcalloc(1, sizeof(*live));
-    live->services = services;
-    live->workers = workers;
-    live->listener = (struct recorder_listener){
-        .context = live, .packet = on_packet, .channel_closing = on_channel_closing};
-    recorder_listen(services->recorder, &live->listener);
-    return live;
+    struct broadcasts *all = xcalloc(1, sizeof(*all));
+    all->listener = (struct recorder_listener){
+        .context = all, .packet = on_packet, .channel_closing = on_channel_closing};
+    recorder_listen(recorder, &all->listener);
+    return all;
 }
 
-void live_free(struct live *live)
+void broadcasts_free(struct broadcasts *all)
 {
-    struct channel *channel;
-    for (size_t i = 0; (channel = recorder_channel_at(live->services->recorder, i)); i++)
-        on_channel_closing(live, channel);
-    recorder_unlisten(&live->listener);
-    free(live);
+    while (!LIST_EMPTY(&all->list))
+        on_channel_closing(all, LIST_FIRST(&all->list)->channel);
+    recorder_unlisten(&all->listener);
+    free(all);
 }

@@ -1,21 +1,13 @@
-/* Shares a channel's packets among its viewers, starting each at a keyframe. */
+/* Shares a channel's packets among its viewers, starting each at a keyframe. Main thread only. */
 #pragma once
 
-#include "api/live/live.h"
 #include "media/mp4/mp4.h"
 #include "recorder/recorder.h"
 
 /* A longer silence, when a keyframe ends it, is left out of a live stream's time. */
 #define LIVE_LONGEST_PAUSE (2 * SECOND)
 
-struct live {
-    const struct api_services *services;
-    struct workers *workers;
-    struct recorder_listener listener;
-    LIST_HEAD(, broadcast) broadcasts;
-    LIST_HEAD(, mjpeg_feed) mjpeg_feeds;
-};
-
+struct broadcasts;
 struct viewer;
 
 struct viewer_ops {
@@ -43,14 +35,19 @@ struct viewer {
     LIST_ENTRY(viewer) link;
 };
 
+struct broadcasts *broadcasts_new(struct recorder *recorder);
+/* Ends the viewers that are left. */
+void broadcasts_free(struct broadcasts *all);
+int broadcasts_count_viewers(const struct broadcasts *all, const struct channel *channel);
+
 /* Takes references to the new formats, and drops those to the old. */
 void tracks_set(struct mp4_tracks *tracks, struct mp4_tracks to);
 
-void viewer_join(struct viewer *viewer, struct live *live, struct channel *channel);
+void viewer_join(struct viewer *viewer, struct broadcasts *all, struct channel *channel);
 /* Does nothing if it has left already. */
 void viewer_leave(struct viewer *viewer);
 /* The channel's viewer of that kind, or NULL. */
-struct viewer *viewer_find(const struct live *live, const struct channel *channel,
+struct viewer *viewer_find(const struct broadcasts *all, const struct channel *channel,
                            const struct viewer_ops *ops);
 
 /* It gets nothing until it resumes, and then goes on from a new keyframe. */

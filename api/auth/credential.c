@@ -106,8 +106,7 @@ static void note_use_later(struct api *api, const struct credential *credential,
     struct use *use = xcalloc(1, sizeof(*use));
     *use = (struct use){
         {.context = use, .run = write_use, .done = free_use}, api, account, *credential};
-    if (++api->uses_waiting > MOST_USES_WAITING ||
-        !workers_submit(api->workers, LANE_AUDIT, &use->job))
+    if (++api->uses_waiting > MOST_USES_WAITING || !jobs_submit(api->jobs, LANE_AUDIT, &use->job))
         free_use(use);
 }
 

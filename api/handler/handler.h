@@ -19,6 +19,7 @@
 #pragma once
 
 #include "api/api.h"
+#include "api/http/lanes.h"
 #include "common/json.h"
 
 #include <sys/types.h>
@@ -26,19 +27,6 @@
 struct request;
 
 typedef void handler_fn(struct request *request);
-
-enum lane {
-    LANE_MAIN,     /* the event loop: may call the recorder, must not block */
-    LANE_ACCESS,   /* one worker for credentials, which no slow query or write can hold up */
-    LANE_AUDIT,    /* one worker that writes the audit log */
-    LANE_DATABASE, /* workers for queries and small writes */
-    LANE_MEDIA,    /* workers for decoding and encoding */
-    LANE_FOOTAGE,  /* workers that read segments, and so may meet a stalled disk */
-    LANE_ARCHIVE,  /* workers for the reads that LANE_FOOTAGE refuses with -EREMOTE */
-    LANE_PASSWORD, /* one worker, which bounds the memory that Argon2id takes */
-    LANE_STRANGER, /* another, for logins from addresses that are new to the name */
-    LANE_COUNT,
-};
 
 /* Runs next on another lane. If that lane's queue is full, the reply is 503 instead. */
 void request_continue(struct request *request, enum lane lane, handler_fn *next);

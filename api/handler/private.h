@@ -25,10 +25,11 @@ struct api {
     struct server *server; /* NULL until it can listen */
     struct event *retry;
     struct error refusal; /* why it cannot, as last logged */
-    struct workers *workers;
+    struct jobs *jobs;
     struct throttle *throttle;
     struct revocation *revocation;
-    struct live *live;
+    struct broadcasts *broadcasts;
+    LIST_HEAD(, mjpeg_feed) mjpeg_feeds;
     struct request_audit audit;
     atomic_int uses_waiting; /* to be written; see credential.c */
 

@@ -57,7 +57,7 @@ static bool start_reading(struct sender *sender)
 {
     sender->job = (struct job){.context = sender, .run = fill_buffer, .done = buffer_filled};
     enum lane lane = sender->remote ? LANE_ARCHIVE : LANE_FOOTAGE;
-    sender->reading = workers_submit(sender->request->api->workers, lane, &sender->job);
+    sender->reading = jobs_submit(sender->request->api->jobs, lane, &sender->job);
     if (sender->reading)
         request_retain(sender->request);
     return sender->reading;

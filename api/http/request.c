@@ -111,7 +111,7 @@ static void step_done(void *context)
 static bool hand_to_worker(struct request *request)
 {
     request->job = (struct job){.context = request, .run = take_step, .done = step_done};
-    if (!workers_submit(request->api->workers, request->lane, &request->job))
+    if (!jobs_submit(request->api->jobs, request->lane, &request->job))
         return false;
     request_retain(request);
     return true;

@@ -7,7 +7,6 @@
 #include "api/auth/credential.h"
 #include "api/cookie.h"
 #include "api/http/site.h"
-#include "api/http/workers.h"
 #include "storage/state/audit.h"
 
 #include <microhttpd.h>

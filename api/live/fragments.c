@@ -7,12 +7,13 @@
  * the gap *before* it, starting where the previous one ended. The timeline then has no holes, ends
  * at the moment of capture, and no picture has to wait for its successor.
  */
-#include "recorder/broadcast.h"
+#include "api/live/live.h"
 
 #include "api/handler/private.h"
 #include "api/http/stream.h"
 #include "common/log.h"
 #include "media/encode/mpegts.h"
+#include "recorder/broadcast.h"
 
 /* A viewer that is further behind than either of these skips ahead. */
 #define LONGEST_BACKLOG SECOND
@@ -183,7 +184,7 @@ static void watch(struct request *request, struct watcher *watcher, struct strea
         return;
     watcher->stream = stream;
     stream->drained = on_drained;
-    viewer_join(&watcher->viewer, request->api->live, request_path_channel(request));
+    viewer_join(&watcher->viewer, request->api->broadcasts, request_path_channel(request));
 }
 
 void handle_live_websocket(struct request *request)

@@ -1,10 +1,11 @@
 /* Live HLS. A channel's parts are made in memory, once for all players, while any keeps asking. */
-#include "recorder/broadcast.h"
+#include "api/live/live.h"
 
 #include "api/handler/private.h"
 #include "api/http/request.h"
 #include "api/live/parts.h"
 #include "common/timestamp.h"
+#include "recorder/broadcast.h"
 
 #include <event2/buffer.h>
 #include <event2/event.h>
@@ -12,8 +13,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#define IDLE_LIFETIME  (30 * SECOND)
-#define FIRST_PATIENCE (20 * SECOND) /* of a request, for the first part */
+#define IDLE_LIFETIME (30 * SECOND)
+#define FIRST_TIMEOUT (20 * SECOND) /* how long a request waits for the first part */
 
 struct waiter {
     struct request *request;
@@ -87,7 +88,7 @@ static struct playlist *find_playlist(struct request *request)
 {
     struct channel *channel =
         recorder_find_channel(request_services(request)->recorder, request_channel(request));
-    return (struct playlist *)viewer_find(request->api->live, channel, &ops);
+    return (struct playlist *)viewer_find(request->api->broadcasts, channel, &ops);
 }
 
 static struct playlist *start_playlist(struct request *request)
@@ -98,7 +99,7 @@ static struct playlist *start_playlist(struct request *request)
     playlist->timer =
         must(event_new(request_services(request)->loop, -1, EV_PERSIST, on_timer, playlist));
     event_add(playlist->timer, &(struct timeval){.tv_sec = 1});
-    viewer_join(&playlist->viewer, request->api->live, request_path_channel(request));
+    viewer_join(&playlist->viewer, request->api->broadcasts, request_path_channel(request));
     return playlist;
 }
 
@@ -158,7 +159,7 @@ void handle_live_playlist(struct request *request)
         return;
     }
     struct waiter *waiter = request_scratch(request, sizeof(*waiter), NULL);
-    *waiter = (struct waiter){.request = request, .deadline = playlist->asked_at + FIRST_PATIENCE};
+    *waiter = (struct waiter){.request = request, .deadline = playlist->asked_at + FIRST_TIMEOUT};
     LIST_INSERT_HEAD(&playlist->waiters, waiter, link);
     request_park(request);
 }

@@ -1,10 +1,11 @@
 /* Live motion JPEG. Viewers who ask for the same size and rate share one feed, and its encoding. */
-#include "recorder/broadcast.h"
+#include "api/live/live.h"
 
 #include "api/handler/limits.h"
 #include "api/handler/private.h"
 #include "api/http/stream.h"
 #include "media/encode/jpeg.h"
+#include "recorder/recorder.h"
 
 #include <event2/event.h>
 #include <stdio.h>
@@ -23,7 +24,7 @@ struct mjpeg_viewer {
 };
 
 struct mjpeg_feed {
-    struct live *live; /* not to be used once the last viewer has left */
+    struct api *api; /* not to be used once the last viewer has left */
     char channel[ID_SIZE];
     int64_t width, interval;
     LIST_HEAD(, mjpeg_viewer) viewers;
@@ -75,14 +76,14 @@ static void on_picture(void *context, AVFrame *picture)
     feed->picture = picture;
     feed->job = (struct job){.context = feed, .run = encode_picture, .done = share_picture};
     if (!picture || LIST_EMPTY(&feed->viewers) ||
-        !workers_submit(feed->live->workers, LANE_MEDIA, &feed->job))
+        !jobs_submit(feed->api->jobs, LANE_MEDIA, &feed->job))
         share_picture(feed);
 }
 
 static void on_timer(evutil_socket_t fd UNUSED, short what UNUSED, void *context)
 {
     struct mjpeg_feed *feed = context;
-    struct channel *channel = recorder_find_channel(feed->live->services->recorder, feed->channel);
+    struct channel *channel = recorder_find_channel(feed->api->services.recorder, feed->channel);
     struct mjpeg_viewer *viewer;
     if (!channel) {
         LIST_FOREACH (viewer, &feed->viewers, link)
@@ -93,21 +94,21 @@ static void on_timer(evutil_socket_t fd UNUSED, short what UNUSED, void *context
     }
 }
 
-static struct mjpeg_feed *find_feed(struct live *live, const char *channel, int64_t width,
+static struct mjpeg_feed *find_feed(struct api *api, const char *channel, int64_t width,
                                     int64_t interval)
 {
     struct mjpeg_feed *feed;
-    LIST_FOREACH (feed, &live->mjpeg_feeds, link)
+    LIST_FOREACH (feed, &api->mjpeg_feeds, link)
         if (!strcmp(feed->channel, channel) && feed->width == width && feed->interval == interval)
             return feed;
 
     feed = xcalloc(1, sizeof(*feed));
-    *feed = (struct mjpeg_feed){.live = live, .width = width, .interval = interval};
+    *feed = (struct mjpeg_feed){.api = api, .width = width, .interval = interval};
     TEXT_COPY(feed->channel, channel);
-    feed->timer = must(event_new(live->services->loop, -1, EV_PERSIST, on_timer, feed));
+    feed->timer = must(event_new(api->services.loop, -1, EV_PERSIST, on_timer, feed));
     event_add(feed->timer,
               &(struct timeval){.tv_sec = interval / SECOND, .tv_usec = interval % SECOND});
-    LIST_INSERT_HEAD(&live->mjpeg_feeds, feed, link);
+    LIST_INSERT_HEAD(&api->mjpeg_feeds, feed, link);
     on_timer(-1, 0, feed);
     return feed;
 }
@@ -137,6 +138,6 @@ void handle_live_mjpeg(struct request *request)
     viewer->stream = reply_stream(request, "multipart/x-mixed-replace;boundary=" BOUNDARY);
     viewer->stream->send(viewer->stream, MESSAGE_BINARY, opening, strlen(opening));
     viewer->feed =
-        find_feed(request->api->live, request_channel(request), width, (int64_t)(SECOND / rate));
+        find_feed(request->api, request_channel(request), width, (int64_t)(SECOND / rate));
     LIST_INSERT_HEAD(&viewer->feed->viewers, viewer, link);
 }

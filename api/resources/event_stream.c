@@ -92,7 +92,7 @@ static void catch_up(struct request *request)
     subscriber->missed = false;
     subscriber->result = -ECANCELED;
     subscriber->job = (struct job){.context = subscriber, .run = read_page, .done = page_read};
-    subscriber->reading = workers_submit(request->api->workers, LANE_DATABASE, &subscriber->job);
+    subscriber->reading = jobs_submit(request->api->jobs, LANE_DATABASE, &subscriber->job);
     if (subscriber->reading)
         request_retain(request);
     else

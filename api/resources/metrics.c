@@ -4,7 +4,7 @@
 #include "alerts/notifiers/webhooks.h"
 #include "api/handler/private.h"
 #include "api/http/request.h"
-#include "api/live/live.h"
+#include "recorder/broadcast.h"
 #include "recorder/recorder.h"
 #include "storage/retention/forecast.h"
 
@@ -60,7 +60,7 @@ static struct subject measure_channel(const struct api *api, struct channel *cha
             {"channel_motion", "Whether a motion event is under way.",
              status.detecting[DETECTION_MOTION]},
             {"channel_viewers", "Live video streams being sent.",
-             live_count_viewers(api->live, channel)},
+             broadcasts_count_viewers(api->broadcasts, channel)},
             {"channel_frames_captured_total", "Pictures that the source delivered.",
              status.frames_captured},
             {"channel_frames_dropped_total", "Pictures missed, or shed under overload.",
