@@ -37,7 +37,7 @@ int storage_create(struct storage **created, const struct storage_config *config
     pthread_mutex_init(&storage->lock, NULL);
     pthread_mutex_init(&storage->deleting, NULL);
     TAILQ_INIT(&storage->volumes);
-    TAILQ_INIT(&storage->drafts);
+    TAILQ_INIT(&storage->pending);
     TEXT_COPY(storage->config.state_dir, config->state_dir);
     storage_adopt_config(storage, config);
     index_init(&storage->index, config->state_dir);
@@ -46,9 +46,9 @@ int storage_create(struct storage **created, const struct storage_config *config
 
     int result = lock_state_dir(storage, config->state_dir, err);
     if (result == 0)
-        result = ledger_open(&storage->ledger, config->state_dir, clock, err);
+        result = storage_db_open(&storage->storage_db, config->state_dir, clock, err);
     if (result == 0)
-        result = known_limits_load(&storage->known_limits, &storage->ledger, err);
+        result = known_limits_load(&storage->known_limits, &storage->storage_db, err);
     if (result < 0)
         storage_destroy(storage);
     else
@@ -58,9 +58,10 @@ int storage_create(struct storage **created, const struct storage_config *config
 
 void storage_destroy(struct storage *storage)
 {
-    for (struct draft *draft = TAILQ_FIRST(&storage->drafts), *next; draft; draft = next) {
-        next = TAILQ_NEXT(draft, link);
-        draft_free(storage, draft);
+    for (struct pending_segment *pending = TAILQ_FIRST(&storage->pending), *next; pending;
+         pending = next) {
+        next = TAILQ_NEXT(pending, link);
+        pending_free(storage, pending);
     }
     for (struct volume *volume = TAILQ_FIRST(&storage->volumes), *next; volume; volume = next) {
         next = TAILQ_NEXT(volume, link);
@@ -70,7 +71,7 @@ void storage_destroy(struct storage *storage)
     event_store_close(&storage->events);
     index_close(&storage->index);
     known_limits_close(&storage->known_limits);
-    ledger_close(&storage->ledger);
+    storage_db_close(&storage->storage_db);
     file_close(&storage->state_folder);
     free(storage);
 }
@@ -123,7 +124,7 @@ void storage_adopt_config(struct storage *storage, const struct storage_config *
         *volume = (struct volume_config){.id = "default", .min_free = MIN_FREE_AUTOMATIC};
         snprintf(volume->path, sizeof(volume->path), "%s/video", state_dir);
     }
-    /* The path is what the ledger knows a disk's place by. */
+    /* The path is what storage.db knows a disk's place by. */
     for (int i = 0; i < own->volume_count; i++)
         trim_slashes(own->volumes[i].path);
     trim_slashes(own->archive.endpoint);

@@ -2,7 +2,7 @@
  * What the parts of storage share. Nothing outside storage/ includes this.
  *
  * Locks are taken in this order: deleting, the stores' committing, the index's write lock, the
- * ledger's, and lock. Only the last is ever taken by a thread that must not wait, so no disk is
+ * storage.db's, and lock. Only the last is ever taken by a thread that must not wait, so no disk is
  * touched under it.
  */
 #pragma once
@@ -28,13 +28,13 @@ struct storage {
     struct storage_listener listener;
     int state_folder; /* locked */
     int64_t opened_at;
-    struct ledger ledger;
+    struct storage_db storage_db;
     struct index index;
     struct event_store events;
     struct activity_store activity;
-    struct worker monitor, keeper, archiver;
+    struct worker monitor, indexer, archiver;
     atomic_bool interrupted;
-    atomic_bool archive_changed, census_wanted; /* for the archiver */
+    atomic_bool archive_changed, scan_wanted; /* for the archiver */
     _Atomic uint64_t notes_dropped;
 
     /* Held from the decision to delete until the rows are gone, and to add a pin or a hold. */
@@ -45,9 +45,9 @@ struct storage {
     struct storage_config config;
     struct known_limits known_limits;
     TAILQ_HEAD(, volume) volumes;
-    LIST_HEAD(, draft_owner) writers;
+    LIST_HEAD(, segment_owner) writers;
     int writer_count;
-    struct draft_list drafts; /* in order of id */
+    struct pending_list pending; /* in order of id */
     LIST_HEAD(, pin) pins;
     struct error index_fault;
     struct archive_status archive_status;
@@ -71,7 +71,7 @@ static inline void storage_unlock(struct storage *storage)
     pthread_mutex_unlock(&storage->lock);
 }
 
-/* Locks state_dir and opens the ledger. There is no index yet, no volume and no thread. */
+/* Locks state_dir and opens storage.db. There is no index yet, no volume and no thread. */
 int storage_create(struct storage **created, const struct storage_config *config,
                    struct clock *clock, struct error *err);
 void storage_destroy(struct storage *storage);
@@ -99,5 +99,5 @@ struct segment_limits storage_segment_limits(const struct storage *storage, cons
 
 /* The threads' bodies. Their argument is the storage. */
 void monitor_run(void *argument);
-void keeper_run(void *argument);
+void indexer_run(void *argument);
 void archiver_run(void *argument);

@@ -53,7 +53,7 @@ static bool is_reported(struct storage *storage, const char *id)
 
 static void watch_volume(struct storage *storage, struct volume *volume)
 {
-    volume->stalled = worker_delay(&volume->scribe) > LONGEST_WRITE ||
+    volume->stalled = worker_delay(&volume->writer) > LONGEST_WRITE ||
                       worker_delay(&volume->syncer) > LONGEST_SYNC;
     if (volume->stalled)
         volume_note_trouble(volume, VOLUME_STALLED, "the disk has stopped answering");
@@ -83,7 +83,7 @@ static void watch_volumes(struct storage *storage)
     for (struct volume *volume = TAILQ_FIRST(&storage->volumes), *next; volume; volume = next) {
         watch_volume(storage, volume);
         next = TAILQ_NEXT(volume, link);
-        if (!volume->retiring || volume->reported_id[0] || volume_has_drafts(volume))
+        if (!volume->retiring || volume->reported_id[0] || volume_has_pending_segments(volume))
             continue;
         volume_stop(volume);
         if (volume_join(volume, 0))
@@ -91,15 +91,16 @@ static void watch_volumes(struct storage *storage)
     }
 }
 
-static void watch_drafts(struct storage *storage)
+static void watch_pending_segments(struct storage *storage)
 {
     int64_t now = clock_now(storage->clock);
-    for (struct draft *draft = TAILQ_FIRST(&storage->drafts), *next; draft; draft = next) {
-        next = TAILQ_NEXT(draft, link);
-        if (draft->stage == DRAFT_WAITING && real_now() - draft->begun_at > LONGEST_WAIT)
-            draft_free(storage, draft);
-        else if (now - draft->fed_at > LONGEST_SILENCE)
-            draft_release(draft);
+    for (struct pending_segment *pending = TAILQ_FIRST(&storage->pending), *next; pending;
+         pending = next) {
+        next = TAILQ_NEXT(pending, link);
+        if (pending->stage == PENDING_WAITING && real_now() - pending->begun_at > LONGEST_WAIT)
+            pending_free(storage, pending);
+        else if (now - pending->fed_at > LONGEST_SILENCE)
+            pending_release(pending);
     }
 }
 
@@ -107,14 +108,14 @@ static void measure_rates(struct storage *storage)
 {
     int64_t now = clock_now(storage->clock);
     write_rate_measure(&storage->rate, now);
-    struct draft_owner *writer;
+    struct segment_owner *writer;
     LIST_FOREACH (writer, &storage->writers, link)
         write_rate_measure(&writer->rate, now);
 }
 
 const char *storage_index_fault(const struct storage *storage)
 {
-    if (worker_delay(&storage->keeper) > LONGEST_INDEX_ROUND)
+    if (worker_delay(&storage->indexer) > LONGEST_INDEX_ROUND)
         return "the disk that holds the index has stopped answering";
     return storage->index_fault.message;
 }
@@ -124,10 +125,10 @@ void monitor_run(void *argument)
     struct storage *storage = argument;
     struct monitor monitor = {.storage = storage};
     while (worker_rest(&storage->monitor, ROUND)) {
-        odometer_read(&storage->ledger.odometer);
+        retention_clock_read(&storage->storage_db.retention_clock);
         storage_lock(storage);
         watch_volumes(storage);
-        watch_drafts(storage);
+        watch_pending_segments(storage);
         measure_rates(storage);
         follow(storage, SOURCE_INDEX, storage_index_fault(storage), &monitor.index_reported);
         follow(storage, SOURCE_ARCHIVE, storage->archive_status.fault, &monitor.archive_reported);

@@ -196,7 +196,7 @@ void storage_explain_fault(struct storage *storage, const char *source,
                                                        : "Recording continues.";
     struct error advice;
     if (state == VOLUME_MISSING)
-        error_format(&advice, "%s %s/" INVITATION, wording->advice, volume->path);
+        error_format(&advice, "%s %s/" ACCEPT_FILE, wording->advice, volume->path);
     else
         error_format(&advice, "%s", wording->advice);
     storage_unlock(storage);

@@ -34,7 +34,7 @@ void storage_configure(struct storage *storage, const struct storage_config *con
     config = &storage->config;
 
     bool limits_changed = known_limits_update(&storage->known_limits, config);
-    worker_kick(&storage->keeper);
+    worker_kick(&storage->indexer);
 
     struct volume *volume;
     TAILQ_FOREACH (volume, &storage->volumes, link) {
@@ -65,10 +65,10 @@ int storage_open(struct storage **opened, const struct storage_config *config, s
     if (result < 0)
         return result;
 
-    /* Recording needs neither database, and the keeper goes on trying. */
+    /* Recording needs neither database, and the indexer goes on trying. */
     struct error why;
-    result = index_open(&storage->index, &storage->ledger, &why);
-    storage->census_wanted = result > 0;
+    result = index_open(&storage->index, &storage->storage_db, &why);
+    storage->scan_wanted = result > 0;
     if (result != -EPROTO)
         result = event_recovery_open(storage, &why);
     if (result == -EPROTO) {
@@ -76,52 +76,52 @@ int storage_open(struct storage **opened, const struct storage_config *config, s
         return error_set(err, result, "%s", why.message);
     }
     event_recovery_hurry(storage);
-    if (ledger_save(&storage->ledger, &why) < 0)
+    if (storage_db_save(&storage->storage_db, &why) < 0)
         log_warning("%s", why.message);
 
     if (listener)
         storage->listener = *listener;
     storage_configure(storage, config);
-    worker_start(&storage->keeper, "index", keeper_run, storage);
+    worker_start(&storage->indexer, "index", indexer_run, storage);
     worker_start(&storage->archiver, "archive", archiver_run, storage);
     worker_start(&storage->monitor, "storage", monitor_run, storage);
     *opened = storage;
     return 0;
 }
 
-/* Hurries whoever has work left on drafts up to last_id. Returns whether nobody has. */
+/* Hurries whoever has work left on pending segments up to last_id. Returns whether nobody has. */
 static bool hurry(struct storage *storage, int64_t last_id, int64_t since)
 {
     bool done = true;
-    struct draft *draft;
-    TAILQ_FOREACH (draft, &storage->drafts, link) {
-        bool unwritten = draft->in_hand || (draft->queue.count && draft->queued_at <= since);
-        if (draft->info.id <= last_id && (!draft->owner || unwritten))
+    struct pending_segment *pending;
+    TAILQ_FOREACH (pending, &storage->pending, link) {
+        bool unwritten = pending->in_hand || (pending->queue.count && pending->queued_at <= since);
+        if (pending->info.id <= last_id && (!pending->owner || unwritten))
             done = false;
     }
     struct volume *volume;
     TAILQ_FOREACH (volume, &storage->volumes, link) {
         done &= volume_state(volume) != VOLUME_STARTING;
         if (!done)
-            worker_kick(&volume->scribe);
+            worker_kick(&volume->writer);
     }
-    worker_kick(&storage->keeper);
+    worker_kick(&storage->indexer);
     return done && event_store_is_empty(&storage->events) &&
            activity_store_is_empty(&storage->activity);
 }
 
 static bool has_hope(struct storage *storage)
 {
-    struct draft *draft;
-    TAILQ_FOREACH (draft, &storage->drafts, link)
-        if (draft->stage == DRAFT_WRITING || draft->stage == DRAFT_WRITTEN)
+    struct pending_segment *pending;
+    TAILQ_FOREACH (pending, &storage->pending, link)
+        if (pending->stage == PENDING_WRITING || pending->stage == PENDING_WRITTEN)
             return true;
     return !storage->index_fault.message[0] && volumes_can_record(storage);
 }
 
 static bool flush(struct storage *storage, int64_t deadline, bool closing)
 {
-    int64_t last_id = storage->ledger.last_id, since = real_now();
+    int64_t last_id = storage->storage_db.last_id, since = real_now();
     storage_lock(storage);
     storage->flushing++;
     bool done;
@@ -162,7 +162,7 @@ bool storage_stop(struct storage *storage)
     TAILQ_FOREACH (volume, &storage->volumes, link)
         stopped &= volume_join(volume, deadline);
     stopped &= worker_join(&storage->archiver, deadline + SECOND / 2);
-    stopped &= worker_join(&storage->keeper, MAX(deadline, real_now() + SECOND / 2));
+    stopped &= worker_join(&storage->indexer, MAX(deadline, real_now() + SECOND / 2));
 
     if (!stopped)
         log_warning("not waiting for a disk that does not answer; the next start will repair it");

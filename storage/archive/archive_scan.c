@@ -17,7 +17,7 @@ static int64_t place_of(const struct archive_config *config)
     return hash;
 }
 
-bool census_was_taken(struct storage *storage, const struct archive_config *config)
+bool archive_was_scanned(struct storage *storage, const struct archive_config *config)
 {
     struct db *db;
     if (index_borrow(&storage->index, &db, NULL) < 0)
@@ -31,32 +31,32 @@ static int by_value(const void *left, const void *right)
     return compare_integers(*(const int64_t *)left, *(const int64_t *)right);
 }
 
-void census_count(struct census *census, int64_t id)
+void archive_scan_count(struct archive_scan *scan, int64_t id)
 {
-    if (census->count == census->capacity) {
-        census->capacity = MAX(2 * census->capacity, 1024);
-        census->ids = xreallocarray(census->ids, census->capacity, sizeof(id));
+    if (scan->count == scan->capacity) {
+        scan->capacity = MAX(2 * scan->capacity, 1024);
+        scan->ids = xreallocarray(scan->ids, scan->capacity, sizeof(id));
     }
-    size_t place = census->count++;
-    for (; census->listed && place > 0 && census->ids[place - 1] > id; place--)
-        census->ids[place] = census->ids[place - 1];
-    census->ids[place] = id;
+    size_t place = scan->count++;
+    for (; scan->listed && place > 0 && scan->ids[place - 1] > id; place--)
+        scan->ids[place] = scan->ids[place - 1];
+    scan->ids[place] = id;
 }
 
-void census_close(struct census *census)
+void archive_scan_close(struct archive_scan *scan)
 {
-    s3_listing_close(&census->listing);
-    free(census->ids);
-    *census = (struct census){.findings = census->findings};
+    s3_listing_close(&scan->listing);
+    free(scan->ids);
+    *scan = (struct archive_scan){.findings = scan->findings};
 }
 
 /* The id in a key of the form CHANNEL/DAY/NAME.mp4.json that follows its segment's, or 0. */
-static int64_t labelled_id(const char *key, const char *footage)
+static int64_t sidecar_id(const char *key, const char *footage)
 {
     const char *day = strchr(key, '/'), *name = day ? strchr(day + 1, '/') : NULL, *suffix;
     int64_t id = name ? segment_name_parse(name + 1, &suffix) : 0;
     return id && text_starts_with(key, footage) && key + strlen(footage) == suffix &&
-                   strcmp(suffix, SUFFIX_LABEL) == 0
+                   strcmp(suffix, SUFFIX_SIDECAR) == 0
                ? id
                : 0;
 }
@@ -77,102 +77,103 @@ static int is_known(struct storage *storage, int64_t id, const struct s3_object 
     return result < 0 ? result : known;
 }
 
-static int take_in(struct census *census, struct storage *storage, struct s3 *s3, struct error *err)
+static int take_in(struct archive_scan *scan, struct storage *storage, struct s3 *s3,
+                   struct error *err)
 {
-    const struct s3_object *footage = &census->footage;
-    struct mp4_buffer label = {0};
+    const struct s3_object *footage = &scan->footage;
+    struct mp4_buffer sidecar = {0};
     struct error why;
-    int result = s3_get(s3, census->listing.object.key, &label, &why);
+    int result = s3_get(s3, scan->listing.object.key, &sidecar, &why);
     if (result == 0)
-        result = label_enter(storage, (const char *)label.data, footage->key, footage->size, &why);
-    mp4_buffer_close(&label);
+        result =
+            sidecar_enter(storage, (const char *)sidecar.data, footage->key, footage->size, &why);
+    mp4_buffer_close(&sidecar);
     if (result == 0) {
-        findings_add(&census->findings, "indexed", "%s in the archive: it is not in the index",
+        findings_add(&scan->findings, "indexed", "%s in the archive: it is not in the index",
                      footage->key);
         return 1;
     }
     if (result == -EINVAL)
-        findings_add(&census->findings, NULL, "%s in the archive: %s", footage->key, why.message);
+        findings_add(&scan->findings, NULL, "%s in the archive: %s", footage->key, why.message);
     return result == -EINVAL || result == -ENOENT ? 0 : error_set(err, result, "%s", why.message);
 }
 
-static int check_object(struct census *census, struct storage *storage, struct s3 *s3,
+static int check_object(struct archive_scan *scan, struct storage *storage, struct s3 *s3,
                         struct error *err)
 {
-    int64_t id = labelled_id(census->listing.object.key, census->footage.key);
+    int64_t id = sidecar_id(scan->listing.object.key, scan->footage.key);
     if (!id)
         return 0;
-    int good = is_known(storage, id, &census->footage, err);
-    if (good == 0 && census->findings.repair)
-        good = take_in(census, storage, s3, err);
+    int good = is_known(storage, id, &scan->footage, err);
+    if (good == 0 && scan->findings.repair)
+        good = take_in(scan, storage, s3, err);
     else if (good == 0)
-        findings_add(&census->findings, NULL, "%s in the archive: it is not in the index",
-                     census->footage.key);
+        findings_add(&scan->findings, NULL, "%s in the archive: it is not in the index",
+                     scan->footage.key);
     if (good > 0)
-        census_count(census, id);
-    census->findings.segments += good >= 0;
+        archive_scan_count(scan, id);
+    scan->findings.segments += good >= 0;
     return MIN(good, 0);
 }
 
-static int list_one(struct census *census, struct storage *storage, struct s3 *s3,
+static int list_one(struct archive_scan *scan, struct storage *storage, struct s3 *s3,
                     struct error *err)
 {
-    if (!census->label_in_hand) {
-        census->footage = census->listing.object;
-        int found = s3_list_next(s3, &census->listing, err);
-        census->listed = found == 0;
-        if (census->listed && census->count)
-            qsort(census->ids, census->count, sizeof(*census->ids), by_value);
+    if (!scan->sidecar_in_hand) {
+        scan->footage = scan->listing.object;
+        int found = s3_list_next(s3, &scan->listing, err);
+        scan->listed = found == 0;
+        if (scan->listed && scan->count)
+            qsort(scan->ids, scan->count, sizeof(*scan->ids), by_value);
         if (found <= 0)
             return found == -EAGAIN ? 0 : found;
     }
-    int result = check_object(census, storage, s3, err);
-    census->label_in_hand = result < 0;
+    int result = check_object(scan, storage, s3, err);
+    scan->sidecar_in_hand = result < 0;
     return result;
 }
 
-static void check_row(struct census *census, struct db *db, const struct segment_info *info)
+static void check_row(struct archive_scan *scan, struct db *db, const struct segment_info *info)
 {
-    if (!info->archived || (census->count && bsearch(&info->id, census->ids, census->count,
-                                                     sizeof(*census->ids), by_value)))
+    if (!info->archived ||
+        (scan->count && bsearch(&info->id, scan->ids, scan->count, sizeof(*scan->ids), by_value)))
         return;
     bool local = info->disk != NO_DISK;
     const char *remedy = local ? "it will be uploaded again" : "taken out of the index";
-    findings_add(&census->findings, census->findings.repair ? remedy : NULL,
+    findings_add(&scan->findings, scan->findings.repair ? remedy : NULL,
                  "%s in the archive: it is missing", segment_path(info).file);
-    if (census->findings.repair)
+    if (scan->findings.repair)
         catalog_remove_archived(db, info);
 }
 
-static int check_rows(struct census *census, struct storage *storage,
+static int check_rows(struct archive_scan *scan, struct storage *storage,
                       const struct archive_config *config, struct error *err)
 {
     struct db *db;
     int result = index_begin(&storage->index, &db, err);
     if (result < 0)
         return result;
-    struct segment_info info = {.id = census->checked_to};
+    struct segment_info info = {.id = scan->checked_to};
     bool more = true;
     for (int i = 0; i < BATCH && more; i++) {
         sqlite3_stmt *row = db_query(
             db, "SELECT " SEGMENT_COLUMNS " FROM segments WHERE id > ? ORDER BY id", "l", info.id);
         more = catalog_read_first(db, row, &info);
         if (more)
-            check_row(census, db, &info);
+            check_row(scan, db, &info);
     }
-    if (!more && census->findings.repair)
+    if (!more && scan->findings.repair)
         db_set_fact(db, "census", place_of(config));
     result = index_commit(&storage->index, db, err);
     if (result == 0) {
-        census->checked_to = info.id;
-        census->done = !more;
+        scan->checked_to = info.id;
+        scan->done = !more;
     }
     return result;
 }
 
-int census_step(struct census *census, struct storage *storage, struct s3 *s3,
-                const struct archive_config *config, struct error *err)
+int archive_scan_step(struct archive_scan *scan, struct storage *storage, struct s3 *s3,
+                      const struct archive_config *config, struct error *err)
 {
-    return census->listed ? check_rows(census, storage, config, err)
-                          : list_one(census, storage, s3, err);
+    return scan->listed ? check_rows(scan, storage, config, err) : list_one(scan, storage, s3, err);
 }

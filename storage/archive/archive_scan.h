@@ -6,24 +6,24 @@
 #include "storage/repair/findings.h"
 
 /* Zero it to start, and set findings. */
-struct census {
+struct archive_scan {
     struct findings findings;
     bool done;
 
     struct s3_listing listing;
-    struct s3_object footage; /* the object before: a label comes straight after its segment */
-    bool label_in_hand, listed;
+    struct s3_object footage; /* the object before: a sidecar comes straight after its segment */
+    bool sidecar_in_hand, listed;
     int64_t *ids; /* of the segments that the bucket has */
     size_t count, capacity;
     int64_t checked_to; /* an id */
 };
 
 /* Whether the index has been compared with this bucket and prefix. */
-bool census_was_taken(struct storage *storage, const struct archive_config *config);
+bool archive_was_scanned(struct storage *storage, const struct archive_config *config);
 /* After a failure it can be tried again. */
-int census_step(struct census *census, struct storage *storage, struct s3 *s3,
-                const struct archive_config *config, struct error *err);
+int archive_scan_step(struct archive_scan *scan, struct storage *storage, struct s3 *s3,
+                      const struct archive_config *config, struct error *err);
 /* For a segment that is uploaded meanwhile, which the listing may have passed. */
-void census_count(struct census *census, int64_t id);
+void archive_scan_count(struct archive_scan *scan, int64_t id);
 /* Keeps the findings. */
-void census_close(struct census *census);
+void archive_scan_close(struct archive_scan *scan);

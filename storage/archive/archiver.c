@@ -6,55 +6,55 @@
 #define ROUND         SECOND
 #define FIRST_RETRY   SECOND
 #define LONGEST_RETRY (15 * SECOND)
-#define CENSUS_SLICE  (500 * MILLISECOND)
+#define SCAN_SLICE    (500 * MILLISECOND)
 
 /* Each fails on its own: a key that may not delete, for one, can still upload. */
-struct chore {
+struct task {
     int (*run)(struct archiver *archiver, struct error *err);
     int64_t retry_at, delay;
     struct error fault; /* set by the second failure in a row */
 };
 
 /* A new index, or a new bucket, learns what the bucket has before it uploads everything again. */
-static int take_census(struct archiver *archiver, struct error *err)
+static int scan_archive(struct archiver *archiver, struct error *err)
 {
     struct storage *storage = archiver->storage;
-    struct census *census = &archiver->census;
-    if (atomic_exchange(&storage->census_wanted, false) ||
-        (!archiver->counting && !census_was_taken(storage, &archiver->config))) {
-        census_close(census);
-        census->findings = (struct findings){.repair = true};
-        archiver->counting = true;
+    struct archive_scan *scan = &archiver->scan;
+    if (atomic_exchange(&storage->scan_wanted, false) ||
+        (!archiver->scanning && !archive_was_scanned(storage, &archiver->config))) {
+        archive_scan_close(scan);
+        scan->findings = (struct findings){.repair = true};
+        archiver->scanning = true;
     }
-    if (!archiver->counting)
+    if (!archiver->scanning)
         return 0;
     int result = 0;
-    for (int64_t until = real_now() + CENSUS_SLICE;
-         result == 0 && !census->done && real_now() < until && !storage->interrupted;)
-        result = census_step(census, storage, archiver->s3, &archiver->config, err);
-    archiver->counting = !census->done;
-    if (census->done)
-        census_close(census);
+    for (int64_t until = real_now() + SCAN_SLICE;
+         result == 0 && !scan->done && real_now() < until && !storage->interrupted;)
+        result = archive_scan_step(scan, storage, archiver->s3, &archiver->config, err);
+    archiver->scanning = !scan->done;
+    if (scan->done)
+        archive_scan_close(scan);
     return result < 0 ? result : 1;
 }
 
 /* Returns whether there is more to do. */
-static bool attempt(struct archiver *archiver, struct chore *chore)
+static bool attempt(struct archiver *archiver, struct task *task)
 {
-    if (real_now() < chore->retry_at || archiver->storage->interrupted)
+    if (real_now() < task->retry_at || archiver->storage->interrupted)
         return false;
     struct error why;
-    int result = chore->run(archiver, &why);
+    int result = task->run(archiver, &why);
     if (result == -ECANCELED)
         return true;
     if (result >= 0) {
-        *chore = (struct chore){.run = chore->run};
+        *task = (struct task){.run = task->run};
         return result;
     }
-    if (chore->delay)
-        chore->fault = why;
-    chore->delay = backoff_next(chore->delay, FIRST_RETRY, LONGEST_RETRY);
-    chore->retry_at = real_now() + chore->delay;
+    if (task->delay)
+        task->fault = why;
+    task->delay = backoff_next(task->delay, FIRST_RETRY, LONGEST_RETRY);
+    task->retry_at = real_now() + task->delay;
     return false;
 }
 
@@ -74,8 +74,8 @@ static bool follow_config(struct archiver *archiver)
     archiver->s3 = archiver->config.endpoint[0]
                        ? s3_new(&archiver->config, (struct s3_watch){archiver_gives_up, archiver})
                        : NULL;
-    census_close(&archiver->census);
-    archiver->counting = false;
+    archive_scan_close(&archiver->scan);
+    archiver->scanning = false;
     return true;
 }
 
@@ -102,9 +102,9 @@ void archiver_run(void *argument)
 {
     struct archiver archiver = {.storage = argument};
     /* The most urgent first. */
-    struct chore chores[] = {
+    struct task tasks[] = {
         {.run = archiver_upload_eventful},
-        {.run = take_census},
+        {.run = scan_archive},
         {.run = archiver_expire},
         {.run = archiver_upload_plain},
     };
@@ -113,15 +113,15 @@ void archiver_run(void *argument)
         bool changed = follow_config(&archiver);
         const char *fault = "";
         busy = false;
-        for (struct chore *chore = chores; chore < chores + ARRAY_LEN(chores); chore++) {
+        for (struct task *task = tasks; task < tasks + ARRAY_LEN(tasks); task++) {
             if (changed)
-                *chore = (struct chore){.run = chore->run};
-            busy = busy || (archiver.s3 && attempt(&archiver, chore));
+                *task = (struct task){.run = task->run};
+            busy = busy || (archiver.s3 && attempt(&archiver, task));
             if (!fault[0])
-                fault = chore->fault.message;
+                fault = task->fault.message;
         }
         publish_status(&archiver, fault);
     } while (worker_rest(&archiver.storage->archiver, busy ? 0 : ROUND));
-    census_close(&archiver.census);
+    archive_scan_close(&archiver.scan);
     s3_free(archiver.s3);
 }

@@ -1,4 +1,4 @@
-/* The archiver's thread, and the chores that it takes turns at. Without the lock. */
+/* The archiver's thread, and the tasks that it takes turns at. Without the lock. */
 #pragma once
 
 #include "storage/archive/archive_scan.h"
@@ -11,8 +11,8 @@ struct archiver {
     struct archive_config config;
     struct s3 *s3; /* NULL while there is no archive */
 
-    struct census census;
-    bool counting; /* a census is under way */
+    struct archive_scan scan;
+    bool scanning; /* a scan is under way */
 
     /* Segments that could not be read, and that must not hold up the rest. */
     int64_t unreadable[ARCHIVER_MOST_UNREADABLE];
@@ -27,7 +27,7 @@ struct archiver {
     struct hold_marks marks;
 };
 
-/* Each chore does a little. It returns 1, 0 if there was nothing to do, or a negative errno. */
+/* Each task does a little. It returns 1, 0 if there was nothing to do, or a negative errno. */
 
 int archiver_upload_eventful(struct archiver *archiver, struct error *err);
 int archiver_upload_plain(struct archiver *archiver, struct error *err);

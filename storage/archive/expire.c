@@ -9,29 +9,29 @@
 
 #define BATCH 64
 
-struct doomed {
+struct expired {
     struct segment_info segments[BATCH];
     int count;
 };
 
-static int search_shelf(const struct archiver *archiver, struct db *db, struct shelf shelf,
-                        struct doomed *doomed)
+static int search_cursor(const struct archiver *archiver, struct db *db,
+                         struct expiry_cursor cursor, struct expired *expired)
 {
     struct storage *storage = archiver->storage;
-    int64_t now = odometer_read(&storage->ledger.odometer).reading;
-    for (; doomed->count < BATCH && shelf.head.id &&
-           segment_age(&shelf.head, now) > archiver->config.max_age;
-         shelf_advance(db, &shelf)) {
-        int guard = expiry_guard(storage, db, &shelf.head);
+    int64_t now = retention_clock_read(&storage->storage_db.retention_clock).reading;
+    for (; expired->count < BATCH && cursor.head.id &&
+           segment_age(&cursor.head, now) > archiver->config.max_age;
+         expiry_cursor_advance(db, &cursor)) {
+        int guard = expiry_guard(storage, db, &cursor.head);
         if (guard < 0)
             return guard;
         if (guard == GUARD_NONE)
-            doomed->segments[doomed->count++] = shelf.head;
+            expired->segments[expired->count++] = cursor.head;
     }
     return 0;
 }
 
-static int condemn(struct archiver *archiver, struct error *err)
+static int mark_expired(struct archiver *archiver, struct error *err)
 {
     struct storage *storage = archiver->storage;
     expiry_refresh_marks(storage, NO_DISK, &archiver->marks);
@@ -39,15 +39,15 @@ static int condemn(struct archiver *archiver, struct error *err)
     int result = index_begin(&storage->index, &db, err);
     if (result < 0)
         return result;
-    struct doomed doomed = {0};
+    struct expired expired = {0};
     sqlite3_stmt *row =
         db_query(db, "SELECT channel FROM usage WHERE disk = ? AND bytes > 0", "i", NO_DISK);
     while (result == 0 && db_next(db, row))
         for (int kind = 0; kind < EVENTFUL_KINDS && result == 0; kind++)
-            result =
-                search_shelf(archiver, db, shelf_open(db, NO_DISK, db_text(row, 0), kind), &doomed);
-    for (const struct segment_info *info = doomed.segments; info < doomed.segments + doomed.count;
-         info++) {
+            result = search_cursor(
+                archiver, db, expiry_cursor_open(db, NO_DISK, db_text(row, 0), kind), &expired);
+    for (const struct segment_info *info = expired.segments;
+         info < expired.segments + expired.count; info++) {
         catalog_remove(db, info);
         expiry_forget_notes(storage, db, info);
         db_run(db, "REPLACE INTO expired_objects VALUES (?)", "t", segment_path(info).file);
@@ -74,7 +74,7 @@ static int delete_objects(struct archiver *archiver, const char *key, struct err
     struct db *db;
     int result = s3_delete(archiver->s3, key, err);
     if (result == 0)
-        result = s3_delete(archiver->s3, segment_file_with(key, SUFFIX_LABEL).name, err);
+        result = s3_delete(archiver->s3, segment_file_with(key, SUFFIX_SIDECAR).name, err);
     if (result < 0)
         return result;
     result = index_borrow(index, &db, err);
@@ -92,7 +92,7 @@ int archiver_expire(struct archiver *archiver, struct error *err)
     int result = next_expired(storage, &key, err);
     if (result == 0 && !key.name[0] && archiver->config.max_age) {
         pthread_mutex_lock(&storage->deleting);
-        result = condemn(archiver, err);
+        result = mark_expired(archiver, err);
         pthread_mutex_unlock(&storage->deleting);
         if (result == 0)
             result = next_expired(storage, &key, err);

@@ -63,7 +63,7 @@ static int fill_window(struct archive_reader *reader, struct storage *storage,
                               end - reader->offset, &reader->window, &why);
     reader->id = result == 0 ? info->id : 0;
     if (result == -ENOENT)
-        storage->census_wanted = true;
+        storage->scan_wanted = true;
     if (result == -EHOSTDOWN)
         note_outage(storage, &why);
     return result < 0 ? error_set(err, -ENODEV, "%s", why.message) : 0;

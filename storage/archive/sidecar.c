@@ -28,7 +28,7 @@ static bool bytes_from_text(const char *text, struct mp4_buffer *bytes)
     return sodium_base642bin(room, length, text, length, NULL, &bytes->size, NULL, BASE64) == 0;
 }
 
-/* One that still lasts is cut at the segment's end; a later label extends it. */
+/* One that still lasts is cut at the segment's end; a later sidecar extends it. */
 static void add_events(struct db *db, const char *channel, const struct segment_info *info,
                        json_t *events)
 {
@@ -80,8 +80,8 @@ static json_t *describe(struct storage *storage, struct db *db, const struct seg
     return json;
 }
 
-int label_make(struct storage *storage, const struct segment_info *info, char **label,
-               struct error *err)
+int sidecar_make(struct storage *storage, const struct segment_info *info, char **sidecar,
+                 struct error *err)
 {
     struct db *db;
     int result = index_borrow(&storage->index, &db, err);
@@ -92,10 +92,10 @@ int label_make(struct storage *storage, const struct segment_info *info, char **
     if (result == 0 && !rest)
         result = error_set(err, -ENOENT, "it has left the index");
     if (result == 0) {
-        char *note = segment_note_format(info, storage->ledger.recorder);
+        char *note = segment_note_format(info, storage->storage_db.recorder);
         json_t *json = must(json_loads(note, 0, NULL));
         json_object_update(json, rest);
-        *label = must(json_dumps(json, JSON_COMPACT));
+        *sidecar = must(json_dumps(json, JSON_COMPACT));
         json_decref(json);
         free(note);
     }
@@ -196,15 +196,15 @@ static bool unpack(json_t *json, struct segment_info *info, struct mp4_file *hea
     return valid;
 }
 
-int label_enter(struct storage *storage, const char *label, const char *key, int64_t size,
-                struct error *err)
+int sidecar_enter(struct storage *storage, const char *sidecar, const char *key, int64_t size,
+                  struct error *err)
 {
     struct mp4_file header = {0};
     struct mp4_buffer samples = {0};
     struct catalog_entry entry = {.tracks = &header.tracks, .samples = &samples};
     int64_t recorder;
-    json_t *json = json_loads(label, 0, NULL);
-    int result = segment_note_parse(label, &entry.info, &recorder, err);
+    json_t *json = json_loads(sidecar, 0, NULL);
+    int result = segment_note_parse(sidecar, &entry.info, &recorder, err);
     if (result == -EPROTO) {
         result = -EINVAL;
     } else if (result < 0 || !unpack(json, &entry.info, &header, &samples) ||
@@ -213,7 +213,7 @@ int label_enter(struct storage *storage, const char *label, const char *key, int
     } else if (entry.info.size != size) {
         result = error_set(err, -EINVAL, "its length is not the one on its label");
     } else {
-        ledger_adopt(&storage->ledger, &entry.info, recorder);
+        storage_db_adopt(&storage->storage_db, &entry.info, recorder);
         result = enter(storage, &entry, json_object_get(json, "events"), err);
     }
     json_decref(json);

@@ -6,15 +6,15 @@
 
 #include "storage/core.h"
 
-#define SUFFIX_LABEL ".json"
+#define SUFFIX_SIDECAR ".json"
 
-/* The caller frees *label. -ENOENT if the segment has left the index. */
-int label_make(struct storage *storage, const struct segment_info *info, char **label,
-               struct error *err);
+/* The caller frees *sidecar. -ENOENT if the segment has left the index. */
+int sidecar_make(struct storage *storage, const struct segment_info *info, char **sidecar,
+                 struct error *err);
 
 /*
  * Notes in the index that the archive has the segment, adding it and its events if they are not
  * there. Trusts nothing: -EINVAL unless it describes an object with that key and size.
  */
-int label_enter(struct storage *storage, const char *label, const char *key, int64_t size,
-                struct error *err);
+int sidecar_enter(struct storage *storage, const char *sidecar, const char *key, int64_t size,
+                  struct error *err);

@@ -97,25 +97,25 @@ static int put_footage(struct archiver *archiver, const struct segment_info *inf
     return result;
 }
 
-/* The label goes first, so that whatever footage has arrived can be found. */
+/* The sidecar goes first, so that whatever footage has arrived can be found. */
 static int send_segment(struct archiver *archiver, const struct segment_info *info, bool eventful,
                         struct error *err)
 {
     struct storage *storage = archiver->storage;
     struct segment_path path = segment_path(info);
-    char *label = NULL;
+    char *sidecar = NULL;
     int fd = volumes_open_segment(storage, info, err);
-    int result = fd < 0 ? fd : label_make(storage, info, &label, err);
+    int result = fd < 0 ? fd : sidecar_make(storage, info, &sidecar, err);
     if (result == 0)
-        result = s3_put(archiver->s3, segment_file_with(path.file, SUFFIX_LABEL).name,
-                        &(struct s3_body){.data = label, .size = (int64_t)strlen(label)}, err);
+        result = s3_put(archiver->s3, segment_file_with(path.file, SUFFIX_SIDECAR).name,
+                        &(struct s3_body){.data = sidecar, .size = (int64_t)strlen(sidecar)}, err);
     if (result == 0)
         result = put_footage(archiver, info, fd, eventful, err);
-    /* By its label, since retention may have deleted it from the index meanwhile. */
+    /* By its sidecar, since retention may have deleted it from the index meanwhile. */
     if (result == 0)
-        result = label_enter(storage, label, path.file, info->size, err);
+        result = sidecar_enter(storage, sidecar, path.file, info->size, err);
     file_close(&fd);
-    free(label);
+    free(sidecar);
     return result;
 }
 
@@ -140,8 +140,8 @@ static int upload(struct archiver *archiver, bool eventful, struct error *err)
         archiver->unreadable[archiver->unreadable_count++] = info.id;
         return 1;
     }
-    if (archiver->counting)
-        census_count(&archiver->census, info.id);
+    if (archiver->scanning)
+        archive_scan_count(&archiver->scan, info.id);
     storage_lock(storage);
     storage->archive_status.bytes_uploaded += info.size;
     storage_unlock(storage);

@@ -146,7 +146,7 @@ static int commit(struct storage *storage, struct pending_grid *grids, size_t co
     if (result < 0)
         return result;
     qsort(grids, count, sizeof(*grids), compare_pending);
-    int64_t stamp = odometer_read(&storage->ledger.odometer).reading;
+    int64_t stamp = retention_clock_read(&storage->storage_db.retention_clock).reading;
     for (size_t i = 0; i < count;) {
         const char *channel = grids[i].channel;
         int64_t number = grids[i].second / 60;

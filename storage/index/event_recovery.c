@@ -37,20 +37,20 @@ int event_recovery_open(struct storage *storage, struct error *err)
     struct error why;
     int result = pool_begin_replacing(&store->pool, &why);
     if (result == 0)
-        result = pool_attach(&store->pool, store->path, &storage->ledger, false, &why);
+        result = pool_attach(&store->pool, store->path, &storage->storage_db, false, &why);
     if (result == -EBADMSG || schema_does_not_fit(result)) {
         error_format(&recovery->damage,
                      "%s; it is kept as events.db.corrupt, and every event that can be read is "
                      "copied to a new one",
                      why.message);
         db_set_aside(store->path);
-        result = pool_attach(&store->pool, store->path, &storage->ledger, false, &why);
+        result = pool_attach(&store->pool, store->path, &storage->storage_db, false, &why);
     }
     event_recovery_begin(storage);
     pool_end_replacing(&store->pool);
 
     if (!recovery->first_new_id)
-        recovery->first_new_id = storage->ledger.last_sequence + 1;
+        recovery->first_new_id = storage->storage_db.last_sequence + 1;
     struct db *db;
     if (result == 0 && !recovery->alive && pool_borrow(&store->pool, &db, NULL) == 0) {
         read_alive(recovery, db);
@@ -63,7 +63,7 @@ int event_recovery_open(struct storage *storage, struct error *err)
 static bool keep_event(struct storage *storage, struct db *db, const struct event_record *event,
                        int64_t stamp)
 {
-    ledger_advance(&storage->ledger.last_sequence, MAX(event->id, event->end_sequence));
+    storage_db_advance(&storage->storage_db.last_sequence, MAX(event->id, event->end_sequence));
     if (db_integer(db, 0, "SELECT 1 FROM events WHERE id = ?", "l", event->id))
         return false;
     event_store_put(db, event, stamp, NULL, 0);

@@ -23,11 +23,12 @@ struct pending_event {
     uint8_t jpeg[];
 };
 
-void event_store_reserve_numbers(struct db *db, struct ledger *ledger)
+void event_store_reserve_numbers(struct db *db, struct storage_db *storage_db)
 {
-    ledger_advance(&ledger->last_sequence, db_integer(db, 0, "SELECT max(id) FROM events", ""));
-    ledger_advance(&ledger->last_sequence,
-                   db_integer(db, 0, "SELECT max(end_sequence) FROM events", ""));
+    storage_db_advance(&storage_db->last_sequence,
+                       db_integer(db, 0, "SELECT max(id) FROM events", ""));
+    storage_db_advance(&storage_db->last_sequence,
+                       db_integer(db, 0, "SELECT max(end_sequence) FROM events", ""));
 }
 
 void event_store_init(struct event_store *store, const char *state_dir)
@@ -86,19 +87,19 @@ void event_store_visit_pending(struct event_store *store,
 
 int64_t events_draw_sequence(struct storage *storage)
 {
-    return ++storage->ledger.last_sequence;
+    return ++storage->storage_db.last_sequence;
 }
 
 /* An empty channel is all of them. */
 static void hurry_to_archive(struct storage *storage, const char *channel, int64_t delay)
 {
     int64_t cut_by = clock_now(storage->clock) + delay;
-    struct draft *draft;
+    struct pending_segment *pending;
     storage_lock(storage);
-    TAILQ_FOREACH (draft, &storage->drafts, link)
-        if (storage->config.archive.endpoint[0] && (!draft->cut_by || draft->cut_by > cut_by) &&
-            (!channel[0] || strcmp(draft->info.channel, channel) == 0))
-            draft->cut_by = cut_by;
+    TAILQ_FOREACH (pending, &storage->pending, link)
+        if (storage->config.archive.endpoint[0] && (!pending->cut_by || pending->cut_by > cut_by) &&
+            (!channel[0] || strcmp(pending->info.channel, channel) == 0))
+            pending->cut_by = cut_by;
     storage_unlock(storage);
 }
 
@@ -139,7 +140,7 @@ void events_save(struct storage *storage, const struct event_record *event, cons
 
     if (event_is_notable(event->type))
         hurry_to_archive(storage, event->channel, ARCHIVE_DELAY);
-    worker_kick(&storage->keeper);
+    worker_kick(&storage->indexer);
 }
 
 void event_store_put(struct db *db, const struct event_record *event, int64_t stamp,
@@ -163,7 +164,7 @@ static const struct pending_event *next_pending(struct event_store *store,
     return pending ? STAILQ_NEXT(pending, link) : STAILQ_FIRST(&store->pending);
 }
 
-/* Events do not wait for an index that fails: the keeper reports that. */
+/* Events do not wait for an index that fails: the indexer reports that. */
 static void mark_segments(struct storage *storage, size_t count)
 {
     struct db *index;
@@ -184,7 +185,7 @@ static int commit(struct storage *storage, size_t count, struct error *err)
     int result = pool_begin(&storage->events.pool, &db, err);
     if (result < 0)
         return result;
-    struct odometer_state now = odometer_read(&storage->ledger.odometer);
+    struct retention_time now = retention_clock_read(&storage->storage_db.retention_clock);
     for (const struct pending_event *pending = NULL; count; count--) {
         pending = next_pending(&storage->events, pending);
         event_store_put(db, &pending->event, now.reading, pending->jpeg, pending->size);

@@ -51,7 +51,7 @@ int event_store_end_interrupted(struct storage *storage, int64_t last_id, int64_
                                 struct error *err);
 
 /* Keeps the numbers of a database's events from being drawn again. */
-void event_store_reserve_numbers(struct db *db, struct ledger *ledger);
+void event_store_reserve_numbers(struct db *db, struct storage_db *storage_db);
 void event_store_read(sqlite3_stmt *row, struct event_record *event);
 /* Inside the caller's transaction. jpeg may be NULL. */
 void event_store_put(struct db *db, const struct event_record *event, int64_t stamp,

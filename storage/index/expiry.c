@@ -10,29 +10,30 @@
 #define GAP_MARGIN  MINUTE
 #define SWEEP_BATCH 256
 
-#define ON_SHELF " FROM segments WHERE disk = ? AND channel = ? AND held = 0 AND eventful = ?"
+#define CURSOR_ROWS " FROM segments WHERE disk = ? AND channel = ? AND held = 0 AND eventful = ?"
 
-struct shelf shelf_open(struct db *db, int disk, const char *channel, int eventful)
+struct expiry_cursor expiry_cursor_open(struct db *db, int disk, const char *channel, int eventful)
 {
-    struct shelf shelf = {.eventful = eventful, .head.disk = disk};
-    TEXT_COPY(shelf.head.channel, channel);
-    shelf_advance(db, &shelf);
-    return shelf;
+    struct expiry_cursor cursor = {.eventful = eventful, .head.disk = disk};
+    TEXT_COPY(cursor.head.channel, channel);
+    expiry_cursor_advance(db, &cursor);
+    return cursor;
 }
 
-void shelf_advance(struct db *db, struct shelf *shelf)
+void expiry_cursor_advance(struct db *db, struct expiry_cursor *cursor)
 {
-    struct segment_info *head = &shelf->head;
-    sqlite3_stmt *row = db_query(db, "SELECT " SEGMENT_COLUMNS ON_SHELF " AND id > ? ORDER BY id",
-                                 "itil", head->disk, head->channel, shelf->eventful, head->id);
+    struct segment_info *head = &cursor->head;
+    sqlite3_stmt *row =
+        db_query(db, "SELECT " SEGMENT_COLUMNS CURSOR_ROWS " AND id > ? ORDER BY id", "itil",
+                 head->disk, head->channel, cursor->eventful, head->id);
     if (!catalog_read_first(db, row, head))
         head->id = 0;
 }
 
-int64_t shelf_last(struct db *db, const struct shelf *shelf)
+int64_t expiry_cursor_last(struct db *db, const struct expiry_cursor *cursor)
 {
-    return db_integer(db, 0, "SELECT max(id)" ON_SHELF, "iti", shelf->head.disk,
-                      shelf->head.channel, shelf->eventful);
+    return db_integer(db, 0, "SELECT max(id)" CURSOR_ROWS, "iti", cursor->head.disk,
+                      cursor->head.channel, cursor->eventful);
 }
 
 static bool is_pinned(struct storage *storage, const struct segment_info *segment)
@@ -55,10 +56,10 @@ void expiry_pass_over(struct db *db, const struct segment_info *segment)
 
 int expiry_guard(struct storage *storage, struct db *db, const struct segment_info *segment)
 {
-    bool held = db_integer(ledger_borrow(&storage->ledger), 0,
+    bool held = db_integer(storage_db_borrow(&storage->storage_db), 0,
                            "SELECT 1 FROM holds WHERE channel = ? AND start < ? AND stop > ?",
                            "tll", segment->channel, segment->end, segment->start);
-    int result = ledger_return(&storage->ledger, NULL);
+    int result = storage_db_return(&storage->storage_db, NULL);
     if (result < 0)
         return result;
     if (!held)
@@ -87,14 +88,14 @@ void expiry_refresh_marks(struct storage *storage, int disk, struct hold_marks *
 static bool has_footage(struct storage *storage, struct db *db, const char *channel, int64_t start,
                         int64_t end)
 {
-    bool drafted = false;
-    const struct draft *draft;
+    bool is_pending = false;
+    const struct pending_segment *pending;
     storage_lock(storage);
-    TAILQ_FOREACH (draft, &storage->drafts, link)
-        drafted |=
-            draft_shows(draft, channel) && draft->info.start < end && draft->info.end > start;
+    TAILQ_FOREACH (pending, &storage->pending, link)
+        is_pending |= pending_shows(pending, channel) && pending->info.start < end &&
+                      pending->info.end > start;
     storage_unlock(storage);
-    return drafted || catalog_covers(db, channel, start, end);
+    return is_pending || catalog_covers(db, channel, start, end);
 }
 
 static void delete_event(struct db *db, int64_t id)
@@ -190,7 +191,8 @@ static void sweep_events(struct storage *storage, struct db *index, struct note_
 
 int expiry_sweep_notes(struct storage *storage, struct note_sweep *sweep, struct error *err)
 {
-    int64_t horizon = odometer_read(&storage->ledger.odometer).reading - LONE_NOTE_AGE;
+    int64_t horizon =
+        retention_clock_read(&storage->storage_db.retention_clock).reading - LONE_NOTE_AGE;
     struct db *db;
     int result = index_begin(&storage->index, &db, err);
     if (result < 0)

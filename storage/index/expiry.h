@@ -7,20 +7,20 @@
 #include "storage/core.h"
 
 /* One channel's segments on one disk, with or without events, oldest first. */
-struct shelf {
+struct expiry_cursor {
     int eventful;
     struct segment_info head; /* its id is 0 at the end */
 };
 
-struct shelf shelf_open(struct db *db, int disk, const char *channel, int eventful);
-void shelf_advance(struct db *db, struct shelf *shelf);
+struct expiry_cursor expiry_cursor_open(struct db *db, int disk, const char *channel, int eventful);
+void expiry_cursor_advance(struct db *db, struct expiry_cursor *cursor);
 /* The id of its last segment, or 0. */
-int64_t shelf_last(struct db *db, const struct shelf *shelf);
+int64_t expiry_cursor_last(struct db *db, const struct expiry_cursor *cursor);
 
 enum guard {
     GUARD_NONE,
     GUARD_PINNED, /* it is being read */
-    GUARD_HELD,   /* and shelves pass over it from now on */
+    GUARD_HELD,   /* and cursors pass over it from now on */
 };
 
 /*
@@ -37,7 +37,7 @@ struct hold_marks {
     uint64_t holds_lifted;
 };
 
-/* Puts what was passed over back on a disk's shelves, if any hold may have been lifted since. */
+/* Puts what was passed over back on a disk's cursors, if any hold may have been lifted since. */
 void expiry_refresh_marks(struct storage *storage, int disk, struct hold_marks *marks);
 
 /* Deletes the events and activity of a segment that has gone, inside the caller's transaction. */

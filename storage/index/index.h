@@ -29,7 +29,7 @@ void index_close(struct index *index);
  * Opens it, or again, setting a corrupt one aside. Returns 1 if index.db is back after a time with
  * the temporary one, and so is out of date. One thread at a time.
  */
-int index_open(struct index *index, struct ledger *ledger, struct error *err);
+int index_open(struct index *index, struct storage_db *storage_db, struct error *err);
 
 /* As in pool.h. */
 

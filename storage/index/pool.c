@@ -20,22 +20,22 @@ void pool_init(struct pool *pool, const struct pool_kind *kind)
     thread_cond_init(&pool->changed);
 }
 
-static int examine(struct pool *pool, struct db *db, struct ledger *ledger, bool thorough,
+static int examine(struct pool *pool, struct db *db, struct storage_db *storage_db, bool thorough,
                    struct error *err)
 {
     if (thorough &&
         !db_integer(db, 1, "SELECT integrity_check = 'ok' FROM pragma_integrity_check", ""))
         return error_set(err, -EBADMSG, "%s is corrupt", pool->path);
-    pool->kind->prepare(db, ledger);
+    pool->kind->prepare(db, storage_db);
     pool->born = db_fact(db, "born", 0);
     if (!pool->born) {
-        pool->born = ++ledger->last_id;
+        pool->born = ++storage_db->last_id;
         db_set_fact(db, "born", pool->born);
     }
     return db_check(db, err);
 }
 
-int pool_attach(struct pool *pool, const char *path, struct ledger *ledger, bool thorough,
+int pool_attach(struct pool *pool, const char *path, struct storage_db *storage_db, bool thorough,
                 struct error *err)
 {
     pthread_mutex_lock(&pool->lock);
@@ -48,8 +48,8 @@ int pool_attach(struct pool *pool, const char *path, struct ledger *ledger, bool
     if (result == 0 && stat(path, &status) < 0)
         result = error_errno(err, "cannot find %s", path);
     if (result == 0)
-        result =
-            examine(pool, db, ledger, thorough || status.st_size < LARGEST_CHECKED_AT_START, err);
+        result = examine(pool, db, storage_db,
+                         thorough || status.st_size < LARGEST_CHECKED_AT_START, err);
     if (result < 0) {
         db_close(db);
         return result;

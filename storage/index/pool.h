@@ -12,7 +12,7 @@ struct pool_kind {
     const char *title; /* for messages */
     const struct db_schema *schema;
     /* Runs whenever a file is attached, before anybody else can use it. */
-    void (*prepare)(struct db *db, struct ledger *ledger);
+    void (*prepare)(struct db *db, struct storage_db *storage_db);
 };
 
 struct pool {
@@ -34,7 +34,7 @@ void pool_init(struct pool *pool, const struct pool_kind *kind);
 /* One thread at a time calls these five. */
 
 /* Opens a file as it is. -EBADMSG if it is corrupt; thorough reads all of it to find out. */
-int pool_attach(struct pool *pool, const char *path, struct ledger *ledger, bool thorough,
+int pool_attach(struct pool *pool, const char *path, struct storage_db *storage_db, bool thorough,
                 struct error *err);
 /* Waits until every connection is back, and closes them. */
 void pool_detach(struct pool *pool);

@@ -26,7 +26,7 @@ static int check_index(struct storage *storage, struct findings *findings, struc
     struct error why;
     bool missing = is_missing(index->path);
     int result = missing ? error_set(&why, -EBADMSG, "%s is missing", index->path)
-                         : pool_attach(&index->pool, index->path, &storage->ledger, true, &why);
+                         : pool_attach(&index->pool, index->path, &storage->storage_db, true, &why);
     if (!is_damage(result))
         return result < 0 ? error_set(err, result, "%s", why.message) : 1;
 
@@ -35,7 +35,7 @@ static int check_index(struct storage *storage, struct findings *findings, struc
         return 0;
     if (!missing)
         db_set_aside(index->path);
-    result = index_open(index, &storage->ledger, err);
+    result = index_open(index, &storage->storage_db, err);
     return result < 0 ? result : 1;
 }
 
@@ -46,7 +46,7 @@ static int check_events(struct storage *storage, struct findings *findings, stru
     struct error why;
     int result = is_missing(store->path)
                      ? 0
-                     : pool_attach(&store->pool, store->path, &storage->ledger, true, &why);
+                     : pool_attach(&store->pool, store->path, &storage->storage_db, true, &why);
     if (result < 0 && !is_damage(result))
         return error_set(err, result, "%s", why.message);
     if (result < 0)
@@ -77,16 +77,16 @@ static void attach_volumes(struct storage *storage, struct findings *findings)
 
 static int check_volume(struct volume *volume, struct findings *findings, struct error *err)
 {
-    struct visit visit;
-    if (!visit_begin(&visit, volume))
+    struct volume_handle handle;
+    if (!volume_handle_open(&handle, volume))
         return 0;
     struct scan scan = {.findings = *findings, .thorough = true};
-    scan_begin(&scan, &visit);
+    scan_begin(&scan, &handle);
     int result = 0;
     while (result == 0 && !scan_is_done(&scan))
-        result = scan_step(&scan, &visit, true, err);
+        result = scan_step(&scan, &handle, true, err);
     scan_close(&scan);
-    visit_end(&visit);
+    volume_handle_close(&handle);
     *findings = scan.findings;
     return result;
 }
@@ -109,7 +109,7 @@ static int check_former_disks(struct storage *storage, struct findings *findings
         return result;
     static const char next[] = "SELECT min(disk) FROM usage WHERE disk > ? AND bytes > 0";
     for (int disk = NO_DISK; (disk = (int)db_integer(db, NO_DISK, next, "i", disk)) != NO_DISK;) {
-        if (ledger_expects_disk(&storage->ledger, disk, &storage->config))
+        if (storage_db_expects_disk(&storage->storage_db, disk, &storage->config))
             continue;
         findings_add(findings, findings->repair ? "taken out of the index" : NULL,
                      "%" PRId64 " segments are on a disk that no volume uses any more",
@@ -137,14 +137,14 @@ static void check_archive(struct storage *storage, struct findings *findings)
 {
     const struct archive_config *config = &storage->config.archive;
     struct s3 *s3 = s3_new(config, (struct s3_watch){0});
-    struct census census = {.findings = *findings};
+    struct archive_scan scan = {.findings = *findings};
     struct error why;
     int result = 0;
-    while (result == 0 && !census.done)
-        result = census_step(&census, storage, s3, config, &why);
-    census_close(&census);
+    while (result == 0 && !scan.done)
+        result = archive_scan_step(&scan, storage, s3, config, &why);
+    archive_scan_close(&scan);
     s3_free(s3);
-    *findings = census.findings;
+    *findings = scan.findings;
     if (result < 0)
         findings_add(findings, NULL, "%s", why.message);
 }

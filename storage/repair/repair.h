@@ -5,14 +5,14 @@
 #include "storage/volume/volume.h"
 
 /* A disk as one round of work sees it. Its own descriptor stays valid if the disk is detached. */
-struct visit {
+struct volume_handle {
     struct volume *volume;
     int root, disk;
 };
 
 /* Returns false if the volume does not have its disk open. */
-bool visit_begin(struct visit *visit, struct volume *volume);
-void visit_end(struct visit *visit);
+bool volume_handle_open(struct volume_handle *handle, struct volume *volume);
+void volume_handle_close(struct volume_handle *handle);
 
 /*
  * Each fails only if the index does: what is wrong with a file is a finding. path leads from the
@@ -20,11 +20,11 @@ void visit_end(struct visit *visit);
  */
 
 /* Adopts it, cuts off a torn tail, or sets it aside. Only a thorough look reads every byte. */
-int repair_file(const struct visit *visit, const char *path, int64_t id, bool thorough,
+int repair_file(const struct volume_handle *handle, const char *path, int64_t id, bool thorough,
                 struct findings *findings, struct error *err);
 /* The same for a file that a crash left under its temporary name, which is path and ".new". */
-int repair_unnamed_file(const struct visit *visit, const char *path, int64_t id,
+int repair_unnamed_file(const struct volume_handle *handle, const char *path, int64_t id,
                         struct findings *findings, struct error *err);
 /* Forgets a segment if its file has really gone. */
-int repair_missing_file(const struct visit *visit, const struct segment_info *info,
+int repair_missing_file(const struct volume_handle *handle, const struct segment_info *info,
                         struct findings *findings, struct error *err);

@@ -24,9 +24,10 @@ struct scan {
     int file_count, row_count, next_file;
 };
 
-void scan_begin(struct scan *scan, const struct visit *visit);
+void scan_begin(struct scan *scan, const struct volume_handle *handle);
 /* Deals with one file or folder. After a failure, which is the index's, it can be tried again. */
-int scan_step(struct scan *scan, const struct visit *visit, bool oldest_first, struct error *err);
+int scan_step(struct scan *scan, const struct volume_handle *handle, bool oldest_first,
+              struct error *err);
 bool scan_is_done(const struct scan *scan);
 bool scan_is_past_recent(const struct scan *scan);
 /* Keeps the findings. */

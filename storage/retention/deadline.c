@@ -50,11 +50,11 @@ static int64_t life_of(struct storage *storage, const struct segment_info *segme
 
 static bool is_held_for_good(struct storage *storage, const struct segment_info *segment)
 {
-    bool held = db_integer(ledger_borrow(&storage->ledger), 0,
+    bool held = db_integer(storage_db_borrow(&storage->storage_db), 0,
                            "SELECT 1 FROM holds WHERE channel = ? AND start < ? AND stop > ?"
                            " AND expires IS NULL",
                            "tll", segment->channel, segment->end, segment->start);
-    ledger_return(&storage->ledger, NULL);
+    storage_db_return(&storage->storage_db, NULL);
     return held;
 }
 
@@ -78,14 +78,14 @@ static bool find_oldest_unheld(struct storage *storage, struct segment_info *old
 
 int64_t storage_time_left(struct storage *storage, const char *channel, int64_t start, int64_t end)
 {
-    int64_t now = odometer_read(&storage->ledger.odometer).reading;
+    int64_t now = retention_clock_read(&storage->storage_db.retention_clock).reading;
     struct segment_info oldest = {.start = start, .end = end, .stamp = now};
     TEXT_COPY(oldest.channel, channel);
-    const struct draft *draft;
+    const struct pending_segment *pending;
     storage_lock(storage);
-    TAILQ_FOREACH (draft, &storage->drafts, link)
-        if (draft_shows(draft, channel))
-            oldest.disk = draft->info.disk;
+    TAILQ_FOREACH (pending, &storage->pending, link)
+        if (pending_shows(pending, channel))
+            oldest.disk = pending->info.disk;
     storage_unlock(storage);
 
     int64_t life = find_oldest_unheld(storage, &oldest) ? life_of(storage, &oldest) : NO_DEADLINE;

@@ -19,14 +19,14 @@ struct channel_plan {
     int64_t excess;                 /* bytes above its own max_size */
     int64_t oldest_elsewhere;       /* an id: beyond it, the excess is another volume's to delete */
     int64_t latest;                 /* an id */
-    struct shelf shelves[EVENTFUL_KINDS];
+    struct expiry_cursor cursors[EVENTFUL_KINDS];
 };
 
 struct plan {
-    const struct visit *visit;
+    const struct volume_handle *handle;
     struct demand demand;
     struct db *db;
-    int64_t now;        /* by the odometer */
+    int64_t now;        /* by the retention clock */
     int64_t pinned_age; /* of the oldest segment that is due, but is being read; or 0 */
     bool archiving;
     enum archive_scope archive_scope;
@@ -38,8 +38,8 @@ struct plan {
 
 static void read_settings(struct plan *plan)
 {
-    struct storage *storage = plan->visit->volume->storage;
-    plan->now = odometer_read(&storage->ledger.odometer).reading;
+    struct storage *storage = plan->handle->volume->storage;
+    plan->now = retention_clock_read(&storage->storage_db.retention_clock).reading;
     storage_lock(storage);
     plan->archiving = storage->config.archive.endpoint[0];
     plan->archive_scope = storage->config.archive.scope;
@@ -68,7 +68,7 @@ static void set_ages(struct channel_plan *channel, const struct retention *own,
 
 static void weigh_channel(const struct plan *plan, struct channel_plan *channel, int64_t max_size)
 {
-    struct storage *storage = plan->visit->volume->storage;
+    struct storage *storage = plan->handle->volume->storage;
     channel->excess = -max_size;
     for (int i = 0; i < plan->disk_count; i++) {
         int disk = plan->disks[i];
@@ -76,19 +76,19 @@ static void weigh_channel(const struct plan *plan, struct channel_plan *channel,
             db_integer(plan->db, 0, "SELECT bytes FROM usage WHERE disk = ? AND channel = ?", "it",
                        disk, channel->id);
         storage_lock(storage);
-        channel->excess += drafts_size(storage, disk, channel->id);
+        channel->excess += pending_segments_size(storage, disk, channel->id);
         storage_unlock(storage);
-        for (int kind = 0; kind < EVENTFUL_KINDS && disk != plan->visit->disk; kind++) {
-            struct shelf shelf = shelf_open(plan->db, disk, channel->id, kind);
-            if (shelf.head.id)
-                channel->oldest_elsewhere = MIN(channel->oldest_elsewhere, shelf.head.id);
+        for (int kind = 0; kind < EVENTFUL_KINDS && disk != plan->handle->disk; kind++) {
+            struct expiry_cursor cursor = expiry_cursor_open(plan->db, disk, channel->id, kind);
+            if (cursor.head.id)
+                channel->oldest_elsewhere = MIN(channel->oldest_elsewhere, cursor.head.id);
         }
     }
 }
 
 static void add_channel(struct plan *plan, const char *id)
 {
-    struct volume *volume = plan->visit->volume;
+    struct volume *volume = plan->handle->volume;
     struct channel_plan channel = {.oldest_elsewhere = INT64_MAX};
     TEXT_COPY(channel.id, id);
     storage_lock(volume->storage);
@@ -101,25 +101,25 @@ static void add_channel(struct plan *plan, const char *id)
         return;
 
     for (int kind = 0; kind < EVENTFUL_KINDS; kind++) {
-        channel.shelves[kind] = shelf_open(plan->db, plan->visit->disk, id, kind);
-        channel.latest = MAX(channel.latest, shelf_last(plan->db, &channel.shelves[kind]));
+        channel.cursors[kind] = expiry_cursor_open(plan->db, plan->handle->disk, id, kind);
+        channel.latest = MAX(channel.latest, expiry_cursor_last(plan->db, &channel.cursors[kind]));
     }
     plan->channels = xreallocarray(plan->channels, plan->channel_count + 1, sizeof(channel));
     plan->channels[plan->channel_count++] = channel;
 }
 
-static bool awaits_archive(const struct plan *plan, const struct shelf *shelf, int64_t age)
+static bool awaits_archive(const struct plan *plan, const struct expiry_cursor *cursor, int64_t age)
 {
-    return plan->archiving && !shelf->head.archived &&
-           (plan->archive_scope == ARCHIVE_ALL || shelf->eventful == EVENTFUL_YES) &&
+    return plan->archiving && !cursor->head.archived &&
+           (plan->archive_scope == ARCHIVE_ALL || cursor->eventful == EVENTFUL_YES) &&
            (!plan->archive_max_age || age < plan->archive_max_age);
 }
 
 static bool is_expired(const struct plan *plan, const struct channel_plan *channel,
-                       const struct shelf *shelf, int64_t age)
+                       const struct expiry_cursor *cursor, int64_t age)
 {
-    int64_t limit = shelf->eventful == EVENTFUL_NO ? channel->max_age : channel->event_max_age;
-    return limit && age > limit && !awaits_archive(plan, shelf, age);
+    int64_t limit = cursor->eventful == EVENTFUL_NO ? channel->max_age : channel->event_max_age;
+    return limit && age > limit && !awaits_archive(plan, cursor, age);
 }
 
 static enum retention_limit limit_passed(const struct plan *plan,
@@ -145,27 +145,27 @@ static bool must_make_room(const struct plan *plan, const struct channel_plan *c
             (double)age >= LEAST_AGE_RATIO * (double)plan->pinned_age);
 }
 
-/* The shelf whose head is the next to go, or NULL. What has expired goes before all else. */
-static struct shelf *most_due(const struct plan *plan, struct channel_plan **owner)
+/* The cursor whose head is the next to go, or NULL. What has expired goes before all else. */
+static struct expiry_cursor *most_due(const struct plan *plan, struct channel_plan **owner)
 {
-    struct shelf *oldest = NULL;
+    struct expiry_cursor *oldest = NULL;
     double greatest = 0;
     for (int i = 0; i < plan->channel_count; i++) {
         struct channel_plan *channel = &plan->channels[i];
         for (int kind = 0; kind < EVENTFUL_KINDS; kind++) {
-            struct shelf *shelf = &channel->shelves[kind];
-            int64_t age = segment_age(&shelf->head, plan->now);
-            if (!shelf->head.id)
+            struct expiry_cursor *cursor = &channel->cursors[kind];
+            int64_t age = segment_age(&cursor->head, plan->now);
+            if (!cursor->head.id)
                 continue;
-            if (is_expired(plan, channel, shelf, age)) {
+            if (is_expired(plan, channel, cursor, age)) {
                 *owner = channel;
-                return shelf;
+                return cursor;
             }
             double weight = (double)age * (kind == EVENTFUL_YES ? channel->event_pace : 1);
-            if (must_make_room(plan, channel, &shelf->head, age) &&
+            if (must_make_room(plan, channel, &cursor->head, age) &&
                 (!oldest || weight > greatest)) {
                 *owner = channel;
-                oldest = shelf;
+                oldest = cursor;
                 greatest = weight;
             }
         }
@@ -179,44 +179,45 @@ static bool archive_keeps(const struct plan *plan, const struct segment_info *se
            (!plan->archive_max_age || plan->archive_max_age >= age);
 }
 
-static void take(struct plan *plan, const struct channel_plan *channel, const struct shelf *shelf,
-                 struct victims *victims)
+static void take(struct plan *plan, const struct channel_plan *channel,
+                 const struct expiry_cursor *cursor, struct deletion_batch *batch)
 {
-    const struct segment_info *segment = &shelf->head;
-    victims->segments[victims->count++] = *segment;
+    const struct segment_info *segment = &cursor->head;
+    batch->segments[batch->count++] = *segment;
     int64_t age = segment_age(segment, plan->now);
-    if (is_expired(plan, channel, shelf, age))
+    if (is_expired(plan, channel, cursor, age))
         return;
 
     enum retention_limit limit = limit_passed(plan, channel, segment);
-    victims->download_in_way |= limit == LIMIT_NONE;
-    victims->for_disk |= limit == LIMIT_DISK;
-    int64_t wished = shelf->eventful == EVENTFUL_YES ? channel->wished_event_age : channel->max_age;
+    batch->download_in_way |= limit == LIMIT_NONE;
+    batch->for_disk |= limit == LIMIT_DISK;
+    int64_t wished =
+        cursor->eventful == EVENTFUL_YES ? channel->wished_event_age : channel->max_age;
     if (!wished || age >= wished || archive_keeps(plan, segment, wished))
         return;
-    victims->early = (struct early_deletion){.age = age, .wished_age = wished, .limit = limit};
-    TEXT_COPY(victims->early.channel, segment->channel);
+    batch->early = (struct early_deletion){.age = age, .wished_age = wished, .limit = limit};
+    TEXT_COPY(batch->early.channel, segment->channel);
 }
 
-static int choose(struct plan *plan, struct victims *victims)
+static int choose(struct plan *plan, struct deletion_batch *batch)
 {
-    struct storage *storage = plan->visit->volume->storage;
+    struct storage *storage = plan->handle->volume->storage;
     struct demand *demand = &plan->demand;
     struct channel_plan *channel;
     int held = 0;
-    for (struct shelf *shelf; !victims->unfinished && (shelf = most_due(plan, &channel));
-         shelf_advance(plan->db, shelf)) {
-        const struct segment_info *segment = &shelf->head;
+    for (struct expiry_cursor *cursor; !batch->unfinished && (cursor = most_due(plan, &channel));
+         expiry_cursor_advance(plan->db, cursor)) {
+        const struct segment_info *segment = &cursor->head;
         int guard = expiry_guard(storage, plan->db, segment);
         if (guard < 0)
             return guard;
         bool urgent = room_is_needed(demand->at_once);
         if (guard == GUARD_PINNED && urgent && demand->breaks_downloads) {
-            victims->download_in_way = true;
+            batch->download_in_way = true;
             guard = GUARD_NONE;
         }
         if (guard == GUARD_NONE)
-            take(plan, channel, shelf, victims);
+            take(plan, channel, cursor, batch);
         if (guard == GUARD_PINNED)
             plan->pinned_age = MAX(plan->pinned_age, MAX(segment_age(segment, plan->now), 1));
         if (guard != GUARD_HELD) {
@@ -224,30 +225,30 @@ static int choose(struct plan *plan, struct victims *victims)
             channel->excess -= segment->size;
         }
         held += guard == GUARD_HELD;
-        victims->unfinished = victims->count == VICTIMS_MOST || (held >= MOST_HELD && !urgent);
+        batch->unfinished = batch->count == DELETION_BATCH_MOST || (held >= MOST_HELD && !urgent);
     }
-    victims->must_break_downloads =
-        plan->pinned_age && room_is_needed(demand->at_once) && !victims->unfinished;
+    batch->must_break_downloads =
+        plan->pinned_age && room_is_needed(demand->at_once) && !batch->unfinished;
     return 0;
 }
 
-int victims_choose(const struct visit *visit, const struct demand *demand, struct hold_marks *marks,
-                   struct victims *victims)
+int deletion_batch_choose(const struct volume_handle *handle, const struct demand *demand,
+                          struct hold_marks *marks, struct deletion_batch *batch)
 {
-    struct storage *storage = visit->volume->storage;
-    struct plan plan = {.visit = visit, .demand = *demand};
+    struct storage *storage = handle->volume->storage;
+    struct plan plan = {.handle = handle, .demand = *demand};
     read_settings(&plan);
-    expiry_refresh_marks(storage, visit->disk, marks);
+    expiry_refresh_marks(storage, handle->disk, marks);
     int result = index_borrow(&storage->index, &plan.db, NULL);
     if (result < 0)
         return result;
 
     sqlite3_stmt *row = db_query(plan.db, "SELECT channel FROM usage WHERE disk = ? AND bytes > 0",
-                                 "i", visit->disk);
+                                 "i", handle->disk);
     while (db_next(plan.db, row))
         add_channel(&plan, db_text(row, 0));
-    int chosen = choose(&plan, victims);
-    victims->unmet = plan.demand;
+    int chosen = choose(&plan, batch);
+    batch->unmet = plan.demand;
     free(plan.channels);
     result = index_return(&storage->index, plan.db, NULL);
     return MIN(chosen, result);

@@ -6,7 +6,7 @@
 #include "storage/retention/demand.h"
 #include "storage/retention/forecast.h"
 
-#define VICTIMS_MOST 64
+#define DELETION_BATCH_MOST 64
 
 struct early_deletion {
     char channel[ID_SIZE]; /* empty if there was none */
@@ -14,8 +14,8 @@ struct early_deletion {
     enum retention_limit limit; /* LIMIT_NONE if it goes in place of what is being read */
 };
 
-struct victims {
-    struct segment_info segments[VICTIMS_MOST];
+struct deletion_batch {
+    struct segment_info segments[DELETION_BATCH_MOST];
     int count;
     bool unfinished; /* there may be more */
     struct demand unmet;
@@ -26,5 +26,5 @@ struct victims {
 };
 
 /* With the storage's `deleting` held, and without its lock. */
-int victims_choose(const struct visit *visit, const struct demand *demand, struct hold_marks *marks,
-                   struct victims *victims);
+int deletion_batch_choose(const struct volume_handle *handle, const struct demand *demand,
+                          struct hold_marks *marks, struct deletion_batch *batch);

@@ -46,7 +46,7 @@ static void shorten(struct flow *flow, double duration, enum retention_limit lim
 
 /* As volumes_choose() does: to its own volume while that works, or else to all, by their shares. */
 static void add_flows(struct flows *flows, const struct storage *storage,
-                      const struct draft_owner *writer)
+                      const struct segment_owner *writer)
 {
     const struct channel_storage_config *config = storage_channel_config(storage, writer->channel);
     const struct retention *own = &config->retention;
@@ -148,9 +148,9 @@ struct forecast *storage_forecast(struct storage *storage)
         xcalloc(1, sizeof(*forecast) + writers * sizeof(forecast->channels[0]));
     struct flows flows = {
         .items = xcalloc(writers * storage->config.volume_count + 1, sizeof(struct flow))};
-    const struct draft_owner *writer;
+    const struct segment_owner *writer;
     LIST_FOREACH (writer, &storage->writers, link) {
-        forecast->recording = forecast->recording || draft_owner_is_storing(storage, writer);
+        forecast->recording = forecast->recording || pending_owner_is_storing(storage, writer);
         if (writer->rate.per_second > 0)
             add_flows(&flows, storage, writer);
     }

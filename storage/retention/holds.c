@@ -49,7 +49,7 @@ int holds_add(struct storage *storage, struct hold *hold, struct error *err)
     hold->created = clock_utc(storage->clock);
 
     pthread_mutex_lock(&storage->deleting);
-    struct db *db = ledger_borrow(&storage->ledger);
+    struct db *db = storage_db_borrow(&storage->storage_db);
     bool known = !hold->expires && adopt_twin(db, hold);
     bool full = !known && db_integer(db, 0, "SELECT count(*) FROM holds", "") >= HOLDS_MOST;
     if (!known && !full) {
@@ -58,7 +58,7 @@ int holds_add(struct storage *storage, struct hold *hold, struct error *err)
                hold->expires);
         hold->id = db_last_id(db);
     }
-    int result = ledger_return(&storage->ledger, err);
+    int result = storage_db_return(&storage->storage_db, err);
     pthread_mutex_unlock(&storage->deleting);
     return full ? error_set(err, -E2BIG, "there are %d holds already: remove some", HOLDS_MOST)
                 : result;
@@ -68,8 +68,8 @@ int holds_remove(struct storage *storage, int64_t id, struct error *err)
 {
     pthread_mutex_lock(&storage->deleting);
     int removed =
-        db_run(ledger_borrow(&storage->ledger), "DELETE FROM holds WHERE id = ?", "l", id);
-    int result = ledger_return(&storage->ledger, err);
+        db_run(storage_db_borrow(&storage->storage_db), "DELETE FROM holds WHERE id = ?", "l", id);
+    int result = storage_db_return(&storage->storage_db, err);
     storage->holds_lifted += removed;
     pthread_mutex_unlock(&storage->deleting);
     return result < 0 || removed ? result
@@ -79,11 +79,11 @@ int holds_remove(struct storage *storage, int64_t id, struct error *err)
 void holds_lift_expired(struct storage *storage)
 {
     int64_t now = clock_utc(storage->clock);
-    struct db *db = ledger_borrow(&storage->ledger);
+    struct db *db = storage_db_borrow(&storage->storage_db);
     /* Looking first spares every round of retention a write. */
     if (db_integer(db, 0, "SELECT 1 FROM holds WHERE expires <= ?", "l", now))
         storage->holds_lifted += db_run(db, "DELETE FROM holds WHERE expires <= ?", "l", now);
-    ledger_return(&storage->ledger, NULL);
+    storage_db_return(&storage->storage_db, NULL);
 }
 
 int holds_page(struct storage *storage, const char *channels, struct hold_place after, int limit,
@@ -91,7 +91,7 @@ int holds_page(struct storage *storage, const char *channels, struct hold_place 
 {
     *holds = NULL;
     int count = 0;
-    struct db *db = ledger_borrow(&storage->ledger);
+    struct db *db = storage_db_borrow(&storage->storage_db);
     sqlite3_stmt *row =
         db_query(db,
                  "SELECT " COLUMNS " FROM holds WHERE (start, id) > (?2, ?3) AND"
@@ -102,7 +102,7 @@ int holds_page(struct storage *storage, const char *channels, struct hold_place 
         *holds = xreallocarray(*holds, count + 1, sizeof(**holds));
         (*holds)[count++] = read_hold(row);
     }
-    int result = ledger_return(&storage->ledger, err);
+    int result = storage_db_return(&storage->storage_db, err);
     if (result == 0)
         return count;
     free(*holds);

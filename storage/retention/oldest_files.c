@@ -9,9 +9,9 @@
 #include <string.h>
 
 struct walk {
-    const struct visit *visit;
+    const struct volume_handle *handle;
     struct folder_place *place;
-    struct victims *victims;
+    struct deletion_batch *batch;
     int files_read;
     bool stopped;
 };
@@ -19,23 +19,24 @@ struct walk {
 static bool is_open(struct storage *storage, int64_t id)
 {
     bool open = false;
-    const struct draft *draft;
+    const struct pending_segment *pending;
     storage_lock(storage);
-    TAILQ_FOREACH (draft, &storage->drafts, link)
-        open |= draft->info.id == id && draft->stage != DRAFT_DURABLE;
+    TAILQ_FOREACH (pending, &storage->pending, link)
+        open |= pending->info.id == id && pending->stage != PENDING_DURABLE;
     storage_unlock(storage);
     return open;
 }
 
 /* As for the index, a file is ours only if its own header gives the path at which it lies. */
-static bool read_segment(const struct visit *visit, const char *path, struct segment_info *info)
+static bool read_segment(const struct volume_handle *handle, const char *path,
+                         struct segment_info *info)
 {
     struct examined_segment found = {0};
-    int fd = openat(visit->root, path, O_RDONLY | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC);
+    int fd = openat(handle->root, path, O_RDONLY | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC);
     bool ours = fd >= 0 && segment_examine(fd, MP4_STRUCTURE, &found, NULL) == 0 &&
                 strcmp(segment_path(&found.info).file, path) == 0;
     *info = found.info;
-    info->disk = visit->disk;
+    info->disk = handle->disk;
     examined_segment_close(&found);
     file_close(&fd);
     return ours;
@@ -43,32 +44,32 @@ static bool read_segment(const struct visit *visit, const char *path, struct seg
 
 static int consider(struct walk *walk, const struct listed_file *file)
 {
-    struct storage *storage = walk->visit->volume->storage;
-    struct victims *victims = walk->victims;
+    struct storage *storage = walk->handle->volume->storage;
+    struct deletion_batch *batch = walk->batch;
     struct segment_info segment;
     if (file->unnamed || is_open(storage, file->id))
         return 0;
     /* Reading takes time, and downloads wait for the round to end. */
-    victims->unfinished = ++walk->files_read == VICTIMS_MOST;
-    if (!read_segment(walk->visit, file->path.name, &segment))
+    batch->unfinished = ++walk->files_read == DELETION_BATCH_MOST;
+    if (!read_segment(walk->handle, file->path.name, &segment))
         return 0;
     int guard = expiry_guard(storage, NULL, &segment);
     if (guard < 0 || guard == GUARD_HELD)
         return MIN(guard, 0);
-    if (guard == GUARD_PINNED && !room_is_needed(victims->unmet.at_once)) {
+    if (guard == GUARD_PINNED && !room_is_needed(batch->unmet.at_once)) {
         walk->stopped = true;
-        victims->unmet = (struct demand){0};
+        batch->unmet = (struct demand){0};
         return 0;
     }
-    victims->download_in_way |= guard == GUARD_PINNED;
-    victims->segments[victims->count++] = segment;
-    demand_reduce(&victims->unmet, &segment, true);
+    batch->download_in_way |= guard == GUARD_PINNED;
+    batch->segments[batch->count++] = segment;
+    demand_reduce(&batch->unmet, &segment, true);
     return 0;
 }
 
 static bool goes_on(const struct walk *walk)
 {
-    return demand_is_open(&walk->victims->unmet) && !walk->victims->unfinished;
+    return demand_is_open(&walk->batch->unmet) && !walk->batch->unfinished;
 }
 
 static int by_id(const void *left, const void *right)
@@ -84,7 +85,7 @@ static int walk_day(struct walk *walk, const struct day_folder *folders, int fol
     size_t count = 0;
     for (int i = 0; i < folder_count; i++) {
         struct listed_file *more = NULL;
-        int found = folders_list_files(walk->visit, &folders[i], &(struct findings){0}, &more);
+        int found = folders_list_files(walk->handle, &folders[i], &(struct findings){0}, &more);
         files = xreallocarray(files, count + found + 1, sizeof(*files));
         for (int j = 0; j < found; j++)
             if (folders->day > walk->place->day || more[j].id > walk->place->id)
@@ -104,16 +105,16 @@ static int walk_day(struct walk *walk, const struct day_folder *folders, int fol
     return result;
 }
 
-int oldest_files_choose(const struct visit *visit, const struct demand *demand,
-                        struct folder_place *place, struct victims *victims)
+int oldest_files_choose(const struct volume_handle *handle, const struct demand *demand,
+                        struct folder_place *place, struct deletion_batch *batch)
 {
-    struct walk walk = {.visit = visit, .place = place, .victims = victims};
-    victims->unmet = *demand;
+    struct walk walk = {.handle = handle, .place = place, .batch = batch};
+    batch->unmet = *demand;
     if (!goes_on(&walk))
         return 0;
 
     struct day_folder *folders = NULL;
-    int count = folders_list(visit, &(struct findings){0}, &folders), result = 0;
+    int count = folders_list(handle, &(struct findings){0}, &folders), result = 0;
     for (int first = 0, end = 0; first < count && result == 0 && goes_on(&walk); first = end) {
         while (end < count && folders[end].day == folders[first].day)
             end++;

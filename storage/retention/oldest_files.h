@@ -12,5 +12,5 @@ struct folder_place {
 };
 
 /* With the storage's `deleting` held, and without its lock. */
-int oldest_files_choose(const struct visit *visit, const struct demand *demand,
-                        struct folder_place *place, struct victims *victims);
+int oldest_files_choose(const struct volume_handle *handle, const struct demand *demand,
+                        struct folder_place *place, struct deletion_batch *batch);

@@ -10,29 +10,29 @@
 /* Counting further would take long, and would change no decision. */
 #define MOST_FILES_COUNTED 100000
 
-static int remove_rows(struct storage *storage, const struct victims *victims)
+static int remove_rows(struct storage *storage, const struct deletion_batch *batch)
 {
     struct db *db;
     int result = index_begin(&storage->index, &db, NULL);
     if (result < 0)
         return result;
-    for (int i = 0; i < victims->count; i++)
-        if (catalog_remove_local(db, &victims->segments[i]))
-            expiry_forget_notes(storage, db, &victims->segments[i]);
+    for (int i = 0; i < batch->count; i++)
+        if (catalog_remove_local(db, &batch->segments[i]))
+            expiry_forget_notes(storage, db, &batch->segments[i]);
     return index_commit(&storage->index, db, NULL);
 }
 
 /* It goes back into the index, where it counts and can be seen, and is passed over from now on. */
-static void keep_undeletable(const struct visit *visit, const struct segment_info *info)
+static void keep_undeletable(const struct volume_handle *handle, const struct segment_info *info)
 {
-    struct storage *storage = visit->volume->storage;
+    struct storage *storage = handle->volume->storage;
     struct segment_path path = segment_path(info);
     struct error why;
-    error_format_errno(&why, "cannot delete %s/%s", visit->volume->path, path.file);
+    error_format_errno(&why, "cannot delete %s/%s", handle->volume->path, path.file);
     log_warning("%s", why.message);
 
     struct db *db;
-    repair_file(visit, path.file, info->id, false, &(struct findings){.repair = true}, NULL);
+    repair_file(handle, path.file, info->id, false, &(struct findings){.repair = true}, NULL);
     if (index_borrow(&storage->index, &db, NULL) == 0) {
         expiry_pass_over(db, info);
         index_return(&storage->index, db, NULL);
@@ -40,76 +40,76 @@ static void keep_undeletable(const struct visit *visit, const struct segment_inf
 }
 
 /* Returns how many bytes that freed. */
-static int64_t remove_files(const struct visit *visit, const struct victims *victims)
+static int64_t remove_files(const struct volume_handle *handle, const struct deletion_batch *batch)
 {
     int64_t freed = 0;
-    for (int i = 0; i < victims->count; i++) {
-        struct segment_path path = segment_path(&victims->segments[i]);
-        if (unlinkat(visit->root, path.file, 0) == 0) {
-            freed += victims->segments[i].size;
+    for (int i = 0; i < batch->count; i++) {
+        struct segment_path path = segment_path(&batch->segments[i]);
+        if (unlinkat(handle->root, path.file, 0) == 0) {
+            freed += batch->segments[i].size;
         } else if (errno != ENOENT) {
-            keep_undeletable(visit, &victims->segments[i]);
+            keep_undeletable(handle, &batch->segments[i]);
             continue;
         }
-        unlinkat(visit->root, segment_file_with(path.file, SUFFIX_TORN).name, 0);
-        unlinkat(visit->root, path.folder, AT_REMOVEDIR);
+        unlinkat(handle->root, segment_file_with(path.file, SUFFIX_TORN).name, 0);
+        unlinkat(handle->root, path.folder, AT_REMOVEDIR);
     }
     return freed;
 }
 
 /* For files whose rows cannot go first. With `deleting` held, so that nobody begins to read them.
  */
-static void remove_files_only(struct retention_state *state, const struct visit *visit,
-                              const struct victims *victims)
+static void remove_files_only(struct retention_state *state, const struct volume_handle *handle,
+                              const struct deletion_batch *batch)
 {
-    state->used_less_written -= remove_files(visit, victims);
+    state->used_less_written -= remove_files(handle, batch);
     state->index_behind = state->scan_due = true;
 
-    struct volume *volume = visit->volume;
+    struct volume *volume = handle->volume;
     storage_lock(volume->storage);
     /* Only the index knows whether the archive still has them. */
-    for (int i = 0; i < victims->count && !volume->storage->config.archive.endpoint[0]; i++)
-        stale_spans_add(&volume->stale, &victims->segments[i]);
+    for (int i = 0; i < batch->count && !volume->storage->config.archive.endpoint[0]; i++)
+        stale_spans_add(&volume->stale, &batch->segments[i]);
     storage_unlock(volume->storage);
 }
 
-static int delete_by_index(struct retention_state *state, const struct visit *visit,
-                           const struct demand *demand, struct victims *victims)
+static int delete_by_index(struct retention_state *state, const struct volume_handle *handle,
+                           const struct demand *demand, struct deletion_batch *batch)
 {
-    struct storage *storage = visit->volume->storage;
+    struct storage *storage = handle->volume->storage;
     pthread_mutex_lock(&storage->deleting);
-    int result = victims_choose(visit, demand, &state->marks, victims);
-    if (result == 0 && victims->count) {
-        result = remove_rows(storage, victims);
+    int result = deletion_batch_choose(handle, demand, &state->marks, batch);
+    if (result == 0 && batch->count) {
+        result = remove_rows(storage, batch);
         /* The index may be on this very disk, with no room to note that room was made. */
         if (result < 0 && room_is_needed(demand->at_once) && !state->index_behind) {
-            remove_files_only(state, visit, victims);
-            state->index_behind = state->scan_due = remove_rows(storage, victims) < 0;
+            remove_files_only(state, handle, batch);
+            state->index_behind = state->scan_due = remove_rows(storage, batch) < 0;
             result = 0;
         }
     }
     pthread_mutex_unlock(&storage->deleting);
     if (result == 0)
-        state->used_less_written -= remove_files(visit, victims);
+        state->used_less_written -= remove_files(handle, batch);
     return result;
 }
 
-static int delete_by_folders(struct retention_state *state, const struct visit *visit,
-                             const struct demand *demand, struct victims *victims)
+static int delete_by_folders(struct retention_state *state, const struct volume_handle *handle,
+                             const struct demand *demand, struct deletion_batch *batch)
 {
-    struct storage *storage = visit->volume->storage;
-    *victims = (struct victims){0};
+    struct storage *storage = handle->volume->storage;
+    *batch = (struct deletion_batch){0};
     pthread_mutex_lock(&storage->deleting);
-    int result = oldest_files_choose(visit, demand, &state->place, victims);
-    if (result == 0 && victims->count)
-        remove_files_only(state, visit, victims);
+    int result = oldest_files_choose(handle, demand, &state->place, batch);
+    if (result == 0 && batch->count)
+        remove_files_only(state, handle, batch);
     pthread_mutex_unlock(&storage->deleting);
     return result;
 }
 
-static int count_indexed(const struct visit *visit, struct holdings *holdings)
+static int count_indexed(const struct volume_handle *handle, struct holdings *holdings)
 {
-    struct volume *volume = visit->volume;
+    struct volume *volume = handle->volume;
     storage_lock(volume->storage);
     bool few_files = volume_is_short_of_files(volume);
     storage_unlock(volume->storage);
@@ -119,12 +119,12 @@ static int count_indexed(const struct visit *visit, struct holdings *holdings)
     if (result < 0)
         return result;
     holdings->bytes =
-        db_integer(db, 0, "SELECT sum(bytes) FROM usage WHERE disk = ?", "i", visit->disk);
+        db_integer(db, 0, "SELECT sum(bytes) FROM usage WHERE disk = ?", "i", handle->disk);
     int64_t files =
         few_files
             ? db_integer(db, 0,
                          "SELECT count(*) FROM (SELECT 1 FROM segments WHERE disk = ? LIMIT ?)",
-                         "ii", visit->disk, MOST_FILES_COUNTED)
+                         "ii", handle->disk, MOST_FILES_COUNTED)
             : MOST_FILES_COUNTED;
     if (files < MOST_FILES_COUNTED)
         holdings->files = files;
@@ -146,7 +146,7 @@ static void let_index_catch_up(struct retention_state *state, struct volume *vol
 static void note_used(struct retention_state *state, struct volume *volume, int64_t indexed,
                       bool trusted)
 {
-    int64_t open = drafts_size(volume->storage, volume->disk, NULL);
+    int64_t open = pending_segments_size(volume->storage, volume->disk, NULL);
     if (trusted)
         state->used_less_written = indexed + open - volume->bytes_written;
     volume->indexed_bytes = MAX(state->used_less_written + volume->bytes_written - open, 0);
@@ -161,14 +161,14 @@ struct assessment {
 };
 
 /* Returns whether the volume is fit to be deleted from. */
-static bool assess(struct retention_state *state, const struct visit *visit, int64_t frontier,
-                   struct assessment *found)
+static bool assess(struct retention_state *state, const struct volume_handle *handle,
+                   int64_t frontier, struct assessment *found)
 {
-    struct volume *volume = visit->volume;
-    if (health_measure(volume, visit->root, NULL) < 0)
+    struct volume *volume = handle->volume;
+    if (health_measure(volume, handle->root, NULL) < 0)
         return false;
     *found = (struct assessment){.holdings.files = UNKNOWN_AMOUNT};
-    bool readable = count_indexed(visit, &found->holdings) == 0;
+    bool readable = count_indexed(handle, &found->holdings) == 0;
 
     storage_lock(volume->storage);
     found->index_fails = storage_index_fault(volume->storage)[0];
@@ -193,44 +193,45 @@ static bool assess(struct retention_state *state, const struct visit *visit, int
 
 /* Under the lock. */
 static void conclude(struct retention_state *state, struct volume *volume, struct assessment *found,
-                     const struct victims *victims)
+                     const struct deletion_batch *batch)
 {
-    state->must_break_downloads = victims->must_break_downloads;
-    state->short_of_room = demand_is_open(&victims->unmet) && !victims->unfinished;
-    if (state->short_of_room && !victims->must_break_downloads && !found->crowding.message[0] &&
-        demand_is_serious(&victims->unmet))
+    state->must_break_downloads = batch->must_break_downloads;
+    state->short_of_room = demand_is_open(&batch->unmet) && !batch->unfinished;
+    if (state->short_of_room && !batch->must_break_downloads && !found->crowding.message[0] &&
+        demand_is_serious(&batch->unmet))
         error_format(&found->crowding,
                      "%s: its limits cannot be kept, since what is left is held or cannot be "
                      "deleted: remove some holds, or give it more room",
                      volume->path);
     /* Until the scan and the deleting are over, it is too early to say. */
     bool scanned = found->demand.frontier == FOREVER;
-    if ((scanned || found->index_fails) && !victims->unfinished)
+    if ((scanned || found->index_fails) && !batch->unfinished)
         volume->crowding = found->crowding;
-    warning_judge(volume, victims, scanned && !found->index_fails ? &found->holdings : NULL);
+    warning_judge(volume, batch, scanned && !found->index_fails ? &found->holdings : NULL);
     note_used(state, volume, 0, false);
 }
 
-bool retention_apply(struct retention_state *state, const struct visit *visit, int64_t frontier)
+bool retention_apply(struct retention_state *state, const struct volume_handle *handle,
+                     int64_t frontier)
 {
-    if (state->disk != visit->disk)
-        *state = (struct retention_state){.disk = visit->disk};
+    if (state->disk != handle->disk)
+        *state = (struct retention_state){.disk = handle->disk};
     struct assessment found;
-    if (!assess(state, visit, frontier, &found))
+    if (!assess(state, handle, frontier, &found))
         return false;
 
-    struct victims victims = {0};
-    int result = delete_by_index(state, visit, &found.demand, &victims);
-    bool stuck = result < 0 || (victims.count == 0 && !victims.unfinished);
+    struct deletion_batch batch = {0};
+    int result = delete_by_index(state, handle, &found.demand, &batch);
+    bool stuck = result < 0 || (batch.count == 0 && !batch.unfinished);
     if (stuck && found.index_fails)
-        result = delete_by_folders(state, visit, &found.demand, &victims);
+        result = delete_by_folders(state, handle, &found.demand, &batch);
     else if (!found.index_fails)
         state->place = (struct folder_place){0};
     if (result < 0)
         return false;
 
-    storage_lock(visit->volume->storage);
-    conclude(state, visit->volume, &found, &victims);
-    storage_unlock(visit->volume->storage);
-    return victims.unfinished || victims.must_break_downloads;
+    storage_lock(handle->volume->storage);
+    conclude(state, handle->volume, &found, &batch);
+    storage_unlock(handle->volume->storage);
+    return batch.unfinished || batch.must_break_downloads;
 }

@@ -1,4 +1,4 @@
-/* Keeps a volume within its limits. For its janitor, without the lock. */
+/* Keeps a volume within its limits. For its maintenance thread, without the lock. */
 #pragma once
 
 #include "storage/retention/oldest_files.h"
@@ -22,4 +22,5 @@ struct retention_state {
  * Measures the volume, and deletes a batch of what is due. Only footage from before frontier makes
  * room, since a scan may yet find older. Returns whether there is more to delete at once.
  */
-bool retention_apply(struct retention_state *state, const struct visit *visit, int64_t frontier);
+bool retention_apply(struct retention_state *state, const struct volume_handle *handle,
+                     int64_t frontier);

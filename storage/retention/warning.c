@@ -9,7 +9,7 @@
 
 static int64_t now(const struct volume *volume)
 {
-    return odometer_read(&volume->storage->ledger.odometer).reading;
+    return retention_clock_read(&volume->storage->storage_db.retention_clock).reading;
 }
 
 static void raise_warning(struct volume *volume, enum warning_kind kind, int64_t room,
@@ -63,7 +63,7 @@ static void describe_early(const struct early_deletion *early, struct error *cau
                  duration_rounded(early->wished_age).text, reasons[early->limit]);
 }
 
-void warning_judge(struct volume *volume, const struct victims *victims,
+void warning_judge(struct volume *volume, const struct deletion_batch *batch,
                    const struct holdings *holdings)
 {
     struct volume_warning *warning = &volume->warning;
@@ -76,15 +76,15 @@ void warning_judge(struct volume *volume, const struct victims *victims,
         warning_end(volume);
 
     struct error cause;
-    if (victims->download_in_way) {
+    if (batch->download_in_way) {
         error_format(&cause, "footage that is being downloaded has to make room for new footage, "
                              "so the download may break off");
         raise_warning(volume, WARNING_DOWNLOAD, room, &cause);
     }
-    if (victims->early.channel[0]) {
-        describe_early(&victims->early, &cause);
+    if (batch->early.channel[0]) {
+        describe_early(&batch->early, &cause);
         raise_warning(volume, WARNING_EARLY, room, &cause);
     }
-    if (victims->for_disk && holdings && is_squeezed(volume, holdings, room, &cause))
+    if (batch->for_disk && holdings && is_squeezed(volume, holdings, room, &cause))
         raise_warning(volume, WARNING_SQUEEZED, room, &cause);
 }

@@ -12,12 +12,12 @@ struct segment_info {
     int64_t id, recording;
     char channel[ID_SIZE];
     int64_t start, end, duration, size; /* as in struct segment */
-    int64_t stamp;                      /* the odometer at its start */
+    int64_t stamp;                      /* the retention clock at its start */
     int disk;                           /* NO_DISK if it is only in the archive */
     bool archived;
 };
 
-/* How long ago it ended, given the odometer's reading. */
+/* How long ago it ended, given the retention clock's reading. */
 static inline int64_t segment_age(const struct segment_info *info, int64_t reading)
 {
     return reading - info->stamp - info->duration;

@@ -40,10 +40,10 @@ static struct section_limits *add(struct known_limits *known, const char *kind, 
     return section;
 }
 
-int known_limits_load(struct known_limits *known, struct ledger *ledger, struct error *err)
+int known_limits_load(struct known_limits *known, struct storage_db *storage_db, struct error *err)
 {
     known->changes = queue_new(MOST_SECTIONS, sizeof(struct retention_change));
-    struct db *db = ledger_borrow(ledger);
+    struct db *db = storage_db_borrow(storage_db);
     sqlite3_stmt *row = db_query(db,
                                  "SELECT kind, name, max_size, max_age, event_max_age, min_free,"
                                  " removed FROM limits ORDER BY rowid",
@@ -58,7 +58,7 @@ int known_limits_load(struct known_limits *known, struct ledger *ledger, struct 
         section->min_free = sqlite3_column_int64(row, 5);
         section->removed = sqlite3_column_int(row, 6);
     }
-    return ledger_return(ledger, err);
+    return storage_db_return(storage_db, err);
 }
 
 void known_limits_close(struct known_limits *known)
@@ -80,7 +80,7 @@ void known_limits_save(struct storage *storage)
     if (!copy)
         return;
 
-    struct db *db = ledger_borrow(&storage->ledger);
+    struct db *db = storage_db_borrow(&storage->storage_db);
     db_begin(db);
     db_run(db, "DELETE FROM limits", "");
     for (const struct section_limits *section = copy; section < copy + count; section++) {
@@ -90,7 +90,7 @@ void known_limits_save(struct storage *storage)
                retention->event_max_age, section->min_free, section->removed);
     }
     bool failed = db_commit(db, NULL) < 0;
-    ledger_return(&storage->ledger, NULL);
+    storage_db_return(&storage->storage_db, NULL);
     free(copy);
     storage_lock(storage);
     known->unsaved |= failed;

@@ -1,5 +1,5 @@
 /*
- * The retention limits that the config last set, kept in the ledger. By them a change is noticed,
+ * The retention limits that the config last set, kept in storage.db. By them a change is noticed,
  * also across a restart, and a removed channel's footage is kept as long as was asked.
  */
 #pragma once
@@ -23,7 +23,7 @@ struct known_limits {
     struct queue *changes; /* of struct retention_change */
 };
 
-int known_limits_load(struct known_limits *known, struct ledger *ledger, struct error *err);
+int known_limits_load(struct known_limits *known, struct storage_db *storage_db, struct error *err);
 /* Safe if it was never loaded. */
 void known_limits_close(struct known_limits *known);
 

@@ -4,29 +4,30 @@
 
 #define LONGEST_TRUSTED_PAUSE (10 * MINUTE)
 
-void odometer_init(struct odometer *odometer, struct clock *clock, struct odometer_state saved)
+void retention_clock_init(struct retention_clock *timer, struct clock *clock,
+                          struct retention_time saved)
 {
-    *odometer = (struct odometer){.clock = clock, .read_at = clock_now(clock), .state = saved};
-    pthread_mutex_init(&odometer->lock, NULL);
+    *timer = (struct retention_clock){.clock = clock, .read_at = clock_now(clock), .state = saved};
+    pthread_mutex_init(&timer->lock, NULL);
 
     int64_t utc = clock_utc(clock), pause = utc - saved.utc;
-    odometer->state.utc = utc;
+    timer->state.utc = utc;
     if (saved.utc < EARLIEST_PLAUSIBLE_UTC || utc < EARLIEST_PLAUSIBLE_UTC)
         return;
     if (pause >= 0 && pause <= LONGEST_TRUSTED_PAUSE)
-        odometer->state.reading += pause;
+        timer->state.reading += pause;
     else
-        odometer->state.owed = MAX(saved.owed + pause, 0);
+        timer->state.owed = MAX(saved.owed + pause, 0);
 }
 
-struct odometer_state odometer_read(struct odometer *odometer)
+struct retention_time retention_clock_read(struct retention_clock *timer)
 {
-    pthread_mutex_lock(&odometer->lock);
-    struct odometer_state *state = &odometer->state;
-    int64_t now = clock_now(odometer->clock), elapsed = now - odometer->read_at;
+    pthread_mutex_lock(&timer->lock);
+    struct retention_time *state = &timer->state;
+    int64_t now = clock_now(timer->clock), elapsed = now - timer->read_at;
     if (elapsed < 0 || elapsed > LONGEST_TRUSTED_PAUSE)
         elapsed = 0;
-    int64_t utc = clock_utc(odometer->clock);
+    int64_t utc = clock_utc(timer->clock);
     /* A clock that is set back was wrong, and so may the pause have been that it showed. */
     if (state->utc - utc > LONGEST_TRUSTED_PAUSE && utc >= EARLIEST_PLAUSIBLE_UTC)
         state->owed = MAX(state->owed - (state->utc - utc), 0);
@@ -35,8 +36,8 @@ struct odometer_state odometer_read(struct odometer *odometer)
     state->reading += elapsed + repaid;
     state->owed -= repaid;
     state->utc = utc;
-    odometer->read_at = now;
-    struct odometer_state result = *state;
-    pthread_mutex_unlock(&odometer->lock);
+    timer->read_at = now;
+    struct retention_time result = *state;
+    pthread_mutex_unlock(&timer->lock);
     return result;
 }

@@ -12,20 +12,21 @@
 /* A clock that says less has never been set. 2020-01-01. */
 #define EARLIEST_PLAUSIBLE_UTC (INT64_C(1577836800) * SECOND)
 
-struct odometer_state {
+struct retention_time {
     int64_t reading;
     int64_t owed; /* still to be made up for */
     int64_t utc;  /* when this was so */
 };
 
-struct odometer {
+struct retention_clock {
     pthread_mutex_t lock;
     struct clock *clock;
     int64_t read_at;
-    struct odometer_state state;
+    struct retention_time state;
 };
 
 /* Goes on from a state that was saved, or zeroed. */
-void odometer_init(struct odometer *odometer, struct clock *clock, struct odometer_state saved);
+void retention_clock_init(struct retention_clock *timer, struct clock *clock,
+                          struct retention_time saved);
 /* Any thread; never blocks. It must be read every few minutes: a longer pause does not count. */
-struct odometer_state odometer_read(struct odometer *odometer);
+struct retention_time retention_clock_read(struct retention_clock *timer);

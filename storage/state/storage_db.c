@@ -28,83 +28,84 @@ static const char *const migrations[] = {
 
 static const struct db_schema schema = {migrations, ARRAY_LEN(migrations), .durable = true};
 
-struct db *ledger_borrow(struct ledger *ledger)
+struct db *storage_db_borrow(struct storage_db *storage_db)
 {
-    pthread_mutex_lock(&ledger->lock);
-    return ledger->db;
+    pthread_mutex_lock(&storage_db->lock);
+    return storage_db->db;
 }
 
-int ledger_return(struct ledger *ledger, struct error *err)
+int storage_db_return(struct storage_db *storage_db, struct error *err)
 {
-    int result = db_check(ledger->db, err);
-    pthread_mutex_unlock(&ledger->lock);
+    int result = db_check(storage_db->db, err);
+    pthread_mutex_unlock(&storage_db->lock);
     return result;
 }
 
-void ledger_advance(_Atomic int64_t *counter, int64_t least)
+void storage_db_advance(_Atomic int64_t *counter, int64_t least)
 {
     int64_t seen = *counter;
     while (seen < least && !atomic_compare_exchange_weak(counter, &seen, least))
         continue;
 }
 
-void ledger_adopt(struct ledger *ledger, struct segment_info *info, int64_t recorder)
+void storage_db_adopt(struct storage_db *storage_db, struct segment_info *info, int64_t recorder)
 {
-    ledger_advance(&ledger->last_id, info->id);
-    if (recorder == ledger->recorder)
+    storage_db_advance(&storage_db->last_id, info->id);
+    if (recorder == storage_db->recorder)
         return;
-    struct odometer_state now = odometer_read(&ledger->odometer);
+    struct retention_time now = retention_clock_read(&storage_db->retention_clock);
     bool dated = info->start >= EARLIEST_PLAUSIBLE_UTC && info->start < now.utc;
     info->stamp = now.reading - (dated ? now.utc - info->start : 0);
 }
 
 /* Recording can do with a copy. A hold that a restart would lose is refused. */
-static int open_in_memory(struct ledger *ledger)
+static int open_in_memory(struct storage_db *storage_db)
 {
 #define REFUSE " ON holds BEGIN SELECT RAISE(ABORT, 'it cannot be written: see the faults'); END"
-    int result = db_open_copy(&ledger->db, ledger->path, &schema, NULL);
+    int result = db_open_copy(&storage_db->db, storage_db->path, &schema, NULL);
     if (result < 0)
         return result;
-    db_run(ledger->db, "CREATE TEMP TRIGGER no_new_hold BEFORE INSERT" REFUSE, "");
-    db_run(ledger->db, "CREATE TEMP TRIGGER no_release BEFORE DELETE" REFUSE, "");
-    ledger->in_memory = true;
+    db_run(storage_db->db, "CREATE TEMP TRIGGER no_new_hold BEFORE INSERT" REFUSE, "");
+    db_run(storage_db->db, "CREATE TEMP TRIGGER no_release BEFORE DELETE" REFUSE, "");
+    storage_db->in_memory = true;
     return 0;
 }
 
-static void return_to_file(struct ledger *ledger)
+static void return_to_file(struct storage_db *storage_db)
 {
     struct db *file = NULL;
-    if (db_open(&file, ledger->path, &schema, NULL) < 0 || db_copy(file, ledger->db, NULL) < 0) {
+    if (db_open(&file, storage_db->path, &schema, NULL) < 0 ||
+        db_copy(file, storage_db->db, NULL) < 0) {
         db_close(file);
         return;
     }
-    db_close(ledger->db);
-    ledger->db = file;
-    ledger->in_memory = false;
+    db_close(storage_db->db);
+    storage_db->db = file;
+    storage_db->in_memory = false;
 }
 
-static int save(struct ledger *ledger, int64_t sequence_reserve, struct error *err)
+static int save(struct storage_db *storage_db, int64_t sequence_reserve, struct error *err)
 {
-    ledger_borrow(ledger);
-    if (ledger->in_memory)
-        return_to_file(ledger);
-    struct db *db = ledger->db;
-    struct odometer_state odometer = odometer_read(&ledger->odometer);
+    storage_db_borrow(storage_db);
+    if (storage_db->in_memory)
+        return_to_file(storage_db);
+    struct db *db = storage_db->db;
+    struct retention_time now = retention_clock_read(&storage_db->retention_clock);
     db_begin(db);
-    db_set_fact(db, "recorder", ledger->recorder);
-    db_set_fact(db, "run", ledger_run_of(ledger->last_id));
-    db_set_fact(db, "sequence", ledger->last_sequence + sequence_reserve);
-    db_set_fact(db, "odometer", odometer.reading);
-    db_set_fact(db, "odometer_owed", odometer.owed);
-    db_set_fact(db, "odometer_utc", odometer.utc);
+    db_set_fact(db, "recorder", storage_db->recorder);
+    db_set_fact(db, "run", storage_db_run_of(storage_db->last_id));
+    db_set_fact(db, "sequence", storage_db->last_sequence + sequence_reserve);
+    db_set_fact(db, "odometer", now.reading);
+    db_set_fact(db, "odometer_owed", now.owed);
+    db_set_fact(db, "odometer_utc", now.utc);
     int result = db_commit(db, err);
-    ledger_return(ledger, NULL);
+    storage_db_return(storage_db, NULL);
     return result;
 }
 
-int ledger_save(struct ledger *ledger, struct error *err)
+int storage_db_save(struct storage_db *storage_db, struct error *err)
 {
-    return save(ledger, SEQUENCE_RESERVE, err);
+    return save(storage_db, SEQUENCE_RESERVE, err);
 }
 
 /*
@@ -117,53 +118,54 @@ static int64_t first_id(int64_t last_run, int64_t utc)
     return MAX(last_run + 1, dated_run) << 32 | randombytes_uniform(1 << 30);
 }
 
-static int load(struct ledger *ledger, const char *path, struct clock *clock, struct error *err)
+static int load(struct storage_db *storage_db, const char *path, struct clock *clock,
+                struct error *err)
 {
-    int result = db_open(&ledger->db, path, &schema, err);
-    if (result < 0 && (result == -EBADMSG || open_in_memory(ledger) < 0))
+    int result = db_open(&storage_db->db, path, &schema, err);
+    if (result < 0 && (result == -EBADMSG || open_in_memory(storage_db) < 0))
         return result;
-    struct db *db = ledger->db;
+    struct db *db = storage_db->db;
     int64_t chance = (int64_t)randombytes_uniform(INT32_MAX) << 32 | randombytes_random();
-    ledger->recorder = db_fact(db, "recorder", chance);
-    ledger->last_id = first_id(db_fact(db, "run", 0), clock_utc(clock));
-    ledger->last_sequence = db_fact(db, "sequence", 0);
-    odometer_init(&ledger->odometer, clock,
-                  (struct odometer_state){.reading = db_fact(db, "odometer", 0),
-                                          .owed = db_fact(db, "odometer_owed", 0),
-                                          .utc = db_fact(db, "odometer_utc", 0)});
+    storage_db->recorder = db_fact(db, "recorder", chance);
+    storage_db->last_id = first_id(db_fact(db, "run", 0), clock_utc(clock));
+    storage_db->last_sequence = db_fact(db, "sequence", 0);
+    retention_clock_init(&storage_db->retention_clock, clock,
+                         (struct retention_time){.reading = db_fact(db, "odometer", 0),
+                                                 .owed = db_fact(db, "odometer_owed", 0),
+                                                 .utc = db_fact(db, "odometer_utc", 0)});
     result = db_check(db, err);
     if (result < 0) {
         db_close(db);
-        ledger->db = NULL;
+        storage_db->db = NULL;
     }
     return result;
 }
 
-int ledger_open(struct ledger *ledger, const char *state_dir, struct clock *clock,
-                struct error *err)
+int storage_db_open(struct storage_db *storage_db, const char *state_dir, struct clock *clock,
+                    struct error *err)
 {
-    pthread_mutex_init(&ledger->lock, NULL);
+    pthread_mutex_init(&storage_db->lock, NULL);
     if (sodium_init() < 0)
         return error_set(err, -EIO, "cannot start libsodium");
-    const char *path = ledger->path = xasprintf("%s/storage.db", state_dir);
+    const char *path = storage_db->path = xasprintf("%s/storage.db", state_dir);
     struct error why;
-    int result = load(ledger, path, clock, &why);
+    int result = load(storage_db, path, clock, &why);
     if (result == -EBADMSG) {
         log_error("%s; starting a new one, so any holds must be placed again", why.message);
         db_set_aside(path);
-        result = load(ledger, path, clock, &why);
+        result = load(storage_db, path, clock, &why);
     }
     return result < 0 ? error_set(err, result, "%s", why.message) : 0;
 }
 
-void ledger_close(struct ledger *ledger)
+void storage_db_close(struct storage_db *storage_db)
 {
-    if (ledger->db)
-        save(ledger, 0, NULL);
-    db_close(ledger->db);
-    ledger->db = NULL;
-    free(ledger->path);
-    ledger->path = NULL;
+    if (storage_db->db)
+        save(storage_db, 0, NULL);
+    db_close(storage_db->db);
+    storage_db->db = NULL;
+    free(storage_db->path);
+    storage_db->path = NULL;
 }
 
 static int register_disk(struct db *db, const struct disk_claim *claim)
@@ -184,36 +186,38 @@ static int register_disk(struct db *db, const struct disk_claim *claim)
     return (int)db_integer(db, 0, "SELECT number FROM disks WHERE label = ?", "t", claim->label);
 }
 
-int ledger_claim_disk(struct ledger *ledger, const struct disk_claim *claim, struct error *err)
+int storage_db_claim_disk(struct storage_db *storage_db, const struct disk_claim *claim,
+                          struct error *err)
 {
     const struct volume_config *volume = claim->volume;
-    struct db *db = ledger_borrow(ledger);
+    struct db *db = storage_db_borrow(storage_db);
     bool belongs =
-        claim->invited ||
+        claim->accepted ||
         !db_integer(db, 0, "SELECT 1 FROM disks WHERE path = ?", "t", volume->path) ||
         db_integer(db, 0, "SELECT 1 FROM disks WHERE label = ? AND (path = ? OR volume = ?)", "ttt",
                    claim->label, volume->path, volume->id);
     int number = belongs && claim->label ? register_disk(db, claim) : 0;
-    int result = ledger_return(ledger, err);
+    int result = storage_db_return(storage_db, err);
     return result < 0 ? result : belongs ? number : -ENODEV;
 }
 
-bool ledger_expects_disk(struct ledger *ledger, int disk, const struct storage_config *config)
+bool storage_db_expects_disk(struct storage_db *storage_db, int disk,
+                             const struct storage_config *config)
 {
-    struct db *db = ledger_borrow(ledger);
+    struct db *db = storage_db_borrow(storage_db);
     bool expected = false;
     for (int i = 0; i < config->volume_count && !expected; i++)
         expected = db_integer(db, 0, "SELECT 1 FROM disks WHERE number = ? AND path = ? AND latest",
                               "it", disk, config->volumes[i].path);
-    return ledger_return(ledger, NULL) < 0 || expected;
+    return storage_db_return(storage_db, NULL) < 0 || expected;
 }
 
-struct disk_name ledger_disk_name(struct ledger *ledger, int disk)
+struct disk_name storage_db_disk_name(struct storage_db *storage_db, int disk)
 {
     struct disk_name name;
-    struct db *db = ledger_borrow(ledger);
+    struct db *db = storage_db_borrow(storage_db);
     sqlite3_stmt *row = db_query(db, "SELECT volume FROM disks WHERE number = ?", "i", disk);
     TEXT_COPY(name.text, db_next(db, row) ? db_text(row, 0) : "(unknown)");
-    ledger_return(ledger, NULL);
+    storage_db_return(storage_db, NULL);
     return name;
 }

@@ -1,6 +1,7 @@
 /*
  * storage.db: the little that no segment can tell, and that so must outlive the index. It holds
- * the counters, the odometer, which disk belongs at which path, the holds, and the last limits.
+ * the counters, the retention clock, which disk belongs at which path, the holds, and the last
+ * limits.
  */
 #pragma once
 
@@ -11,58 +12,61 @@
 
 #include <stdatomic.h>
 
-struct ledger {
+struct storage_db {
     pthread_mutex_t lock; /* for db */
     struct db *db;
     char *path;
     bool in_memory;   /* db is a copy, until the file can be written */
-    int64_t recorder; /* random; tells whose odometer a segment was stamped by */
-    struct odometer odometer;
+    int64_t recorder; /* random; tells whose retention clock a segment was stamped by */
+    struct retention_clock retention_clock;
     _Atomic int64_t last_id;       /* of segments and recordings */
     _Atomic int64_t last_sequence; /* of events */
 };
 
-int ledger_open(struct ledger *ledger, const char *state_dir, struct clock *clock,
-                struct error *err);
-/* Saves the odometer and the counters. Call it every few seconds. */
-int ledger_save(struct ledger *ledger, struct error *err);
+int storage_db_open(struct storage_db *storage_db, const char *state_dir, struct clock *clock,
+                    struct error *err);
+/* Saves the retention clock and the counters. Call it every few seconds. */
+int storage_db_save(struct storage_db *storage_db, struct error *err);
 /* Saves first. Safe if opening failed. */
-void ledger_close(struct ledger *ledger);
+void storage_db_close(struct storage_db *storage_db);
 
 /* Lends the database to one thread. Giving it back returns as db_check(). */
-struct db *ledger_borrow(struct ledger *ledger);
-int ledger_return(struct ledger *ledger, struct error *err);
+struct db *storage_db_borrow(struct storage_db *storage_db);
+int storage_db_return(struct storage_db *storage_db, struct error *err);
 
 /* Makes sure that a counter is at least this far on. */
-void ledger_advance(_Atomic int64_t *counter, int64_t least);
+void storage_db_advance(_Atomic int64_t *counter, int64_t least);
 
 /* Ids from one run of the program have this in common. */
-static inline int64_t ledger_run_of(int64_t id)
+static inline int64_t storage_db_run_of(int64_t id)
 {
     return id >> 32;
 }
 
-/* Takes in a segment that was found: keeps its id from reuse, and stamps it by our odometer. */
-void ledger_adopt(struct ledger *ledger, struct segment_info *info, int64_t recorder);
+/* Takes in a segment that was found: keeps its id from reuse, and stamps it by our retention clock.
+ */
+void storage_db_adopt(struct storage_db *storage_db, struct segment_info *info, int64_t recorder);
 
 /* A disk is known by the label in its marker file, and to the index by its number, from 1. */
 struct disk_claim {
     const struct volume_config *volume;
     const char *label; /* NULL if it has no marker */
-    bool invited;      /* the administrator has said that it belongs here */
+    bool accepted;     /* the administrator has said that it belongs here */
 };
 
 /*
  * Decides whether the disk may serve the volume, and notes that it does. Returns its number (0 for
  * one that has no label yet), or -ENODEV if some other disk belongs there.
  */
-int ledger_claim_disk(struct ledger *ledger, const struct disk_claim *claim, struct error *err);
+int storage_db_claim_disk(struct storage_db *storage_db, const struct disk_claim *claim,
+                          struct error *err);
 /* Whether this is the disk that last served one of the configured volumes. */
-bool ledger_expects_disk(struct ledger *ledger, int disk, const struct storage_config *config);
+bool storage_db_expects_disk(struct storage_db *storage_db, int disk,
+                             const struct storage_config *config);
 
 struct disk_name {
     char text[ID_SIZE];
 };
 
 /* The id of the volume that the disk served last. */
-struct disk_name ledger_disk_name(struct ledger *ledger, int disk);
+struct disk_name storage_db_disk_name(struct storage_db *storage_db, int disk);

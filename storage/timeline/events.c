@@ -46,7 +46,7 @@ struct page {
 };
 
 /* The events that the database keeps together, in order of start. */
-struct shelf {
+struct event_group {
     char channel[ID_SIZE];
     int type;
     int64_t reach;
@@ -80,27 +80,28 @@ static bool filter_wants(const struct event_filter *filter, const char *channel,
     return !filter->channels;
 }
 
-static bool next_shelf(struct db *db, struct shelf *shelf)
+static bool next_event_group(struct db *db, struct event_group *group)
 {
     sqlite3_stmt *row = db_query(db,
                                  "SELECT channel, type, reach FROM events"
                                  " WHERE (channel, type, reach) >= (?, ?, ?) ORDER BY 1, 2, 3",
-                                 "til", shelf->channel, shelf->type, shelf->reach + 1);
+                                 "til", group->channel, group->type, group->reach + 1);
     if (!db_next(db, row))
         return false;
-    shelf->type = sqlite3_column_int(row, 1);
-    shelf->reach = sqlite3_column_int64(row, 2);
-    return TEXT_COPY(shelf->channel, db_text(row, 0));
+    group->type = sqlite3_column_int(row, 1);
+    group->reach = sqlite3_column_int64(row, 2);
+    return TEXT_COPY(group->channel, db_text(row, 0));
 }
 
-static void search_shelf(struct db *db, const struct shelf *shelf, int64_t start, struct page *page)
+static void search_group(struct db *db, const struct event_group *group, int64_t start,
+                         struct page *page)
 {
     sqlite3_stmt *row =
         db_query(db,
                  "SELECT start, id FROM events WHERE channel = ?1 AND type = ?2 AND reach = ?3"
                  " AND start BETWEEN ?4 - ?3 AND ?5 AND (stop > ?4 OR start >= ?4)"
                  " ORDER BY start DESC, id DESC",
-                 "tilll", shelf->channel, shelf->type, shelf->reach, start, page->before.start);
+                 "tilll", group->channel, group->type, group->reach, start, page->before.start);
     while (db_next(db, row)) {
         struct key key = {sqlite3_column_int64(row, 0), sqlite3_column_int64(row, 1)};
         if (is_later(page->before, key) && !page_offer(page, key))
@@ -211,9 +212,9 @@ int events_query(struct storage *storage, const struct event_filter *filter,
     int result = borrow_recovered(storage, &db, err);
     if (result < 0)
         return result;
-    for (struct shelf shelf = {0}; next_shelf(db, &shelf);)
-        if (filter_wants(filter, shelf.channel, shelf.type))
-            search_shelf(db, &shelf, index_time(filter->start), &page);
+    for (struct event_group group = {0}; next_event_group(db, &group);)
+        if (filter_wants(filter, group.channel, group.type))
+            search_group(db, &group, index_time(filter->start), &page);
     event_store_visit_pending(&storage->events, offer_pending, &(struct overlay){filter, &page});
 
     list->items = xcalloc(MIN(page.count, limit), sizeof(*list->items));

@@ -33,18 +33,18 @@ static struct recording piece_of(const struct segment_info *info)
     return (struct recording){.id = info->recording, .start = info->start, .end = info->end};
 }
 
-static void add_drafts(struct storage *storage, const char *channel, struct pieces *pieces,
-                       struct pieces *away)
+static void add_pending_segments(struct storage *storage, const char *channel,
+                                 struct pieces *pieces, struct pieces *away)
 {
-    const struct draft *draft;
+    const struct pending_segment *pending;
     storage_lock(storage);
-    TAILQ_FOREACH (draft, &storage->drafts, link) {
-        if (!draft_shows(draft, channel))
+    TAILQ_FOREACH (pending, &storage->pending, link) {
+        if (!pending_shows(pending, channel))
             continue;
-        struct recording piece = piece_of(&draft->info);
-        piece.growing = draft_is_growing(draft);
+        struct recording piece = piece_of(&pending->info);
+        piece.growing = pending_is_growing(pending);
         add_piece(pieces, piece);
-        if (is_away(storage, &draft->info))
+        if (is_away(storage, &pending->info))
             add_piece(away, piece);
     }
     storage_unlock(storage);
@@ -201,10 +201,11 @@ int recordings_list(struct storage *storage, const char *channel, int64_t start,
     if (result < 0)
         return result;
 
-    /* Drafts first: one that is indexed meanwhile is then seen twice, rather than never. */
+    /* Pending segments first: one that is indexed meanwhile is then seen twice, rather than never.
+     */
     struct pieces spans = {0}, away = {0};
-    add_drafts(storage, channel, &spans, &away);
-    for (size_t i = 0, drafts = spans.count; i < drafts; i++)
+    add_pending_segments(storage, channel, &spans, &away);
+    for (size_t i = 0, pending = spans.count; i < pending; i++)
         add_spans(db, channel, spans.items[i].start, spans.items[i].end, &spans);
     add_spans(db, channel, index_time(start), index_time(end), &spans);
     if (has_disk_away(storage, db, channel))

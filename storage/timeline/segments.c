@@ -49,23 +49,24 @@ static struct segment_item *add_item(struct segment_list *list, const struct seg
     return item;
 }
 
-static void pin_and_add_drafts(struct segment_list *list, const struct segment_query *query)
+static void pin_and_add_pending_segments(struct segment_list *list,
+                                         const struct segment_query *query)
 {
     struct storage *storage = list->storage;
     pthread_mutex_lock(&storage->deleting);
     storage_lock(storage);
-    list->pin =
-        (struct pin){.start = query->start, .end = query->end, .last_id = storage->ledger.last_id};
+    list->pin = (struct pin){
+        .start = query->start, .end = query->end, .last_id = storage->storage_db.last_id};
     TEXT_COPY(list->pin.channel, query->channel);
     LIST_INSERT_HEAD(&storage->pins, &list->pin, link);
 
-    const struct draft *draft;
-    TAILQ_FOREACH (draft, &storage->drafts, link) {
-        if (!draft_shows(draft, query->channel) || !is_wanted(query, &draft->info))
+    const struct pending_segment *pending;
+    TAILQ_FOREACH (pending, &storage->pending, link) {
+        if (!pending_shows(pending, query->channel) || !is_wanted(query, &pending->info))
             continue;
-        struct segment_item *item = add_item(list, &draft->info, &draft->tracks);
-        item->segment.growing = draft_is_growing(draft);
-        mp4_put(&item->samples, draft->log.bytes.data, draft->log.bytes.size);
+        struct segment_item *item = add_item(list, &pending->info, &pending->tracks);
+        item->segment.growing = pending_is_growing(pending);
+        mp4_put(&item->samples, pending->log.bytes.data, pending->log.bytes.size);
     }
     storage_unlock(storage);
     pthread_mutex_unlock(&storage->deleting);
@@ -91,7 +92,7 @@ static void report_unusable(const struct segment_info *info)
 
 static void add_indexed(struct segment_list *list, struct db *db, const struct segment_query *query)
 {
-    size_t drafts = list->count;
+    size_t pending = list->count;
     struct mp4_tracks tracks = {0};
     int64_t format = 0;
     sqlite3_stmt *row =
@@ -99,7 +100,7 @@ static void add_indexed(struct segment_list *list, struct db *db, const struct s
                  "tll", query->channel, index_time(query->start), index_time(query->end));
     while (list->count <= SEGMENTS_MOST && db_next(db, row)) {
         struct segment_info info = catalog_read(row);
-        if (!is_wanted(query, &info) || is_among(list->items, drafts, info.id))
+        if (!is_wanted(query, &info) || is_among(list->items, pending, info.id))
             continue;
         if (format != sqlite3_column_int64(row, SEGMENT_COLUMN_COUNT)) {
             format = sqlite3_column_int64(row, SEGMENT_COLUMN_COUNT);
@@ -126,7 +127,7 @@ int segments_open(struct segment_list **opened, struct storage *storage,
     storage_await_recovery(storage);
     struct segment_list *list = xcalloc(1, sizeof(*list));
     *list = (struct segment_list){.storage = storage, .open_index = NOT_OPEN, .fd = -1};
-    pin_and_add_drafts(list, query);
+    pin_and_add_pending_segments(list, query);
 
     struct db *db;
     int result = index_borrow(&storage->index, &db, err);

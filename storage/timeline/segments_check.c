@@ -23,7 +23,7 @@ static int report_away(struct storage *storage, const struct segment_info *info,
                          "the footage from %s is in an archive, and the config names none",
                          start.text);
     return error_set(err, -ENODEV, "the footage from %s is on a disk of volume %s that is away",
-                     start.text, ledger_disk_name(&storage->ledger, info->disk).text);
+                     start.text, storage_db_disk_name(&storage->storage_db, info->disk).text);
 }
 
 /* By its path, since a disk that has only just been unmounted still counts as attached. */

@@ -13,16 +13,17 @@ struct folder_list {
     size_t count, capacity;
 };
 
-static DIR *open_listing(const struct visit *visit, const char *path, struct findings *findings)
+static DIR *open_listing(const struct volume_handle *handle, const char *path,
+                         struct findings *findings)
 {
-    int fd = folder_open(visit->root, path);
+    int fd = folder_open(handle->root, path);
     DIR *listing = fd < 0 ? NULL : fdopendir(fd);
     if (listing)
         return listing;
     if (errno != ENOENT && errno != ENOTDIR) {
         struct error why;
         error_format_errno(&why, "cannot list it");
-        findings_add(findings, NULL, "%s/%s: %s", visit->volume->path, path, why.message);
+        findings_add(findings, NULL, "%s/%s: %s", handle->volume->path, path, why.message);
     }
     file_close(&fd);
     return NULL;
@@ -39,10 +40,10 @@ static void add_folder(struct folder_list *list, const char *channel, int64_t da
     TEXT_COPY(folder->channel, channel);
 }
 
-static void add_days_on_disk(const struct visit *visit, const char *channel,
+static void add_days_on_disk(const struct volume_handle *handle, const char *channel,
                              struct findings *findings, struct folder_list *list)
 {
-    DIR *listing = open_listing(visit, channel, findings);
+    DIR *listing = open_listing(handle, channel, findings);
     if (!listing)
         return;
     for (const struct dirent *entry; (entry = readdir(listing));) {
@@ -61,13 +62,14 @@ static int by_day(const void *left, const void *right)
     return a->day != b->day ? compare_integers(a->day, b->day) : strcmp(a->channel, b->channel);
 }
 
-int folders_list(const struct visit *visit, struct findings *findings, struct day_folder **folders)
+int folders_list(const struct volume_handle *handle, struct findings *findings,
+                 struct day_folder **folders)
 {
     struct folder_list list = {0};
-    DIR *listing = open_listing(visit, ".", findings);
+    DIR *listing = open_listing(handle, ".", findings);
     for (const struct dirent *entry; listing && (entry = readdir(listing));)
         if (text_is_id(entry->d_name))
-            add_days_on_disk(visit, entry->d_name, findings, &list);
+            add_days_on_disk(handle, entry->d_name, findings, &list);
     if (listing)
         closedir(listing);
     if (list.count)
@@ -94,16 +96,17 @@ static struct segment_path path_of(const struct day_folder *folder)
     return segment_path(&any);
 }
 
-int folders_list_vanished(const struct visit *visit, struct day_folder **folders, struct error *err)
+int folders_list_vanished(const struct volume_handle *handle, struct day_folder **folders,
+                          struct error *err)
 {
-    struct index *index = &visit->volume->storage->index;
+    struct index *index = &handle->volume->storage->index;
     struct db *db;
     int result = index_borrow(index, &db, err);
     if (result < 0)
         return result;
     struct folder_list list = {0};
     sqlite3_stmt *row =
-        db_query(db, "SELECT channel FROM usage WHERE disk = ? AND bytes > 0", "i", visit->disk);
+        db_query(db, "SELECT channel FROM usage WHERE disk = ? AND bytes > 0", "i", handle->disk);
     while (db_next(db, row))
         add_days_in_index(db, db_text(row, 0), &list);
     result = index_return(index, db, err);
@@ -113,7 +116,7 @@ int folders_list_vanished(const struct visit *visit, struct day_folder **folders
     }
     int count = 0;
     for (size_t i = 0; i < list.count; i++)
-        if (faccessat(visit->root, path_of(&list.items[i]).folder, F_OK, 0) < 0)
+        if (faccessat(handle->root, path_of(&list.items[i]).folder, F_OK, 0) < 0)
             list.items[count++] = list.items[i];
     *folders = list.items;
     return count;
@@ -125,12 +128,12 @@ static int by_id(const void *left, const void *right)
     return compare_integers(a->id, b->id);
 }
 
-int folders_list_files(const struct visit *visit, const struct day_folder *folder,
+int folders_list_files(const struct volume_handle *handle, const struct day_folder *folder,
                        struct findings *findings, struct listed_file **files)
 {
     *files = NULL;
     struct segment_path path = path_of(folder);
-    DIR *listing = open_listing(visit, path.folder, findings);
+    DIR *listing = open_listing(handle, path.folder, findings);
     if (!listing)
         return 0;
 

@@ -12,9 +12,10 @@ struct day_folder {
 /* Each returns a count, and the caller frees the list. What cannot be read is a finding. */
 
 /* Oldest first. */
-int folders_list(const struct visit *visit, struct findings *findings, struct day_folder **folders);
+int folders_list(const struct volume_handle *handle, struct findings *findings,
+                 struct day_folder **folders);
 /* Days that the index has footage for, perhaps elsewhere, and the disk has no folder for. */
-int folders_list_vanished(const struct visit *visit, struct day_folder **folders,
+int folders_list_vanished(const struct volume_handle *handle, struct day_folder **folders,
                           struct error *err);
 
 struct listed_file {
@@ -24,5 +25,5 @@ struct listed_file {
 };
 
 /* In order of id. */
-int folders_list_files(const struct visit *visit, const struct day_folder *folder,
+int folders_list_files(const struct volume_handle *handle, const struct day_folder *folder,
                        struct findings *findings, struct listed_file **files);

@@ -74,7 +74,7 @@ static void readmit(struct volume *volume, struct volume_health *health, enum vo
 static bool is_broken_and_idle(const struct volume *volume)
 {
     return (volume->condition == VOLUME_READ_ONLY || volume->condition == VOLUME_FAILING) &&
-           !volume->scan_wanted && !volume->scanning && !volume_has_drafts(volume);
+           !volume->scan_wanted && !volume->scanning && !volume_has_pending_segments(volume);
 }
 
 void health_check(struct volume *volume, struct volume_health *health)
@@ -104,5 +104,5 @@ void health_check(struct volume *volume, struct volume_health *health)
     if (idle)
         marker_let_go(volume);
     if (has_disk && !had_disk)
-        worker_kick(&volume->janitor);
+        worker_kick(&volume->maintenance);
 }

@@ -10,7 +10,7 @@ struct volume_health {
     int64_t passed_at;
 };
 
-/* For the scribe, every round, without the lock. */
+/* For the volume writer, every round, without the lock. */
 void health_check(struct volume *volume, struct volume_health *health);
 
 /* Reads the filesystem's size and free space into the volume. Without the lock; may block. */

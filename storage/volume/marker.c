@@ -16,7 +16,7 @@
 #define HEADING      "dvrd volume 1\n"
 #define LABEL_DIGITS 32
 #define REMEDY                                                                                     \
-    "mount the right one, or to record on what is there now, create the file %s/" INVITATION
+    "mount the right one, or to record on what is there now, create the file %s/" ACCEPT_FILE
 
 struct candidate {
     struct volume_config config;
@@ -59,14 +59,15 @@ static int write_marker(struct candidate *found, struct error *err)
     return read_marker(found, err);
 }
 
-/* Returns as ledger_claim_disk(). */
-static int claim(struct ledger *ledger, const struct candidate *found, bool invited,
+/* Returns as storage_db_claim_disk(). */
+static int claim(struct storage_db *storage_db, const struct candidate *found, bool accepted,
                  struct error *err)
 {
     const char *label = found->label[0] ? found->label : NULL;
     if (label && flock(found->marker, LOCK_EX | LOCK_NB) < 0 && errno == EWOULDBLOCK)
         return error_set(err, -EBUSY, "another volume or another dvrd is using this folder");
-    int disk = ledger_claim_disk(ledger, &(struct disk_claim){&found->config, label, invited}, err);
+    int disk = storage_db_claim_disk(storage_db,
+                                     &(struct disk_claim){&found->config, label, accepted}, err);
     if (disk != -ENODEV)
         return disk;
     return error_set(err, disk, "%s: " REMEDY,
@@ -74,7 +75,7 @@ static int claim(struct ledger *ledger, const struct candidate *found, bool invi
                      found->config.path);
 }
 
-static int identify(struct ledger *ledger, struct candidate *found, bool may_mark,
+static int identify(struct storage_db *storage_db, struct candidate *found, bool may_mark,
                     struct error *err)
 {
     found->root = folder_open(AT_FDCWD, found->config.path);
@@ -84,16 +85,17 @@ static int identify(struct ledger *ledger, struct candidate *found, bool may_mar
     if (result < 0)
         return result;
 
-    bool invited = may_mark && found->root >= 0 && faccessat(found->root, INVITATION, F_OK, 0) == 0;
-    int disk = claim(ledger, found, invited, err);
+    bool accepted =
+        may_mark && found->root >= 0 && faccessat(found->root, ACCEPT_FILE, F_OK, 0) == 0;
+    int disk = claim(storage_db, found, accepted, err);
     if (disk == NO_DISK && !may_mark)
         return error_set(err, -ENOENT, "nothing has been recorded there yet");
     if (disk == NO_DISK) {
         result = write_marker(found, err);
-        disk = result < 0 ? result : claim(ledger, found, invited, err);
+        disk = result < 0 ? result : claim(storage_db, found, accepted, err);
     }
-    if (disk > 0 && invited)
-        unlinkat(found->root, INVITATION, 0);
+    if (disk > 0 && accepted)
+        unlinkat(found->root, ACCEPT_FILE, 0);
     return disk == NO_DISK ? error_set(err, -EIO, MARKER " does not read back") : disk;
 }
 
@@ -104,7 +106,7 @@ int marker_attach(struct volume *volume, bool may_mark, struct error *err)
     struct candidate found = {.config = volume->config, .root = -1, .marker = -1};
     storage_unlock(storage);
 
-    int disk = identify(&storage->ledger, &found, may_mark, err);
+    int disk = identify(&storage->storage_db, &found, may_mark, err);
     if (disk < 0) {
         file_close(&found.marker);
         file_close(&found.root);

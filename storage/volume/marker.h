@@ -7,7 +7,7 @@
 #include "storage/volume/volume.h"
 
 /* The administrator creates this file to say that a new disk belongs at a volume's path. */
-#define INVITATION ".dvrd-accept"
+#define ACCEPT_FILE ".dvrd-accept"
 
 /*
  * Opens the root, and sets the volume's root, marker and disk. -ENODEV if the disk that belongs

@@ -35,22 +35,22 @@ struct volume *volume_new(struct storage *storage, const struct volume_config *c
 void volume_start(struct volume *volume)
 {
     worker_start(&volume->syncer, "volume-sync", syncer_run, volume);
-    worker_start(&volume->janitor, "volume-janitor", janitor_run, volume);
-    worker_start(&volume->scribe, "volume-write", scribe_run, volume);
+    worker_start(&volume->maintenance, "volume-maintain", volume_maintenance_run, volume);
+    worker_start(&volume->writer, "volume-write", volume_writer_run, volume);
 }
 
 void volume_stop(struct volume *volume)
 {
-    worker_stop(&volume->scribe);
+    worker_stop(&volume->writer);
     worker_stop(&volume->syncer);
-    worker_stop(&volume->janitor);
+    worker_stop(&volume->maintenance);
 }
 
 bool volume_join(struct volume *volume, int64_t deadline)
 {
-    bool joined = worker_join(&volume->scribe, deadline);
+    bool joined = worker_join(&volume->writer, deadline);
     joined &= worker_join(&volume->syncer, deadline);
-    joined &= worker_join(&volume->janitor, deadline);
+    joined &= worker_join(&volume->maintenance, deadline);
     return joined;
 }
 
@@ -100,11 +100,11 @@ bool volume_is_recovering(const struct volume *volume)
            (volume->disk != NO_DISK || volume->condition == VOLUME_STARTING);
 }
 
-bool volume_has_drafts(const struct volume *volume)
+bool volume_has_pending_segments(const struct volume *volume)
 {
-    const struct draft *draft;
-    TAILQ_FOREACH (draft, &volume->storage->drafts, link)
-        if (draft->volume == volume)
+    const struct pending_segment *pending;
+    TAILQ_FOREACH (pending, &volume->storage->pending, link)
+        if (pending->volume == volume)
             return true;
     return false;
 }
@@ -149,7 +149,7 @@ int64_t volume_min_free(const struct volume *volume)
 
 int64_t volume_used(const struct volume *volume)
 {
-    return volume->indexed_bytes + drafts_size(volume->storage, volume->disk, NULL);
+    return volume->indexed_bytes + pending_segments_size(volume->storage, volume->disk, NULL);
 }
 
 int64_t volume_capacity(const struct volume *volume)

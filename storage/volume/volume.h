@@ -1,6 +1,7 @@
 /*
- * A folder that footage is written to, and its three threads. The scribe only writes, so that
- * neither the syncer's waits nor the janitor's scanning and deleting keep footage in memory.
+ * A folder that footage is written to, and its three threads. The volume writer only writes, so
+ * that neither the syncer's waits nor the maintenance thread's scanning and deleting keep footage
+ * in memory.
  *
  * Fields and functions are under the storage's lock, except as stated.
  */
@@ -16,10 +17,11 @@ struct volume {
     char path[STORAGE_PATH_SIZE]; /* constant */
     struct volume_config config;
     bool retiring; /* no longer configured: it finishes its segments and goes */
-    struct worker scribe, syncer, janitor;
+    struct worker writer, syncer, maintenance;
     atomic_bool sync_due;
 
-    /* Only the scribe changes these. Files are reached through root, never through the path. */
+    /* Only the volume writer changes these. Files are reached through root, never through the path.
+     */
     int root, marker; /* -1 while the disk is away, or is broken and idle */
     int disk;         /* its number; NO_DISK while it is away */
 
@@ -38,7 +40,7 @@ struct volume {
     dev_t device;
     int64_t size, free, files, free_files;
 
-    int64_t indexed_bytes; /* as of the janitor's last round */
+    int64_t indexed_bytes; /* as of the maintenance thread's last round */
     int64_t bytes_written;
     struct stale_spans stale;
     bool scan_wanted, scanning;
@@ -60,7 +62,7 @@ const char *volume_fault(const struct volume *volume);
 bool volume_is_writable(const struct volume *volume);
 bool volume_can_delete(const struct volume *volume);
 bool volume_is_recovering(const struct volume *volume);
-bool volume_has_drafts(const struct volume *volume);
+bool volume_has_pending_segments(const struct volume *volume);
 
 void volume_note_trouble(struct volume *volume, enum volume_state state, const char *cause);
 /* Takes it out of use, in the state that suits the negative errno, until a trial write succeeds. */
@@ -89,6 +91,6 @@ int volumes_open_segment(struct storage *storage, const struct segment_info *inf
                          struct error *err);
 
 /* The threads' bodies. Their argument is the volume. */
-void scribe_run(void *argument);
+void volume_writer_run(void *argument);
 void syncer_run(void *argument);
-void janitor_run(void *argument);
+void volume_maintenance_run(void *argument);

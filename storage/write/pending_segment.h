@@ -1,7 +1,7 @@
 /*
  * A segment on its way from a writer to the index. The writer queues packets on it; a volume's
- * scribe takes it on and writes them; its syncer makes them durable; the keeper indexes it and
- * frees it. Queries see whatever has been written.
+ * volume writer takes it on and writes them; its syncer makes them durable; the indexer indexes it
+ * and frees it. Queries see whatever has been written.
  *
  * Everything here is under the storage's lock.
  */
@@ -12,19 +12,19 @@
 
 #include <sys/queue.h>
 
-enum draft_stage {
-    DRAFT_WAITING, /* for a volume */
-    DRAFT_WRITING,
-    DRAFT_WRITTEN,
-    DRAFT_DURABLE,
+enum pending_stage {
+    PENDING_WAITING, /* for a volume */
+    PENDING_WRITING,
+    PENDING_WRITTEN,
+    PENDING_DURABLE,
 };
 
-/* A writer's side. Its drafts can be taken from it at any time. */
-struct draft_owner {
-    LIST_ENTRY(draft_owner) link;
+/* A writer's side. Its pending segments can be taken from it at any time. */
+struct segment_owner {
+    LIST_ENTRY(segment_owner) link;
     char channel[ID_SIZE];
-    struct draft *current;
-    struct draft *previous; /* cut, but sound from before the cut may still come */
+    struct pending_segment *current;
+    struct pending_segment *previous; /* cut, but sound from before the cut may still come */
     _Atomic uint64_t dropped;
     bool refused; /* the last attempt to store its footage failed */
     struct write_rate rate;
@@ -35,23 +35,23 @@ struct packet_batch {
     size_t count, capacity;
 };
 
-struct draft {
-    TAILQ_ENTRY(draft) link;
-    enum draft_stage stage;
+struct pending_segment {
+    TAILQ_ENTRY(pending_segment) link;
+    enum pending_stage stage;
     struct segment_info info; /* as far as it is written */
     struct mp4_tracks tracks; /* fixed once it is no longer waiting */
     struct sample_log log;
 
-    struct draft_owner *owner; /* NULL once no more packets will come */
+    struct segment_owner *owner; /* NULL once no more packets will come */
     struct packet_batch queue;
-    bool in_hand; /* the scribe is writing packets that it took from queue */
+    bool in_hand; /* the volume writer is writing packets that it took from queue */
     size_t pictures_unwritten;
     int64_t begun_at, queued_at; /* real time; of the first packet, and of the oldest in queue */
     int64_t fed_at;              /* the storage's clock */
     int64_t cut_by;              /* likewise: an event wants it in the archive soon; or 0 */
     int64_t first_pts, origin;   /* the first picture's pts and dts */
     int64_t step_pts;            /* dates from here on are after a step of the clock; or 0 */
-    bool continued;              /* the next draft runs on from it, at: */
+    bool continued;              /* the next pending segment runs on from it, at: */
     int64_t next_start, next_pts;
 
     struct volume *volume; /* while writing or written */
@@ -61,34 +61,35 @@ struct draft {
     bool suspect; /* a sync has failed, so only a scan can tell what the file holds */
 };
 
-TAILQ_HEAD(draft_list, draft);
+TAILQ_HEAD(pending_list, pending_segment);
 
 /* Begins with a keyframe, which is still to be queued. */
-struct draft *draft_new(struct storage *storage, const char *channel, const struct packet *key);
-void draft_free(struct storage *storage, struct draft *draft);
+struct pending_segment *pending_new(struct storage *storage, const char *channel,
+                                    const struct packet *key);
+void pending_free(struct storage *storage, struct pending_segment *pending);
 
 /* Takes its own reference. Returns false if too much is queued already. */
-bool draft_queue(struct storage *storage, struct draft *draft, struct packet *packet);
+bool pending_queue(struct storage *storage, struct pending_segment *pending, struct packet *packet);
 /* Frees packets that were taken from a queue. */
-void draft_batch_free(struct storage *storage, struct packet_batch *batch);
+void pending_batch_free(struct storage *storage, struct packet_batch *batch);
 
 /* Takes it from its writer. What is queued will still be written. Takes NULL. */
-void draft_release(struct draft *draft);
+void pending_release(struct pending_segment *pending);
 /* Takes it from its writer, and drops what is queued. */
-void draft_abandon(struct storage *storage, struct draft *draft);
+void pending_abandon(struct storage *storage, struct pending_segment *pending);
 /* Counts lost packets. owner may be NULL. */
-void draft_count_loss(struct storage *storage, struct draft_owner *owner, size_t packets);
+void pending_count_loss(struct storage *storage, struct segment_owner *owner, size_t packets);
 
 /* Counts bytes that have reached a disk. */
-void draft_count_written(struct storage *storage, struct draft *draft, int64_t bytes);
+void pending_count_written(struct storage *storage, struct pending_segment *pending, int64_t bytes);
 /* Whether the writer has footage to store, and a disk takes it. */
-bool draft_owner_is_storing(const struct storage *storage, const struct draft_owner *owner);
+bool pending_owner_is_storing(const struct storage *storage, const struct segment_owner *owner);
 
 /* Brings the end and the duration up to date. */
-void draft_measure(struct draft *draft);
+void pending_measure(struct pending_segment *pending);
 /* Whether it has footage of the channel that can be read. */
-bool draft_shows(const struct draft *draft, const char *channel);
+bool pending_shows(const struct pending_segment *pending, const char *channel);
 /* Bytes on a disk that are surely not yet in the index: of one channel, or of all (NULL). */
-int64_t drafts_size(const struct storage *storage, int disk, const char *channel);
+int64_t pending_segments_size(const struct storage *storage, int disk, const char *channel);
 /* Whether more may yet be written to it. */
-bool draft_is_growing(const struct draft *draft);
+bool pending_is_growing(const struct pending_segment *pending);

@@ -1,4 +1,4 @@
-/* Makes what the scribe wrote durable, and closes the files that it has finished. */
+/* Makes what the volume writer wrote durable, and closes the files that it has finished. */
 #include "common/files.h"
 #include "storage/volume/volume.h"
 
@@ -31,15 +31,15 @@ static int sync_file(int fd, int folder)
     return folder < 0 ? 0 : sync_name(folder);
 }
 
-/* Lets go of the lock meanwhile. Returns the draft after it. */
-static struct draft *sync_draft(struct volume *volume, struct draft *draft)
+/* Lets go of the lock meanwhile. Returns the pending segment after it. */
+static struct pending_segment *sync_pending(struct volume *volume, struct pending_segment *pending)
 {
     struct storage *storage = volume->storage;
-    bool last = draft->stage == DRAFT_WRITTEN;
-    struct segment_info info = draft->info;
-    int fd = draft->fd, folder = draft->folder;
-    draft->folder = -1;
-    draft->unsynced = false;
+    bool last = pending->stage == PENDING_WRITTEN;
+    struct segment_info info = pending->info;
+    int fd = pending->fd, folder = pending->folder;
+    pending->folder = -1;
+    pending->unsynced = false;
     storage_unlock(storage);
 
     struct error why;
@@ -53,18 +53,18 @@ static struct draft *sync_draft(struct volume *volume, struct draft *draft)
 
     storage_lock(storage);
     if (result < 0) {
-        draft->suspect = true;
-        draft_abandon(storage, draft);
+        pending->suspect = true;
+        pending_abandon(storage, pending);
         volume_fail(volume, result, &why);
     }
-    struct draft *next = TAILQ_NEXT(draft, link);
-    if (last && draft->suspect) {
-        draft_free(storage, draft);
+    struct pending_segment *next = TAILQ_NEXT(pending, link);
+    if (last && pending->suspect) {
+        pending_free(storage, pending);
         volume->scan_wanted = true;
     } else if (last) {
-        draft->stage = DRAFT_DURABLE;
-        draft->volume = NULL;
-        worker_kick(&storage->keeper);
+        pending->stage = PENDING_DURABLE;
+        pending->volume = NULL;
+        worker_kick(&storage->indexer);
     }
     return next;
 }
@@ -72,11 +72,11 @@ static struct draft *sync_draft(struct volume *volume, struct draft *draft)
 /* With every file's writing under way at once, one commit of the journal serves them all. */
 static void start_writing_out(struct volume *volume)
 {
-    struct draft *draft;
-    TAILQ_FOREACH (draft, &volume->storage->drafts, link) {
-        if (draft->volume != volume || !draft->unsynced)
+    struct pending_segment *pending;
+    TAILQ_FOREACH (pending, &volume->storage->pending, link) {
+        if (pending->volume != volume || !pending->unsynced)
             continue;
-        int fd = draft->fd;
+        int fd = pending->fd;
         storage_unlock(volume->storage);
         worker_step(&volume->syncer);
         sync_file_range(fd, 0, 0, SYNC_FILE_RANGE_WRITE);
@@ -93,10 +93,10 @@ void syncer_run(void *argument)
         storage_lock(storage);
         if (all)
             start_writing_out(volume);
-        for (struct draft *draft = TAILQ_FIRST(&storage->drafts); draft;) {
-            bool due = draft->stage == DRAFT_WRITTEN || (all && draft->unsynced);
-            draft = due && draft->volume == volume ? sync_draft(volume, draft)
-                                                   : TAILQ_NEXT(draft, link);
+        for (struct pending_segment *pending = TAILQ_FIRST(&storage->pending); pending;) {
+            bool due = pending->stage == PENDING_WRITTEN || (all && pending->unsynced);
+            pending = due && pending->volume == volume ? sync_pending(volume, pending)
+                                                       : TAILQ_NEXT(pending, link);
         }
         storage_unlock(storage);
     }

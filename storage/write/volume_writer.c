@@ -1,4 +1,4 @@
-/* Takes on drafts, and appends their packets to their files four times a second. */
+/* Takes on pending segments, and appends their packets to their files four times a second. */
 #include "common/files.h"
 #include "storage/volume/health.h"
 #include "storage/volume/marker.h"
@@ -30,12 +30,12 @@ static int64_t next_picture_dts(const struct packet_batch *batch, size_t from)
     return 0;
 }
 
-static void compose(const struct storage *storage, const struct draft *draft,
+static void compose(const struct storage *storage, const struct pending_segment *pending,
                     const struct segment_info *info, struct addition *addition)
 {
     if (info->size == 0) {
-        char *note = segment_note_format(info, storage->ledger.recorder);
-        mp4_write_init(&addition->bytes, &draft->tracks, note);
+        char *note = segment_note_format(info, storage->storage_db.recorder);
+        mp4_write_init(&addition->bytes, &pending->tracks, note);
         free(note);
     }
     const struct packet_batch *batch = &addition->batch;
@@ -43,17 +43,17 @@ static void compose(const struct storage *storage, const struct draft *draft,
     for (size_t done = 0, count; done < batch->count; done += count) {
         count = MIN(batch->count - done, MOST_FRAGMENT_PACKETS);
         const struct packet *first = batch->packets[done];
-        int64_t drift = first->utc - info->start - (first->pts - draft->first_pts);
+        int64_t drift = first->utc - info->start - (first->pts - pending->first_pts);
         bool stepped = addition->step_pts && first->pts >= addition->step_pts;
         struct mp4_fragment fragment = {
             .sequence = ++addition->fragments,
-            .origin = draft->origin,
+            .origin = pending->origin,
             .next_dts = next_picture_dts(batch, done + count),
             /* Sound may be the first to be dated after a step, which only pictures announce. */
             .dated = !stepped && (packet_is_video(first) || llabs(drift) < SECOND / 2),
             .checksum = true,
         };
-        mp4_write_fragment(&addition->bytes, &draft->tracks, &fragment, batch->packets + done,
+        mp4_write_fragment(&addition->bytes, &pending->tracks, &fragment, batch->packets + done,
                            count, addition->samples + done);
     }
 }
@@ -66,7 +66,7 @@ static int create_file(int root, const struct segment_info *info, struct additio
     struct segment_file unnamed = segment_file_with(path.file, SUFFIX_NEW);
 
     int flags = O_WRONLY | O_CREAT | O_TRUNC | O_NOFOLLOW | O_CLOEXEC;
-    /* The janitor removes folders as they become empty, which may be just now. */
+    /* The maintenance thread removes folders as they become empty, which may be just now. */
     for (int attempt = 0; attempt < 3 && addition->fd < 0; attempt++)
         if (folder_create(root, path.folder) == 0)
             addition->fd = openat(root, unnamed.name, flags, 0640);
@@ -92,26 +92,26 @@ static int append(const struct segment_info *info, const struct addition *additi
     return result;
 }
 
-static void note_written(struct storage *storage, struct draft *draft,
+static void note_written(struct storage *storage, struct pending_segment *pending,
                          const struct addition *addition)
 {
-    if (draft->fd < 0) {
-        draft->fd = addition->fd;
-        draft->folder = addition->folder;
+    if (pending->fd < 0) {
+        pending->fd = addition->fd;
+        pending->folder = addition->folder;
     }
-    sample_log_add(&draft->log, addition->samples, addition->batch.count, draft->info.size);
+    sample_log_add(&pending->log, addition->samples, addition->batch.count, pending->info.size);
     for (size_t i = 0; i < addition->batch.count; i++)
-        draft->pictures_unwritten -= !addition->samples[i].audio;
-    draft_count_written(storage, draft, (int64_t)addition->bytes.size);
-    draft->fragments = addition->fragments;
-    draft->unsynced = true;
-    draft_measure(draft);
+        pending->pictures_unwritten -= !addition->samples[i].audio;
+    pending_count_written(storage, pending, (int64_t)addition->bytes.size);
+    pending->fragments = addition->fragments;
+    pending->unsynced = true;
+    pending_measure(pending);
 }
 
 /* Nothing of it is on this disk, so it can go whole to another. */
-static void hand_back(struct draft *draft, struct packet_batch *batch)
+static void hand_back(struct pending_segment *pending, struct packet_batch *batch)
 {
-    struct packet_batch *later = &draft->queue;
+    struct packet_batch *later = &pending->queue;
     batch->capacity = batch->count + later->count;
     batch->packets = xreallocarray(batch->packets, batch->capacity, sizeof(struct packet *));
     for (size_t i = 0; i < later->count; i++)
@@ -119,85 +119,85 @@ static void hand_back(struct draft *draft, struct packet_batch *batch)
     free(later->packets);
     *later = *batch;
     *batch = (struct packet_batch){0};
-    draft->queued_at = draft->begun_at;
-    draft->stage = DRAFT_WAITING;
-    draft->volume = NULL;
-    draft->info.disk = NO_DISK;
-    if (draft->owner)
-        draft->owner->refused = true;
+    pending->queued_at = pending->begun_at;
+    pending->stage = PENDING_WAITING;
+    pending->volume = NULL;
+    pending->info.disk = NO_DISK;
+    if (pending->owner)
+        pending->owner->refused = true;
 }
 
 /* Lets go of the lock meanwhile. */
-static void write_queue(struct volume *volume, struct draft *draft)
+static void write_queue(struct volume *volume, struct pending_segment *pending)
 {
     struct storage *storage = volume->storage;
-    struct segment_info info = draft->info;
-    struct addition addition = {.batch = draft->queue,
-                                .step_pts = draft->step_pts,
-                                .fragments = draft->fragments,
-                                .fd = draft->fd,
+    struct segment_info info = pending->info;
+    struct addition addition = {.batch = pending->queue,
+                                .step_pts = pending->step_pts,
+                                .fragments = pending->fragments,
+                                .fd = pending->fd,
                                 .folder = -1};
-    draft->queue = (struct packet_batch){0};
-    draft->in_hand = true;
+    pending->queue = (struct packet_batch){0};
+    pending->in_hand = true;
     storage_unlock(storage);
 
     struct error why;
     bool torn = false;
-    worker_step(&volume->scribe);
-    compose(storage, draft, &info, &addition);
+    worker_step(&volume->writer);
+    compose(storage, pending, &info, &addition);
     int result = info.size ? append(&info, &addition, &torn, &why)
                            : create_file(volume->root, &info, &addition, &why);
 
     storage_lock(storage);
-    draft->in_hand = false;
+    pending->in_hand = false;
     if (result == 0) {
-        note_written(storage, draft, &addition);
+        note_written(storage, pending, &addition);
     } else if (info.size == 0) {
-        hand_back(draft, &addition.batch);
+        hand_back(pending, &addition.batch);
     } else {
-        draft_count_loss(storage, draft->owner, addition.batch.count);
-        draft_abandon(storage, draft);
+        pending_count_loss(storage, pending->owner, addition.batch.count);
+        pending_abandon(storage, pending);
     }
     if (result < 0)
         volume_fail(volume, result, &why);
     volume->scan_wanted |= torn;
-    draft_batch_free(storage, &addition.batch);
+    pending_batch_free(storage, &addition.batch);
     mp4_buffer_close(&addition.bytes);
     free(addition.samples);
 }
 
-static bool should_take(const struct volume *volume, const struct draft *draft)
+static bool should_take(const struct volume *volume, const struct pending_segment *pending)
 {
     const struct storage *storage = volume->storage;
-    return draft->stage == DRAFT_WAITING && draft->queue.count &&
-           (draft->tracks.audio || !draft->owner || storage->flushing ||
-            draft->info.recording != draft->info.id ||
-            real_now() - draft->begun_at >= WAIT_FOR_SOUND) &&
-           volumes_choose(storage, &draft->info) == volume;
+    return pending->stage == PENDING_WAITING && pending->queue.count &&
+           (pending->tracks.audio || !pending->owner || storage->flushing ||
+            pending->info.recording != pending->info.id ||
+            real_now() - pending->begun_at >= WAIT_FOR_SOUND) &&
+           volumes_choose(storage, &pending->info) == volume;
 }
 
-static void write_drafts(struct volume *volume)
+static void write_pending_segments(struct volume *volume)
 {
     struct storage *storage = volume->storage;
-    struct draft *draft;
-    TAILQ_FOREACH (draft, &storage->drafts, link) {
-        if (should_take(volume, draft)) {
-            draft->stage = DRAFT_WRITING;
-            draft->volume = volume;
-            draft->info.disk = volume->disk;
+    struct pending_segment *pending;
+    TAILQ_FOREACH (pending, &storage->pending, link) {
+        if (should_take(volume, pending)) {
+            pending->stage = PENDING_WRITING;
+            pending->volume = volume;
+            pending->info.disk = volume->disk;
         }
-        if (draft->volume != volume || draft->stage != DRAFT_WRITING)
+        if (pending->volume != volume || pending->stage != PENDING_WRITING)
             continue;
-        if (draft->queue.count)
-            write_queue(volume, draft);
-        if (draft->stage == DRAFT_WRITING && !draft->owner && draft->queue.count == 0) {
-            draft->stage = DRAFT_WRITTEN;
+        if (pending->queue.count)
+            write_queue(volume, pending);
+        if (pending->stage == PENDING_WRITING && !pending->owner && pending->queue.count == 0) {
+            pending->stage = PENDING_WRITTEN;
             worker_kick(&volume->syncer);
         }
     }
 }
 
-void scribe_run(void *argument)
+void volume_writer_run(void *argument)
 {
     struct volume *volume = argument;
     struct storage *storage = volume->storage;
@@ -206,7 +206,7 @@ void scribe_run(void *argument)
     do {
         health_check(volume, &health);
         storage_lock(storage);
-        write_drafts(volume);
+        write_pending_segments(volume);
         int64_t sync_interval = storage->config.sync_interval;
         storage_unlock(storage);
 
@@ -216,6 +216,6 @@ void scribe_run(void *argument)
             worker_kick(&volume->syncer);
         }
         rest = CLAMP(sync_at - real_now(), 0, ROUND);
-    } while (worker_rest(&volume->scribe, rest));
+    } while (worker_rest(&volume->writer, rest));
     marker_detach(volume);
 }

@@ -17,9 +17,9 @@
 
 struct writer {
     struct storage *storage;
-    struct draft_owner drafts;
+    struct segment_owner owner;
 
-    int64_t bytes, packets;                       /* in the current draft */
+    int64_t bytes, packets;                       /* in the current pending segment */
     int64_t last_dts, last_duration, last_offset; /* of the latest picture; offset is utc - pts */
     struct track_format *audio;                   /* of the latest sound */
     int64_t audio_pts;
@@ -32,9 +32,9 @@ struct writer *writer_open(struct storage *storage, const char *channel)
 {
     struct writer *writer = xcalloc(1, sizeof(*writer));
     writer->storage = storage;
-    TEXT_COPY(writer->drafts.channel, channel);
+    TEXT_COPY(writer->owner.channel, channel);
     storage_lock(storage);
-    LIST_INSERT_HEAD(&storage->writers, &writer->drafts, link);
+    LIST_INSERT_HEAD(&storage->writers, &writer->owner, link);
     storage->writer_count++;
     storage_unlock(storage);
     return writer;
@@ -42,8 +42,8 @@ struct writer *writer_open(struct storage *storage, const char *channel)
 
 static void end_recording(struct writer *writer)
 {
-    draft_release(writer->drafts.previous);
-    draft_release(writer->drafts.current);
+    pending_release(writer->owner.previous);
+    pending_release(writer->owner.current);
     writer->recording = false;
 }
 
@@ -61,7 +61,7 @@ void writer_close(struct writer *writer)
         return;
     storage_lock(writer->storage);
     end_recording(writer);
-    LIST_REMOVE(&writer->drafts, link);
+    LIST_REMOVE(&writer->owner, link);
     writer->storage->writer_count--;
     storage_unlock(writer->storage);
     track_format_unref(&writer->audio);
@@ -70,30 +70,30 @@ void writer_close(struct writer *writer)
 
 uint64_t writer_dropped(const struct writer *writer)
 {
-    return writer->drafts.dropped;
+    return writer->owner.dropped;
 }
 
 bool writer_is_storing(const struct writer *writer)
 {
     storage_lock(writer->storage);
-    bool storing = draft_owner_is_storing(writer->storage, &writer->drafts);
+    bool storing = pending_owner_is_storing(writer->storage, &writer->owner);
     storage_unlock(writer->storage);
     return storing;
 }
 
-static void queue(struct writer *writer, struct draft *draft, struct packet *packet)
+static void queue(struct writer *writer, struct pending_segment *pending, struct packet *packet)
 {
-    if (draft_queue(writer->storage, draft, packet)) {
+    if (pending_queue(writer->storage, pending, packet)) {
         writer->bytes += (int64_t)packet->size;
         writer->packets++;
         return;
     }
-    draft_count_loss(writer->storage, &writer->drafts, 1);
+    pending_count_loss(writer->storage, &writer->owner, 1);
     if (!packet_is_video(packet))
         return;
-    draft_release(draft);
-    if (draft->stage == DRAFT_WAITING && draft->queue.count == 0)
-        draft_free(writer->storage, draft);
+    pending_release(pending);
+    if (pending->stage == PENDING_WAITING && pending->queue.count == 0)
+        pending_free(writer->storage, pending);
 }
 
 static bool hears_sound(const struct writer *writer, const struct packet *picture)
@@ -109,17 +109,18 @@ static void write_sound(struct writer *writer, struct packet *packet)
     }
     writer->audio_pts = packet->pts;
 
-    struct draft *draft = writer->drafts.current;
-    if (draft && packet->pts >= draft->first_pts)
-        draft_release(writer->drafts.previous);
+    struct pending_segment *pending = writer->owner.current;
+    if (pending && packet->pts >= pending->first_pts)
+        pending_release(writer->owner.previous);
     else
-        draft = writer->drafts.previous;
-    if (!draft || packet->pts < draft->first_pts || packet->pts > draft->origin + SEGMENT_LONGEST)
+        pending = writer->owner.previous;
+    if (!pending || packet->pts < pending->first_pts ||
+        packet->pts > pending->origin + SEGMENT_LONGEST)
         return;
-    if (!draft->tracks.audio && draft->stage == DRAFT_WAITING)
-        draft->tracks.audio = track_format_ref(packet->format);
-    if (track_format_equal(draft->tracks.audio, packet->format))
-        queue(writer, draft, packet);
+    if (!pending->tracks.audio && pending->stage == PENDING_WAITING)
+        pending->tracks.audio = track_format_ref(packet->format);
+    if (track_format_equal(pending->tracks.audio, packet->format))
+        queue(writer, pending, packet);
 }
 
 /* Whether the picture cannot be part of the same recording as the one before. */
@@ -130,57 +131,57 @@ static bool breaks_off(const struct writer *writer, const struct packet *picture
            pause > CLAMP(2 * writer->last_duration, LONGEST_PAUSE, MINUTE);
 }
 
-static bool is_overgrown(const struct writer *writer, const struct draft *draft,
+static bool is_overgrown(const struct writer *writer, const struct pending_segment *pending,
                          const struct packet *picture)
 {
-    return picture->pts - draft->first_pts > LONGEST_BEFORE_END || writer->bytes > LARGEST_FILE ||
+    return picture->pts - pending->first_pts > LONGEST_BEFORE_END || writer->bytes > LARGEST_FILE ||
            writer->packets > MOST_PACKETS;
 }
 
 /* A new segment can go to another volume, or be dropped alone if there is none. */
-static bool is_held_up(const struct draft *draft)
+static bool is_held_up(const struct pending_segment *pending)
 {
-    if (draft->stage == DRAFT_WAITING)
-        return real_now() - draft->begun_at > LONGEST_WAITING;
-    return !volume_is_writable(draft->volume) ||
-           (draft->queue.count && real_now() - draft->queued_at > LONGEST_BACKLOG);
+    if (pending->stage == PENDING_WAITING)
+        return real_now() - pending->begun_at > LONGEST_WAITING;
+    return !volume_is_writable(pending->volume) ||
+           (pending->queue.count && real_now() - pending->queued_at > LONGEST_BACKLOG);
 }
 
-static bool wants_cut(const struct writer *writer, const struct draft *draft,
+static bool wants_cut(const struct writer *writer, const struct pending_segment *pending,
                       const struct packet *picture)
 {
     struct storage *storage = writer->storage;
-    struct segment_limits limits = storage_segment_limits(storage, writer->drafts.channel);
-    return picture->pts - draft->first_pts >= limits.duration || writer->bytes >= limits.size ||
-           writer->packets > MOST_PACKETS / 2 || draft->step_pts || is_held_up(draft) ||
-           (draft->cut_by && clock_now(storage->clock) >= draft->cut_by) ||
-           !track_format_equal(draft->tracks.video, picture->format) ||
+    struct segment_limits limits = storage_segment_limits(storage, writer->owner.channel);
+    return picture->pts - pending->first_pts >= limits.duration || writer->bytes >= limits.size ||
+           writer->packets > MOST_PACKETS / 2 || pending->step_pts || is_held_up(pending) ||
+           (pending->cut_by && clock_now(storage->clock) >= pending->cut_by) ||
+           !track_format_equal(pending->tracks.video, picture->format) ||
            (hears_sound(writer, picture) &&
-            !track_format_equal(draft->tracks.audio, writer->audio));
+            !track_format_equal(pending->tracks.audio, writer->audio));
 }
 
 static void begin_segment(struct writer *writer, const struct packet *key)
 {
-    struct draft *before = writer->drafts.current;
-    struct draft *draft = draft_new(writer->storage, writer->drafts.channel, key);
-    draft->info.recording = draft->info.id;
-    draft->owner = &writer->drafts;
+    struct pending_segment *before = writer->owner.current;
+    struct pending_segment *pending = pending_new(writer->storage, writer->owner.channel, key);
+    pending->info.recording = pending->info.id;
+    pending->owner = &writer->owner;
     if (hears_sound(writer, key))
-        draft->tracks.audio = track_format_ref(writer->audio);
+        pending->tracks.audio = track_format_ref(writer->audio);
 
     if (before && !before->step_pts && key->utc > before->info.start &&
         key->pts > before->first_pts) {
-        draft->info.recording = before->info.recording;
+        pending->info.recording = before->info.recording;
         before->continued = true;
         before->next_start = key->utc;
         before->next_pts = key->pts;
-        draft_measure(before);
+        pending_measure(before);
     }
-    draft_release(writer->drafts.previous);
-    writer->drafts.previous = before;
-    writer->drafts.current = draft;
+    pending_release(writer->owner.previous);
+    writer->owner.previous = before;
+    writer->owner.current = pending;
     if (before && !before->tracks.audio)
-        draft_release(before);
+        pending_release(before);
     writer->bytes = writer->packets = 0;
     writer->recording = true;
 }
@@ -188,15 +189,15 @@ static void begin_segment(struct writer *writer, const struct packet *key)
 /* Returns whether a keyframe is needed. */
 static bool write_picture(struct writer *writer, struct packet *picture)
 {
-    struct draft_owner *drafts = &writer->drafts;
+    struct segment_owner *owner = &writer->owner;
     if (writer->recording && breaks_off(writer, picture))
         end_recording(writer);
 
     /* Until a keyframe comes, pictures after a step stay where they are, under the old dates. */
     int64_t offset = picture->utc - picture->pts;
-    struct draft *draft = drafts->current;
-    if (draft && !draft->step_pts && llabs(offset - writer->last_offset) > SMALLEST_STEP)
-        draft->step_pts = picture->pts;
+    struct pending_segment *pending = owner->current;
+    if (pending && !pending->step_pts && llabs(offset - writer->last_offset) > SMALLEST_STEP)
+        pending->step_pts = picture->pts;
     writer->last_dts = picture->dts;
     writer->last_duration = picture->duration;
     writer->last_offset = offset;
@@ -204,19 +205,19 @@ static bool write_picture(struct writer *writer, struct packet *picture)
     /* Any keyframe answers the request, even if the need for one has passed meanwhile. */
     if (picture->key)
         writer->asked = false;
-    bool cut = !draft || wants_cut(writer, draft, picture);
+    bool cut = !pending || wants_cut(writer, pending, picture);
     if (cut && picture->key)
         begin_segment(writer, picture);
-    else if (draft && (is_overgrown(writer, draft, picture) ||
-                       !track_format_equal(draft->tracks.video, picture->format)))
-        draft_release(draft);
+    else if (pending && (is_overgrown(writer, pending, picture) ||
+                         !track_format_equal(pending->tracks.video, picture->format)))
+        pending_release(pending);
 
-    if (!drafts->current || picture->pts - drafts->current->first_pts > LATEST_SOUND)
-        draft_release(drafts->previous);
-    if (drafts->current)
-        queue(writer, drafts->current, picture);
+    if (!owner->current || picture->pts - owner->current->first_pts > LATEST_SOUND)
+        pending_release(owner->previous);
+    if (owner->current)
+        queue(writer, owner->current, picture);
     else if (writer->recording)
-        draft_count_loss(writer->storage, drafts, 1);
+        pending_count_loss(writer->storage, owner, 1);
     return cut && !picture->key;
 }
 

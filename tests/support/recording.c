@@ -91,7 +91,7 @@ void site_idle(struct site *site, int64_t duration)
         clock_sleep(&site->sim.clock, MIN(duration, MINUTE));
         wallclock_poll(&site->wall);
         if (site->storage)
-            odometer_read(&site->storage->ledger.odometer);
+            retention_clock_read(&site->storage->storage_db.retention_clock);
     }
 }
 

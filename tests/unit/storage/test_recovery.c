@@ -180,7 +180,7 @@ TEST(a_new_recorder_adopts_an_old_disk)
     site_free(site);
 }
 
-TEST(footage_still_plays_and_ages_when_the_ledger_is_lost)
+TEST(footage_still_plays_and_ages_when_the_storage_db_is_lost)
 {
     struct site *site = site_new(NOON);
     site_open(site);
@@ -246,7 +246,7 @@ int main(void)
         cmocka_unit_test(files_that_were_deleted_by_hand_leave_the_timeline),
         cmocka_unit_test(a_disk_that_is_away_keeps_its_rows_and_its_mount_point_stays_empty),
         cmocka_unit_test(a_new_recorder_adopts_an_old_disk),
-        cmocka_unit_test(footage_still_plays_and_ages_when_the_ledger_is_lost),
+        cmocka_unit_test(footage_still_plays_and_ages_when_the_storage_db_is_lost),
         cmocka_unit_test(fsck_changes_nothing_until_told_to_repair),
         cmocka_unit_test(fsck_forgets_a_disk_that_was_given_up),
     };

@@ -10,19 +10,19 @@
 static _Thread_local struct finding {
     struct storage *storage;
     struct segment_info info;
-    char *label;
+    char *sidecar;
 } in_archive;
 
 /* Takes the place of the C library's, which a repair calls just before it indexes a file. */
 int fdatasync(int fildes)
 {
-    char *label = in_archive.label;
-    in_archive.label = NULL;
+    char *sidecar = in_archive.sidecar;
+    in_archive.sidecar = NULL;
     struct error err;
-    if (label)
-        assert_ok(label_enter(in_archive.storage, label, segment_path(&in_archive.info).file,
-                              in_archive.info.size, &err));
-    free(label);
+    if (sidecar)
+        assert_ok(sidecar_enter(in_archive.storage, sidecar, segment_path(&in_archive.info).file,
+                                in_archive.info.size, &err));
+    free(sidecar);
     return (int)syscall(SYS_fdatasync, fildes);
 }
 
@@ -53,8 +53,8 @@ static struct site *find_twice(long cut)
 
     struct storage *storage = site->storage;
     struct segment_info row = only_row(storage);
-    char *label;
-    require(label_make(storage, &row, &label, NULL) == 0);
+    char *sidecar;
+    require(sidecar_make(storage, &row, &sidecar, NULL) == 0);
     struct db *db;
     require(index_begin(&storage->index, &db, NULL) == 0);
     catalog_remove(db, &row);
@@ -62,13 +62,13 @@ static struct site *find_twice(long cut)
     char path[STORAGE_PATH_SIZE];
     require(site_count_files(site, "a", ".mp4", path) == 1 && truncate(path, row.size - cut) == 0);
 
-    in_archive = (struct finding){storage, row, label};
-    struct visit visit;
-    require(visit_begin(&visit, TAILQ_FIRST(&storage->volumes)));
-    require(repair_file(&visit, segment_path(&row).file, row.id, true,
+    in_archive = (struct finding){storage, row, sidecar};
+    struct volume_handle handle;
+    require(volume_handle_open(&handle, TAILQ_FIRST(&storage->volumes)));
+    require(repair_file(&handle, segment_path(&row).file, row.id, true,
                         &(struct findings){.repair = true}, NULL) == 0);
-    visit_end(&visit);
-    assert_null(in_archive.label);
+    volume_handle_close(&handle);
+    assert_null(in_archive.sidecar);
     return site;
 }
 
