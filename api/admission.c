@@ -6,6 +6,7 @@
 #include "api/http/server.h"
 #include "api/routes.h"
 #include "recorder/recorder.h"
+#include "storage/storage.h"
 #include "storage/timeline/recordings.h"
 
 #include <stdlib.h>
@@ -75,9 +76,10 @@ static void enter_handler(struct request *request)
 bool request_check_former_channel(struct request *request, const char *id)
 {
     struct recording *spans = NULL;
-    int count = text_is_id(id) ? recordings_list(request_services(request)->storage, id, INT64_MIN,
-                                                 INT64_MAX, &spans, NULL)
-                               : 0;
+    int count = text_is_id(id)
+                    ? recordings_list(storage_timeline(request_services(request)->storage), id,
+                                      INT64_MIN, INT64_MAX, &spans, NULL)
+                    : 0;
     free(spans);
     if (count == 0)
         refuse_unknown_channel(request, id);

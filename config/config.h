@@ -4,7 +4,7 @@
 #include "alerts/delivery/config.h"
 #include "config/api_config.h"
 #include "recorder/config.h"
-#include "storage/config.h"
+#include "storage/settings/config.h"
 
 #define CONFIG_DEFAULT_PATH      "/etc/dvrd/dvrd.conf"
 #define CONFIG_DEFAULT_STATE_DIR "/var/lib/dvrd"

@@ -3,7 +3,7 @@
 
 #include "daemon/state_dir.h"
 #include "storage/export/verify.h"
-#include "storage/repair/fsck.h"
+#include "storage/fsck.h"
 
 #include <stdlib.h>
 

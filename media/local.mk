@@ -45,6 +45,7 @@ libdvrd_a_SOURCES += \
 	media/mp4/parse.c \
 	media/mp4/parse_init.c \
 	media/packet.c \
+	media/packet_list.c \
 	media/pipeline/analysis.c \
 	media/pipeline/pipeline.c \
 	media/quantile.c \

@@ -71,7 +71,7 @@ static void try_to_start(struct viewer *viewer)
     const struct broadcast *broadcast = viewer->broadcast;
     bool sound_unknown = viewer->wants_sound && !broadcast->tracks.audio &&
                          clock_now(&system_clock) < broadcast->sound_deadline;
-    if (!broadcast->since_keyframe.count || broadcast->keyframes < viewer->awaited_keyframe ||
+    if (!broadcast->since_keyframe.list.count || broadcast->keyframes < viewer->awaited_keyframe ||
         sound_unknown)
         return;
     viewer->state = VIEWER_PLAYING;
@@ -79,8 +79,8 @@ static void try_to_start(struct viewer *viewer)
         tracks_set(&viewer->tracks, tracks_for(viewer));
         viewer->ops->start(viewer);
     }
-    for (size_t i = 0; i < broadcast->since_keyframe.count; i++)
-        pass_on(viewer, broadcast->since_keyframe.packets[i]);
+    for (size_t i = 0; i < broadcast->since_keyframe.list.count; i++)
+        pass_on(viewer, broadcast->since_keyframe.list.packets[i]);
 }
 
 static void follow_stream(struct broadcast *broadcast, struct packet *packet)

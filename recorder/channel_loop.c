@@ -6,6 +6,7 @@
 #include "media/encode/cadence.h"
 #include "media/encode/jpeg.h"
 #include "recorder/detection_event.h"
+#include "storage/storage.h"
 #include "storage/timeline/activity.h"
 
 #include <sodium.h>
@@ -96,7 +97,7 @@ static void on_detection(void *context, const struct detection *detection, const
 static void on_activity(void *context, int64_t pts, const struct activity_grid *grid)
 {
     struct channel_thread *thread = context;
-    activity_add(thread->setup.storage, thread->setup.channel,
+    activity_add(storage_activity(thread->setup.storage), thread->setup.channel,
                  wallclock_date(thread->setup.wall, pts), grid);
     thread->status.activity = *grid;
     thread->activity_at = now(thread);
@@ -210,8 +211,8 @@ static void follow_orders(struct channel_thread *thread, const struct channel_th
 static void start_new_viewer(struct channel_thread *thread)
 {
     thread->viewers_await_keyframe = thread->keyframe_wanted = true;
-    for (size_t i = 0; i < thread->since_keyframe.count; i++)
-        show_viewers(thread, thread->since_keyframe.packets[i]);
+    for (size_t i = 0; i < thread->since_keyframe.list.count; i++)
+        show_viewers(thread, thread->since_keyframe.list.packets[i]);
 }
 
 /* Returns false once it is time to finish. */
@@ -273,7 +274,8 @@ static void publish_status(struct channel_thread *thread)
 void channel_thread_main(void *argument)
 {
     struct channel_thread *thread = argument;
-    thread->policy.writer = writer_open(thread->setup.storage, thread->setup.channel);
+    thread->policy.writer =
+        writer_open(storage_volumes(thread->setup.storage), thread->setup.channel);
     bool running = take_orders(thread);
     for (int taken = 0; running || taken >= 0;) {
         /* What was captured before the source stopped is still to be recorded. */

@@ -1,6 +1,7 @@
 #include "recorder/event_reporter.h"
 
 #include "common/log.h"
+#include "storage/storage.h"
 
 #include <stdio.h>
 
@@ -51,7 +52,7 @@ static void save(struct event_reporter *reporter, struct event_record *event,
     if (thumbnail && thumbnail->size > EVENT_THUMBNAIL_MOST)
         thumbnail = NULL;
     event->has_thumbnail |= thumbnail != NULL;
-    events_save(reporter->storage, event, thumbnail ? thumbnail->data : NULL,
+    events_save(storage_events(reporter->storage), event, thumbnail ? thumbnail->data : NULL,
                 thumbnail ? thumbnail->size : 0);
 }
 
@@ -68,7 +69,7 @@ void event_reporter_start(struct event_reporter *reporter, struct event_record *
 {
     event_reporter_end(reporter, event, news->start);
     *event = (struct event_record){
-        .id = events_draw_sequence(reporter->storage),
+        .id = events_draw_sequence(storage_events(reporter->storage)),
         .type = news->type,
         .start = news->start,
     };
@@ -90,7 +91,7 @@ void event_reporter_end(struct event_reporter *reporter, struct event_record *ev
     if (!event_is_open(event))
         return;
     event->end = MAX(end, event->start); /* the clock may have been set back */
-    event->end_sequence = events_draw_sequence(reporter->storage);
+    event->end_sequence = events_draw_sequence(storage_events(reporter->storage));
     announce(reporter, event, NULL);
 }
 

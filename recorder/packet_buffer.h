@@ -1,16 +1,14 @@
 /* The latest packets of a stream, starting with a keyframe. For one thread. */
 #pragma once
 
-#include "media/packet.h"
+#include "media/packet_list.h"
 
 #define PACKET_BUFFER_MAX_PACKETS 16384
 #define PACKET_BUFFER_MAX_BYTES   (64 << 20)
 
 /* Zero it to start. */
 struct packet_buffer {
-    struct packet **packets;
-    size_t count, capacity;
-    size_t bytes;
+    struct packet_list list;
     int64_t last_keyframe; /* its pts, unless the buffer is empty */
 };
 

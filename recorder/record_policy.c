@@ -30,8 +30,8 @@ static bool start_writing(struct record_policy *policy)
 {
     bool wants_keyframe = false;
     packet_buffer_trim(&policy->held, policy->wanted_from);
-    for (size_t i = 0; i < policy->held.count; i++)
-        wants_keyframe |= writer_write(policy->writer, policy->held.packets[i]);
+    for (size_t i = 0; i < policy->held.list.count; i++)
+        wants_keyframe |= writer_write(policy->writer, policy->held.list.packets[i]);
     packet_buffer_clear(&policy->held);
     policy->writing = true;
     return wants_keyframe;
@@ -43,7 +43,7 @@ static bool hold(struct record_policy *policy, struct packet *packet)
     packet_buffer_add(held, packet);
     if (packet_is_keyframe(packet))
         packet_buffer_trim(held, packet->pts - policy->rules.pre_roll - DETECTION_DELAY);
-    return held->count == 0 || packet->pts - held->last_keyframe >= PRE_ROLL_KEYFRAME_DISTANCE;
+    return held->list.count == 0 || packet->pts - held->last_keyframe >= PRE_ROLL_KEYFRAME_DISTANCE;
 }
 
 bool record_policy_pass(struct record_policy *policy, struct packet *packet)

@@ -7,7 +7,7 @@
 #include "common/wallclock.h"
 #include "recorder/channel.h"
 #include "recorder/config.h"
-#include "storage/config.h"
+#include "storage/settings/config.h"
 
 #include <sys/queue.h>
 

@@ -14,6 +14,11 @@ libdvrd_a_SOURCES += \
 	storage/db/checkpoint.c \
 	storage/db/db.c \
 	storage/db/salvage.c \
+	storage/events/event.c \
+	storage/events/event_recovery.c \
+	storage/events/event_store.c \
+	storage/events/eventful.c \
+	storage/events/sweep.c \
 	storage/export/clip.c \
 	storage/export/clip_read.c \
 	storage/export/clip_share.c \
@@ -32,39 +37,38 @@ libdvrd_a_SOURCES += \
 	storage/export/subtitles.c \
 	storage/export/tar.c \
 	storage/export/verify.c \
+	storage/fsck.c \
 	storage/index/activity_store.c \
 	storage/index/catalog.c \
-	storage/index/event_recovery.c \
-	storage/index/event_store.c \
-	storage/index/eventful.c \
-	storage/index/expiry.c \
 	storage/index/index.c \
 	storage/index/pool.c \
 	storage/index/schema.c \
 	storage/index/spans.c \
-	storage/index/stale_spans.c \
 	storage/monitor.c \
 	storage/repair/findings.c \
-	storage/repair/fsck.c \
+	storage/repair/folders.c \
 	storage/repair/repair.c \
 	storage/repair/scan.c \
 	storage/retention/deadline.c \
 	storage/retention/deletion_batch.c \
 	storage/retention/demand.c \
+	storage/retention/expiry.c \
 	storage/retention/forecast.c \
 	storage/retention/holds.c \
 	storage/retention/oldest_files.c \
+	storage/retention/pins.c \
 	storage/retention/retention.c \
 	storage/retention/volume_maintenance.c \
 	storage/retention/warning.c \
 	storage/segment/examine.c \
 	storage/segment/info.c \
 	storage/segment/sample_log.c \
+	storage/settings/known_limits.c \
+	storage/settings/settings.c \
 	storage/state/accounts.c \
 	storage/state/audit.c \
 	storage/state/connections.c \
 	storage/state/credentials.c \
-	storage/state/known_limits.c \
 	storage/state/outbox.c \
 	storage/state/passwords.c \
 	storage/state/retention_clock.c \
@@ -75,18 +79,18 @@ libdvrd_a_SOURCES += \
 	storage/storage.c \
 	storage/timeline/activity.c \
 	storage/timeline/event_json.c \
-	storage/timeline/event_json.c \
 	storage/timeline/events.c \
 	storage/timeline/recordings.c \
 	storage/timeline/segments.c \
 	storage/timeline/segments_check.c \
-	storage/volume/folders.c \
 	storage/volume/health.c \
 	storage/volume/marker.c \
+	storage/volume/pending_segment.c \
+	storage/volume/stale_spans.c \
 	storage/volume/volume.c \
+	storage/volume/volumes.c \
+	storage/volume/write_rate.c \
 	storage/write/indexer.c \
-	storage/write/pending_segment.c \
 	storage/write/syncer.c \
 	storage/write/volume_writer.c \
-	storage/write/write_rate.c \
 	storage/write/writer.c

@@ -5,17 +5,11 @@
 
 #include <string.h>
 
-#define ROUND               (100 * MILLISECOND)
-#define LONGEST_WRITE       (5 * SECOND)
-#define LONGEST_SYNC        (10 * SECOND)
-#define LONGEST_INDEX_ROUND (20 * SECOND)
-#define LONGEST_WAIT        (30 * SECOND) /* of footage for a volume */
-#define LONGEST_SILENCE     (10 * SECOND) /* of a writer */
-
-struct monitor {
-    struct storage *storage;
-    bool index_reported, archive_reported;
-};
+#define ROUND           (100 * MILLISECOND)
+#define LONGEST_WRITE   (5 * SECOND)
+#define LONGEST_SYNC    (10 * SECOND)
+#define LONGEST_WAIT    (30 * SECOND) /* of footage for a volume */
+#define LONGEST_SILENCE (10 * SECOND) /* of a writer */
 
 /* Lets go of the lock meanwhile, since the listener may ask for the status. */
 static void report(struct storage *storage, const char *source, const char *message)
@@ -23,7 +17,7 @@ static void report(struct storage *storage, const char *source, const char *mess
     char source_copy[ID_SIZE], message_copy[ERROR_SIZE];
     TEXT_COPY(source_copy, source);
     TEXT_COPY(message_copy, message ? message : "");
-    storage_unlock(storage);
+    volumes_unlock(&storage->volumes);
     if (message)
         log_error("storage %s: %s", source_copy, message_copy);
     else
@@ -31,7 +25,7 @@ static void report(struct storage *storage, const char *source, const char *mess
     if (storage->listener.fault)
         storage->listener.fault(storage->listener.context, source_copy,
                                 message ? message_copy : NULL);
-    storage_lock(storage);
+    volumes_lock(&storage->volumes);
 }
 
 static void follow(struct storage *storage, const char *source, const char *fault, bool *reported)
@@ -45,7 +39,7 @@ static void follow(struct storage *storage, const char *source, const char *faul
 static bool is_reported(struct storage *storage, const char *id)
 {
     struct volume *volume;
-    TAILQ_FOREACH (volume, &storage->volumes, link)
+    TAILQ_FOREACH (volume, &storage->volumes.list, link)
         if (strcmp(volume->reported_id, id) == 0)
             return true;
     return false;
@@ -80,7 +74,8 @@ static void watch_volume(struct storage *storage, struct volume *volume)
 
 static void watch_volumes(struct storage *storage)
 {
-    for (struct volume *volume = TAILQ_FIRST(&storage->volumes), *next; volume; volume = next) {
+    for (struct volume *volume = TAILQ_FIRST(&storage->volumes.list), *next; volume;
+         volume = next) {
         watch_volume(storage, volume);
         next = TAILQ_NEXT(volume, link);
         if (!volume->retiring || volume->reported_id[0] || volume_has_pending_segments(volume))
@@ -93,12 +88,12 @@ static void watch_volumes(struct storage *storage)
 
 static void watch_pending_segments(struct storage *storage)
 {
-    int64_t now = clock_now(storage->clock);
-    for (struct pending_segment *pending = TAILQ_FIRST(&storage->pending), *next; pending;
-         pending = next) {
+    int64_t now = clock_now(storage->volumes.clock);
+    for (struct pending_segment *pending = TAILQ_FIRST(&storage->volumes.backlog.segments), *next;
+         pending; pending = next) {
         next = TAILQ_NEXT(pending, link);
         if (pending->stage == PENDING_WAITING && real_now() - pending->begun_at > LONGEST_WAIT)
-            pending_free(storage, pending);
+            pending_free(&storage->volumes.backlog, pending);
         else if (now - pending->fed_at > LONGEST_SILENCE)
             pending_release(pending);
     }
@@ -106,32 +101,26 @@ static void watch_pending_segments(struct storage *storage)
 
 static void measure_rates(struct storage *storage)
 {
-    int64_t now = clock_now(storage->clock);
-    write_rate_measure(&storage->rate, now);
+    int64_t now = clock_now(storage->volumes.clock);
+    write_rate_measure(&storage->volumes.backlog.rate, now);
     struct segment_owner *writer;
-    LIST_FOREACH (writer, &storage->writers, link)
+    LIST_FOREACH (writer, &storage->volumes.backlog.writers, link)
         write_rate_measure(&writer->rate, now);
-}
-
-const char *storage_index_fault(const struct storage *storage)
-{
-    if (worker_delay(&storage->indexer) > LONGEST_INDEX_ROUND)
-        return "the disk that holds the index has stopped answering";
-    return storage->index_fault.message;
 }
 
 void monitor_run(void *argument)
 {
     struct storage *storage = argument;
-    struct monitor monitor = {.storage = storage};
+    bool index_reported = false, archive_reported = false;
     while (worker_rest(&storage->monitor, ROUND)) {
         retention_clock_read(&storage->storage_db.retention_clock);
-        storage_lock(storage);
+        volumes_lock(&storage->volumes);
         watch_volumes(storage);
         watch_pending_segments(storage);
         measure_rates(storage);
-        follow(storage, SOURCE_INDEX, storage_index_fault(storage), &monitor.index_reported);
-        follow(storage, SOURCE_ARCHIVE, storage->archive_status.fault, &monitor.archive_reported);
-        storage_unlock(storage);
+        follow(storage, SOURCE_INDEX, indexer_fault(&storage->indexer), &index_reported);
+        struct archive_status archive = archive_read_status(&storage->archive);
+        follow(storage, SOURCE_ARCHIVE, archive.fault, &archive_reported);
+        volumes_unlock(&storage->volumes);
     }
 }

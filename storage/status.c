@@ -1,4 +1,5 @@
 /* How storage is doing, in figures and in words. Nothing here touches a disk. */
+#include "storage/core.h"
 #include "storage/volume/marker.h"
 
 #include <stdio.h>
@@ -10,7 +11,7 @@
 static const struct volume *first_on_disk(const struct volume *volume)
 {
     const struct volume *other;
-    TAILQ_FOREACH (other, &volume->storage->volumes, link)
+    TAILQ_FOREACH (other, &volume->volumes->list, link)
         if (!other->retiring && volume_shares_disk(volume, other))
             return other;
     return volume;
@@ -41,7 +42,7 @@ static void add_disk_room(const struct volume *first, int64_t *capacity, int64_t
 {
     int64_t allowed = 0, used = 0;
     const struct volume *volume;
-    TAILQ_FOREACH (volume, &first->storage->volumes, link) {
+    TAILQ_FOREACH (volume, &first->volumes->list, link) {
         if (volume_shares_disk(first, volume) && volume_is_writable(volume)) {
             allowed += volume_capacity(volume);
             used += volume_used(volume);
@@ -56,10 +57,10 @@ static void estimate_days(const struct storage *storage, struct storage_status *
 {
     int64_t capacity = 0, room = 0;
     const struct volume *volume;
-    TAILQ_FOREACH (volume, &storage->volumes, link)
+    TAILQ_FOREACH (volume, &storage->volumes.list, link)
         if (!volume->retiring && first_on_disk(volume) == volume)
             add_disk_room(volume, &capacity, &room);
-    double daily = storage->rate.per_second * DAY / SECOND;
+    double daily = storage->volumes.backlog.rate.per_second * DAY / SECOND;
     status->days_left = daily > 0 ? room / daily : -1;
     status->days_capacity = daily > 0 ? capacity / daily : -1;
 }
@@ -74,34 +75,34 @@ static void judge(const struct storage *storage, struct storage_status *status)
         else
             writable = true;
     }
-    bool dropping = storage->dropped_at && real_now() - storage->dropped_at < LOSS_MEMORY;
+    bool dropping = storage->volumes.backlog.dropped_at &&
+                    real_now() - storage->volumes.backlog.dropped_at < LOSS_MEMORY;
     status->losing_footage = !writable || dropping;
     if (status->losing_footage && broken)
         snprintf(status->fault, sizeof(status->fault), "volume %s: %s", broken->id, broken->fault);
     else
         TEXT_COPY(status->fault, dropping ? "footage is arriving faster than it can be written"
-                                          : storage_index_fault(storage));
+                                          : indexer_fault(&storage->indexer));
     text_sanitize(status->fault);
 }
 
 void storage_read_status(struct storage *storage, struct storage_status *status)
 {
-    storage_lock(storage);
+    volumes_lock(&storage->volumes);
     *status = (struct storage_status){
-        .bytes_queued = storage->bytes_queued,
-        .bytes_written = storage->bytes_written,
-        .packets_dropped = storage->packets_dropped,
-        .notes_dropped = storage->notes_dropped,
-        .archive = storage->archive_status,
+        .bytes_queued = storage->volumes.backlog.bytes_queued,
+        .bytes_written = storage->volumes.backlog.bytes_written,
+        .packets_dropped = storage->volumes.backlog.packets_dropped,
+        .notes_dropped = storage->events.dropped + storage->activity.dropped,
+        .archive = archive_read_status(&storage->archive),
     };
-    status->archive.enabled = storage->config.archive.endpoint[0];
     const struct volume *volume;
-    TAILQ_FOREACH (volume, &storage->volumes, link)
+    TAILQ_FOREACH (volume, &storage->volumes.list, link)
         if (!volume->retiring)
             describe_volume(volume, &status->volumes[status->volume_count++]);
     estimate_days(storage, status);
     judge(storage, status);
-    storage_unlock(storage);
+    volumes_unlock(&storage->volumes);
 }
 
 struct wording {
@@ -164,7 +165,7 @@ static const struct {
 static const struct volume *find_volume(const struct storage *storage, const char *id)
 {
     const struct volume *volume;
-    TAILQ_FOREACH (volume, &storage->volumes, link)
+    TAILQ_FOREACH (volume, &storage->volumes.list, link)
         if (strcmp(volume->reported_id, id) == 0)
             return volume;
     return NULL;
@@ -173,7 +174,7 @@ static const struct volume *find_volume(const struct storage *storage, const cha
 static bool has_working_volume(const struct storage *storage)
 {
     const struct volume *volume;
-    TAILQ_FOREACH (volume, &storage->volumes, link)
+    TAILQ_FOREACH (volume, &storage->volumes.list, link)
         if (!volume->retiring && volume_shown_state(volume) <= VOLUME_CROWDED)
             return true;
     return false;
@@ -182,7 +183,7 @@ static bool has_working_volume(const struct storage *storage)
 void storage_explain_fault(struct storage *storage, const char *source,
                            struct fault_explanation *explanation)
 {
-    storage_lock(storage);
+    volumes_lock(&storage->volumes);
     const struct volume *volume = find_volume(storage, source);
     enum volume_state state = volume ? volume_shown_state(volume) : VOLUME_OK;
     enum warning_kind warning = volume ? volume->warning.kind : WARNING_NONE;
@@ -199,7 +200,7 @@ void storage_explain_fault(struct storage *storage, const char *source,
         error_format(&advice, "%s %s/" ACCEPT_FILE, wording->advice, volume->path);
     else
         error_format(&advice, "%s", wording->advice);
-    storage_unlock(storage);
+    volumes_unlock(&storage->volumes);
 
     snprintf(explanation->summary, sizeof(explanation->summary), "%s %s", wording->problem,
              outcome);

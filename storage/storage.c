@@ -2,8 +2,12 @@
 
 #include "common/log.h"
 #include "common/queue.h"
+#include "storage/archive/reader.h"
 #include "storage/core.h"
+#include "storage/retention/volume_maintenance.h"
+#include "storage/retention/warning.h"
 #include "storage/volume/volume.h"
+#include "storage/write/volume_threads.h"
 
 #include <string.h>
 
@@ -13,7 +17,7 @@
 static struct volume *find_volume(struct storage *storage, const char *path)
 {
     struct volume *volume;
-    TAILQ_FOREACH (volume, &storage->volumes, link)
+    TAILQ_FOREACH (volume, &storage->volumes.list, link)
         if (!volume->retiring && strcmp(volume->path, path) == 0)
             return volume;
     return NULL;
@@ -27,17 +31,26 @@ static bool is_configured(const struct storage_config *config, const struct volu
     return false;
 }
 
+static void start_volume(struct storage *storage, const struct volume_config *config)
+{
+    struct volume *volume = volume_new(&storage->volumes, config);
+    worker_start(&volume->syncer, "volume-sync", syncer_run, volume);
+    volume_maintenance_start(volume, &storage->expiry, &storage->indexer);
+    worker_start(&volume->writer, "volume-write", volume_writer_run, volume);
+}
+
 void storage_configure(struct storage *storage, const struct storage_config *config)
 {
-    storage_lock(storage);
-    storage_adopt_config(storage, config);
-    config = &storage->config;
+    volumes_lock(&storage->volumes);
+    settings_adopt(&storage->settings, config);
+    config = &storage->settings.config;
+    archive_configure(&storage->archive, &config->archive);
 
-    bool limits_changed = known_limits_update(&storage->known_limits, config);
-    worker_kick(&storage->indexer);
+    bool limits_changed = known_limits_update(&storage->settings.known_limits, config);
+    worker_kick(&storage->indexer.worker);
 
     struct volume *volume;
-    TAILQ_FOREACH (volume, &storage->volumes, link) {
+    TAILQ_FOREACH (volume, &storage->volumes.list, link) {
         volume->retiring |= !is_configured(config, volume);
         if (limits_changed)
             warning_end(volume);
@@ -47,14 +60,14 @@ void storage_configure(struct storage *storage, const struct storage_config *con
         if (volume)
             volume->config = config->volumes[i];
         else
-            volume_start(volume_new(storage, &config->volumes[i]));
+            start_volume(storage, &config->volumes[i]);
     }
-    storage_unlock(storage);
+    volumes_unlock(&storage->volumes);
 }
 
 bool storage_take_retention_change(struct storage *storage, struct retention_change *change)
 {
-    return queue_pop(storage->known_limits.changes, change, 0) == 0;
+    return queue_pop(storage->settings.known_limits.changes, change, 0) == 0;
 }
 
 int storage_open(struct storage **opened, const struct storage_config *config, struct clock *clock,
@@ -68,101 +81,97 @@ int storage_open(struct storage **opened, const struct storage_config *config, s
     /* Recording needs neither database, and the indexer goes on trying. */
     struct error why;
     result = index_open(&storage->index, &storage->storage_db, &why);
-    storage->scan_wanted = result > 0;
+    storage->index.archive_scan_wanted = result > 0;
     if (result != -EPROTO)
-        result = event_recovery_open(storage, &why);
+        result = event_recovery_open(&storage->events, &why);
     if (result == -EPROTO) {
         storage_destroy(storage);
         return error_set(err, result, "%s", why.message);
     }
-    event_recovery_hurry(storage);
+    event_recovery_hurry(&storage->events);
     if (storage_db_save(&storage->storage_db, &why) < 0)
         log_warning("%s", why.message);
 
     if (listener)
         storage->listener = *listener;
     storage_configure(storage, config);
-    worker_start(&storage->indexer, "index", indexer_run, storage);
-    worker_start(&storage->archiver, "archive", archiver_run, storage);
+    indexer_start(&storage->indexer);
+    archive_start(&storage->archive);
     worker_start(&storage->monitor, "storage", monitor_run, storage);
     *opened = storage;
     return 0;
 }
 
-/* Hurries whoever has work left on pending segments up to last_id. Returns whether nobody has. */
+/* Wakes the writer and index threads. Returns true once all up to segment last_id is stored. */
 static bool hurry(struct storage *storage, int64_t last_id, int64_t since)
 {
     bool done = true;
     struct pending_segment *pending;
-    TAILQ_FOREACH (pending, &storage->pending, link) {
+    TAILQ_FOREACH (pending, &storage->volumes.backlog.segments, link) {
         bool unwritten = pending->in_hand || (pending->queue.count && pending->queued_at <= since);
         if (pending->info.id <= last_id && (!pending->owner || unwritten))
             done = false;
     }
     struct volume *volume;
-    TAILQ_FOREACH (volume, &storage->volumes, link) {
+    TAILQ_FOREACH (volume, &storage->volumes.list, link) {
         done &= volume_state(volume) != VOLUME_STARTING;
         if (!done)
             worker_kick(&volume->writer);
     }
-    worker_kick(&storage->indexer);
+    worker_kick(&storage->indexer.worker);
     return done && event_store_is_empty(&storage->events) &&
            activity_store_is_empty(&storage->activity);
 }
 
-static bool has_hope(struct storage *storage)
+static bool can_still_flush(struct storage *storage)
 {
     struct pending_segment *pending;
-    TAILQ_FOREACH (pending, &storage->pending, link)
+    TAILQ_FOREACH (pending, &storage->volumes.backlog.segments, link)
         if (pending->stage == PENDING_WRITING || pending->stage == PENDING_WRITTEN)
             return true;
-    return !storage->index_fault.message[0] && volumes_can_record(storage);
+    return !storage->indexer.fault.message[0] && volumes_can_record(&storage->volumes);
 }
 
-static bool flush(struct storage *storage, int64_t deadline, bool closing)
+static void flush(struct storage *storage, int64_t deadline)
 {
     int64_t last_id = storage->storage_db.last_id, since = real_now();
-    storage_lock(storage);
-    storage->flushing++;
-    bool done;
-    while (!(done = hurry(storage, last_id, since)) && real_now() < deadline &&
-           (!closing || has_hope(storage))) {
-        storage_unlock(storage);
+    volumes_lock(&storage->volumes);
+    storage->indexer.closing = true;
+    while (!hurry(storage, last_id, since) && real_now() < deadline && can_still_flush(storage)) {
+        volumes_unlock(&storage->volumes);
         clock_sleep(&system_clock, MILLISECOND);
-        storage_lock(storage);
+        volumes_lock(&storage->volumes);
     }
-    storage->flushing--;
-    storage_unlock(storage);
-    return done;
-}
-
-bool storage_flush(struct storage *storage, int64_t timeout)
-{
-    return flush(storage, real_now() + timeout, false);
+    volumes_unlock(&storage->volumes);
 }
 
 void storage_interrupt(struct storage *storage)
 {
-    storage->interrupted = true;
-    worker_stop(&storage->archiver);
+    storage->archive.interrupted = true;
+    worker_stop(&storage->archive.worker);
+}
+
+void storage_stay_local(void)
+{
+    archive_stay_local();
 }
 
 bool storage_stop(struct storage *storage)
 {
     storage_interrupt(storage);
-    flush(storage, real_now() + LONGEST_CLOSE - SECOND, true);
+    flush(storage, real_now() + LONGEST_CLOSE - SECOND);
     /* It never touches a disk. With it gone, the list of volumes stands still. */
     worker_join(&storage->monitor, real_now() + HOUR);
 
     int64_t deadline = real_now() + SECOND;
     bool stopped = true;
     struct volume *volume;
-    TAILQ_FOREACH (volume, &storage->volumes, link)
+    TAILQ_FOREACH (volume, &storage->volumes.list, link)
         volume_stop(volume);
-    TAILQ_FOREACH (volume, &storage->volumes, link)
+    TAILQ_FOREACH (volume, &storage->volumes.list, link)
         stopped &= volume_join(volume, deadline);
-    stopped &= worker_join(&storage->archiver, deadline + SECOND / 2);
-    stopped &= worker_join(&storage->indexer, MAX(deadline, real_now() + SECOND / 2));
+    stopped &= worker_join(&storage->archive.worker, deadline + SECOND / 2);
+    stopped &= worker_join(&storage->indexer.worker, MAX(deadline, real_now() + SECOND / 2));
 
     if (!stopped)
         log_warning("not waiting for a disk that does not answer; the next start will repair it");

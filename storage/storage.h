@@ -8,7 +8,9 @@
 #pragma once
 
 #include "common/error.h"
-#include "storage/config.h"
+#include "storage/archive/status.h"
+#include "storage/settings/config.h"
+#include "storage/volume/state.h"
 
 struct storage;
 
@@ -36,21 +38,19 @@ struct storage_listener {
 int storage_open(struct storage **opened, const struct storage_config *config, struct clock *clock,
                  const struct storage_listener *listener, struct error *err);
 
+/* Its parts, each for the functions in the headers named. Valid until it is closed. */
+struct volumes *storage_volumes(struct storage *storage); /* write/writer.h, retention/forecast.h */
+struct event_store *storage_events(struct storage *storage); /* events/event.h, timeline/events.h */
+struct activity_store *storage_activity(struct storage *storage);   /* timeline/activity.h */
+struct holds *storage_holds(struct storage *storage);               /* retention/holds.h */
+struct expiry *storage_expiry(struct storage *storage);             /* retention/deadline.h */
+struct storage_timeline *storage_timeline(struct storage *storage); /* timeline/, export/ */
+
 /* Applies everything but state_dir, with no gap in any recording. */
 void storage_configure(struct storage *storage, const struct storage_config *config);
 
-struct retention_change {
-    char text[320]; /* "[storage main] max_age: 30d to 7d" */
-};
-
 /* Takes the next change of limits since the config before, which may be the last run's. */
 bool storage_take_retention_change(struct storage *storage, struct retention_change *change);
-
-/*
- * Waits until every packet, event and grid handed over so far can be queried, and every ended
- * segment is in the index. Returns false if timeout passes first.
- */
-bool storage_flush(struct storage *storage, int64_t timeout);
 
 /* Calls off all traffic with the archive, so that the threads that wait on it can be joined. */
 void storage_interrupt(struct storage *storage);
@@ -69,20 +69,6 @@ void storage_close(struct storage *storage);
 /* In its place, while a stuck thread may still use storage: frees nothing. False if it gave up. */
 bool storage_stop(struct storage *storage);
 
-enum volume_state {
-    VOLUME_STARTING,
-    VOLUME_OK,
-    VOLUME_CROWDED, /* a fault, but still written to: its limits cannot be met */
-    VOLUME_FULL,
-    VOLUME_READ_ONLY,
-    VOLUME_FAILING,
-    VOLUME_STALLED,
-    VOLUME_MISSING, /* unmounted, or another disk is in its place */
-};
-
-/* "starting", "ok", "crowded", "full", "read_only", "failing", "stalled" or "missing". */
-const char *volume_state_name(enum volume_state state);
-
 struct volume_status {
     char id[ID_SIZE];
     char path[STORAGE_PATH_SIZE];
@@ -94,14 +80,6 @@ struct volume_status {
     int64_t free, size;         /* of the filesystem; 0 while it is away */
     int64_t capacity;           /* how much footage its limits leave room for, used included */
     char same_disk_as[ID_SIZE]; /* the first volume on its filesystem, if that is another one */
-};
-
-struct archive_status {
-    bool enabled;
-    char fault[ERROR_SIZE];
-    int64_t used;             /* bytes in the bucket */
-    int64_t pending_segments; /* not yet uploaded or passed over */
-    uint64_t bytes_uploaded;
 };
 
 struct storage_status {

@@ -5,7 +5,7 @@
 #pragma once
 
 #include "alerts/delivery/config.h"
-#include "storage/config.h"
+#include "storage/settings/config.h"
 
 #include <jansson.h>
 #include <libavutil/frame.h>

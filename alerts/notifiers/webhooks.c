@@ -4,6 +4,7 @@
 #include "api/handler/handler.h"
 #include "recorder/recorder.h"
 #include "storage/state/state.h"
+#include "storage/storage.h"
 
 #include <inttypes.h>
 #include <sodium.h>
@@ -112,8 +113,8 @@ static void catch_up(struct webhooks *webhooks)
     for (size_t count = webhooks->count; count > 0;) {
         struct event_list missed;
         struct error err;
-        if (events_replay(recorder_storage(webhooks->recorder), after, EVENTS_PAGE_MOST, &missed,
-                          &err) < 0) {
+        if (events_replay(storage_events(recorder_storage(webhooks->recorder)), after,
+                          EVENTS_PAGE_MOST, &missed, &err) < 0) {
             log_error("cannot look for events that webhooks have missed: %s", err.message);
             return;
         }
@@ -143,7 +144,8 @@ void webhooks_configure(struct webhooks *webhooks, const struct notify_config *c
         wanted[i] = webhooks_find(webhooks, id);
         if (!wanted[i]) {
             wanted[i] = delivery_queue_new(&webhooks->services, id);
-            wanted[i]->sequence = events_draw_sequence(recorder_storage(webhooks->recorder));
+            wanted[i]->sequence =
+                events_draw_sequence(storage_events(recorder_storage(webhooks->recorder)));
             outbox_mark(webhooks->services.outbox, id, wanted[i]->sequence);
         }
         delivery_queue_configure(wanted[i], &config->webhooks[i]);

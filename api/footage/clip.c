@@ -4,6 +4,7 @@
 #include "common/timestamp.h"
 #include "storage/export/describe.h"
 #include "storage/retention/deadline.h"
+#include "storage/storage.h"
 
 #include <stdlib.h>
 
@@ -108,8 +109,9 @@ void handle_clip_info(struct request *request)
         return;
     json_t *description = describe_clip(open->clip);
     json_object_set_new(description, "gaps", describe_gaps(&open->footage));
-    int64_t left = storage_time_left(request_services(request)->storage, request_channel(request),
-                                     open->footage.start, open->footage.end);
+    int64_t left =
+        deadline_time_left(storage_expiry(request_services(request)->storage),
+                           request_channel(request), open->footage.start, open->footage.end);
     json_object_set_new(description, "kept_until",
                         left > FURTHEST_DEADLINE ? json_null()
                                                  : json_time(request_now(request) + left));

@@ -1,4 +1,5 @@
 #include "api/footage/common.h"
+#include "storage/storage.h"
 
 #include <stdio.h>
 #include <time.h>
@@ -17,7 +18,8 @@ bool open_asked_footage(struct request *request, int64_t longest, struct footage
         return false;
 
     struct error err;
-    int status = footage_open(footage, request_services(request)->storage, &query, &err);
+    int status =
+        footage_open(footage, storage_timeline(request_services(request)->storage), &query, &err);
     if (status < 0) {
         segments_close(footage->list);
         footage->list = NULL;

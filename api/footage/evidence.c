@@ -6,6 +6,7 @@
 #include "common/timestamp.h"
 #include "recorder/recorder.h"
 #include "storage/export/clip.h"
+#include "storage/storage.h"
 #include "storage/timeline/recordings.h"
 
 #include <stdlib.h>
@@ -35,8 +36,8 @@ static bool name_former_channels(struct request *request, struct evidence_order 
         if (order->channels[i].name[0])
             continue;
         struct recording *spans = NULL;
-        int count = recordings_list(request_services(request)->storage, id, INT64_MIN, INT64_MAX,
-                                    &spans, NULL);
+        int count = recordings_list(storage_timeline(request_services(request)->storage), id,
+                                    INT64_MIN, INT64_MAX, &spans, NULL);
         free(spans);
         if (count == 0) {
             reply_problem(request, 404, "there is no channel \"%s\"", id);
@@ -58,7 +59,7 @@ static void send_archive(struct request *request)
     struct error err;
     int status = evidence_load_key(&key, services->state, &err);
     if (status == 0)
-        status = evidence_open(&evidence, services->storage, &key, order, &err);
+        status = evidence_open(&evidence, storage_timeline(services->storage), &key, order, &err);
     signing_key_wipe(&key);
     if (status < 0) {
         reply_error(request, status, &err);

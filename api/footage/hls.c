@@ -4,6 +4,7 @@
 #include "api/footage/common.h"
 #include "api/footage/footage.h"
 #include "storage/export/clip.h"
+#include "storage/storage.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -68,8 +69,8 @@ void handle_playlist_file(struct request *request)
         return;
     struct hls_body *body;
     struct error err;
-    int status = hls_body_open(&body, request_services(request)->storage, request_channel(request),
-                               &file, &err);
+    int status = hls_body_open(&body, storage_timeline(request_services(request)->storage),
+                               request_channel(request), &file, &err);
     if (status < 0) {
         reply_error(request, status, &err);
         return;

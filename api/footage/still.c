@@ -5,6 +5,7 @@
 #include "api/footage/footage.h"
 #include "common/timestamp.h"
 #include "media/encode/jpeg.h"
+#include "storage/storage.h"
 
 struct snapshot {
     struct still still;
@@ -53,8 +54,8 @@ void handle_recorded_snapshot(struct request *request)
 
     still_close(&snapshot->still); /* this may be a second try, on LANE_ARCHIVE */
     struct error err;
-    int status =
-        still_read(&snapshot->still, request_services(request)->storage, &query, exact, &err);
+    int status = still_read(&snapshot->still, storage_timeline(request_services(request)->storage),
+                            &query, exact, &err);
     if (status < 0)
         reply_error(request, status, &err);
     else

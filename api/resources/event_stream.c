@@ -10,6 +10,7 @@
 #include "api/resources/event_selection.h"
 #include "common/log.h"
 #include "recorder/recorder.h"
+#include "storage/storage.h"
 
 #include <stdlib.h>
 
@@ -57,8 +58,9 @@ static void read_page(void *context)
 {
     struct subscriber *subscriber = context;
     struct error err;
-    subscriber->result = events_replay(request_services(subscriber->stream->request)->storage,
-                                       subscriber->position, PAGE, &subscriber->page, &err);
+    subscriber->result =
+        events_replay(storage_events(request_services(subscriber->stream->request)->storage),
+                      subscriber->position, PAGE, &subscriber->page, &err);
     if (subscriber->result < 0)
         log_warning("cannot replay events: %s", err.message);
 }

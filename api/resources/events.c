@@ -5,6 +5,7 @@
 #include "api/http/request.h"
 #include "api/resources/event_selection.h"
 #include "recorder/recorder.h"
+#include "storage/storage.h"
 #include "storage/timeline/event_json.h"
 
 #include <inttypes.h>
@@ -15,7 +16,8 @@ static void reply_page(struct request *request, const struct event_filter *filte
     struct error err;
     struct event_list events;
     struct event_cursor next;
-    int result = events_query(request_services(request)->storage, filter, &events, &next, &err);
+    int result = events_query(storage_events(request_services(request)->storage), filter, &events,
+                              &next, &err);
     if (result < 0) {
         reply_error(request, result, &err);
         return;
@@ -52,7 +54,7 @@ static bool find_event(struct request *request, struct event_record *event)
     if (!request_number(request, &id))
         return false;
     struct error err;
-    int result = events_get(request_services(request)->storage, id, event, &err);
+    int result = events_get(storage_events(request_services(request)->storage), id, event, &err);
     if (result == -ENOENT || (result >= 0 && !request_may_see(request, event->channel)))
         result = error_set(&err, -ENOENT, "there is no event %" PRId64, id);
     if (result < 0)
@@ -75,7 +77,8 @@ void handle_event_thumbnail(struct request *request)
     struct error err;
     void *jpeg;
     size_t size;
-    int result = events_thumbnail(request_services(request)->storage, event.id, &jpeg, &size, &err);
+    int result = events_thumbnail(storage_events(request_services(request)->storage), event.id,
+                                  &jpeg, &size, &err);
     if (result < 0) {
         reply_error(request, result, &err);
         return;

@@ -4,6 +4,7 @@
 #include "api/handler/limits.h"
 #include "api/http/request.h"
 #include "api/resources/resources.h"
+#include "storage/storage.h"
 
 #include <event2/buffer.h>
 #include <inttypes.h>
@@ -32,8 +33,8 @@ json_t *hold_json(const struct hold *hold)
 static int read_page(struct listing *listing, int limit, json_t **page, struct error *err)
 {
     struct hold *holds;
-    int count =
-        holds_page(listing->storage, listing->channels, listing->place, limit + 1, &holds, err);
+    int count = holds_page(storage_holds(listing->storage), listing->channels, listing->place,
+                           limit + 1, &holds, err);
     if (count < 0)
         return count;
     *page = json_array();

@@ -6,6 +6,7 @@
 #include "common/timestamp.h"
 #include "recorder/recorder.h"
 #include "storage/retention/holds.h"
+#include "storage/storage.h"
 
 #include <inttypes.h>
 
@@ -13,7 +14,7 @@ static void store_hold(struct request *request)
 {
     struct error err;
     struct hold *hold = request_scratch(request, sizeof(*hold), NULL);
-    int result = holds_add(request_services(request)->storage, hold, &err);
+    int result = holds_add(storage_holds(request_services(request)->storage), hold, &err);
     if (result < 0) {
         reply_error(request, result, &err);
         return;
@@ -55,7 +56,7 @@ void handle_hold_remove(struct request *request)
         return;
     struct error err;
     request_audit(request, "hold.remove", "%" PRId64, id);
-    int result = holds_remove(request_services(request)->storage, id, &err);
+    int result = holds_remove(storage_holds(request_services(request)->storage), id, &err);
     if (result < 0)
         reply_error(request, result, &err);
     else

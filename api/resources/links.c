@@ -9,6 +9,7 @@
 #include "recorder/recorder.h"
 #include "storage/retention/holds.h"
 #include "storage/state/shares.h"
+#include "storage/storage.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -89,14 +90,15 @@ static void store_link(struct request *request)
     if (order->former && !request_check_former_channel(request, order->hold.channel))
         return;
     struct error err;
-    int result = order->protect ? holds_add(services->storage, &order->hold, &err) : 0;
+    int result =
+        order->protect ? holds_add(storage_holds(services->storage), &order->hold, &err) : 0;
     if (result >= 0) {
         order->share.hold = order->hold.id;
         result = share_add(services->state, &order->share, &err);
     }
     if (result < 0) {
         if (order->share.hold)
-            holds_remove(services->storage, order->share.hold, NULL);
+            holds_remove(storage_holds(services->storage), order->share.hold, NULL);
         reply_error(request, result, &err);
         return;
     }
@@ -204,7 +206,7 @@ void handle_link_remove(struct request *request)
         return;
     }
     if (hold) /* if this fails, the hold still ends when the link would have */
-        holds_remove(services->storage, hold, NULL);
+        holds_remove(storage_holds(services->storage), hold, NULL);
     request_audit(request, "link.remove", "%" PRId64, id);
     reply_empty(request);
 }

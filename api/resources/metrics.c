@@ -7,6 +7,7 @@
 #include "recorder/broadcast.h"
 #include "recorder/recorder.h"
 #include "storage/retention/forecast.h"
+#include "storage/storage.h"
 
 #include <event2/buffer.h>
 #include <math.h>
@@ -149,7 +150,7 @@ static void write_storage(struct evbuffer *out, struct storage *storage)
 {
     struct storage_status *status = xcalloc(1, sizeof(*status));
     storage_read_status(storage, status);
-    struct forecast *forecast = storage_forecast(storage);
+    struct forecast *forecast = forecast_make(storage_volumes(storage));
     struct subject volumes[STORAGE_MAX_VOLUMES] = {0};
     struct subject whole = measure_storage(status, &forecast->shortest);
     free(forecast);

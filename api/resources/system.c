@@ -4,6 +4,7 @@
 #include "api/http/request.h"
 #include "recorder/recorder.h"
 #include "storage/retention/forecast.h"
+#include "storage/storage.h"
 
 #include <stdlib.h>
 
@@ -116,7 +117,7 @@ static json_t *kept_json(const struct channel_forecast *kept)
 
 static json_t *retention_json(struct storage *storage)
 {
-    struct forecast *forecast = storage_forecast(storage);
+    struct forecast *forecast = forecast_make(storage_volumes(storage));
     json_t *channels = json_array(), *whole = kept_json(&forecast->shortest);
     for (int i = 0; i < forecast->channel_count; i++)
         json_array_append_new(channels, kept_json(&forecast->channels[i]));

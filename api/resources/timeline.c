@@ -2,6 +2,7 @@
 #include "api/resources/resources.h"
 
 #include "common/parse.h"
+#include "storage/storage.h"
 #include "storage/timeline/activity.h"
 #include "storage/timeline/recordings.h"
 
@@ -16,8 +17,8 @@ void handle_recordings(struct request *request)
         return;
     struct error err;
     struct recording *spans;
-    int count = recordings_list(request_services(request)->storage, request_channel(request), start,
-                                end, &spans, &err);
+    int count = recordings_list(storage_timeline(request_services(request)->storage),
+                                request_channel(request), start, end, &spans, &err);
     if (count < 0) {
         reply_error(request, count, &err);
         return;
@@ -51,7 +52,8 @@ static void reply_spans(struct request *request, const struct activity_query *qu
 {
     struct error err;
     struct activity_span *spans;
-    int count = activity_search(request_services(request)->storage, query, &spans, &err);
+    int count =
+        activity_search(storage_activity(request_services(request)->storage), query, &spans, &err);
     if (count < 0) {
         reply_error(request, count, &err);
         return;
@@ -69,8 +71,8 @@ static void reply_buckets(struct request *request, const struct activity_query *
 {
     struct error err;
     struct activity_bucket *buckets = xcalloc(count, sizeof(*buckets));
-    int result =
-        activity_summarise(request_services(request)->storage, query, buckets, count, &err);
+    int result = activity_summarise(storage_activity(request_services(request)->storage), query,
+                                    buckets, count, &err);
     if (result < 0) {
         reply_error(request, result, &err);
     } else {

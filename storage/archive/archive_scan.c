@@ -1,5 +1,6 @@
 #include "storage/archive/archive_scan.h"
 
+#include "common/array.h"
 #include "storage/archive/sidecar.h"
 #include "storage/index/catalog.h"
 
@@ -17,13 +18,13 @@ static int64_t place_of(const struct archive_config *config)
     return hash;
 }
 
-bool archive_was_scanned(struct storage *storage, const struct archive_config *config)
+bool archive_was_scanned(struct archive *archive, const struct archive_config *config)
 {
     struct db *db;
-    if (index_borrow(&storage->index, &db, NULL) < 0)
+    if (index_borrow(archive->index, &db, NULL) < 0)
         return true;
     bool taken = db_fact(db, "census", 0) == place_of(config);
-    return index_return(&storage->index, db, NULL) < 0 || taken;
+    return index_return(archive->index, db, NULL) < 0 || taken;
 }
 
 static int by_value(const void *left, const void *right)
@@ -33,11 +34,8 @@ static int by_value(const void *left, const void *right)
 
 void archive_scan_count(struct archive_scan *scan, int64_t id)
 {
-    if (scan->count == scan->capacity) {
-        scan->capacity = MAX(2 * scan->capacity, 1024);
-        scan->ids = xreallocarray(scan->ids, scan->capacity, sizeof(id));
-    }
-    size_t place = scan->count++;
+    ARRAY_APPEND(scan->ids, scan->count, id);
+    size_t place = scan->count - 1;
     for (; scan->listed && place > 0 && scan->ids[place - 1] > id; place--)
         scan->ids[place] = scan->ids[place - 1];
     scan->ids[place] = id;
@@ -62,22 +60,22 @@ static int64_t sidecar_id(const char *key, const char *footage)
 }
 
 /* Returns 1 if the index already agrees with the bucket, or is about to delete from it. */
-static int is_known(struct storage *storage, int64_t id, const struct s3_object *footage,
+static int is_known(struct archive *archive, int64_t id, const struct s3_object *footage,
                     struct error *err)
 {
     struct db *db;
-    int result = index_borrow(&storage->index, &db, err);
+    int result = index_borrow(archive->index, &db, err);
     if (result < 0)
         return result;
     bool known =
         db_integer(db, 0, "SELECT 1 FROM segments WHERE id = ? AND size = ? AND archived", "ll", id,
                    footage->size) ||
         db_integer(db, 0, "SELECT 1 FROM expired_objects WHERE key = ?", "t", footage->key);
-    result = index_return(&storage->index, db, err);
+    result = index_return(archive->index, db, err);
     return result < 0 ? result : known;
 }
 
-static int take_in(struct archive_scan *scan, struct storage *storage, struct s3 *s3,
+static int take_in(struct archive_scan *scan, struct archive *archive, struct s3 *s3,
                    struct error *err)
 {
     const struct s3_object *footage = &scan->footage;
@@ -86,7 +84,7 @@ static int take_in(struct archive_scan *scan, struct storage *storage, struct s3
     int result = s3_get(s3, scan->listing.object.key, &sidecar, &why);
     if (result == 0)
         result =
-            sidecar_enter(storage, (const char *)sidecar.data, footage->key, footage->size, &why);
+            sidecar_enter(archive, (const char *)sidecar.data, footage->key, footage->size, &why);
     mp4_buffer_close(&sidecar);
     if (result == 0) {
         findings_add(&scan->findings, "indexed", "%s in the archive: it is not in the index",
@@ -98,15 +96,15 @@ static int take_in(struct archive_scan *scan, struct storage *storage, struct s3
     return result == -EINVAL || result == -ENOENT ? 0 : error_set(err, result, "%s", why.message);
 }
 
-static int check_object(struct archive_scan *scan, struct storage *storage, struct s3 *s3,
+static int check_object(struct archive_scan *scan, struct archive *archive, struct s3 *s3,
                         struct error *err)
 {
     int64_t id = sidecar_id(scan->listing.object.key, scan->footage.key);
     if (!id)
         return 0;
-    int good = is_known(storage, id, &scan->footage, err);
+    int good = is_known(archive, id, &scan->footage, err);
     if (good == 0 && scan->findings.repair)
-        good = take_in(scan, storage, s3, err);
+        good = take_in(scan, archive, s3, err);
     else if (good == 0)
         findings_add(&scan->findings, NULL, "%s in the archive: it is not in the index",
                      scan->footage.key);
@@ -116,7 +114,7 @@ static int check_object(struct archive_scan *scan, struct storage *storage, stru
     return MIN(good, 0);
 }
 
-static int list_one(struct archive_scan *scan, struct storage *storage, struct s3 *s3,
+static int list_one(struct archive_scan *scan, struct archive *archive, struct s3 *s3,
                     struct error *err)
 {
     if (!scan->sidecar_in_hand) {
@@ -128,7 +126,7 @@ static int list_one(struct archive_scan *scan, struct storage *storage, struct s
         if (found <= 0)
             return found == -EAGAIN ? 0 : found;
     }
-    int result = check_object(scan, storage, s3, err);
+    int result = check_object(scan, archive, s3, err);
     scan->sidecar_in_hand = result < 0;
     return result;
 }
@@ -146,11 +144,11 @@ static void check_row(struct archive_scan *scan, struct db *db, const struct seg
         catalog_remove_archived(db, info);
 }
 
-static int check_rows(struct archive_scan *scan, struct storage *storage,
+static int check_rows(struct archive_scan *scan, struct archive *archive,
                       const struct archive_config *config, struct error *err)
 {
     struct db *db;
-    int result = index_begin(&storage->index, &db, err);
+    int result = index_begin(archive->index, &db, err);
     if (result < 0)
         return result;
     struct segment_info info = {.id = scan->checked_to};
@@ -164,7 +162,7 @@ static int check_rows(struct archive_scan *scan, struct storage *storage,
     }
     if (!more && scan->findings.repair)
         db_set_fact(db, "census", place_of(config));
-    result = index_commit(&storage->index, db, err);
+    result = index_commit(archive->index, db, err);
     if (result == 0) {
         scan->checked_to = info.id;
         scan->done = !more;
@@ -172,8 +170,8 @@ static int check_rows(struct archive_scan *scan, struct storage *storage,
     return result;
 }
 
-int archive_scan_step(struct archive_scan *scan, struct storage *storage, struct s3 *s3,
+int archive_scan_step(struct archive_scan *scan, struct archive *archive, struct s3 *s3,
                       const struct archive_config *config, struct error *err)
 {
-    return scan->listed ? check_rows(scan, storage, config, err) : list_one(scan, storage, s3, err);
+    return scan->listed ? check_rows(scan, archive, config, err) : list_one(scan, archive, s3, err);
 }

@@ -18,10 +18,10 @@ struct task {
 /* A new index, or a new bucket, learns what the bucket has before it uploads everything again. */
 static int scan_archive(struct archiver *archiver, struct error *err)
 {
-    struct storage *storage = archiver->storage;
+    struct archive *archive = archiver->archive;
     struct archive_scan *scan = &archiver->scan;
-    if (atomic_exchange(&storage->scan_wanted, false) ||
-        (!archiver->scanning && !archive_was_scanned(storage, &archiver->config))) {
+    if (atomic_exchange(&archive->index->archive_scan_wanted, false) ||
+        (!archiver->scanning && !archive_was_scanned(archive, &archiver->config))) {
         archive_scan_close(scan);
         scan->findings = (struct findings){.repair = true};
         archiver->scanning = true;
@@ -30,8 +30,8 @@ static int scan_archive(struct archiver *archiver, struct error *err)
         return 0;
     int result = 0;
     for (int64_t until = real_now() + SCAN_SLICE;
-         result == 0 && !scan->done && real_now() < until && !storage->interrupted;)
-        result = archive_scan_step(scan, storage, archiver->s3, &archiver->config, err);
+         result == 0 && !scan->done && real_now() < until && !archive->interrupted;)
+        result = archive_scan_step(scan, archive, archiver->s3, &archiver->config, err);
     archiver->scanning = !scan->done;
     if (scan->done)
         archive_scan_close(scan);
@@ -41,7 +41,7 @@ static int scan_archive(struct archiver *archiver, struct error *err)
 /* Returns whether there is more to do. */
 static bool attempt(struct archiver *archiver, struct task *task)
 {
-    if (real_now() < task->retry_at || archiver->storage->interrupted)
+    if (real_now() < task->retry_at || archiver->archive->interrupted)
         return false;
     struct error why;
     int result = task->run(archiver, &why);
@@ -61,13 +61,13 @@ static bool attempt(struct archiver *archiver, struct task *task)
 /* Returns whether the config has changed. */
 static bool follow_config(struct archiver *archiver)
 {
-    struct storage *storage = archiver->storage;
-    storage_lock(storage);
-    bool changed = atomic_exchange(&storage->archive_changed, false);
-    archiver->config = storage->config.archive;
+    struct archive *archive = archiver->archive;
+    pthread_mutex_lock(&archive->lock);
+    bool changed = atomic_exchange(&archive->changed, false);
+    archiver->config = archive->config;
     if (changed)
-        storage->archive_outage.until = 0;
-    storage_unlock(storage);
+        archive->outage.until = 0;
+    pthread_mutex_unlock(&archive->lock);
     if (!changed)
         return false;
     s3_free(archiver->s3);
@@ -81,26 +81,26 @@ static bool follow_config(struct archiver *archiver)
 
 static void publish_status(const struct archiver *archiver, const char *fault)
 {
-    struct storage *storage = archiver->storage;
+    struct archive *archive = archiver->archive;
     int64_t used = 0, pending = 0;
     struct db *db;
-    if (archiver->s3 && index_borrow(&storage->index, &db, NULL) == 0) {
+    if (archiver->s3 && index_borrow(archive->index, &db, NULL) == 0) {
         used = db_integer(db, 0, "SELECT sum(archived_bytes) FROM usage", "");
         pending =
             db_integer(db, 0, "SELECT sum(iif(?, unarchived, unarchived_eventful)) FROM usage", "i",
                        archiver->config.scope == ARCHIVE_ALL);
-        index_return(&storage->index, db, NULL);
+        index_return(archive->index, db, NULL);
     }
-    storage_lock(storage);
-    storage->archive_status.used = used;
-    storage->archive_status.pending_segments = pending;
-    TEXT_COPY(storage->archive_status.fault, fault);
-    storage_unlock(storage);
+    pthread_mutex_lock(&archive->lock);
+    archive->status.used = used;
+    archive->status.pending_segments = pending;
+    TEXT_COPY(archive->status.fault, fault);
+    pthread_mutex_unlock(&archive->lock);
 }
 
-void archiver_run(void *argument)
+static void run(void *argument)
 {
-    struct archiver archiver = {.storage = argument};
+    struct archiver archiver = {.archive = argument};
     /* The most urgent first. */
     struct task tasks[] = {
         {.run = archiver_upload_eventful},
@@ -121,7 +121,39 @@ void archiver_run(void *argument)
                 fault = task->fault.message;
         }
         publish_status(&archiver, fault);
-    } while (worker_rest(&archiver.storage->archiver, busy ? 0 : ROUND));
+    } while (worker_rest(&archiver.archive->worker, busy ? 0 : ROUND));
     archive_scan_close(&archiver.scan);
     s3_free(archiver.s3);
+}
+
+void archive_start(struct archive *archive)
+{
+    worker_start(&archive->worker, "archive", run, archive);
+}
+
+/* As far as a connection to it goes. */
+static bool is_same_archive(const struct archive_config *a, const struct archive_config *b)
+{
+    return !strcmp(a->endpoint, b->endpoint) && !strcmp(a->bucket, b->bucket) &&
+           !strcmp(a->region, b->region) && !strcmp(a->prefix, b->prefix) &&
+           !strcmp(a->access_key, b->access_key) && !strcmp(a->secret_key, b->secret_key) &&
+           !strcmp(a->ca_file, b->ca_file) && a->bandwidth == b->bandwidth;
+}
+
+void archive_configure(struct archive *archive, const struct archive_config *config)
+{
+    pthread_mutex_lock(&archive->lock);
+    if (!is_same_archive(&archive->config, config))
+        archive->changed = true;
+    archive->config = *config;
+    archive->status.enabled = config->endpoint[0];
+    pthread_mutex_unlock(&archive->lock);
+}
+
+struct archive_status archive_read_status(struct archive *archive)
+{
+    pthread_mutex_lock(&archive->lock);
+    struct archive_status status = archive->status;
+    pthread_mutex_unlock(&archive->lock);
+    return status;
 }

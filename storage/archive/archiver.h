@@ -2,12 +2,12 @@
 #pragma once
 
 #include "storage/archive/archive_scan.h"
-#include "storage/index/expiry.h"
+#include "storage/retention/expiry.h"
 
 #define ARCHIVER_MOST_UNREADABLE 256
 
 struct archiver {
-    struct storage *storage;
+    struct archive *archive;
     struct archive_config config;
     struct s3 *s3; /* NULL while there is no archive */
 

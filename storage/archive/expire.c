@@ -17,12 +17,12 @@ struct expired {
 static int search_cursor(const struct archiver *archiver, struct db *db,
                          struct expiry_cursor cursor, struct expired *expired)
 {
-    struct storage *storage = archiver->storage;
-    int64_t now = retention_clock_read(&storage->storage_db.retention_clock).reading;
+    struct archive *archive = archiver->archive;
+    int64_t now = retention_clock_read(&archive->storage_db->retention_clock).reading;
     for (; expired->count < BATCH && cursor.head.id &&
            segment_age(&cursor.head, now) > archiver->config.max_age;
          expiry_cursor_advance(db, &cursor)) {
-        int guard = expiry_guard(storage, db, &cursor.head);
+        int guard = expiry_guard(archive->expiry, db, &cursor.head);
         if (guard < 0)
             return guard;
         if (guard == GUARD_NONE)
@@ -33,10 +33,10 @@ static int search_cursor(const struct archiver *archiver, struct db *db,
 
 static int mark_expired(struct archiver *archiver, struct error *err)
 {
-    struct storage *storage = archiver->storage;
-    expiry_refresh_marks(storage, NO_DISK, &archiver->marks);
+    struct archive *archive = archiver->archive;
+    expiry_refresh_marks(archive->expiry, NO_DISK, &archiver->marks);
     struct db *db;
-    int result = index_begin(&storage->index, &db, err);
+    int result = index_begin(archive->index, &db, err);
     if (result < 0)
         return result;
     struct expired expired = {0};
@@ -49,28 +49,28 @@ static int mark_expired(struct archiver *archiver, struct error *err)
     for (const struct segment_info *info = expired.segments;
          info < expired.segments + expired.count; info++) {
         catalog_remove(db, info);
-        expiry_forget_notes(storage, db, info);
+        expiry_forget_notes(archive->expiry, db, info);
         db_run(db, "REPLACE INTO expired_objects VALUES (?)", "t", segment_path(info).file);
     }
-    int committed = index_commit(&storage->index, db, err);
+    int committed = index_commit(archive->index, db, err);
     return result < 0 ? error_set(err, result, "cannot read the holds") : committed;
 }
 
 /* Leaves the key empty if there is none. */
-static int next_expired(struct storage *storage, struct segment_file *key, struct error *err)
+static int next_expired(struct archive *archive, struct segment_file *key, struct error *err)
 {
     struct db *db;
-    int result = index_borrow(&storage->index, &db, err);
+    int result = index_borrow(archive->index, &db, err);
     if (result < 0)
         return result;
     sqlite3_stmt *row = db_query(db, "SELECT key FROM expired_objects", "");
     TEXT_COPY(key->name, db_next(db, row) ? db_text(row, 0) : "");
-    return index_return(&storage->index, db, err);
+    return index_return(archive->index, db, err);
 }
 
 static int delete_objects(struct archiver *archiver, const char *key, struct error *err)
 {
-    struct index *index = &archiver->storage->index;
+    struct index *index = archiver->archive->index;
     struct db *db;
     int result = s3_delete(archiver->s3, key, err);
     if (result == 0)
@@ -87,15 +87,15 @@ static int delete_objects(struct archiver *archiver, const char *key, struct err
 
 int archiver_expire(struct archiver *archiver, struct error *err)
 {
-    struct storage *storage = archiver->storage;
+    struct archive *archive = archiver->archive;
     struct segment_file key;
-    int result = next_expired(storage, &key, err);
+    int result = next_expired(archive, &key, err);
     if (result == 0 && !key.name[0] && archiver->config.max_age) {
-        pthread_mutex_lock(&storage->deleting);
+        pthread_mutex_lock(&archive->expiry->holds->deleting);
         result = mark_expired(archiver, err);
-        pthread_mutex_unlock(&storage->deleting);
+        pthread_mutex_unlock(&archive->expiry->holds->deleting);
         if (result == 0)
-            result = next_expired(storage, &key, err);
+            result = next_expired(archive, &key, err);
     }
     return result < 0 || !key.name[0] ? result : delete_objects(archiver, key.name, err);
 }

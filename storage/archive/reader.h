@@ -1,8 +1,8 @@
 /* Reads footage back from the archive, ahead of what is asked for. One thread at a time. */
 #pragma once
 
+#include "storage/archive/archive.h"
 #include "storage/archive/s3.h"
-#include "storage/core.h"
 
 /* Zero it to start. */
 struct archive_reader {
@@ -12,10 +12,13 @@ struct archive_reader {
 };
 
 /* As segments_read(). */
-int archive_read(struct archive_reader *reader, struct storage *storage,
+int archive_read(struct archive_reader *reader, struct archive *archive,
                  const struct segment_info *info, int64_t offset, void *buffer, size_t size,
                  struct error *err);
 void archive_reader_close(struct archive_reader *reader);
 
 /* -ENODEV for a few seconds after a read has found the archive down. */
-int archive_check(struct storage *storage, struct error *err);
+int archive_check(struct archive *archive, struct error *err);
+
+/* As storage_stay_local(). */
+void archive_stay_local(void);

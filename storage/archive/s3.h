@@ -10,7 +10,7 @@
 
 #include "common/error.h"
 #include "media/mp4/buffer.h"
-#include "storage/config.h"
+#include "storage/settings/config.h"
 
 struct s3;
 

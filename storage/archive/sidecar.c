@@ -1,8 +1,8 @@
 #include "storage/archive/sidecar.h"
 
 #include "media/mp4/parse.h"
+#include "storage/events/eventful.h"
 #include "storage/index/catalog.h"
-#include "storage/index/eventful.h"
 
 #include <jansson.h>
 #include <sodium.h>
@@ -46,19 +46,19 @@ static void add_events(struct db *db, const char *channel, const struct segment_
 }
 
 /* Footage is worth uploading even while its events cannot be read. */
-static json_t *list_events(struct storage *storage, const struct segment_info *info)
+static json_t *list_events(struct archive *archive, const struct segment_info *info)
 {
     json_t *events = json_array();
     struct db *db;
-    if (pool_borrow(&storage->events.pool, &db, NULL) == 0) {
+    if (pool_borrow(&archive->events->pool, &db, NULL) == 0) {
         add_events(db, info->channel, info, events);
         add_events(db, "", info, events);
-        pool_return(&storage->events.pool, db, NULL);
+        pool_return(&archive->events->pool, db, NULL);
     }
     return events;
 }
 
-static json_t *describe(struct storage *storage, struct db *db, const struct segment_info *info)
+static json_t *describe(struct archive *archive, struct db *db, const struct segment_info *info)
 {
     struct mp4_tracks tracks;
     struct mp4_buffer init = {0}, samples = {0};
@@ -68,7 +68,7 @@ static json_t *describe(struct storage *storage, struct db *db, const struct seg
     json_t *json = NULL;
     if (tracks.video && samples.size) {
         mp4_write_init(&init, &tracks, NULL);
-        json_t *events = list_events(storage, info);
+        json_t *events = list_events(archive, info);
         json = must(json_pack("{sI sI sI so so so}", "end", (json_int_t)info->end, "duration",
                               (json_int_t)info->duration, "size", (json_int_t)info->size, "events",
                               events, "init", bytes_to_json(&init), "samples",
@@ -80,19 +80,19 @@ static json_t *describe(struct storage *storage, struct db *db, const struct seg
     return json;
 }
 
-int sidecar_make(struct storage *storage, const struct segment_info *info, char **sidecar,
+int sidecar_make(struct archive *archive, const struct segment_info *info, char **sidecar,
                  struct error *err)
 {
     struct db *db;
-    int result = index_borrow(&storage->index, &db, err);
+    int result = index_borrow(archive->index, &db, err);
     if (result < 0)
         return result;
-    json_t *rest = describe(storage, db, info);
-    result = index_return(&storage->index, db, err);
+    json_t *rest = describe(archive, db, info);
+    result = index_return(archive->index, db, err);
     if (result == 0 && !rest)
         result = error_set(err, -ENOENT, "it has left the index");
     if (result == 0) {
-        char *note = segment_note_format(info, storage->storage_db.recorder);
+        char *note = segment_note_format(info, archive->storage_db->recorder);
         json_t *json = must(json_loads(note, 0, NULL));
         json_object_update(json, rest);
         *sidecar = must(json_dumps(json, JSON_COMPACT));
@@ -104,7 +104,7 @@ int sidecar_make(struct storage *storage, const struct segment_info *info, char 
 }
 
 /* An event's number means nothing to another recorder, so it is known by its start. */
-static void enter_event(struct storage *storage, struct db *index, struct db *db, json_t *json,
+static void enter_event(struct archive *archive, struct db *index, struct db *db, json_t *json,
                         int64_t stamp)
 {
     const char *channel, *name, *details;
@@ -128,46 +128,46 @@ static void enter_event(struct storage *storage, struct db *index, struct db *db
         if (!event.end_sequence || event.end >= end)
             return;
     } else {
-        event.id = events_draw_sequence(storage);
-        event.end_sequence = events_draw_sequence(storage);
+        event.id = events_draw_sequence(archive->events);
+        event.end_sequence = events_draw_sequence(archive->events);
     }
     event.end = end;
     event_store_put(db, &event, stamp, NULL, 0);
     eventful_mark_segments(index, &event);
 }
 
-static int enter_events(struct storage *storage, struct db *index, json_t *events, int64_t stamp,
+static int enter_events(struct archive *archive, struct db *index, json_t *events, int64_t stamp,
                         struct error *err)
 {
     struct db *db;
-    int result = pool_begin(&storage->events.pool, &db, err);
+    int result = pool_begin(&archive->events->pool, &db, err);
     if (result < 0)
         return result;
     for (size_t i = 0; i < MIN(json_array_size(events), MOST_EVENTS); i++)
-        enter_event(storage, index, db, json_array_get(events, i), stamp);
-    return pool_commit(&storage->events.pool, db, err);
+        enter_event(archive, index, db, json_array_get(events, i), stamp);
+    return pool_commit(&archive->events->pool, db, err);
 }
 
-static int enter(struct storage *storage, const struct catalog_entry *entry, json_t *events,
+static int enter(struct archive *archive, const struct catalog_entry *entry, json_t *events,
                  struct error *err)
 {
     /* An event that is still to be recovered would get a second id here. */
-    if (!event_recovery_await(storage))
+    if (!event_recovery_await(archive->events))
         return error_set(err, -EAGAIN, "waiting until the recorder's own events are recovered");
     struct db *db;
-    int result = index_begin(&storage->index, &db, err);
+    int result = index_begin(archive->index, &db, err);
     if (result < 0)
         return result;
     const struct segment_info *info = &entry->info;
     struct segment_info row;
     bool found = catalog_find(db, info->id, &row);
-    if (!found || info->id < storage->events.pool.born)
-        result = enter_events(storage, db, events, info->stamp, err);
+    if (!found || info->id < archive->events->pool.born)
+        result = enter_events(archive, db, events, info->stamp, err);
     if (!found || row.size < info->size)
-        catalog_add(storage, db, entry);
+        eventful_add_segment(archive->events, db, entry);
     else if (row.size == info->size)
         db_run(db, "UPDATE segments SET archived = 1 WHERE id = ?", "l", row.id);
-    int committed = index_commit(&storage->index, db, err);
+    int committed = index_commit(archive->index, db, err);
     return MIN(result, committed);
 }
 
@@ -196,7 +196,7 @@ static bool unpack(json_t *json, struct segment_info *info, struct mp4_file *hea
     return valid;
 }
 
-int sidecar_enter(struct storage *storage, const char *sidecar, const char *key, int64_t size,
+int sidecar_enter(struct archive *archive, const char *sidecar, const char *key, int64_t size,
                   struct error *err)
 {
     struct mp4_file header = {0};
@@ -213,8 +213,8 @@ int sidecar_enter(struct storage *storage, const char *sidecar, const char *key,
     } else if (entry.info.size != size) {
         result = error_set(err, -EINVAL, "its length is not the one on its label");
     } else {
-        storage_db_adopt(&storage->storage_db, &entry.info, recorder);
-        result = enter(storage, &entry, json_object_get(json, "events"), err);
+        storage_db_adopt(archive->storage_db, &entry.info, recorder);
+        result = enter(archive, &entry, json_object_get(json, "events"), err);
     }
     json_decref(json);
     mp4_file_close(&header);

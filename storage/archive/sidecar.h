@@ -4,17 +4,17 @@
  */
 #pragma once
 
-#include "storage/core.h"
+#include "storage/archive/archive.h"
 
 #define SUFFIX_SIDECAR ".json"
 
 /* The caller frees *sidecar. -ENOENT if the segment has left the index. */
-int sidecar_make(struct storage *storage, const struct segment_info *info, char **sidecar,
+int sidecar_make(struct archive *archive, const struct segment_info *info, char **sidecar,
                  struct error *err);
 
 /*
  * Notes in the index that the archive has the segment, adding it and its events if they are not
  * there. Trusts nothing: -EINVAL unless it describes an object with that key and size.
  */
-int sidecar_enter(struct storage *storage, const char *sidecar, const char *key, int64_t size,
+int sidecar_enter(struct archive *archive, const char *sidecar, const char *key, int64_t size,
                   struct error *err);

@@ -48,31 +48,31 @@ static void consider(const struct archiver *archiver, struct db *db, int disk, i
 static int choose(const struct archiver *archiver, bool eventful, struct segment_info *best,
                   struct error *err)
 {
-    struct storage *storage = archiver->storage;
+    struct archive *archive = archiver->archive;
     int disks[STORAGE_MAX_VOLUMES], count = 0;
     const struct volume *volume;
-    storage_lock(storage);
-    TAILQ_FOREACH (volume, &storage->volumes, link)
-        if (volumes_find(storage, volume->disk) && count < STORAGE_MAX_VOLUMES)
+    volumes_lock(archive->volumes);
+    TAILQ_FOREACH (volume, &archive->volumes->list, link)
+        if (volumes_find(archive->volumes, volume->disk) && count < STORAGE_MAX_VOLUMES)
             disks[count++] = volume->disk;
-    storage_unlock(storage);
+    volumes_unlock(archive->volumes);
 
     *best = (struct segment_info){0};
     struct db *db;
-    int result = index_borrow(&storage->index, &db, err);
+    int result = index_borrow(archive->index, &db, err);
     if (result < 0)
         return result;
     for (int i = 0; i < count; i++)
         for (int kind = 0; kind < EVENTFUL_KINDS; kind++)
             if ((kind == EVENTFUL_YES) == eventful)
                 consider(archiver, db, disks[i], kind, best);
-    return index_return(&storage->index, db, err);
+    return index_return(archive->index, db, err);
 }
 
 bool archiver_gives_up(void *context, int64_t unsent)
 {
     struct archiver *archiver = context;
-    if (archiver->storage->interrupted || archiver->storage->archive_changed)
+    if (archiver->archive->interrupted || archiver->archive->changed)
         return true;
     if (!archiver->may_give_way || !period_due(&archiver->look_at, LOOK_PERIOD))
         return false;
@@ -101,11 +101,11 @@ static int put_footage(struct archiver *archiver, const struct segment_info *inf
 static int send_segment(struct archiver *archiver, const struct segment_info *info, bool eventful,
                         struct error *err)
 {
-    struct storage *storage = archiver->storage;
+    struct archive *archive = archiver->archive;
     struct segment_path path = segment_path(info);
     char *sidecar = NULL;
-    int fd = volumes_open_segment(storage, info, err);
-    int result = fd < 0 ? fd : sidecar_make(storage, info, &sidecar, err);
+    int fd = volumes_open_segment(archive->volumes, info, err);
+    int result = fd < 0 ? fd : sidecar_make(archive, info, &sidecar, err);
     if (result == 0)
         result = s3_put(archiver->s3, segment_file_with(path.file, SUFFIX_SIDECAR).name,
                         &(struct s3_body){.data = sidecar, .size = (int64_t)strlen(sidecar)}, err);
@@ -113,7 +113,7 @@ static int send_segment(struct archiver *archiver, const struct segment_info *in
         result = put_footage(archiver, info, fd, eventful, err);
     /* By its sidecar, since retention may have deleted it from the index meanwhile. */
     if (result == 0)
-        result = sidecar_enter(storage, sidecar, path.file, info->size, err);
+        result = sidecar_enter(archive, sidecar, path.file, info->size, err);
     file_close(&fd);
     free(sidecar);
     return result;
@@ -121,7 +121,7 @@ static int send_segment(struct archiver *archiver, const struct segment_info *in
 
 static int upload(struct archiver *archiver, bool eventful, struct error *err)
 {
-    struct storage *storage = archiver->storage;
+    struct archive *archive = archiver->archive;
     if (period_due(&archiver->forgive_at, UNREADABLE_MEMORY))
         archiver->unreadable_count = 0;
     struct segment_info info;
@@ -142,9 +142,9 @@ static int upload(struct archiver *archiver, bool eventful, struct error *err)
     }
     if (archiver->scanning)
         archive_scan_count(&archiver->scan, info.id);
-    storage_lock(storage);
-    storage->archive_status.bytes_uploaded += info.size;
-    storage_unlock(storage);
+    pthread_mutex_lock(&archive->lock);
+    archive->status.bytes_uploaded += info.size;
+    pthread_mutex_unlock(&archive->lock);
     return 1;
 }
 

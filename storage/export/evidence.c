@@ -5,6 +5,7 @@
 #include "storage/export/signed_tar.h"
 #include "storage/export/subtitles.h"
 #include "storage/timeline/event_json.h"
+#include "storage/timeline/timeline.h"
 
 #include <stdlib.h>
 
@@ -94,14 +95,14 @@ static int add_clip(struct evidence *evidence, const char *channel, const struct
 }
 
 /* Each picture size gets a clip of its own, which every player can show. */
-static int add_channel(struct evidence *evidence, struct storage *storage,
+static int add_channel(struct evidence *evidence, struct storage_timeline *timeline,
                        const struct evidence_order *order, json_t *channels, struct error *err)
 {
     size_t index = json_array_size(channels);
     const struct evidence_channel *channel = &order->channels[index];
     struct footage footage;
     int status = footage_open(
-        &footage, storage, &(struct segment_query){channel->id, order->start, order->end, 0}, err);
+        &footage, timeline, &(struct segment_query){channel->id, order->start, order->end, 0}, err);
     evidence->lists[index] = footage.list;
     if (status < 0 && status != -ENODATA)
         return status;
@@ -122,7 +123,7 @@ static void add_json(struct evidence *evidence, const char *name, const json_t *
     free(text);
 }
 
-static int add_events(struct evidence *evidence, struct storage *storage,
+static int add_events(struct evidence *evidence, struct storage_timeline *timeline,
                       const struct evidence_order *order, struct error *err)
 {
     const char *channels[EVIDENCE_MOST_CHANNELS + 1];
@@ -143,7 +144,7 @@ static int add_events(struct evidence *evidence, struct storage *storage,
     int status;
     do {
         struct event_list page = {0};
-        status = events_query(storage, &filter, &page, &next, err);
+        status = events_query(timeline->events, &filter, &page, &next, err);
         for (size_t i = 0; status >= 0 && i < page.count; i++)
             json_array_insert_new(events, 0, event_json(&page.items[i]));
         free(page.items);
@@ -159,8 +160,9 @@ static int add_events(struct evidence *evidence, struct storage *storage,
     return MIN(status, 0);
 }
 
-int evidence_open(struct evidence **opened, struct storage *storage, const struct signing_key *key,
-                  const struct evidence_order *order, struct error *err)
+int evidence_open(struct evidence **opened, struct storage_timeline *timeline,
+                  const struct signing_key *key, const struct evidence_order *order,
+                  struct error *err)
 {
     struct evidence *evidence = xcalloc(1, sizeof(*evidence));
     evidence->tar = signed_tar_new(key, order->now);
@@ -174,12 +176,12 @@ int evidence_open(struct evidence **opened, struct storage *storage, const struc
         "end", timestamp_format(order->end).text, "channels", channels);
     int status = 0;
     while (status == 0 && json_array_size(channels) < order->channel_count)
-        status = add_channel(evidence, storage, order, channels, err);
+        status = add_channel(evidence, timeline, order, channels, err);
     if (status == 0 && !evidence->count)
         status = error_set(err, -ENODATA, "there is no footage from %s to %s",
                            timestamp_format(order->start).text, timestamp_format(order->end).text);
     if (status == 0)
-        status = add_events(evidence, storage, order, err);
+        status = add_events(evidence, timeline, order, err);
     add_json(evidence, "manifest.json", manifest);
     json_decref(manifest);
 

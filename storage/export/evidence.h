@@ -6,7 +6,7 @@
 
 #include "storage/export/minisign.h"
 #include "storage/state/state.h"
-#include "storage/storage.h"
+#include "storage/timeline/segments.h"
 
 #include <sys/types.h>
 
@@ -34,8 +34,9 @@ int evidence_load_key(struct signing_key *key, struct state *state, struct error
 struct evidence;
 
 /* -ENODATA if no channel has any footage in the range. */
-int evidence_open(struct evidence **opened, struct storage *storage, const struct signing_key *key,
-                  const struct evidence_order *order, struct error *err);
+int evidence_open(struct evidence **opened, struct storage_timeline *timeline,
+                  const struct signing_key *key, const struct evidence_order *order,
+                  struct error *err);
 /* Takes NULL. */
 void evidence_close(struct evidence *evidence);
 

@@ -2,11 +2,11 @@
 
 #include "common/timestamp.h"
 
-int footage_open(struct footage *footage, struct storage *storage,
+int footage_open(struct footage *footage, struct storage_timeline *timeline,
                  const struct segment_query *query, struct error *err)
 {
     *footage = (struct footage){.start = query->start, .end = query->end};
-    int status = segments_open(&footage->list, storage, query, err);
+    int status = segments_open(&footage->list, timeline, query, err);
     if (status == 0)
         status = segments_check(footage->list, err);
     if (status == 0 && !segments_count(footage->list))

@@ -13,7 +13,7 @@ struct footage {
 };
 
 /* Lists the segments. -ENODATA if there are none. Close footage->list even if this fails. */
-int footage_open(struct footage *footage, struct storage *storage,
+int footage_open(struct footage *footage, struct storage_timeline *timeline,
                  const struct segment_query *query, struct error *err);
 
 /*

@@ -32,7 +32,7 @@ int hls_write_playlist(char **playlist, struct footage *footage, hls_link_fn *li
 struct hls_body;
 
 /* -ENOENT if the footage has gone, -EINVAL if no playlist can have named the file. */
-int hls_body_open(struct hls_body **opened, struct storage *storage, const char *channel,
+int hls_body_open(struct hls_body **opened, struct storage_timeline *timeline, const char *channel,
                   const struct hls_file *file, struct error *err);
 /* Takes NULL. */
 void hls_body_close(struct hls_body *body);

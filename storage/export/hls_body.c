@@ -13,11 +13,11 @@ struct hls_body {
 };
 
 /* Returns its index in *list, which is to be closed in any case. */
-static int find_segment(struct segment_list **list, struct storage *storage, const char *channel,
-                        const struct hls_segment *wanted, struct error *err)
+static int find_segment(struct segment_list **list, struct storage_timeline *timeline,
+                        const char *channel, const struct hls_segment *wanted, struct error *err)
 {
     struct segment_query query = {channel, wanted->start, wanted->start + 1, 0};
-    int status = segments_open(list, storage, &query, err);
+    int status = segments_open(list, timeline, &query, err);
     if (status == 0)
         status = segments_check(*list, err);
     if (status < 0)
@@ -29,11 +29,11 @@ static int find_segment(struct segment_list **list, struct storage *storage, con
     return error_set(err, -ENOENT, "that footage is no longer there: load the playlist again");
 }
 
-static int find_sound(struct hls_body *body, struct storage *storage, const char *channel,
+static int find_sound(struct hls_body *body, struct storage_timeline *timeline, const char *channel,
                       const struct hls_segment *wanted, struct error *err)
 {
     struct segment_list *list = NULL;
-    int index = find_segment(&list, storage, channel, wanted, err);
+    int index = find_segment(&list, timeline, channel, wanted, err);
     if (index >= 0 && segments_at(list, index)->audio)
         body->tracks.audio = track_format_ref(segments_at(list, index)->audio);
     segments_close(list);
@@ -62,10 +62,10 @@ static void write_fragment(struct hls_body *body, const struct sample_table *tab
     layout_close(&layout);
 }
 
-static int make(struct hls_body *body, struct storage *storage, const char *channel,
+static int make(struct hls_body *body, struct storage_timeline *timeline, const char *channel,
                 const struct hls_file *file, struct error *err)
 {
-    int index = find_segment(&body->list, storage, channel, &file->video, err);
+    int index = find_segment(&body->list, timeline, channel, &file->video, err);
     if (index < 0)
         return index;
     const struct segment *segment = segments_at(body->list, index);
@@ -75,7 +75,7 @@ static int make(struct hls_body *body, struct storage *storage, const char *chan
     if (file->sound.id && segment->audio)
         body->tracks.audio = track_format_ref(segment->audio);
     else if (file->sound.id)
-        status = find_sound(body, storage, channel, &file->sound, err);
+        status = find_sound(body, timeline, channel, &file->sound, err);
     if (status < 0)
         return status;
     if (!file->count) {
@@ -98,11 +98,11 @@ static int make(struct hls_body *body, struct storage *storage, const char *chan
     return status;
 }
 
-int hls_body_open(struct hls_body **opened, struct storage *storage, const char *channel,
+int hls_body_open(struct hls_body **opened, struct storage_timeline *timeline, const char *channel,
                   const struct hls_file *file, struct error *err)
 {
     struct hls_body *body = xcalloc(1, sizeof(*body));
-    int status = make(body, storage, channel, file, err);
+    int status = make(body, timeline, channel, file, err);
     if (status < 0)
         hls_body_close(body);
     *opened = status < 0 ? NULL : body;

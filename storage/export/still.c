@@ -43,14 +43,14 @@ static int read_segment(struct still *still, struct segment_list *list, size_t i
     return status;
 }
 
-int still_read(struct still *still, struct storage *storage, const struct segment_query *query,
-               bool exact, struct error *err)
+int still_read(struct still *still, struct storage_timeline *timeline,
+               const struct segment_query *query, bool exact, struct error *err)
 {
     /* A whole millisecond, so that the start of a recording, as the API rounds it, is found. */
     struct segment_query moment = *query;
     moment.end = moment.start + MILLISECOND;
     struct segment_list *list = NULL;
-    int status = segments_open(&list, storage, &moment, err);
+    int status = segments_open(&list, timeline, &moment, err);
     if (status == 0 && !segments_count(list))
         status = error_set(err, -ENODATA, "channel %s has no footage at %s", query->channel,
                            timestamp_format(query->start).text);

@@ -20,8 +20,8 @@ struct still {
  * Reads what it takes to show the picture that was on the screen at query->start or, unless exact,
  * the keyframe before it. -ENODATA if nothing was being recorded then.
  */
-int still_read(struct still *still, struct storage *storage, const struct segment_query *query,
-               bool exact, struct error *err);
+int still_read(struct still *still, struct storage_timeline *timeline,
+               const struct segment_query *query, bool exact, struct error *err);
 
 /* The caller frees *picture. */
 int still_decode(const struct still *still, AVFrame **picture, struct error *err);

@@ -1,6 +1,7 @@
 #include "storage/index/activity_store.h"
 
-#include "storage/core.h"
+#include "common/array.h"
+#include "storage/settings/config.h"
 
 #include <libavutil/intreadwrite.h>
 #include <stdlib.h>
@@ -16,8 +17,11 @@ struct pending_grid {
     struct activity_grid grid;
 };
 
-void activity_store_init(struct activity_store *store)
+void activity_store_init(struct activity_store *store, struct index *index,
+                         struct storage_db *storage_db)
 {
+    store->index = index;
+    store->storage_db = storage_db;
     pthread_mutex_init(&store->committing, NULL);
     pthread_mutex_init(&store->lock, NULL);
 }
@@ -58,28 +62,23 @@ static struct pending_grid *find_pending(struct activity_store *store, const cha
             return &store->pending[i];
     if (store->count == MOST_PENDING)
         return NULL;
-    if (store->count == store->capacity) {
-        store->capacity = MAX(2 * store->capacity, 64);
-        store->pending = xreallocarray(store->pending, store->capacity, sizeof(*store->pending));
-    }
-    struct pending_grid *pending = &store->pending[store->count++];
-    *pending = (struct pending_grid){.second = second};
+    ARRAY_APPEND(store->pending, store->count, (struct pending_grid){.second = second});
+    struct pending_grid *pending = &store->pending[store->count - 1];
     TEXT_COPY(pending->channel, channel);
     return pending;
 }
 
-void activity_add(struct storage *storage, const char *channel, int64_t utc,
+void activity_add(struct activity_store *store, const char *channel, int64_t utc,
                   const struct activity_grid *grid)
 {
     if (utc < 0 || !moving_rows(grid))
         return;
-    struct activity_store *store = &storage->activity;
     pthread_mutex_lock(&store->lock);
     struct pending_grid *pending = find_pending(store, channel, utc / SECOND);
     if (pending)
         merge(&pending->grid, grid);
     else
-        storage->notes_dropped++;
+        store->dropped++;
     pthread_mutex_unlock(&store->lock);
 }
 
@@ -138,15 +137,15 @@ static int compare_pending(const void *left, const void *right)
     return order ? order : compare_integers(a->second, b->second);
 }
 
-static int commit(struct storage *storage, struct pending_grid *grids, size_t count,
+static int commit(struct activity_store *store, struct pending_grid *grids, size_t count,
                   struct error *err)
 {
     struct db *db;
-    int result = index_begin(&storage->index, &db, err);
+    int result = index_begin(store->index, &db, err);
     if (result < 0)
         return result;
     qsort(grids, count, sizeof(*grids), compare_pending);
-    int64_t stamp = retention_clock_read(&storage->storage_db.retention_clock).reading;
+    int64_t stamp = retention_clock_read(&store->storage_db->retention_clock).reading;
     for (size_t i = 0; i < count;) {
         const char *channel = grids[i].channel;
         int64_t number = grids[i].second / 60;
@@ -157,24 +156,23 @@ static int commit(struct storage *storage, struct pending_grid *grids, size_t co
             merge(&minute.seconds[grids[i].second % 60], &grids[i].grid);
         save_minute(db, channel, number, stamp, &minute);
     }
-    return index_commit(&storage->index, db, err);
+    return index_commit(store->index, db, err);
 }
 
-int activity_store_commit(struct storage *storage, struct error *err)
+int activity_store_commit(struct activity_store *store, struct error *err)
 {
-    struct activity_store *store = &storage->activity;
     pthread_mutex_lock(&store->committing);
     pthread_mutex_lock(&store->lock);
     struct pending_grid *grids = store->pending;
     size_t count = store->count;
     store->pending = NULL;
-    store->count = store->capacity = 0;
+    store->count = 0;
     store->in_hand = count;
     pthread_mutex_unlock(&store->lock);
 
-    int result = count ? commit(storage, grids, count, err) : 0;
+    int result = count ? commit(store, grids, count, err) : 0;
     if (result < 0)
-        storage->notes_dropped += count;
+        store->dropped += count;
     free(grids);
 
     pthread_mutex_lock(&store->lock);

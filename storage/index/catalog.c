@@ -1,7 +1,6 @@
 #include "storage/index/catalog.h"
 
 #include "media/mp4/parse.h"
-#include "storage/index/eventful.h"
 #include "storage/index/schema.h"
 #include "storage/index/spans.h"
 
@@ -86,16 +85,13 @@ static void join_neighbours(struct db *db, const struct segment_info *info)
         join(db, *info, &other);
 }
 
-void catalog_add(struct storage *storage, struct db *db, const struct catalog_entry *entry)
+void catalog_add(struct db *db, const struct catalog_entry *entry, int eventful)
 {
     const struct segment_info *info = &entry->info;
     struct segment_info old;
     if (catalog_find(db, info->id, &old))
         catalog_remove(db, &old);
 
-    int eventful = eventful_rate_segment(storage, info);
-    if (eventful == EVENTFUL_NO && entry->events_lost)
-        eventful = EVENTFUL_UNKNOWN;
     db_run(db, "INSERT INTO segments VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, 0)",
            "lltllllliili", info->id, info->recording, info->channel, info->start, info->end,
            info->duration, info->size, info->stamp, info->disk, info->archived,

@@ -18,8 +18,6 @@ struct segment_info catalog_read(sqlite3_stmt *row);
 bool catalog_read_first(struct db *db, sqlite3_stmt *row, struct segment_info *info);
 bool catalog_find(struct db *db, int64_t id, struct segment_info *info);
 
-struct storage;
-
 struct catalog_entry {
     struct segment_info info;
     const struct mp4_tracks *tracks;
@@ -27,8 +25,8 @@ struct catalog_entry {
     bool events_lost;                 /* it is older than events.db */
 };
 
-/* Adds a segment, in place of any with its id. */
-void catalog_add(struct storage *storage, struct db *db, const struct catalog_entry *entry);
+/* Adds a segment, in place of any with its id. eventful is one of EVENTFUL_*. */
+void catalog_add(struct db *db, const struct catalog_entry *entry, int eventful);
 void catalog_remove(struct db *db, const struct segment_info *info);
 /* Forgets the copy on a disk. Returns true if that was the last, and so the segment is gone. */
 bool catalog_remove_local(struct db *db, const struct segment_info *info);

@@ -1,7 +1,6 @@
 #include "storage/index/index.h"
 
 #include "common/log.h"
-#include "storage/index/event_store.h"
 #include "storage/index/schema.h"
 
 #include <stdlib.h>
@@ -10,7 +9,7 @@
 static void prepare(struct db *db, struct storage_db *storage_db)
 {
     storage_db_advance(&storage_db->last_id, db_integer(db, 0, "SELECT max(id) FROM segments", ""));
-    event_store_reserve_numbers(db, storage_db);
+    schema_reserve_event_numbers(db, storage_db);
     if (!db_fact(db, "born", 0))
         db_set_fact(db, "born_stamp", retention_clock_read(&storage_db->retention_clock).reading);
 }

@@ -20,6 +20,7 @@ struct index {
     /* An index.db that cannot be migrated is left as it is, and this file stands in for it. */
     char *temporary_path;
     struct error refusal; /* why it stands in, or empty; only for the thread that opens */
+    atomic_bool archive_scan_wanted; /* it may disagree with the archive */
 };
 
 void index_init(struct index *index, const char *state_dir);

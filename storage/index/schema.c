@@ -14,22 +14,6 @@
     "    unarchived = unarchived + excluded.unarchived,"                                           \
     "    unarchived_eventful = unarchived_eventful + excluded.unarchived_eventful;"
 
-/* Both databases begin with these. They are released, and so never change. */
-#define BASE_TABLES                                                                                \
-    "CREATE TABLE facts (name TEXT PRIMARY KEY, value INTEGER NOT NULL) WITHOUT ROWID;"            \
-    "CREATE TABLE reaches (reach INTEGER PRIMARY KEY);"                                            \
-    "INSERT INTO reaches VALUES (1 << 26), (1 << 30), (1 << 34), (1 << 38), (1 << 42), (1 << 62);"
-
-#define EVENT_TABLES                                                                               \
-    "CREATE TABLE events (id INTEGER PRIMARY KEY, end_sequence INTEGER NOT NULL,"                  \
-    "    channel TEXT NOT NULL, type INTEGER NOT NULL, start INTEGER NOT NULL,"                    \
-    "    stop INTEGER NOT NULL, reach INTEGER NOT NULL, stamp INTEGER NOT NULL,"                   \
-    "    details TEXT NOT NULL);"                                                                  \
-    "CREATE INDEX events_by_time ON events (channel, type, reach, start, id, stop);"               \
-    "CREATE INDEX events_by_end ON events (end_sequence);"                                         \
-    "CREATE TABLE thumbnails (id INTEGER PRIMARY KEY REFERENCES events ON DELETE CASCADE,"         \
-    "    jpeg BLOB NOT NULL);"
-
 /* clang-format off */
 
 /* Its events and thumbnails are of dvrd 0.1: event_recovery.c moves them to events.db. */
@@ -70,11 +54,14 @@ static const char *const index_migrations[] = {
     "    UNIQUE (channel, minute));",
 };
 
-/* event_recovery.c knows the rows of a damaged file by the types of their columns. */
-static const char *const events_migrations[] = {
-    BASE_TABLES EVENT_TABLES,
-};
 /* clang-format on */
 
 const struct db_schema index_schema = {index_migrations, ARRAY_LEN(index_migrations), false};
-const struct db_schema events_schema = {events_migrations, ARRAY_LEN(events_migrations), false};
+
+void schema_reserve_event_numbers(struct db *db, struct storage_db *storage_db)
+{
+    storage_db_advance(&storage_db->last_sequence,
+                       db_integer(db, 0, "SELECT max(id) FROM events", ""));
+    storage_db_advance(&storage_db->last_sequence,
+                       db_integer(db, 0, "SELECT max(end_sequence) FROM events", ""));
+}

@@ -1,6 +1,7 @@
 #include "storage/repair/repair.h"
 
 #include "common/files.h"
+#include "storage/events/eventful.h"
 #include "storage/index/catalog.h"
 #include "storage/segment/examine.h"
 #include "storage/volume/marker.h"
@@ -26,11 +27,13 @@ struct repair {
     struct examined_segment found;
 };
 
-bool volume_handle_open(struct volume_handle *handle, struct volume *volume)
+bool volume_handle_open(struct volume_handle *handle, struct volume *volume, struct index *index,
+                        struct event_store *events)
 {
-    storage_lock(volume->storage);
-    *handle = (struct volume_handle){volume, fcntl(volume->root, F_DUPFD_CLOEXEC, 0), volume->disk};
-    storage_unlock(volume->storage);
+    volumes_lock(volume->volumes);
+    *handle = (struct volume_handle){volume, fcntl(volume->root, F_DUPFD_CLOEXEC, 0), volume->disk,
+                                     index, events};
+    volumes_unlock(volume->volumes);
     return handle->root >= 0;
 }
 
@@ -45,14 +48,11 @@ static void note(const struct repair *repair, const char *problem, const char *r
                  problem);
 }
 
-static bool is_pending(struct storage *storage, int64_t id)
+static bool is_pending(struct volumes *volumes, int64_t id)
 {
-    bool found = false;
-    const struct pending_segment *pending;
-    storage_lock(storage);
-    TAILQ_FOREACH (pending, &storage->pending, link)
-        found |= pending->info.id == id;
-    storage_unlock(storage);
+    volumes_lock(volumes);
+    bool found = pending_find(&volumes->backlog, id);
+    volumes_unlock(volumes);
     return found;
 }
 
@@ -61,7 +61,7 @@ static bool is_second_copy(const struct volume_handle *handle, const struct segm
 {
     if (row->disk == handle->disk)
         return false;
-    int fd = volumes_open_segment(handle->volume->storage, row, NULL);
+    int fd = volumes_open_segment(handle->volume->volumes, row, NULL);
     bool absent = fd == -ENODEV || fd == -ENOENT;
     file_close(&fd);
     return !absent;
@@ -70,7 +70,7 @@ static bool is_second_copy(const struct volume_handle *handle, const struct segm
 static int forget(const struct volume_handle *handle, const struct segment_info *row,
                   struct error *err)
 {
-    struct index *index = &handle->volume->storage->index;
+    struct index *index = handle->index;
     struct db *db;
     int result = index_begin(index, &db, err);
     if (result < 0)
@@ -128,29 +128,29 @@ static bool row_has_changed(const struct repair *repair, struct db *db)
 /* Returns LOOK_AGAIN, with nothing done, if the verdict rested on a row that has changed. */
 static int enter(const struct repair *repair, struct error *err)
 {
-    struct storage *storage = repair->handle->volume->storage;
+    const struct volume_handle *handle = repair->handle;
     const struct examined_segment *found = &repair->found;
     struct catalog_entry entry = {.info = found->info,
                                   .tracks = &found->tracks,
                                   .samples = &found->log.bytes,
-                                  .events_lost = found->info.id < storage->events.pool.born};
-    entry.info.disk = repair->handle->disk;
-    storage_db_adopt(&storage->storage_db, &entry.info, found->recorder);
+                                  .events_lost = found->info.id < handle->events->pool.born};
+    entry.info.disk = handle->disk;
+    storage_db_adopt(handle->volume->volumes->storage_db, &entry.info, found->recorder);
 
     struct db *db;
-    int result = index_begin(&storage->index, &db, err);
+    int result = index_begin(handle->index, &db, err);
     if (result < 0)
         return result;
     if (row_has_changed(repair, db)) {
-        result = index_commit(&storage->index, db, err);
+        result = index_commit(handle->index, db, err);
         return result < 0 ? result : LOOK_AGAIN;
     }
     if (repair->indexed && repair->row.size == entry.info.size)
         db_run(db, "UPDATE segments SET disk = ?, stamp = ? WHERE id = ?", "ill", entry.info.disk,
                entry.info.stamp, entry.info.id);
     else
-        catalog_add(storage, db, &entry);
-    return index_commit(&storage->index, db, err);
+        eventful_add_segment(handle->events, db, &entry);
+    return index_commit(handle->index, db, err);
 }
 
 static int treat(const struct repair *repair, bool thorough, struct error *err)
@@ -208,16 +208,15 @@ static int attempt(const struct volume_handle *handle, const char *path, int64_t
                    struct findings *findings, struct error *err)
 {
     /* Pending segments first: one is in the index before it stops being a pending segment. */
-    struct storage *storage = handle->volume->storage;
-    if (is_pending(storage, id))
+    if (is_pending(handle->volume->volumes, id))
         return 0;
     struct repair repair = {.handle = handle, .findings = findings, .path = path, .fd = -1};
     struct db *db;
-    int result = index_borrow(&storage->index, &db, err);
+    int result = index_borrow(handle->index, &db, err);
     if (result < 0)
         return result;
     repair.indexed = catalog_find(db, id, &repair.row);
-    result = index_return(&storage->index, db, err);
+    result = index_return(handle->index, db, err);
     if (result < 0 || (repair.indexed && is_second_copy(handle, &repair.row)))
         return result;
 
@@ -248,7 +247,7 @@ int repair_unnamed_file(const struct volume_handle *handle, const char *path, in
                         struct findings *findings, struct error *err)
 {
     struct segment_file unnamed = segment_file_with(path, SUFFIX_NEW);
-    if (is_pending(handle->volume->storage, id) ||
+    if (is_pending(handle->volume->volumes, id) ||
         faccessat(handle->root, unnamed.name, F_OK, 0) < 0)
         return 0;
     bool named = findings->repair && faccessat(handle->root, path, F_OK, 0) < 0 &&

@@ -1,6 +1,7 @@
 /* Making the index agree with one file. Without the lock; every call may block. */
 #pragma once
 
+#include "storage/events/event_store.h"
 #include "storage/repair/findings.h"
 #include "storage/volume/volume.h"
 
@@ -8,10 +9,13 @@
 struct volume_handle {
     struct volume *volume;
     int root, disk;
+    struct index *index;
+    struct event_store *events;
 };
 
 /* Returns false if the volume does not have its disk open. */
-bool volume_handle_open(struct volume_handle *handle, struct volume *volume);
+bool volume_handle_open(struct volume_handle *handle, struct volume *volume, struct index *index,
+                        struct event_store *events);
 void volume_handle_close(struct volume_handle *handle);
 
 /*

@@ -1,5 +1,6 @@
 #include "storage/repair/scan.h"
 
+#include "common/array.h"
 #include "storage/index/catalog.h"
 
 #include <fcntl.h>
@@ -12,7 +13,7 @@
 void scan_begin(struct scan *scan, const struct volume_handle *handle)
 {
     int count = folders_list(handle, &scan->findings, &scan->folders);
-    int64_t today = clock_utc(handle->volume->storage->clock) / DAY * DAY;
+    int64_t today = clock_utc(handle->volume->volumes->clock) / DAY * DAY;
     scan->end = count;
     scan->recent_from = (count ? MIN(scan->folders[count - 1].day, today) : today) - DAY;
     scan->frontier = -FOREVER;
@@ -66,7 +67,7 @@ void scan_close(struct scan *scan)
 static int load_rows(struct scan *scan, const struct volume_handle *handle,
                      const struct day_folder *folder, struct error *err)
 {
-    struct index *index = &handle->volume->storage->index;
+    struct index *index = handle->index;
     struct db *db;
     int result = index_borrow(index, &db, err);
     if (result < 0)
@@ -76,13 +77,8 @@ static int load_rows(struct scan *scan, const struct volume_handle *handle,
                                  " AND start >= ? AND start < ? AND +disk = ? ORDER BY +id",
                                  "tlli", folder->channel, folder->day ? folder->day : -FOREVER,
                                  folder->day + DAY, handle->disk);
-    for (int capacity = 0; db_next(db, row);) {
-        if (scan->row_count == capacity) {
-            capacity = MAX(2 * capacity, 64);
-            scan->rows = xreallocarray(scan->rows, capacity, sizeof(*scan->rows));
-        }
-        scan->rows[scan->row_count++] = catalog_read(row);
-    }
+    while (db_next(db, row))
+        ARRAY_APPEND(scan->rows, scan->row_count, catalog_read(row));
     return index_return(index, db, err);
 }
 
@@ -127,7 +123,7 @@ static bool is_suspect(const struct scan *scan, const struct volume_handle *hand
 {
     int64_t id = scan->files[scan->next_file].id;
     int later = scan->next_file + LAST_OF_RUN;
-    return id > handle->volume->storage->index.pool.born || later >= scan->file_count ||
+    return id > handle->index->pool.born || later >= scan->file_count ||
            storage_db_run_of(scan->files[later].id) != storage_db_run_of(id);
 }
 

@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "storage/volume/folders.h"
+#include "storage/repair/folders.h"
 
 /* Zero it to start, and set findings and thorough. */
 struct scan {

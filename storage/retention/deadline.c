@@ -1,7 +1,7 @@
 #include "storage/retention/deadline.h"
 
-#include "storage/core.h"
 #include "storage/index/catalog.h"
+#include "storage/retention/expiry.h"
 #include "storage/retention/forecast.h"
 #include "storage/volume/volume.h"
 
@@ -14,9 +14,9 @@ static int64_t limit_of(int64_t max_age)
 }
 
 /* One that records nothing has no forecast of its own, but still makes room for the others. */
-static int64_t forecast_life(struct storage *storage, const char *channel)
+static int64_t forecast_life(struct expiry *expiry, const char *channel)
 {
-    struct forecast *forecast = storage_forecast(storage);
+    struct forecast *forecast = forecast_make(expiry->volumes);
     int64_t life = NO_DEADLINE;
     for (int i = 0; i < forecast->channel_count; i++) {
         const struct channel_forecast *each = &forecast->channels[i];
@@ -31,38 +31,39 @@ static int64_t forecast_life(struct storage *storage, const char *channel)
     return life;
 }
 
-static int64_t life_of(struct storage *storage, const struct segment_info *segment)
+static int64_t life_of(struct expiry *expiry, const struct segment_info *segment)
 {
-    int64_t life = forecast_life(storage, segment->channel);
-    storage_lock(storage);
-    int64_t max_age = storage_channel_config(storage, segment->channel)->retention.max_age;
+    int64_t life = forecast_life(expiry, segment->channel);
+    volumes_lock(expiry->volumes);
+    int64_t max_age =
+        settings_of_channel(expiry->volumes->settings, segment->channel)->retention.max_age;
     const struct volume *volume;
-    TAILQ_FOREACH (volume, &storage->volumes, link)
+    TAILQ_FOREACH (volume, &expiry->volumes->list, link)
         if (!max_age && volume->disk == segment->disk)
             max_age = volume->config.retention.max_age;
     life = segment->archived && segment->disk == NO_DISK ? 0 : MIN(life, limit_of(max_age));
-    const struct archive_config *archive = &storage->config.archive;
+    const struct archive_config *archive = &expiry->volumes->settings->config.archive;
     if (archive->endpoint[0] && (segment->archived || archive->scope == ARCHIVE_ALL))
         life = MAX(life, limit_of(archive->max_age));
-    storage_unlock(storage);
+    volumes_unlock(expiry->volumes);
     return life;
 }
 
-static bool is_held_for_good(struct storage *storage, const struct segment_info *segment)
+static bool is_held_for_good(struct expiry *expiry, const struct segment_info *segment)
 {
-    bool held = db_integer(storage_db_borrow(&storage->storage_db), 0,
+    bool held = db_integer(storage_db_borrow(expiry->storage_db), 0,
                            "SELECT 1 FROM holds WHERE channel = ? AND start < ? AND stop > ?"
                            " AND expires IS NULL",
                            "tll", segment->channel, segment->end, segment->start);
-    storage_db_return(&storage->storage_db, NULL);
+    storage_db_return(expiry->storage_db, NULL);
     return held;
 }
 
 /* Leaves *oldest as it is if the index has none of the range: it is all in the open segment. */
-static bool find_oldest_unheld(struct storage *storage, struct segment_info *oldest)
+static bool find_oldest_unheld(struct expiry *expiry, struct segment_info *oldest)
 {
     struct db *db;
-    if (index_borrow(&storage->index, &db, NULL) < 0)
+    if (index_borrow(expiry->index, &db, NULL) < 0)
         return false;
     sqlite3_stmt *row = db_query(
         db, "SELECT " SEGMENT_COLUMNS " FROM segments WHERE" SEGMENT_TOUCHES " ORDER BY id", "tll",
@@ -70,24 +71,24 @@ static bool find_oldest_unheld(struct storage *storage, struct segment_info *old
     bool found = false;
     while (!found && db_next(db, row)) {
         *oldest = catalog_read(row);
-        found = !is_held_for_good(storage, oldest);
+        found = !is_held_for_good(expiry, oldest);
     }
-    index_return(&storage->index, db, NULL);
-    return found || !is_held_for_good(storage, oldest);
+    index_return(expiry->index, db, NULL);
+    return found || !is_held_for_good(expiry, oldest);
 }
 
-int64_t storage_time_left(struct storage *storage, const char *channel, int64_t start, int64_t end)
+int64_t deadline_time_left(struct expiry *expiry, const char *channel, int64_t start, int64_t end)
 {
-    int64_t now = retention_clock_read(&storage->storage_db.retention_clock).reading;
+    int64_t now = retention_clock_read(&expiry->storage_db->retention_clock).reading;
     struct segment_info oldest = {.start = start, .end = end, .stamp = now};
     TEXT_COPY(oldest.channel, channel);
     const struct pending_segment *pending;
-    storage_lock(storage);
-    TAILQ_FOREACH (pending, &storage->pending, link)
+    volumes_lock(expiry->volumes);
+    TAILQ_FOREACH (pending, &expiry->volumes->backlog.segments, link)
         if (pending_shows(pending, channel))
             oldest.disk = pending->info.disk;
-    storage_unlock(storage);
+    volumes_unlock(expiry->volumes);
 
-    int64_t life = find_oldest_unheld(storage, &oldest) ? life_of(storage, &oldest) : NO_DEADLINE;
+    int64_t life = find_oldest_unheld(expiry, &oldest) ? life_of(expiry, &oldest) : NO_DEADLINE;
     return life == NO_DEADLINE ? life : MAX(life - MAX(segment_age(&oldest, now), 0), 0);
 }

@@ -1,7 +1,9 @@
 /* When retention is expected to delete some footage. */
 #pragma once
 
-#include "storage/storage.h"
+#include <stdint.h>
+
+struct expiry;
 
 #define NO_DEADLINE INT64_MAX
 
@@ -9,4 +11,4 @@
  * How long the first to go of a range has left, which is 0 if it is due. Footage with an event may
  * last longer. NO_DEADLINE if it is all held for good, or no limit is known to apply. May block.
  */
-int64_t storage_time_left(struct storage *storage, const char *channel, int64_t start, int64_t end);
+int64_t deadline_time_left(struct expiry *expiry, const char *channel, int64_t start, int64_t end);

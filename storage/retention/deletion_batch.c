@@ -1,5 +1,6 @@
 #include "storage/retention/deletion_batch.h"
 
+#include "common/array.h"
 #include "storage/index/schema.h"
 
 #include <stdlib.h>
@@ -23,6 +24,7 @@ struct channel_plan {
 };
 
 struct plan {
+    struct expiry *expiry;
     const struct volume_handle *handle;
     struct demand demand;
     struct db *db;
@@ -38,17 +40,17 @@ struct plan {
 
 static void read_settings(struct plan *plan)
 {
-    struct storage *storage = plan->handle->volume->storage;
-    plan->now = retention_clock_read(&storage->storage_db.retention_clock).reading;
-    storage_lock(storage);
-    plan->archiving = storage->config.archive.endpoint[0];
-    plan->archive_scope = storage->config.archive.scope;
-    plan->archive_max_age = storage->config.archive.max_age;
+    struct expiry *expiry = plan->expiry;
+    plan->now = retention_clock_read(&expiry->storage_db->retention_clock).reading;
+    volumes_lock(expiry->volumes);
+    plan->archiving = expiry->volumes->settings->config.archive.endpoint[0];
+    plan->archive_scope = expiry->volumes->settings->config.archive.scope;
+    plan->archive_max_age = expiry->volumes->settings->config.archive.max_age;
     const struct volume *volume;
-    TAILQ_FOREACH (volume, &storage->volumes, link)
+    TAILQ_FOREACH (volume, &expiry->volumes->list, link)
         if (volume_can_delete(volume) && plan->disk_count < STORAGE_MAX_VOLUMES)
             plan->disks[plan->disk_count++] = volume->disk;
-    storage_unlock(storage);
+    volumes_unlock(expiry->volumes);
 }
 
 static void set_ages(struct channel_plan *channel, const struct retention *own,
@@ -68,16 +70,16 @@ static void set_ages(struct channel_plan *channel, const struct retention *own,
 
 static void weigh_channel(const struct plan *plan, struct channel_plan *channel, int64_t max_size)
 {
-    struct storage *storage = plan->handle->volume->storage;
+    struct expiry *expiry = plan->expiry;
     channel->excess = -max_size;
     for (int i = 0; i < plan->disk_count; i++) {
         int disk = plan->disks[i];
         channel->excess +=
             db_integer(plan->db, 0, "SELECT bytes FROM usage WHERE disk = ? AND channel = ?", "it",
                        disk, channel->id);
-        storage_lock(storage);
-        channel->excess += pending_segments_size(storage, disk, channel->id);
-        storage_unlock(storage);
+        volumes_lock(expiry->volumes);
+        channel->excess += pending_segments_size(&expiry->volumes->backlog, disk, channel->id);
+        volumes_unlock(expiry->volumes);
         for (int kind = 0; kind < EVENTFUL_KINDS && disk != plan->handle->disk; kind++) {
             struct expiry_cursor cursor = expiry_cursor_open(plan->db, disk, channel->id, kind);
             if (cursor.head.id)
@@ -91,10 +93,10 @@ static void add_channel(struct plan *plan, const char *id)
     struct volume *volume = plan->handle->volume;
     struct channel_plan channel = {.oldest_elsewhere = INT64_MAX};
     TEXT_COPY(channel.id, id);
-    storage_lock(volume->storage);
-    struct retention own = storage_channel_config(volume->storage, id)->retention;
+    volumes_lock(volume->volumes);
+    struct retention own = settings_of_channel(volume->volumes->settings, id)->retention;
     set_ages(&channel, &own, &volume->config.retention);
-    storage_unlock(volume->storage);
+    volumes_unlock(volume->volumes);
     if (own.max_size)
         weigh_channel(plan, &channel, own.max_size);
     if (!demand_is_open(&plan->demand) && channel.excess <= 0 && !channel.max_age)
@@ -104,8 +106,7 @@ static void add_channel(struct plan *plan, const char *id)
         channel.cursors[kind] = expiry_cursor_open(plan->db, plan->handle->disk, id, kind);
         channel.latest = MAX(channel.latest, expiry_cursor_last(plan->db, &channel.cursors[kind]));
     }
-    plan->channels = xreallocarray(plan->channels, plan->channel_count + 1, sizeof(channel));
-    plan->channels[plan->channel_count++] = channel;
+    ARRAY_APPEND(plan->channels, plan->channel_count, channel);
 }
 
 static bool awaits_archive(const struct plan *plan, const struct expiry_cursor *cursor, int64_t age)
@@ -201,14 +202,14 @@ static void take(struct plan *plan, const struct channel_plan *channel,
 
 static int choose(struct plan *plan, struct deletion_batch *batch)
 {
-    struct storage *storage = plan->handle->volume->storage;
+    struct expiry *expiry = plan->expiry;
     struct demand *demand = &plan->demand;
     struct channel_plan *channel;
     int held = 0;
     for (struct expiry_cursor *cursor; !batch->unfinished && (cursor = most_due(plan, &channel));
          expiry_cursor_advance(plan->db, cursor)) {
         const struct segment_info *segment = &cursor->head;
-        int guard = expiry_guard(storage, plan->db, segment);
+        int guard = expiry_guard(expiry, plan->db, segment);
         if (guard < 0)
             return guard;
         bool urgent = room_is_needed(demand->at_once);
@@ -232,14 +233,14 @@ static int choose(struct plan *plan, struct deletion_batch *batch)
     return 0;
 }
 
-int deletion_batch_choose(const struct volume_handle *handle, const struct demand *demand,
-                          struct hold_marks *marks, struct deletion_batch *batch)
+int deletion_batch_choose(struct expiry *expiry, const struct volume_handle *handle,
+                          const struct demand *demand, struct hold_marks *marks,
+                          struct deletion_batch *batch)
 {
-    struct storage *storage = handle->volume->storage;
-    struct plan plan = {.handle = handle, .demand = *demand};
+    struct plan plan = {.expiry = expiry, .handle = handle, .demand = *demand};
     read_settings(&plan);
-    expiry_refresh_marks(storage, handle->disk, marks);
-    int result = index_borrow(&storage->index, &plan.db, NULL);
+    expiry_refresh_marks(expiry, handle->disk, marks);
+    int result = index_borrow(expiry->index, &plan.db, NULL);
     if (result < 0)
         return result;
 
@@ -250,6 +251,6 @@ int deletion_batch_choose(const struct volume_handle *handle, const struct deman
     int chosen = choose(&plan, batch);
     batch->unmet = plan.demand;
     free(plan.channels);
-    result = index_return(&storage->index, plan.db, NULL);
+    result = index_return(expiry->index, plan.db, NULL);
     return MIN(chosen, result);
 }

@@ -1,9 +1,9 @@
 /* Retention's policy: which of a volume's segments go next. */
 #pragma once
 
-#include "storage/index/expiry.h"
 #include "storage/repair/repair.h"
 #include "storage/retention/demand.h"
+#include "storage/retention/expiry.h"
 #include "storage/retention/forecast.h"
 
 #define DELETION_BATCH_MOST 64
@@ -25,6 +25,7 @@ struct deletion_batch {
     bool must_break_downloads;   /* only footage that is being read can make room in time */
 };
 
-/* With the storage's `deleting` held, and without its lock. */
-int deletion_batch_choose(const struct volume_handle *handle, const struct demand *demand,
-                          struct hold_marks *marks, struct deletion_batch *batch);
+/* With the holds' `deleting` held, and without its lock. */
+int deletion_batch_choose(struct expiry *expiry, const struct volume_handle *handle,
+                          const struct demand *demand, struct hold_marks *marks,
+                          struct deletion_batch *batch);

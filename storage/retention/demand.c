@@ -4,9 +4,9 @@
 #define SMALLEST_LOOP (INT64_C(64) << 20)
 
 /* What will be written before the next round, or a little more. */
-static int64_t headroom(const struct storage *storage, int64_t limit)
+static int64_t headroom(const struct volumes *volumes, int64_t limit)
 {
-    return MIN((int64_t)storage->rate.per_second, limit / 10);
+    return MIN((int64_t)volumes->backlog.rate.per_second, limit / 10);
 }
 
 /* A floor that deleting everything would not reach is given up, not chased. */
@@ -28,9 +28,9 @@ static int64_t reachable_floor(const struct volume *volume, int64_t footage, str
 }
 
 /* At midnight, each channel needs a folder as well as a file. This is enough for that twice. */
-static int64_t file_reserve(const struct storage *storage)
+static int64_t file_reserve(const struct volumes *volumes)
 {
-    return 4 * storage->writer_count + 16;
+    return 4 * volumes->backlog.writer_count + 16;
 }
 
 bool volume_is_short_of_files(const struct volume *volume)
@@ -38,7 +38,7 @@ bool volume_is_short_of_files(const struct volume *volume)
     /* Some network filesystems always say that no inode is free, so a write must have failed. */
     if (!volume->files || (!volume->free_files && volume->condition != VOLUME_FULL))
         return false;
-    return volume->free_files < file_reserve(volume->storage);
+    return volume->free_files < file_reserve(volume->volumes);
 }
 
 static int64_t reachable_file_floor(const struct volume *volume, int64_t segments)
@@ -46,20 +46,20 @@ static int64_t reachable_file_floor(const struct volume *volume, int64_t segment
     if (!volume_is_short_of_files(volume))
         return 0;
     int64_t room = segments == UNKNOWN_AMOUNT ? volume->files : volume->free_files + segments;
-    return MIN(file_reserve(volume->storage), room / 2);
+    return MIN(file_reserve(volume->volumes), room / 2);
 }
 
 struct demand demand_assess(const struct volume *volume, const struct holdings *holdings,
                             struct error *crowding)
 {
-    const struct storage *storage = volume->storage;
+    const struct volumes *volumes = volume->volumes;
     int64_t floor = reachable_floor(volume, holdings->bytes, crowding);
     int64_t file_floor = reachable_file_floor(volume, holdings->files);
     int64_t max_size = volume->config.retention.max_size;
     return (struct demand){
-        .disk = {floor + headroom(storage, floor) - volume->free, file_floor - volume->free_files},
+        .disk = {floor + headroom(volumes, floor) - volume->free, file_floor - volume->free_files},
         .at_once = {floor / 2 - volume->free, file_floor / 2 - volume->free_files},
-        .excess = max_size ? volume_used(volume) + headroom(storage, max_size) - max_size : 0,
+        .excess = max_size ? volume_used(volume) + headroom(volumes, max_size) - max_size : 0,
         .slack = MAX(floor, max_size) / 5,
     };
 }

@@ -1,5 +1,6 @@
 #include "storage/retention/forecast.h"
 
+#include "storage/index/index.h"
 #include "storage/volume/volume.h"
 
 #include <stdlib.h>
@@ -45,21 +46,22 @@ static void shorten(struct flow *flow, double duration, enum retention_limit lim
 }
 
 /* As volumes_choose() does: to its own volume while that works, or else to all, by their shares. */
-static void add_flows(struct flows *flows, const struct storage *storage,
+static void add_flows(struct flows *flows, const struct volumes *volumes,
                       const struct segment_owner *writer)
 {
-    const struct channel_storage_config *config = storage_channel_config(storage, writer->channel);
+    const struct channel_storage_config *config =
+        settings_of_channel(volumes->settings, writer->channel);
     const struct retention *own = &config->retention;
     const struct volume *volume, *preferred = NULL;
     double shares = 0, rate = writer->rate.per_second / SECOND;
-    TAILQ_FOREACH (volume, &storage->volumes, link) {
+    TAILQ_FOREACH (volume, &volumes->list, link) {
         if (!volume_is_writable(volume))
             continue;
         shares += volume_share(volume);
         if (strcmp(volume->config.id, config->volume) == 0)
             preferred = volume;
     }
-    TAILQ_FOREACH (volume, &storage->volumes, link) {
+    TAILQ_FOREACH (volume, &volumes->list, link) {
         double part = preferred ? volume == preferred : volume_share(volume) / MAX(shares, 1);
         if (!volume_is_writable(volume) || part < SMALLEST_PART)
             continue;
@@ -113,13 +115,13 @@ static void share_room(struct flows *flows, const struct volume *volume, int64_t
             shorten(flow, reach, limit, false);
 }
 
-static void apply_volume_limits(struct flows *flows, const struct storage *storage)
+static void apply_volume_limits(struct flows *flows, const struct volumes *volumes)
 {
     const struct volume *volume;
-    TAILQ_FOREACH (volume, &storage->volumes, link)
+    TAILQ_FOREACH (volume, &volumes->list, link)
         if (volume->config.retention.max_size)
             share_room(flows, volume, volume->config.retention.max_size, LIMIT_MAX_SIZE);
-    TAILQ_FOREACH (volume, &storage->volumes, link)
+    TAILQ_FOREACH (volume, &volumes->list, link)
         share_room(flows, volume, volume_disk_capacity(volume), LIMIT_DISK);
 }
 
@@ -140,21 +142,21 @@ static int by_channel(const void *left, const void *right)
     return strcmp(a->channel, b->channel);
 }
 
-struct forecast *storage_forecast(struct storage *storage)
+struct forecast *forecast_make(struct volumes *volumes)
 {
-    storage_lock(storage);
-    size_t writers = (size_t)storage->writer_count;
+    volumes_lock(volumes);
+    size_t writers = (size_t)volumes->backlog.writer_count;
     struct forecast *forecast =
         xcalloc(1, sizeof(*forecast) + writers * sizeof(forecast->channels[0]));
-    struct flows flows = {
-        .items = xcalloc(writers * storage->config.volume_count + 1, sizeof(struct flow))};
+    struct flows flows = {.items = xcalloc(writers * volumes->settings->config.volume_count + 1,
+                                           sizeof(struct flow))};
     const struct segment_owner *writer;
-    LIST_FOREACH (writer, &storage->writers, link) {
-        forecast->recording = forecast->recording || pending_owner_is_storing(storage, writer);
+    LIST_FOREACH (writer, &volumes->backlog.writers, link) {
+        forecast->recording = forecast->recording || pending_owner_is_storing(volumes, writer);
         if (writer->rate.per_second > 0)
-            add_flows(&flows, storage, writer);
+            add_flows(&flows, volumes, writer);
     }
-    apply_volume_limits(&flows, storage);
+    apply_volume_limits(&flows, volumes);
 
     for (int i = 0; i < flows.count; i++) {
         const struct flow *flow = &flows.items[i];
@@ -162,7 +164,7 @@ struct forecast *storage_forecast(struct storage *storage)
         keep_shorter(&forecast->channels[forecast->channel_count - 1], flow);
         keep_shorter(&forecast->shortest, flow);
     }
-    storage_unlock(storage);
+    volumes_unlock(volumes);
     free(flows.items);
     qsort(forecast->channels, forecast->channel_count, sizeof(forecast->channels[0]), by_channel);
     return forecast;

@@ -1,7 +1,9 @@
 /* How long footage will be kept, if each channel goes on recording at its recent rate. */
 #pragma once
 
-#include "storage/storage.h"
+#include "common/util.h"
+
+struct volumes;
 
 enum retention_limit {
     LIMIT_NONE,
@@ -31,4 +33,4 @@ struct forecast {
 };
 
 /* Touches no disk. The caller frees it. */
-struct forecast *storage_forecast(struct storage *storage);
+struct forecast *forecast_make(struct volumes *volumes);

@@ -1,6 +1,7 @@
 #include "storage/retention/holds.h"
 
-#include "storage/core.h"
+#include "common/array.h"
+#include "storage/state/storage_db.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -42,14 +43,14 @@ static bool adopt_twin(struct db *db, struct hold *hold)
     return true;
 }
 
-int holds_add(struct storage *storage, struct hold *hold, struct error *err)
+int holds_add(struct holds *holds, struct hold *hold, struct error *err)
 {
     if (hold->end <= hold->start)
         return error_set(err, -EINVAL, "a hold must end after it starts");
-    hold->created = clock_utc(storage->clock);
+    hold->created = clock_utc(holds->clock);
 
-    pthread_mutex_lock(&storage->deleting);
-    struct db *db = storage_db_borrow(&storage->storage_db);
+    pthread_mutex_lock(&holds->deleting);
+    struct db *db = storage_db_borrow(holds->storage_db);
     bool known = !hold->expires && adopt_twin(db, hold);
     bool full = !known && db_integer(db, 0, "SELECT count(*) FROM holds", "") >= HOLDS_MOST;
     if (!known && !full) {
@@ -58,59 +59,57 @@ int holds_add(struct storage *storage, struct hold *hold, struct error *err)
                hold->expires);
         hold->id = db_last_id(db);
     }
-    int result = storage_db_return(&storage->storage_db, err);
-    pthread_mutex_unlock(&storage->deleting);
+    int result = storage_db_return(holds->storage_db, err);
+    pthread_mutex_unlock(&holds->deleting);
     return full ? error_set(err, -E2BIG, "there are %d holds already: remove some", HOLDS_MOST)
                 : result;
 }
 
-int holds_remove(struct storage *storage, int64_t id, struct error *err)
+int holds_remove(struct holds *holds, int64_t id, struct error *err)
 {
-    pthread_mutex_lock(&storage->deleting);
+    pthread_mutex_lock(&holds->deleting);
     int removed =
-        db_run(storage_db_borrow(&storage->storage_db), "DELETE FROM holds WHERE id = ?", "l", id);
-    int result = storage_db_return(&storage->storage_db, err);
-    storage->holds_lifted += removed;
-    pthread_mutex_unlock(&storage->deleting);
+        db_run(storage_db_borrow(holds->storage_db), "DELETE FROM holds WHERE id = ?", "l", id);
+    int result = storage_db_return(holds->storage_db, err);
+    holds->lifted += removed;
+    pthread_mutex_unlock(&holds->deleting);
     return result < 0 || removed ? result
                                  : error_set(err, -ENOENT, "there is no hold %" PRId64, id);
 }
 
-void holds_lift_expired(struct storage *storage)
+void holds_lift_expired(struct holds *holds)
 {
-    int64_t now = clock_utc(storage->clock);
-    struct db *db = storage_db_borrow(&storage->storage_db);
+    int64_t now = clock_utc(holds->clock);
+    struct db *db = storage_db_borrow(holds->storage_db);
     /* Looking first spares every round of retention a write. */
     if (db_integer(db, 0, "SELECT 1 FROM holds WHERE expires <= ?", "l", now))
-        storage->holds_lifted += db_run(db, "DELETE FROM holds WHERE expires <= ?", "l", now);
-    storage_db_return(&storage->storage_db, NULL);
+        holds->lifted += db_run(db, "DELETE FROM holds WHERE expires <= ?", "l", now);
+    storage_db_return(holds->storage_db, NULL);
 }
 
-int holds_page(struct storage *storage, const char *channels, struct hold_place after, int limit,
-               struct hold **holds, struct error *err)
+int holds_page(struct holds *holds, const char *channels, struct hold_place after, int limit,
+               struct hold **list, struct error *err)
 {
-    *holds = NULL;
+    *list = NULL;
     int count = 0;
-    struct db *db = storage_db_borrow(&storage->storage_db);
+    struct db *db = storage_db_borrow(holds->storage_db);
     sqlite3_stmt *row =
         db_query(db,
                  "SELECT " COLUMNS " FROM holds WHERE (start, id) > (?2, ?3) AND"
                  " (?1 IS NULL OR instr(',' || ?1 || ',', ',' || channel || ','))"
                  " AND (expires IS NULL OR expires > ?5) ORDER BY start, id LIMIT ?4",
-                 "tllil", channels, after.start, after.id, limit, clock_utc(storage->clock));
-    while (db_next(db, row)) {
-        *holds = xreallocarray(*holds, count + 1, sizeof(**holds));
-        (*holds)[count++] = read_hold(row);
-    }
-    int result = storage_db_return(&storage->storage_db, err);
+                 "tllil", channels, after.start, after.id, limit, clock_utc(holds->clock));
+    while (db_next(db, row))
+        ARRAY_APPEND(*list, count, read_hold(row));
+    int result = storage_db_return(holds->storage_db, err);
     if (result == 0)
         return count;
-    free(*holds);
-    *holds = NULL;
+    free(*list);
+    *list = NULL;
     return result;
 }
 
-int holds_list(struct storage *storage, const char *channel, struct hold **holds, struct error *err)
+int holds_list(struct holds *holds, const char *channel, struct hold **list, struct error *err)
 {
-    return holds_page(storage, channel, HOLDS_BEGINNING, HOLDS_MOST, holds, err);
+    return holds_page(holds, channel, HOLDS_BEGINNING, HOLDS_MOST, list, err);
 }

@@ -4,11 +4,23 @@
  */
 #pragma once
 
-#include "storage/storage.h"
+#include "common/clock.h"
+#include "common/error.h"
+#include "common/util.h"
+
+#include <pthread.h>
 
 #define HOLDS_MOST     10000
 #define HOLD_NOTE_SIZE 513
 #define HOLD_USER_SIZE 129
+
+struct holds {
+    struct clock *clock;
+    struct storage_db *storage_db;
+    /* Locked from the decision to delete until the rows are gone, and to add a pin or a hold. */
+    pthread_mutex_t deleting;
+    _Atomic uint64_t lifted; /* how many holds have ended */
+};
 
 struct hold {
     int64_t id;
@@ -32,14 +44,13 @@ struct hold_place {
  * that hold instead, unless either expires. -EINVAL for an empty range, -E2BIG when there are too
  * many.
  */
-int holds_add(struct storage *storage, struct hold *hold, struct error *err);
+int holds_add(struct holds *holds, struct hold *hold, struct error *err);
 /* -ENOENT if there is none. */
-int holds_remove(struct storage *storage, int64_t id, struct error *err);
-/* With the storage's `deleting` held. */
-void holds_lift_expired(struct storage *storage);
-/* Of one channel, or of all (NULL), by start. Returns the count; free *holds. */
-int holds_list(struct storage *storage, const char *channel, struct hold **holds,
-               struct error *err);
+int holds_remove(struct holds *holds, int64_t id, struct error *err);
+/* With the holds' `deleting` held. */
+void holds_lift_expired(struct holds *holds);
+/* Of one channel, or of all (NULL), by start. Returns the count; free *list. */
+int holds_list(struct holds *holds, const char *channel, struct hold **list, struct error *err);
 /* The same for up to limit of them, of the channels that are listed with commas between. */
-int holds_page(struct storage *storage, const char *channels, struct hold_place after, int limit,
-               struct hold **holds, struct error *err);
+int holds_page(struct holds *holds, const char *channels, struct hold_place after, int limit,
+               struct hold **list, struct error *err);

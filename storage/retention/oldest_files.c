@@ -1,14 +1,16 @@
 #include "storage/retention/oldest_files.h"
 
+#include "common/array.h"
 #include "common/files.h"
+#include "storage/repair/folders.h"
 #include "storage/segment/examine.h"
-#include "storage/volume/folders.h"
 
 #include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
 
 struct walk {
+    struct expiry *expiry;
     const struct volume_handle *handle;
     struct folder_place *place;
     struct deletion_batch *batch;
@@ -16,14 +18,12 @@ struct walk {
     bool stopped;
 };
 
-static bool is_open(struct storage *storage, int64_t id)
+static bool is_open(struct expiry *expiry, int64_t id)
 {
-    bool open = false;
-    const struct pending_segment *pending;
-    storage_lock(storage);
-    TAILQ_FOREACH (pending, &storage->pending, link)
-        open |= pending->info.id == id && pending->stage != PENDING_DURABLE;
-    storage_unlock(storage);
+    volumes_lock(expiry->volumes);
+    const struct pending_segment *pending = pending_find(&expiry->volumes->backlog, id);
+    bool open = pending && pending->stage != PENDING_DURABLE;
+    volumes_unlock(expiry->volumes);
     return open;
 }
 
@@ -44,16 +44,16 @@ static bool read_segment(const struct volume_handle *handle, const char *path,
 
 static int consider(struct walk *walk, const struct listed_file *file)
 {
-    struct storage *storage = walk->handle->volume->storage;
+    struct expiry *expiry = walk->expiry;
     struct deletion_batch *batch = walk->batch;
     struct segment_info segment;
-    if (file->unnamed || is_open(storage, file->id))
+    if (file->unnamed || is_open(expiry, file->id))
         return 0;
     /* Reading takes time, and downloads wait for the round to end. */
     batch->unfinished = ++walk->files_read == DELETION_BATCH_MOST;
     if (!read_segment(walk->handle, file->path.name, &segment))
         return 0;
-    int guard = expiry_guard(storage, NULL, &segment);
+    int guard = expiry_guard(expiry, NULL, &segment);
     if (guard < 0 || guard == GUARD_HELD)
         return MIN(guard, 0);
     if (guard == GUARD_PINNED && !room_is_needed(batch->unmet.at_once)) {
@@ -72,12 +72,6 @@ static bool goes_on(const struct walk *walk)
     return demand_is_open(&walk->batch->unmet) && !walk->batch->unfinished;
 }
 
-static int by_id(const void *left, const void *right)
-{
-    const struct listed_file *a = left, *b = right;
-    return compare_integers(a->id, b->id);
-}
-
 /* The folders are those of all channels for one day. */
 static int walk_day(struct walk *walk, const struct day_folder *folders, int folder_count)
 {
@@ -86,14 +80,13 @@ static int walk_day(struct walk *walk, const struct day_folder *folders, int fol
     for (int i = 0; i < folder_count; i++) {
         struct listed_file *more = NULL;
         int found = folders_list_files(walk->handle, &folders[i], &(struct findings){0}, &more);
-        files = xreallocarray(files, count + found + 1, sizeof(*files));
         for (int j = 0; j < found; j++)
             if (folders->day > walk->place->day || more[j].id > walk->place->id)
-                files[count++] = more[j];
+                ARRAY_APPEND(files, count, more[j]);
         free(more);
     }
     if (count)
-        qsort(files, count, sizeof(*files), by_id);
+        qsort(files, count, sizeof(*files), folders_compare_files);
 
     int result = 0;
     for (size_t i = 0; i < count && result == 0 && goes_on(walk); i++) {
@@ -105,10 +98,11 @@ static int walk_day(struct walk *walk, const struct day_folder *folders, int fol
     return result;
 }
 
-int oldest_files_choose(const struct volume_handle *handle, const struct demand *demand,
-                        struct folder_place *place, struct deletion_batch *batch)
+int oldest_files_choose(struct expiry *expiry, const struct volume_handle *handle,
+                        const struct demand *demand, struct folder_place *place,
+                        struct deletion_batch *batch)
 {
-    struct walk walk = {.handle = handle, .place = place, .batch = batch};
+    struct walk walk = {.expiry = expiry, .handle = handle, .place = place, .batch = batch};
     batch->unmet = *demand;
     if (!goes_on(&walk))
         return 0;

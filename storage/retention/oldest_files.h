@@ -11,6 +11,7 @@ struct folder_place {
     int64_t day, id;
 };
 
-/* With the storage's `deleting` held, and without its lock. */
-int oldest_files_choose(const struct volume_handle *handle, const struct demand *demand,
-                        struct folder_place *place, struct deletion_batch *batch);
+/* With the holds' `deleting` held, and without its lock. */
+int oldest_files_choose(struct expiry *expiry, const struct volume_handle *handle,
+                        const struct demand *demand, struct folder_place *place,
+                        struct deletion_batch *batch);

@@ -2,6 +2,7 @@
 
 #include "common/log.h"
 #include "storage/index/catalog.h"
+#include "storage/retention/warning.h"
 #include "storage/volume/health.h"
 
 #include <fcntl.h>
@@ -10,22 +11,21 @@
 /* Counting further would take long, and would change no decision. */
 #define MOST_FILES_COUNTED 100000
 
-static int remove_rows(struct storage *storage, const struct deletion_batch *batch)
+static int remove_rows(struct expiry *expiry, const struct deletion_batch *batch)
 {
     struct db *db;
-    int result = index_begin(&storage->index, &db, NULL);
+    int result = index_begin(expiry->index, &db, NULL);
     if (result < 0)
         return result;
     for (int i = 0; i < batch->count; i++)
         if (catalog_remove_local(db, &batch->segments[i]))
-            expiry_forget_notes(storage, db, &batch->segments[i]);
-    return index_commit(&storage->index, db, NULL);
+            expiry_forget_notes(expiry, db, &batch->segments[i]);
+    return index_commit(expiry->index, db, NULL);
 }
 
 /* It goes back into the index, where it counts and can be seen, and is passed over from now on. */
 static void keep_undeletable(const struct volume_handle *handle, const struct segment_info *info)
 {
-    struct storage *storage = handle->volume->storage;
     struct segment_path path = segment_path(info);
     struct error why;
     error_format_errno(&why, "cannot delete %s/%s", handle->volume->path, path.file);
@@ -33,9 +33,9 @@ static void keep_undeletable(const struct volume_handle *handle, const struct se
 
     struct db *db;
     repair_file(handle, path.file, info->id, false, &(struct findings){.repair = true}, NULL);
-    if (index_borrow(&storage->index, &db, NULL) == 0) {
+    if (index_borrow(handle->index, &db, NULL) == 0) {
         expiry_pass_over(db, info);
-        index_return(&storage->index, db, NULL);
+        index_return(handle->index, db, NULL);
     }
 }
 
@@ -66,29 +66,29 @@ static void remove_files_only(struct retention_state *state, const struct volume
     state->index_behind = state->scan_due = true;
 
     struct volume *volume = handle->volume;
-    storage_lock(volume->storage);
+    volumes_lock(volume->volumes);
     /* Only the index knows whether the archive still has them. */
-    for (int i = 0; i < batch->count && !volume->storage->config.archive.endpoint[0]; i++)
+    for (int i = 0; i < batch->count && !volume->volumes->settings->config.archive.endpoint[0]; i++)
         stale_spans_add(&volume->stale, &batch->segments[i]);
-    storage_unlock(volume->storage);
+    volumes_unlock(volume->volumes);
 }
 
 static int delete_by_index(struct retention_state *state, const struct volume_handle *handle,
                            const struct demand *demand, struct deletion_batch *batch)
 {
-    struct storage *storage = handle->volume->storage;
-    pthread_mutex_lock(&storage->deleting);
-    int result = deletion_batch_choose(handle, demand, &state->marks, batch);
+    struct expiry *expiry = state->expiry;
+    pthread_mutex_lock(&expiry->holds->deleting);
+    int result = deletion_batch_choose(expiry, handle, demand, &state->marks, batch);
     if (result == 0 && batch->count) {
-        result = remove_rows(storage, batch);
+        result = remove_rows(expiry, batch);
         /* The index may be on this very disk, with no room to note that room was made. */
         if (result < 0 && room_is_needed(demand->at_once) && !state->index_behind) {
             remove_files_only(state, handle, batch);
-            state->index_behind = state->scan_due = remove_rows(storage, batch) < 0;
+            state->index_behind = state->scan_due = remove_rows(expiry, batch) < 0;
             result = 0;
         }
     }
-    pthread_mutex_unlock(&storage->deleting);
+    pthread_mutex_unlock(&expiry->holds->deleting);
     if (result == 0)
         state->used_less_written -= remove_files(handle, batch);
     return result;
@@ -97,25 +97,25 @@ static int delete_by_index(struct retention_state *state, const struct volume_ha
 static int delete_by_folders(struct retention_state *state, const struct volume_handle *handle,
                              const struct demand *demand, struct deletion_batch *batch)
 {
-    struct storage *storage = handle->volume->storage;
+    struct expiry *expiry = state->expiry;
     *batch = (struct deletion_batch){0};
-    pthread_mutex_lock(&storage->deleting);
-    int result = oldest_files_choose(handle, demand, &state->place, batch);
+    pthread_mutex_lock(&expiry->holds->deleting);
+    int result = oldest_files_choose(expiry, handle, demand, &state->place, batch);
     if (result == 0 && batch->count)
         remove_files_only(state, handle, batch);
-    pthread_mutex_unlock(&storage->deleting);
+    pthread_mutex_unlock(&expiry->holds->deleting);
     return result;
 }
 
 static int count_indexed(const struct volume_handle *handle, struct holdings *holdings)
 {
     struct volume *volume = handle->volume;
-    storage_lock(volume->storage);
+    volumes_lock(volume->volumes);
     bool few_files = volume_is_short_of_files(volume);
-    storage_unlock(volume->storage);
+    volumes_unlock(volume->volumes);
 
     struct db *db;
-    int result = index_borrow(&volume->storage->index, &db, NULL);
+    int result = index_borrow(handle->index, &db, NULL);
     if (result < 0)
         return result;
     holdings->bytes =
@@ -128,7 +128,7 @@ static int count_indexed(const struct volume_handle *handle, struct holdings *ho
             : MOST_FILES_COUNTED;
     if (files < MOST_FILES_COUNTED)
         holdings->files = files;
-    return index_return(&volume->storage->index, db, NULL);
+    return index_return(handle->index, db, NULL);
 }
 
 /* Under the lock. Rows of files that went without them are dropped by a scan, once it can write. */
@@ -146,7 +146,7 @@ static void let_index_catch_up(struct retention_state *state, struct volume *vol
 static void note_used(struct retention_state *state, struct volume *volume, int64_t indexed,
                       bool trusted)
 {
-    int64_t open = pending_segments_size(volume->storage, volume->disk, NULL);
+    int64_t open = pending_segments_size(&volume->volumes->backlog, volume->disk, NULL);
     if (trusted)
         state->used_less_written = indexed + open - volume->bytes_written;
     volume->indexed_bytes = MAX(state->used_less_written + volume->bytes_written - open, 0);
@@ -170,8 +170,8 @@ static bool assess(struct retention_state *state, const struct volume_handle *ha
     *found = (struct assessment){.holdings.files = UNKNOWN_AMOUNT};
     bool readable = count_indexed(handle, &found->holdings) == 0;
 
-    storage_lock(volume->storage);
-    found->index_fails = storage_index_fault(volume->storage)[0];
+    volumes_lock(volume->volumes);
+    found->index_fails = indexer_fault(state->indexer)[0];
     if (!found->index_fails)
         let_index_catch_up(state, volume);
     bool trusted = readable && !state->index_behind && (!found->index_fails || !state->counted);
@@ -187,7 +187,7 @@ static bool assess(struct retention_state *state, const struct volume_handle *ha
     found->demand.frontier = frontier;
     found->demand.breaks_downloads = state->must_break_downloads;
     bool fit = volume_can_delete(volume) && (readable || found->index_fails);
-    storage_unlock(volume->storage);
+    volumes_unlock(volume->volumes);
     return fit;
 }
 
@@ -215,7 +215,8 @@ bool retention_apply(struct retention_state *state, const struct volume_handle *
                      int64_t frontier)
 {
     if (state->disk != handle->disk)
-        *state = (struct retention_state){.disk = handle->disk};
+        *state = (struct retention_state){
+            .expiry = state->expiry, .indexer = state->indexer, .disk = handle->disk};
     struct assessment found;
     if (!assess(state, handle, frontier, &found))
         return false;
@@ -230,8 +231,8 @@ bool retention_apply(struct retention_state *state, const struct volume_handle *
     if (result < 0)
         return false;
 
-    storage_lock(handle->volume->storage);
+    volumes_lock(handle->volume->volumes);
     conclude(state, handle->volume, &found, &batch);
-    storage_unlock(handle->volume->storage);
+    volumes_unlock(handle->volume->volumes);
     return batch.unfinished || batch.must_break_downloads;
 }

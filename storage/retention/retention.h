@@ -2,9 +2,13 @@
 #pragma once
 
 #include "storage/retention/oldest_files.h"
+#include "storage/write/indexer.h"
 
-/* Zero it to start. */
+/* Set the first two, and zero the rest. */
 struct retention_state {
+    struct expiry *expiry;
+    const struct indexer *indexer;
+
     int disk; /* that all this is about */
     struct hold_marks marks;
     bool short_of_room;        /* the last round could not delete enough */

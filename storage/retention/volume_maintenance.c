@@ -1,7 +1,7 @@
-/* Scans a volume and applies retention to it, by turns, so that neither keeps the other waiting. */
+#include "storage/retention/volume_maintenance.h"
 #include "common/log.h"
 #include "storage/repair/scan.h"
-#include "storage/retention/retention.h"
+#include <stdlib.h>
 
 #include <inttypes.h>
 
@@ -20,11 +20,11 @@ static void begin_scan_if_wanted(struct volume_maintenance *maintenance,
                                  const struct volume_handle *handle)
 {
     struct volume *volume = maintenance->volume;
-    storage_lock(volume->storage);
+    volumes_lock(volume->volumes);
     bool wanted = volume->scan_wanted && volume->disk == handle->disk;
     volume->scanning |= wanted;
     volume->scan_wanted &= !wanted;
-    storage_unlock(volume->storage);
+    volumes_unlock(volume->volumes);
     if (!wanted)
         return;
 
@@ -51,9 +51,9 @@ static bool scan_for_a_while(struct volume_maintenance *maintenance,
                  " problems",
                  volume->path, scan->findings.segments, scan->findings.repaired,
                  scan->findings.remaining);
-    storage_lock(volume->storage);
+    volumes_lock(volume->volumes);
     volume->recovered |= scan_is_past_recent(scan);
-    storage_unlock(volume->storage);
+    volumes_unlock(volume->volumes);
     return result == 0 && maintenance->scanning;
 }
 
@@ -63,26 +63,38 @@ static bool run_round(struct volume_maintenance *maintenance, const struct volum
     begin_scan_if_wanted(maintenance, handle);
     bool more = maintenance->scanning && scan_for_a_while(maintenance, handle);
 
-    storage_lock(volume->storage);
+    volumes_lock(volume->volumes);
     bool unscanned = volume->scan_wanted;
-    storage_unlock(volume->storage);
+    volumes_unlock(volume->volumes);
     int64_t frontier = unscanned ? -FOREVER : maintenance->scan.frontier;
     more |= retention_apply(&maintenance->retention, handle, frontier);
 
-    storage_lock(volume->storage);
+    volumes_lock(volume->volumes);
     volume->scanning = maintenance->scanning;
-    storage_unlock(volume->storage);
+    volumes_unlock(volume->volumes);
     return more;
 }
 
-void volume_maintenance_run(void *argument)
+static void run(void *argument)
 {
-    struct volume_maintenance maintenance = {.volume = argument};
-    for (bool more = false;
-         worker_rest(&maintenance.volume->maintenance, more ? BUSY_REST : ROUND);) {
+    struct volume_maintenance *maintenance = argument;
+    struct volume *volume = maintenance->volume;
+    const struct expiry *expiry = maintenance->retention.expiry;
+    for (bool more = false; worker_rest(&volume->maintenance, more ? BUSY_REST : ROUND);) {
         struct volume_handle handle;
-        more = volume_handle_open(&handle, maintenance.volume) && run_round(&maintenance, &handle);
+        more = volume_handle_open(&handle, volume, expiry->index, expiry->events) &&
+               run_round(maintenance, &handle);
         volume_handle_close(&handle);
     }
-    scan_close(&maintenance.scan);
+    scan_close(&maintenance->scan);
+    free(maintenance);
+}
+
+void volume_maintenance_start(struct volume *volume, struct expiry *expiry,
+                              const struct indexer *indexer)
+{
+    struct volume_maintenance *maintenance = xcalloc(1, sizeof(*maintenance));
+    maintenance->volume = volume;
+    maintenance->retention = (struct retention_state){.expiry = expiry, .indexer = indexer};
+    worker_start(&volume->maintenance, "volume-maintain", run, maintenance);
 }

@@ -1,15 +1,13 @@
 #include "storage/retention/warning.h"
 
 #include "common/quantity.h"
-#include "storage/retention/deletion_batch.h"
-
 /* A warning lasts so long after its last cause, so that it is one event and not hundreds. */
 #define MEMORY          DAY
 #define DOWNLOAD_MEMORY MINUTE
 
 static int64_t now(const struct volume *volume)
 {
-    return retention_clock_read(&volume->storage->storage_db.retention_clock).reading;
+    return retention_clock_read(&volume->volumes->storage_db->retention_clock).reading;
 }
 
 static void raise_warning(struct volume *volume, enum warning_kind kind, int64_t room,

@@ -1,8 +1,9 @@
 /* What is known of a segment, what its file is called, and how the file says so itself. */
 #pragma once
 
+#include "common/clock.h"
 #include "common/error.h"
-#include "storage/config.h"
+#include "common/util.h"
 
 /* However long a keyframe takes. Searches by time rely on it, so it can never be lowered. */
 #define SEGMENT_LONGEST (20 * MINUTE)

@@ -6,7 +6,7 @@
 
 #include "media/mp4/mp4.h"
 #include "storage/segment/info.h"
-#include "storage/timeline/segments.h"
+#include "storage/segment/sample.h"
 
 /* What the next sample is expected to be. Only the difference is stored. */
 struct sample_forecast {

@@ -170,18 +170,17 @@ void storage_db_close(struct storage_db *storage_db)
 
 static int register_disk(struct db *db, const struct disk_claim *claim)
 {
-    const struct volume_config *volume = claim->volume;
     int64_t number = db_integer(
         db, 0, "SELECT number FROM disks WHERE label = ? AND volume = ? AND path = ? AND latest",
-        "ttt", claim->label, volume->id, volume->path);
+        "ttt", claim->label, claim->volume, claim->path);
     if (number)
         return (int)number;
     /* Numbered by chance, so that an index that outlives this file mistakes no disk for another. */
     db_run(db,
            "INSERT INTO disks VALUES (1 + abs(random() % 8000000), ?1, ?2, ?3, 1)"
            " ON CONFLICT (label) DO UPDATE SET volume = ?2, path = ?3, latest = 1",
-           "ttt", claim->label, volume->id, volume->path);
-    db_run(db, "UPDATE disks SET latest = 0 WHERE path = ? AND label != ?", "tt", volume->path,
+           "ttt", claim->label, claim->volume, claim->path);
+    db_run(db, "UPDATE disks SET latest = 0 WHERE path = ? AND label != ?", "tt", claim->path,
            claim->label);
     return (int)db_integer(db, 0, "SELECT number FROM disks WHERE label = ?", "t", claim->label);
 }
@@ -189,26 +188,22 @@ static int register_disk(struct db *db, const struct disk_claim *claim)
 int storage_db_claim_disk(struct storage_db *storage_db, const struct disk_claim *claim,
                           struct error *err)
 {
-    const struct volume_config *volume = claim->volume;
     struct db *db = storage_db_borrow(storage_db);
     bool belongs =
         claim->accepted ||
-        !db_integer(db, 0, "SELECT 1 FROM disks WHERE path = ?", "t", volume->path) ||
+        !db_integer(db, 0, "SELECT 1 FROM disks WHERE path = ?", "t", claim->path) ||
         db_integer(db, 0, "SELECT 1 FROM disks WHERE label = ? AND (path = ? OR volume = ?)", "ttt",
-                   claim->label, volume->path, volume->id);
+                   claim->label, claim->path, claim->volume);
     int number = belongs && claim->label ? register_disk(db, claim) : 0;
     int result = storage_db_return(storage_db, err);
     return result < 0 ? result : belongs ? number : -ENODEV;
 }
 
-bool storage_db_expects_disk(struct storage_db *storage_db, int disk,
-                             const struct storage_config *config)
+bool storage_db_expects_disk(struct storage_db *storage_db, int disk, const char *path)
 {
     struct db *db = storage_db_borrow(storage_db);
-    bool expected = false;
-    for (int i = 0; i < config->volume_count && !expected; i++)
-        expected = db_integer(db, 0, "SELECT 1 FROM disks WHERE number = ? AND path = ? AND latest",
-                              "it", disk, config->volumes[i].path);
+    bool expected = db_integer(
+        db, 0, "SELECT 1 FROM disks WHERE number = ? AND path = ? AND latest", "it", disk, path);
     return storage_db_return(storage_db, NULL) < 0 || expected;
 }
 

@@ -5,7 +5,6 @@
  */
 #pragma once
 
-#include "storage/config.h"
 #include "storage/db/db.h"
 #include "storage/segment/info.h"
 #include "storage/state/retention_clock.h"
@@ -49,9 +48,9 @@ void storage_db_adopt(struct storage_db *storage_db, struct segment_info *info, 
 
 /* A disk is known by the label in its marker file, and to the index by its number, from 1. */
 struct disk_claim {
-    const struct volume_config *volume;
-    const char *label; /* NULL if it has no marker */
-    bool accepted;     /* the administrator has said that it belongs here */
+    const char *volume, *path; /* the id and the folder of the volume that it is to serve */
+    const char *label;         /* NULL if it has no marker */
+    bool accepted;             /* the administrator has said that it belongs here */
 };
 
 /*
@@ -60,9 +59,8 @@ struct disk_claim {
  */
 int storage_db_claim_disk(struct storage_db *storage_db, const struct disk_claim *claim,
                           struct error *err);
-/* Whether this is the disk that last served one of the configured volumes. */
-bool storage_db_expects_disk(struct storage_db *storage_db, int disk,
-                             const struct storage_config *config);
+/* Whether this is the disk that last served the volume at path. */
+bool storage_db_expects_disk(struct storage_db *storage_db, int disk, const char *path);
 
 struct disk_name {
     char text[ID_SIZE];

@@ -1,7 +1,6 @@
 /* Searching activity. index/activity_store.c writes it. */
 #include "storage/timeline/activity.h"
-
-#include "storage/core.h"
+#include "common/array.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -50,7 +49,7 @@ static double moving_share(const struct cells *cells, const struct activity_grid
 }
 
 /* Calls visit for each second that touches the range and had movement, in order. */
-static int scan(struct storage *storage, const struct activity_query *query,
+static int scan(struct activity_store *store, const struct activity_query *query,
                 void (*visit)(void *context, int64_t utc, double share), void *context,
                 struct error *err)
 {
@@ -58,9 +57,9 @@ static int scan(struct storage *storage, const struct activity_query *query,
     if (end < start || end - start > ACTIVITY_LONGEST_RANGE)
         return error_set(err, -EINVAL, "activity can be searched over at most %d days at a time",
                          (int)(ACTIVITY_LONGEST_RANGE / DAY));
-    activity_store_commit(storage, NULL);
+    activity_store_commit(store, NULL);
     struct db *db;
-    int result = index_borrow(&storage->index, &db, err);
+    int result = index_borrow(store->index, &db, err);
     if (result < 0)
         return result;
 
@@ -79,34 +78,29 @@ static int scan(struct storage *storage, const struct activity_query *query,
                 visit(context, utc, share);
         }
     }
-    return index_return(&storage->index, db, err);
+    return index_return(store->index, db, err);
 }
 
 struct search {
     struct activity_span *spans;
-    int count, capacity;
+    int count;
 };
 
 static void extend_spans(void *context, int64_t utc, double share)
 {
     struct search *search = context;
-    if (search->count == 0 || utc - search->spans[search->count - 1].end > LONGEST_PAUSE) {
-        if (search->count == search->capacity) {
-            search->capacity = MAX(2 * search->capacity, 64);
-            search->spans = xreallocarray(search->spans, search->capacity, sizeof(*search->spans));
-        }
-        search->spans[search->count++] = (struct activity_span){.start = utc};
-    }
+    if (search->count == 0 || utc - search->spans[search->count - 1].end > LONGEST_PAUSE)
+        ARRAY_APPEND(search->spans, search->count, (struct activity_span){.start = utc});
     struct activity_span *span = &search->spans[search->count - 1];
     span->end = utc + SECOND;
     span->peak = fmax(span->peak, share);
 }
 
-int activity_search(struct storage *storage, const struct activity_query *query,
+int activity_search(struct activity_store *store, const struct activity_query *query,
                     struct activity_span **spans, struct error *err)
 {
     struct search search = {0};
-    int result = scan(storage, query, extend_spans, &search, err);
+    int result = scan(store, query, extend_spans, &search, err);
     if (result < 0)
         free(search.spans);
     *spans = result < 0 ? NULL : search.spans;
@@ -129,12 +123,12 @@ static void fill_bucket(void *context, int64_t utc, double share)
     bucket->peak = fmax(bucket->peak, share);
 }
 
-int activity_summarise(struct storage *storage, const struct activity_query *query,
+int activity_summarise(struct activity_store *store, const struct activity_query *query,
                        struct activity_bucket *buckets, int count, struct error *err)
 {
     if (count < 1 || count > ACTIVITY_MOST_BUCKETS)
         return error_set(err, -EINVAL, "a summary has 1 to %d buckets", ACTIVITY_MOST_BUCKETS);
     for (int i = 0; i < count; i++)
         buckets[i] = (struct activity_bucket){0};
-    return scan(storage, query, fill_bucket, &(struct summary){query, buckets, count}, err);
+    return scan(store, query, fill_bucket, &(struct summary){query, buckets, count}, err);
 }

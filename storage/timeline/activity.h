@@ -2,14 +2,10 @@
 #pragma once
 
 #include "media/detect/detection.h"
-#include "storage/storage.h"
+#include "storage/index/activity_store.h"
 
 #define ACTIVITY_LONGEST_RANGE (32 * DAY)
 #define ACTIVITY_MOST_BUCKETS  10000
-
-/* Merges grid into the second that holds utc. Never blocks; cheap enough for every picture. */
-void activity_add(struct storage *storage, const char *channel, int64_t utc,
-                  const struct activity_grid *grid);
 
 struct activity_query {
     const char *channel;
@@ -25,7 +21,7 @@ struct activity_span {
 /* The searches may block. */
 
 /* Movement in order of time, pauses of up to 2 s bridged. Returns the count; free *spans. */
-int activity_search(struct storage *storage, const struct activity_query *query,
+int activity_search(struct activity_store *store, const struct activity_query *query,
                     struct activity_span **spans, struct error *err);
 
 struct activity_bucket {
@@ -34,5 +30,5 @@ struct activity_bucket {
 };
 
 /* Divides the range into count equal buckets, and fills them in. */
-int activity_summarise(struct storage *storage, const struct activity_query *query,
+int activity_summarise(struct activity_store *store, const struct activity_query *query,
                        struct activity_bucket *buckets, int count, struct error *err);

@@ -1,38 +1,11 @@
-/* Reading events. index/event_store.c writes them. */
 #include "storage/timeline/events.h"
 
-#include "storage/core.h"
+#include "storage/events/event_store.h"
 
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-
-static const char *const type_names[EVENT_TYPE_COUNT] = {
-    [EVENT_MOTION] = "motion",
-    [EVENT_VIDEO_LOSS] = "video_loss",
-    [EVENT_TAMPER] = "tamper",
-    [EVENT_AUDIO] = "audio",
-    [EVENT_STANDARD_CHANGE] = "standard_change",
-    [EVENT_DEVICE_FAULT] = "device_fault",
-    [EVENT_STORAGE_FAULT] = "storage_fault",
-    [EVENT_CLOCK_STEP] = "clock_step",
-    [EVENT_EXTERNAL] = "external",
-    [EVENT_DOWNTIME] = "downtime",
-};
-
-const char *event_type_name(enum event_type type)
-{
-    return type_names[type];
-}
-
-int event_type_parse(const char *name)
-{
-    for (int type = 0; type < EVENT_TYPE_COUNT; type++)
-        if (strcmp(name, type_names[type]) == 0)
-            return type;
-    return -EINVAL;
-}
 
 /* An event's place in the order of a query. */
 struct key {
@@ -129,12 +102,12 @@ static void take_if_same(void *context, const struct event_record *pending)
 }
 
 /* The same, but what is still pending counts too. */
-static bool load_latest(struct storage *storage, struct db *db, int64_t id,
+static bool load_latest(struct event_store *store, struct db *db, int64_t id,
                         struct event_record *event)
 {
     *event = (struct event_record){.id = id, .type = EVENT_TYPE_COUNT};
     load(db, id, event);
-    event_store_visit_pending(&storage->events, take_if_same, event);
+    event_store_visit_pending(store, take_if_same, event);
     return event->type != EVENT_TYPE_COUNT;
 }
 
@@ -149,23 +122,23 @@ static bool parse_cursor(const char *text, struct key *key)
     return true;
 }
 
-static int borrow_up_to_date(struct storage *storage, struct db **db, struct error *err)
+static int borrow_up_to_date(struct event_store *store, struct db **db, struct error *err)
 {
-    event_store_commit(storage, NULL);
-    return pool_borrow(&storage->events.pool, db, err);
+    event_store_commit(store, NULL);
+    return pool_borrow(&store->pool, db, err);
 }
 
 /* Not for a replay: a start waits for that, and the newest events are recovered first. */
-static int borrow_recovered(struct storage *storage, struct db **db, struct error *err)
+static int borrow_recovered(struct event_store *store, struct db **db, struct error *err)
 {
-    event_recovery_await(storage);
-    return borrow_up_to_date(storage, db, err);
+    event_recovery_await(store);
+    return borrow_up_to_date(store, db, err);
 }
 
-static int finish(struct storage *storage, struct db *db, struct event_list *list,
+static int finish(struct event_store *store, struct db *db, struct event_list *list,
                   struct error *err)
 {
-    int result = pool_return(&storage->events.pool, db, err);
+    int result = pool_return(&store->pool, db, err);
     if (result < 0) {
         free(list->items);
         *list = (struct event_list){0};
@@ -193,7 +166,7 @@ static void offer_pending(void *context, const struct event_record *event)
         page_offer(page, key);
 }
 
-int events_query(struct storage *storage, const struct event_filter *filter,
+int events_query(struct event_store *store, const struct event_filter *filter,
                  struct event_list *list, struct event_cursor *next, struct error *err)
 {
     *list = (struct event_list){0};
@@ -209,58 +182,58 @@ int events_query(struct storage *storage, const struct event_filter *filter,
     }
 
     struct db *db;
-    int result = borrow_recovered(storage, &db, err);
+    int result = borrow_recovered(store, &db, err);
     if (result < 0)
         return result;
     for (struct event_group group = {0}; next_event_group(db, &group);)
         if (filter_wants(filter, group.channel, group.type))
             search_group(db, &group, index_time(filter->start), &page);
-    event_store_visit_pending(&storage->events, offer_pending, &(struct overlay){filter, &page});
+    event_store_visit_pending(store, offer_pending, &(struct overlay){filter, &page});
 
     list->items = xcalloc(MIN(page.count, limit), sizeof(*list->items));
     for (size_t i = 0; i < MIN(page.count, limit); i++)
-        list->count += load_latest(storage, db, keys[i].id, &list->items[list->count]);
+        list->count += load_latest(store, db, keys[i].id, &list->items[list->count]);
     if (page.count > limit)
         snprintf(next->text, sizeof(next->text), "%016" PRIx64 "%016" PRIx64, keys[limit - 1].start,
                  keys[limit - 1].id);
-    return finish(storage, db, list, err);
+    return finish(store, db, list, err);
 }
 
-int events_get(struct storage *storage, int64_t id, struct event_record *event, struct error *err)
+int events_get(struct event_store *store, int64_t id, struct event_record *event, struct error *err)
 {
     struct db *db;
-    int result = borrow_recovered(storage, &db, err);
+    int result = borrow_recovered(store, &db, err);
     if (result < 0)
         return result;
-    bool found = load_latest(storage, db, id, event);
-    result = pool_return(&storage->events.pool, db, err);
+    bool found = load_latest(store, db, id, event);
+    result = pool_return(&store->pool, db, err);
     return result < 0 || found ? result : error_set(err, -ENOENT, "there is no event %" PRId64, id);
 }
 
-int events_thumbnail(struct storage *storage, int64_t id, void **jpeg, size_t *size,
+int events_thumbnail(struct event_store *store, int64_t id, void **jpeg, size_t *size,
                      struct error *err)
 {
     struct db *db;
-    int result = borrow_recovered(storage, &db, err);
+    int result = borrow_recovered(store, &db, err);
     if (result < 0)
         return result;
     sqlite3_stmt *row = db_query(db, "SELECT jpeg FROM thumbnails WHERE id = ?", "l", id);
     const void *bytes = db_next(db, row) ? sqlite3_column_blob(row, 0) : NULL;
     *size = bytes ? sqlite3_column_bytes(row, 0) : 0;
     *jpeg = bytes ? memcpy(xcalloc(1, *size), bytes, *size) : NULL;
-    result = pool_return(&storage->events.pool, db, err);
+    result = pool_return(&store->pool, db, err);
     if (*jpeg)
         return 0;
     return result < 0 ? result : error_set(err, -ENOENT, "event %" PRId64 " has no thumbnail", id);
 }
 
-int events_replay(struct storage *storage, int64_t after, int limit, struct event_list *list,
+int events_replay(struct event_store *store, int64_t after, int limit, struct event_list *list,
                   struct error *err)
 {
     *list = (struct event_list){0};
     limit = CLAMP(limit, 1, EVENTS_PAGE_MOST);
     struct db *db;
-    int result = borrow_up_to_date(storage, &db, err);
+    int result = borrow_up_to_date(store, &db, err);
     if (result < 0)
         return result;
     list->items = xcalloc(limit, sizeof(*list->items));
@@ -277,5 +250,5 @@ int events_replay(struct storage *storage, int64_t after, int limit, struct even
             event->end_sequence = event->end = 0;
         list->count++;
     }
-    return finish(storage, db, list, err);
+    return finish(store, db, list, err);
 }

@@ -1,7 +1,9 @@
 #include "storage/timeline/recordings.h"
 
+#include "common/array.h"
 #include "storage/index/catalog.h"
 #include "storage/index/spans.h"
+#include "storage/timeline/timeline.h"
 #include "storage/volume/volume.h"
 
 #include <stdlib.h>
@@ -9,23 +11,19 @@
 
 struct pieces {
     struct recording *items;
-    size_t count, capacity;
+    size_t count;
 };
 
 static void add_piece(struct pieces *pieces, struct recording piece)
 {
-    if (pieces->count == pieces->capacity) {
-        pieces->capacity = MAX(2 * pieces->capacity, 16);
-        pieces->items = xreallocarray(pieces->items, pieces->capacity, sizeof(piece));
-    }
-    pieces->items[pieces->count++] = piece;
+    ARRAY_APPEND(pieces->items, pieces->count, piece);
 }
 
 /* Under the lock. */
-static bool is_away(const struct storage *storage, const struct segment_info *info)
+static bool is_away(const struct storage_timeline *timeline, const struct segment_info *info)
 {
-    return !volumes_find(storage, info->disk) &&
-           !(info->archived && storage->config.archive.endpoint[0]);
+    return !volumes_find(timeline->volumes, info->disk) &&
+           !(info->archived && timeline->volumes->settings->config.archive.endpoint[0]);
 }
 
 static struct recording piece_of(const struct segment_info *info)
@@ -33,21 +31,21 @@ static struct recording piece_of(const struct segment_info *info)
     return (struct recording){.id = info->recording, .start = info->start, .end = info->end};
 }
 
-static void add_pending_segments(struct storage *storage, const char *channel,
+static void add_pending_segments(struct storage_timeline *timeline, const char *channel,
                                  struct pieces *pieces, struct pieces *away)
 {
     const struct pending_segment *pending;
-    storage_lock(storage);
-    TAILQ_FOREACH (pending, &storage->pending, link) {
+    volumes_lock(timeline->volumes);
+    TAILQ_FOREACH (pending, &timeline->volumes->backlog.segments, link) {
         if (!pending_shows(pending, channel))
             continue;
         struct recording piece = piece_of(&pending->info);
         piece.growing = pending_is_growing(pending);
         add_piece(pieces, piece);
-        if (is_away(storage, &pending->info))
+        if (is_away(timeline, &pending->info))
             add_piece(away, piece);
     }
-    storage_unlock(storage);
+    volumes_unlock(timeline->volumes);
 }
 
 static void add_spans(struct db *db, const char *channel, int64_t start, int64_t end,
@@ -61,35 +59,35 @@ static void add_spans(struct db *db, const char *channel, int64_t start, int64_t
                                              .end = sqlite3_column_int64(row, 2)});
 }
 
-static bool is_row_away(struct storage *storage, const struct segment_info *info)
+static bool is_row_away(struct storage_timeline *timeline, const struct segment_info *info)
 {
-    storage_lock(storage);
-    bool away = is_away(storage, info);
-    storage_unlock(storage);
+    volumes_lock(timeline->volumes);
+    bool away = is_away(timeline, info);
+    volumes_unlock(timeline->volumes);
     return away;
 }
 
-static bool has_disk_away(struct storage *storage, struct db *db, const char *channel)
+static bool has_disk_away(struct storage_timeline *timeline, struct db *db, const char *channel)
 {
     sqlite3_stmt *row = db_query(
         db, "SELECT disk, unarchived = 0 FROM usage WHERE channel = ? AND bytes > 0", "t", channel);
     while (db_next(db, row))
-        if (is_row_away(storage, &(struct segment_info){.disk = sqlite3_column_int(row, 0),
-                                                        .archived = sqlite3_column_int(row, 1)}))
+        if (is_row_away(timeline, &(struct segment_info){.disk = sqlite3_column_int(row, 0),
+                                                         .archived = sqlite3_column_int(row, 1)}))
             return true;
     return false;
 }
 
 /* Spans do not know their disks, so this reads every segment of the range. */
-static void add_away(struct storage *storage, struct db *db, const char *channel, int64_t start,
-                     int64_t end, struct pieces *away)
+static void add_away(struct storage_timeline *timeline, struct db *db, const char *channel,
+                     int64_t start, int64_t end, struct pieces *away)
 {
     sqlite3_stmt *row = db_query(
         db, "SELECT " SEGMENT_COLUMNS " FROM segments WHERE" SEGMENT_TOUCHES " ORDER BY start",
         "tll", channel, start, end);
     while (away->count <= 2 * RECORDINGS_MOST && db_next(db, row)) {
         struct segment_info info = catalog_read(row);
-        if (!is_row_away(storage, &info))
+        if (!is_row_away(timeline, &info))
             continue;
         struct recording *last = away->count ? &away->items[away->count - 1] : NULL;
         if (last && last->id == info.recording && last->end == info.start)
@@ -157,16 +155,17 @@ static struct pieces cut(const struct pieces *spans, const struct pieces *away)
 }
 
 /* spans is joined, and stays so. */
-static void leave_out_deleted(struct storage *storage, const char *channel, struct pieces *spans)
+static void leave_out_deleted(struct storage_timeline *timeline, const char *channel,
+                              struct pieces *spans)
 {
     struct pieces deleted = {0};
     const struct volume *volume;
-    storage_lock(storage);
-    TAILQ_FOREACH (volume, &storage->volumes, link)
+    volumes_lock(timeline->volumes);
+    TAILQ_FOREACH (volume, &timeline->volumes->list, link)
         for (int i = 0; i < volume->stale.count; i++)
             if (strcmp(volume->stale.items[i].channel, channel) == 0)
                 add_piece(&deleted, piece_of(&volume->stale.items[i]));
-    storage_unlock(storage);
+    volumes_unlock(timeline->volumes);
     if (deleted.count == 0)
         return;
 
@@ -191,29 +190,29 @@ static void keep_range(struct pieces *pieces, int64_t start, int64_t end)
         qsort(pieces->items, kept, sizeof(*pieces->items), by_start);
 }
 
-int recordings_list(struct storage *storage, const char *channel, int64_t start, int64_t end,
-                    struct recording **recordings, struct error *err)
+int recordings_list(struct storage_timeline *timeline, const char *channel, int64_t start,
+                    int64_t end, struct recording **recordings, struct error *err)
 {
     *recordings = NULL;
-    storage_await_recovery(storage);
+    volumes_await_recovery(timeline->volumes);
     struct db *db;
-    int result = index_borrow(&storage->index, &db, err);
+    int result = index_borrow(timeline->index, &db, err);
     if (result < 0)
         return result;
 
     /* Pending segments first: one that is indexed meanwhile is then seen twice, rather than never.
      */
     struct pieces spans = {0}, away = {0};
-    add_pending_segments(storage, channel, &spans, &away);
+    add_pending_segments(timeline, channel, &spans, &away);
     for (size_t i = 0, pending = spans.count; i < pending; i++)
         add_spans(db, channel, spans.items[i].start, spans.items[i].end, &spans);
     add_spans(db, channel, index_time(start), index_time(end), &spans);
-    if (has_disk_away(storage, db, channel))
-        add_away(storage, db, channel, index_time(start), index_time(end), &away);
-    result = index_return(&storage->index, db, err);
+    if (has_disk_away(timeline, db, channel))
+        add_away(timeline, db, channel, index_time(start), index_time(end), &away);
+    result = index_return(timeline->index, db, err);
 
     join(&spans);
-    leave_out_deleted(storage, channel, &spans);
+    leave_out_deleted(timeline, channel, &spans);
     join(&away);
     struct pieces pieces = cut(&spans, &away);
     free(spans.items);

@@ -1,7 +1,11 @@
 /* What footage there is: the timeline. */
 #pragma once
 
-#include "storage/storage.h"
+#include "common/clock.h"
+#include "common/error.h"
+#include "common/util.h"
+
+struct storage_timeline;
 
 #define RECORDINGS_MOST 100000
 
@@ -22,5 +26,5 @@ struct recording {
  * meets footage that is not. May block. Returns the count, or -E2BIG above
  * RECORDINGS_MOST; free *recordings.
  */
-int recordings_list(struct storage *storage, const char *channel, int64_t start, int64_t end,
-                    struct recording **recordings, struct error *err);
+int recordings_list(struct storage_timeline *timeline, const char *channel, int64_t start,
+                    int64_t end, struct recording **recordings, struct error *err);

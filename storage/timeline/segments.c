@@ -1,5 +1,6 @@
 #include "storage/timeline/segments.h"
 
+#include "common/array.h"
 #include "common/files.h"
 #include "common/log.h"
 #include "storage/index/catalog.h"
@@ -30,12 +31,7 @@ static bool is_wanted(const struct segment_query *query, const struct segment_in
 static struct segment_item *add_item(struct segment_list *list, const struct segment_info *info,
                                      const struct mp4_tracks *tracks)
 {
-    if (list->count == list->capacity) {
-        list->capacity = MAX(2 * list->capacity, 16);
-        list->items = xreallocarray(list->items, list->capacity, sizeof(*list->items));
-    }
-    struct segment_item *item = &list->items[list->count++];
-    *item = (struct segment_item){
+    struct segment_item added = {
         .info = *info,
         .segment = {.id = info->id,
                     .recording = info->recording,
@@ -46,30 +42,32 @@ static struct segment_item *add_item(struct segment_list *list, const struct seg
                     .video = track_format_ref(tracks->video),
                     .audio = track_format_ref(tracks->audio)},
     };
-    return item;
+    ARRAY_APPEND(list->items, list->count, added);
+    return &list->items[list->count - 1];
 }
 
 static void pin_and_add_pending_segments(struct segment_list *list,
                                          const struct segment_query *query)
 {
-    struct storage *storage = list->storage;
-    pthread_mutex_lock(&storage->deleting);
-    storage_lock(storage);
-    list->pin = (struct pin){
-        .start = query->start, .end = query->end, .last_id = storage->storage_db.last_id};
+    struct storage_timeline *timeline = list->timeline;
+    pthread_mutex_lock(&timeline->holds->deleting);
+    volumes_lock(timeline->volumes);
+    list->pin = (struct pin){.start = query->start,
+                             .end = query->end,
+                             .last_id = timeline->volumes->storage_db->last_id};
     TEXT_COPY(list->pin.channel, query->channel);
-    LIST_INSERT_HEAD(&storage->pins, &list->pin, link);
+    pins_add(timeline->pins, &list->pin);
 
     const struct pending_segment *pending;
-    TAILQ_FOREACH (pending, &storage->pending, link) {
+    TAILQ_FOREACH (pending, &timeline->volumes->backlog.segments, link) {
         if (!pending_shows(pending, query->channel) || !is_wanted(query, &pending->info))
             continue;
         struct segment_item *item = add_item(list, &pending->info, &pending->tracks);
         item->segment.growing = pending_is_growing(pending);
         mp4_put(&item->samples, pending->log.bytes.data, pending->log.bytes.size);
     }
-    storage_unlock(storage);
-    pthread_mutex_unlock(&storage->deleting);
+    volumes_unlock(timeline->volumes);
+    pthread_mutex_unlock(&timeline->holds->deleting);
 }
 
 static bool is_among(const struct segment_item *items, size_t count, int64_t id)
@@ -121,19 +119,19 @@ static int by_id(const void *left, const void *right)
     return compare_integers(a->info.id, b->info.id);
 }
 
-int segments_open(struct segment_list **opened, struct storage *storage,
+int segments_open(struct segment_list **opened, struct storage_timeline *timeline,
                   const struct segment_query *query, struct error *err)
 {
-    storage_await_recovery(storage);
+    volumes_await_recovery(timeline->volumes);
     struct segment_list *list = xcalloc(1, sizeof(*list));
-    *list = (struct segment_list){.storage = storage, .open_index = NOT_OPEN, .fd = -1};
+    *list = (struct segment_list){.timeline = timeline, .open_index = NOT_OPEN, .fd = -1};
     pin_and_add_pending_segments(list, query);
 
     struct db *db;
-    int result = index_borrow(&storage->index, &db, err);
+    int result = index_borrow(timeline->index, &db, err);
     if (result == 0) {
         add_indexed(list, db, query);
-        result = index_return(&storage->index, db, err);
+        result = index_return(timeline->index, db, err);
     }
     if (result == 0 && list->count > SEGMENTS_MOST)
         result = error_set(err, -E2BIG, "that is over %d segments: ask for a shorter range",
@@ -159,9 +157,7 @@ void segments_close(struct segment_list *list)
 {
     if (!list)
         return;
-    storage_lock(list->storage);
-    LIST_REMOVE(&list->pin, link);
-    storage_unlock(list->storage);
+    pins_remove(list->timeline->pins, &list->pin);
     for (size_t i = 0; i < list->count; i++)
         segment_item_close(&list->items[i]);
     file_close(&list->fd);
@@ -184,7 +180,7 @@ int segments_check_archive(const struct segment_list *list, struct error *err)
 {
     for (size_t i = 0; i < list->count; i++)
         if (list->items[i].info.disk == NO_DISK)
-            return archive_check(list->storage, err);
+            return archive_check(list->timeline->archive, err);
     return 0;
 }
 
@@ -198,12 +194,12 @@ int segments_load_samples(struct segment_list *list, size_t index, struct sample
                                  err);
 
     struct db *db;
-    int result = index_borrow(&list->storage->index, &db, err);
+    int result = index_borrow(list->timeline->index, &db, err);
     if (result < 0)
         return result;
     struct mp4_buffer log = {0};
     catalog_load_samples(db, item->info.id, &log);
-    result = index_return(&list->storage->index, db, err);
+    result = index_return(list->timeline->index, db, err);
     if (result == 0 && log.size == 0)
         result = error_set(err, -ENODEV, "%s has left the index", segment_path(&item->info).file);
     if (result == 0)
@@ -212,13 +208,13 @@ int segments_load_samples(struct segment_list *list, size_t index, struct sample
     return result;
 }
 
-void segments_ask_for_scan(struct storage *storage, int disk)
+void segments_ask_for_scan(struct storage_timeline *timeline, int disk)
 {
-    storage_lock(storage);
-    struct volume *volume = volumes_find(storage, disk);
+    volumes_lock(timeline->volumes);
+    struct volume *volume = volumes_find(timeline->volumes, disk);
     if (volume)
         volume->scan_wanted = true;
-    storage_unlock(storage);
+    volumes_unlock(timeline->volumes);
 }
 
 static int read_local(struct segment_list *list, size_t index, int64_t offset, void *buffer,
@@ -228,7 +224,7 @@ static int read_local(struct segment_list *list, size_t index, int64_t offset, v
     int result = 0;
     if (list->open_index != index) {
         file_close(&list->fd);
-        result = volumes_open_segment(list->storage, info, err);
+        result = volumes_open_segment(list->timeline->volumes, info, err);
         list->fd = MAX(result, -1);
         list->open_index = result < 0 ? NOT_OPEN : index;
     }
@@ -236,7 +232,7 @@ static int read_local(struct segment_list *list, size_t index, int64_t offset, v
         result = error_errno(err, "cannot read %s", segment_path(info).file);
     if (result != -ENOENT && result != -ENODATA)
         return MIN(result, 0);
-    segments_ask_for_scan(list->storage, info->disk);
+    segments_ask_for_scan(list->timeline, info->disk);
     return -ENODEV;
 }
 
@@ -250,7 +246,8 @@ int segments_read(struct segment_list *list, size_t index, int64_t offset, void 
     bool remote = info->disk == NO_DISK || list->archive.id == info->id;
     int result = remote ? -ENODEV : read_local(list, index, offset, buffer, size, err);
     if (result < 0 && info->archived)
-        result = archive_read(&list->archive, list->storage, info, offset, buffer, size, err);
+        result =
+            archive_read(&list->archive, list->timeline->archive, info, offset, buffer, size, err);
     return result;
 }
 

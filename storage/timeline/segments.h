@@ -4,8 +4,12 @@
  */
 #pragma once
 
+#include "common/clock.h"
+#include "common/error.h"
 #include "media/packet.h"
-#include "storage/storage.h"
+#include "storage/segment/sample.h"
+
+struct storage_timeline;
 
 #define SEGMENTS_MOST 100000
 
@@ -20,25 +24,6 @@ struct segment {
     bool growing;     /* a later list will have more of it */
     struct track_format *video, *audio; /* lent; audio is NULL where there is no sound */
 };
-
-struct sample {
-    /*
-     * Microseconds of media time from the segment's start, so the first picture's pts is 0, and its
-     * dts is negative if there are B-frames. A picture lasts until the next, and the last one until
-     * the segment's duration. Sound may have gaps, and may run a little past the end.
-     */
-    int64_t pts, dts;
-    uint32_t offset, size; /* in the file */
-    bool key;
-};
-
-/* Each track in decoding order. */
-struct sample_table {
-    struct sample *video, *audio;
-    size_t video_count, audio_count;
-};
-
-void sample_table_free(struct sample_table *table);
 
 /* The UTC of a sample's pts, with drift spread evenly, and the reverse. */
 int64_t segment_date(const struct segment *segment, int64_t pts);
@@ -56,7 +41,7 @@ struct segment_list;
  * The segments that touch the range, perhaps none, in the order in which they were recorded. That
  * is the order of start unless the clock was set back. -E2BIG above SEGMENTS_MOST.
  */
-int segments_open(struct segment_list **opened, struct storage *storage,
+int segments_open(struct segment_list **opened, struct storage_timeline *timeline,
                   const struct segment_query *query, struct error *err);
 /* Takes NULL. */
 void segments_close(struct segment_list *list);

@@ -15,7 +15,8 @@ enum verdict {
     LEAVE_OUT,
 };
 
-static int report_away(struct storage *storage, const struct segment_info *info, struct error *err)
+static int report_away(struct storage_timeline *timeline, const struct segment_info *info,
+                       struct error *err)
 {
     struct timestamp start = timestamp_format(info->start);
     if (info->disk == NO_DISK)
@@ -23,16 +24,17 @@ static int report_away(struct storage *storage, const struct segment_info *info,
                          "the footage from %s is in an archive, and the config names none",
                          start.text);
     return error_set(err, -ENODEV, "the footage from %s is on a disk of volume %s that is away",
-                     start.text, storage_db_disk_name(&storage->storage_db, info->disk).text);
+                     start.text,
+                     storage_db_disk_name(timeline->volumes->storage_db, info->disk).text);
 }
 
 /* By its path, since a disk that has only just been unmounted still counts as attached. */
-static bool is_mounted(struct storage *storage, int disk)
+static bool is_mounted(struct storage_timeline *timeline, int disk)
 {
-    storage_lock(storage);
-    const struct volume *volume = volumes_find(storage, disk);
+    volumes_lock(timeline->volumes);
+    const struct volume *volume = volumes_find(timeline->volumes, disk);
     char *path = volume ? xstrdup(volume->path) : NULL;
-    storage_unlock(storage);
+    volumes_unlock(timeline->volumes);
     int root = path ? folder_open(AT_FDCWD, path) : -1;
     bool mounted = root >= 0 && marker_is_present(root);
     file_close(&root);
@@ -41,20 +43,20 @@ static bool is_mounted(struct storage *storage, int disk)
 }
 
 /* Somebody may have moved it by hand. Returns its descriptor, or -ENOENT. */
-static int open_on_another_disk(struct storage *storage, struct segment_info *info)
+static int open_on_another_disk(struct storage_timeline *timeline, struct segment_info *info)
 {
     int disks[STORAGE_MAX_VOLUMES], count = 0;
     const struct volume *volume;
-    storage_lock(storage);
-    TAILQ_FOREACH (volume, &storage->volumes, link)
+    volumes_lock(timeline->volumes);
+    TAILQ_FOREACH (volume, &timeline->volumes->list, link)
         if (volume->disk != info->disk && count < STORAGE_MAX_VOLUMES)
             disks[count++] = volume->disk;
-    storage_unlock(storage);
+    volumes_unlock(timeline->volumes);
 
     struct segment_info moved = *info;
     while (count--) {
         moved.disk = disks[count];
-        int fd = volumes_open_segment(storage, &moved, NULL);
+        int fd = volumes_open_segment(timeline->volumes, &moved, NULL);
         if (fd >= 0) {
             *info = moved;
             return fd;
@@ -81,40 +83,41 @@ static enum verdict shorten(struct segment_item *item, int fd)
 }
 
 /* Returns a verdict, or fails. */
-static int check_file(struct storage *storage, struct segment_item *item, struct error *err)
+static int check_file(struct storage_timeline *timeline, struct segment_item *item,
+                      struct error *err)
 {
     struct segment_info *info = &item->info;
     int listed_disk = info->disk;
-    int fd = volumes_open_segment(storage, info, err);
-    if (fd == -ENODEV || (fd == -ENOENT && !is_mounted(storage, listed_disk)))
-        return report_away(storage, info, err);
+    int fd = volumes_open_segment(timeline->volumes, info, err);
+    if (fd == -ENODEV || (fd == -ENOENT && !is_mounted(timeline, listed_disk)))
+        return report_away(timeline, info, err);
     if (fd < 0 && fd != -ENOENT)
         return -ENODEV;
     if (fd < 0)
-        fd = open_on_another_disk(storage, info);
+        fd = open_on_another_disk(timeline, info);
 
     struct stat status;
     bool whole = fd >= 0 && fstat(fd, &status) == 0 && status.st_size >= info->size;
     enum verdict verdict = whole ? KEEP : fd < 0 ? LEAVE_OUT : shorten(item, fd);
     file_close(&fd);
     if (!whole || info->disk != listed_disk)
-        segments_ask_for_scan(storage, info->disk);
+        segments_ask_for_scan(timeline, info->disk);
     return verdict;
 }
 
 int segments_check(struct segment_list *list, struct error *err)
 {
-    struct storage *storage = list->storage;
-    storage_lock(storage);
-    bool has_archive = storage->config.archive.endpoint[0];
-    storage_unlock(storage);
+    struct storage_timeline *timeline = list->timeline;
+    volumes_lock(timeline->volumes);
+    bool has_archive = timeline->volumes->settings->config.archive.endpoint[0];
+    volumes_unlock(timeline->volumes);
 
     int result = 0;
     size_t kept = 0;
     for (size_t i = 0; i < list->count; i++) {
         struct segment_item *item = &list->items[i];
         bool has_copy = item->info.archived && has_archive;
-        int verdict = has_copy || result < 0 ? KEEP : check_file(storage, item, err);
+        int verdict = has_copy || result < 0 ? KEEP : check_file(timeline, item, err);
         result = MIN(result, verdict);
         if (verdict == LEAVE_OUT || item->info.end <= list->pin.start)
             segment_item_close(item);

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "storage/archive/reader.h"
-#include "storage/core.h"
 #include "storage/timeline/segments.h"
+#include "storage/timeline/timeline.h"
 
 struct segment_item {
     struct segment segment; /* holds references to its formats */
@@ -12,10 +12,10 @@ struct segment_item {
 };
 
 struct segment_list {
-    struct storage *storage;
+    struct storage_timeline *timeline;
     struct pin pin;
     struct segment_item *items;
-    size_t count, capacity;
+    size_t count;
     size_t open_index; /* whose file fd is */
     int fd;
     struct archive_reader archive;
@@ -23,4 +23,4 @@ struct segment_list {
 
 void segment_item_close(struct segment_item *item);
 /* The index is wrong about a file, which a scan of its disk puts right. */
-void segments_ask_for_scan(struct storage *storage, int disk);
+void segments_ask_for_scan(struct storage_timeline *timeline, int disk);

@@ -21,13 +21,13 @@ int health_measure(struct volume *volume, int root, struct error *err)
     struct stat folder;
     if (fstatvfs(root, &space) < 0 || fstat(root, &folder) < 0)
         return error_errno(err, "cannot learn its free space");
-    storage_lock(volume->storage);
+    volumes_lock(volume->volumes);
     volume->device = folder.st_dev;
     volume->files = (int64_t)MIN(space.f_files, INT32_MAX);
     volume->free_files = (int64_t)MIN(space.f_favail, INT32_MAX);
     volume->size = (int64_t)(space.f_blocks * space.f_frsize);
     volume->free = (int64_t)(space.f_bavail * space.f_frsize);
-    storage_unlock(volume->storage);
+    volumes_unlock(volume->volumes);
     return 0;
 }
 
@@ -79,13 +79,13 @@ static bool is_broken_and_idle(const struct volume *volume)
 
 void health_check(struct volume *volume, struct volume_health *health)
 {
-    struct storage *storage = volume->storage;
+    struct volumes *volumes = volume->volumes;
     if (!period_due(&health->check_at, CHECK_PERIOD))
         return;
-    storage_lock(storage);
+    volumes_lock(volumes);
     enum volume_state was = volume->condition;
     bool had_disk = volume->disk != NO_DISK;
-    storage_unlock(storage);
+    volumes_unlock(volumes);
 
     struct error why;
     int result = inspect(volume, &why);
@@ -93,14 +93,14 @@ void health_check(struct volume *volume, struct volume_health *health)
     if (result == 0 && on_trial && was != VOLUME_STARTING)
         result = try_writing(volume->root, &why);
 
-    storage_lock(storage);
+    volumes_lock(volumes);
     if (result < 0)
         volume_fail(volume, result, &why);
     else if (on_trial)
         readmit(volume, health, was);
     bool has_disk = volume->disk != NO_DISK;
     bool idle = is_broken_and_idle(volume);
-    storage_unlock(storage);
+    volumes_unlock(volumes);
     if (idle)
         marker_let_go(volume);
     if (has_disk && !had_disk)

@@ -66,8 +66,9 @@ static int claim(struct storage_db *storage_db, const struct candidate *found, b
     const char *label = found->label[0] ? found->label : NULL;
     if (label && flock(found->marker, LOCK_EX | LOCK_NB) < 0 && errno == EWOULDBLOCK)
         return error_set(err, -EBUSY, "another volume or another dvrd is using this folder");
-    int disk = storage_db_claim_disk(storage_db,
-                                     &(struct disk_claim){&found->config, label, accepted}, err);
+    int disk = storage_db_claim_disk(
+        storage_db, &(struct disk_claim){found->config.id, found->config.path, label, accepted},
+        err);
     if (disk != -ENODEV)
         return disk;
     return error_set(err, disk, "%s: " REMEDY,
@@ -101,23 +102,23 @@ static int identify(struct storage_db *storage_db, struct candidate *found, bool
 
 int marker_attach(struct volume *volume, bool may_mark, struct error *err)
 {
-    struct storage *storage = volume->storage;
-    storage_lock(storage);
+    struct volumes *volumes = volume->volumes;
+    volumes_lock(volumes);
     struct candidate found = {.config = volume->config, .root = -1, .marker = -1};
-    storage_unlock(storage);
+    volumes_unlock(volumes);
 
-    int disk = identify(&storage->storage_db, &found, may_mark, err);
+    int disk = identify(volumes->storage_db, &found, may_mark, err);
     if (disk < 0) {
         file_close(&found.marker);
         file_close(&found.root);
         return disk;
     }
-    storage_lock(storage);
+    volumes_lock(volumes);
     volume->root = found.root;
     volume->marker = found.marker;
     volume->scan_wanted |= volume->disk != disk;
     volume->disk = disk;
-    storage_unlock(storage);
+    volumes_unlock(volumes);
     return 0;
 }
 
@@ -139,10 +140,10 @@ int marker_verify(struct volume *volume, struct error *err)
 
 void marker_let_go(struct volume *volume)
 {
-    storage_lock(volume->storage);
+    volumes_lock(volume->volumes);
     int root = volume->root, marker = volume->marker;
     volume->root = volume->marker = -1;
-    storage_unlock(volume->storage);
+    volumes_unlock(volume->volumes);
     file_close(&marker);
     file_close(&root);
 }
@@ -150,9 +151,9 @@ void marker_let_go(struct volume *volume)
 void marker_detach(struct volume *volume)
 {
     marker_let_go(volume);
-    storage_lock(volume->storage);
+    volumes_lock(volume->volumes);
     volume->disk = NO_DISK;
-    storage_unlock(volume->storage);
+    volumes_unlock(volume->volumes);
 }
 
 bool marker_is_present(int root)

@@ -3,17 +3,36 @@
  * that neither the syncer's waits nor the maintenance thread's scanning and deleting keep footage
  * in memory.
  *
- * Fields and functions are under the storage's lock, except as stated.
+ * Fields and functions are under the volumes' lock, except as stated.
  */
 #pragma once
 
-#include "storage/core.h"
-#include "storage/index/stale_spans.h"
-#include "storage/retention/warning.h"
+#include "common/worker.h"
+#include "storage/settings/settings.h"
+#include "storage/volume/pending_segment.h"
+#include "storage/volume/stale_spans.h"
+#include "storage/volume/state.h"
+
+/* Each takes the place of those above it. */
+enum warning_kind {
+    WARNING_NONE,
+    WARNING_DOWNLOAD, /* downloads keep footage that has to make room */
+    WARNING_EARLY,    /* footage goes before its age */
+    WARNING_SQUEEZED, /* other files take its room */
+};
+
+struct volume_warning {
+    enum warning_kind kind;
+    struct error cause;
+    int64_t until; /* by the retention clock */
+    /* The bytes that other files left of the disk: when this was raised, and at the most. */
+    int64_t room, most_room;
+    int disk; /* that most_room is of */
+};
 
 struct volume {
     TAILQ_ENTRY(volume) link;
-    struct storage *storage;      /* constant */
+    struct volumes *volumes;      /* constant */
     char path[STORAGE_PATH_SIZE]; /* constant */
     struct volume_config config;
     bool retiring; /* no longer configured: it finishes its segments and goes */
@@ -47,8 +66,7 @@ struct volume {
     bool recovered; /* its latest files have been scanned since it was opened */
 };
 
-struct volume *volume_new(struct storage *storage, const struct volume_config *config);
-void volume_start(struct volume *volume);
+struct volume *volume_new(struct volumes *volumes, const struct volume_config *config);
 /* These two need no lock. */
 void volume_stop(struct volume *volume);
 bool volume_join(struct volume *volume, int64_t deadline);
@@ -80,17 +98,41 @@ int64_t volume_disk_used(const struct volume *volume);
 /* How much footage those volumes have room for together, whatever their max_size. */
 int64_t volume_disk_capacity(const struct volume *volume);
 
-/* Whether any volume is writable, or may be about to be. */
-bool volumes_can_record(const struct storage *storage);
-/* Where a segment should go just now; NULL if it has to wait. */
-struct volume *volumes_choose(const struct storage *storage, const struct segment_info *info);
-/* The one that holds a disk and answers, or NULL. */
-struct volume *volumes_find(const struct storage *storage, int disk);
-/* Opens a segment's file for reading. Returns the descriptor. Takes the lock itself. */
-int volumes_open_segment(struct storage *storage, const struct segment_info *info,
-                         struct error *err);
+struct volumes {
+    struct clock *clock;
+    struct storage_db *storage_db;
+    int64_t opened_at; /* real time */
 
-/* The threads' bodies. Their argument is the volume. */
-void volume_writer_run(void *argument);
-void syncer_run(void *argument);
-void volume_maintenance_run(void *argument);
+    /* For all below, and for each volume. Recording takes it, so no disk is touched under it. */
+    pthread_mutex_t lock;
+    struct storage_settings *settings;
+    TAILQ_HEAD(, volume) list;
+    struct backlog backlog;
+};
+
+static inline void volumes_lock(struct volumes *volumes)
+{
+    pthread_mutex_lock(&volumes->lock);
+}
+
+static inline void volumes_unlock(struct volumes *volumes)
+{
+    pthread_mutex_unlock(&volumes->lock);
+}
+
+void volumes_init(struct volumes *volumes, struct storage_settings *settings,
+                  struct storage_db *storage_db, struct clock *clock);
+/* Frees every volume and pending segment. Their threads must have ended. */
+void volumes_close(struct volumes *volumes);
+
+/* Whether any volume is writable, or may be about to be. */
+bool volumes_can_record(const struct volumes *volumes);
+/* Where a segment should go just now; NULL if it has to wait. */
+struct volume *volumes_choose(const struct volumes *volumes, const struct segment_info *info);
+/* The one that holds a disk and answers, or NULL. */
+struct volume *volumes_find(const struct volumes *volumes, int disk);
+/* Opens a segment's file for reading. Returns the descriptor. Takes the lock itself. */
+int volumes_open_segment(struct volumes *volumes, const struct segment_info *info,
+                         struct error *err);
+/* Just after opening, waits a moment for what a crash left to be indexed. Without the lock. */
+void volumes_await_recovery(struct volumes *volumes);

@@ -1,9 +1,8 @@
-/* The thread that stores finished segments, events and activity, and keeps their databases open. */
-#include "common/log.h"
-#include "storage/core.h"
-#include "storage/index/catalog.h"
-#include "storage/index/expiry.h"
-#include "storage/volume/volume.h"
+#include "storage/write/indexer.h"
+
+#include "storage/events/eventful.h"
+
+#include <string.h>
 
 #define ROUND             (500 * MILLISECOND)
 #define ACTIVITY_PERIOD   (5 * SECOND)
@@ -13,54 +12,100 @@
 #define BATCH             256
 #define MOST_UNINDEXED    1024
 
-struct indexer {
-    struct storage *storage;
-    int64_t check_at, activity_at, sweep_at, sync_at, storage_db_at, failed_at;
-    struct note_sweep sweep;
-    struct log_repeat storage_db_fault;
-};
+#define LONGEST_INDEX_ROUND (20 * SECOND)
 
-static int reopen_index_if_needed(struct storage *storage, struct error *err)
+/* How long after an event's start or end its segment is cut, so that it can be archived. */
+#define ARCHIVE_DELAY (3 * SECOND)
+/* And how often in between, and for how long. */
+#define LASTING_DELAY (10 * SECOND)
+#define LONGEST_HURRY (5 * MINUTE)
+
+/* An empty channel is all of them. */
+static void hurry_to_archive(struct indexer *indexer, const char *channel, int64_t delay)
 {
-    if (pool_is_sound(&storage->index.pool))
+    int64_t cut_by = clock_now(indexer->volumes->clock) + delay;
+    struct pending_segment *pending;
+    volumes_lock(indexer->volumes);
+    TAILQ_FOREACH (pending, &indexer->volumes->backlog.segments, link)
+        if (indexer->volumes->settings->config.archive.endpoint[0] &&
+            (!pending->cut_by || pending->cut_by > cut_by) &&
+            (!channel[0] || strcmp(pending->info.channel, channel) == 0))
+            pending->cut_by = cut_by;
+    volumes_unlock(indexer->volumes);
+}
+
+/* Keeps segments short while an event is under way, so that they reach the archive soon. */
+static void hurry_lasting_events(struct indexer *indexer)
+{
+    struct db *db;
+    if (pool_borrow(&indexer->events->pool, &db, NULL) < 0)
+        return;
+    sqlite3_stmt *row = db_query(db,
+                                 "SELECT channel FROM events WHERE end_sequence = 0"
+                                 " AND +type IN (" NOTABLE_TYPES ") AND +start > ?",
+                                 "l", clock_utc(indexer->volumes->clock) - LONGEST_HURRY);
+    while (db_next(db, row))
+        hurry_to_archive(indexer, db_text(row, 0), LASTING_DELAY);
+    pool_return(&indexer->events->pool, db, NULL);
+}
+
+void indexer_event_saved(void *context, const struct event_record *event)
+{
+    struct indexer *indexer = context;
+    if (event_is_notable(event->type))
+        hurry_to_archive(indexer, event->channel, ARCHIVE_DELAY);
+    worker_kick(&indexer->worker);
+}
+
+const char *indexer_fault(const struct indexer *indexer)
+{
+    if (worker_delay(&indexer->worker) > LONGEST_INDEX_ROUND)
+        return "the disk that holds the index has stopped answering";
+    return indexer->fault.message;
+}
+
+static int reopen_index_if_needed(struct indexer *indexer, struct error *err)
+{
+    if (pool_is_sound(&indexer->index->pool))
         return 0;
-    int result = index_open(&storage->index, &storage->storage_db, err);
+    int result = index_open(indexer->index, indexer->storage_db, err);
     if (result < 0)
         return result;
     struct volume *volume;
-    storage_lock(storage);
-    TAILQ_FOREACH (volume, &storage->volumes, link) {
+    volumes_lock(indexer->volumes);
+    TAILQ_FOREACH (volume, &indexer->volumes->list, link) {
         volume->scan_wanted = true;
         worker_kick(&volume->maintenance);
     }
-    storage_unlock(storage);
-    storage->scan_wanted = true;
-    event_recovery_begin(storage);
+    volumes_unlock(indexer->volumes);
+    indexer->index->archive_scan_wanted = true;
+    event_recovery_begin(indexer->events);
     return 0;
 }
 
-static int reopen_if_needed(struct storage *storage, struct error *err)
+static int reopen_if_needed(struct indexer *indexer, struct error *err)
 {
-    int events = pool_is_sound(&storage->events.pool) ? 0 : event_recovery_open(storage, err);
-    int index = reopen_index_if_needed(storage, err);
+    int events =
+        pool_is_sound(&indexer->events->pool) ? 0 : event_recovery_open(indexer->events, err);
+    int index = reopen_index_if_needed(indexer, err);
     return MIN(events, index);
 }
 
-static int recover_events(struct storage *storage, struct error *err)
+static int recover_events(struct indexer *indexer, struct error *err)
 {
-    int result = event_recovery_step(storage, err);
+    int result = event_recovery_step(indexer->events, err);
     if (result > 0)
-        worker_kick(&storage->indexer);
+        worker_kick(&indexer->worker);
     return MIN(result, 0);
 }
 
 /* Nobody else changes or frees a durable pending segment, so these can be read without the lock. */
-static size_t collect_durable(struct storage *storage, struct pending_segment **batch)
+static size_t collect_durable(struct indexer *indexer, struct pending_segment **batch)
 {
     size_t count = 0, waiting = 0;
-    storage_lock(storage);
-    for (struct pending_segment *pending = TAILQ_FIRST(&storage->pending), *next; pending;
-         pending = next) {
+    volumes_lock(indexer->volumes);
+    for (struct pending_segment *pending = TAILQ_FIRST(&indexer->volumes->backlog.segments), *next;
+         pending; pending = next) {
         next = TAILQ_NEXT(pending, link);
         if (pending->stage != PENDING_DURABLE)
             continue;
@@ -68,64 +113,63 @@ static size_t collect_durable(struct storage *storage, struct pending_segment **
             batch[count++] = pending;
         } else if (++waiting > MOST_UNINDEXED) {
             /* Its file is safe, and a scan will find it. */
-            struct volume *volume = volumes_find(storage, pending->info.disk);
+            struct volume *volume = volumes_find(indexer->volumes, pending->info.disk);
             if (volume)
                 volume->scan_wanted = true;
-            pending_free(storage, pending);
+            pending_free(&indexer->volumes->backlog, pending);
         }
     }
-    storage_unlock(storage);
+    volumes_unlock(indexer->volumes);
     return count;
 }
 
-static int index_pending_segments(struct storage *storage, struct error *err)
+static int index_pending_segments(struct indexer *indexer, struct error *err)
 {
     struct pending_segment *batch[BATCH];
-    size_t count = collect_durable(storage, batch);
+    size_t count = collect_durable(indexer, batch);
     struct db *db;
-    int result = count ? index_begin(&storage->index, &db, err) : 0;
+    int result = count ? index_begin(indexer->index, &db, err) : 0;
     if (count == 0 || result < 0)
         return result;
     for (size_t i = 0; i < count; i++)
-        catalog_add(storage, db,
-                    &(struct catalog_entry){.info = batch[i]->info,
-                                            .tracks = &batch[i]->tracks,
-                                            .samples = &batch[i]->log.bytes});
-    result = index_commit(&storage->index, db, err);
+        eventful_add_segment(indexer->events, db,
+                             &(struct catalog_entry){.info = batch[i]->info,
+                                                     .tracks = &batch[i]->tracks,
+                                                     .samples = &batch[i]->log.bytes});
+    result = index_commit(indexer->index, db, err);
     if (result < 0)
         return result;
 
-    storage_lock(storage);
+    volumes_lock(indexer->volumes);
     for (size_t i = 0; i < count; i++) {
-        struct volume *volume = volumes_find(storage, batch[i]->info.disk);
+        struct volume *volume = volumes_find(indexer->volumes, batch[i]->info.disk);
         if (volume)
             volume->indexed_bytes += batch[i]->info.size;
-        pending_free(storage, batch[i]);
+        pending_free(&indexer->volumes->backlog, batch[i]);
     }
-    storage_unlock(storage);
-    worker_kick(&storage->archiver);
+    volumes_unlock(indexer->volumes);
+    worker_kick(indexer->archiver);
     return 0;
 }
 
 static int keep_index(struct indexer *indexer, bool everything, struct error *err)
 {
-    struct storage *storage = indexer->storage;
-    int opened = period_due(&indexer->check_at, ROUND) ? reopen_if_needed(storage, err) : 0;
+    int opened = period_due(&indexer->check_at, ROUND) ? reopen_if_needed(indexer, err) : 0;
     if (opened < 0)
         err = NULL;
-    int recovered = recover_events(storage, err);
-    int events = event_store_commit(storage, err);
-    int pending = index_pending_segments(storage, err);
+    int recovered = recover_events(indexer, err);
+    int events = event_store_commit(indexer->events, err);
+    int pending = index_pending_segments(indexer, err);
     bool activity_due = period_due(&indexer->activity_at, ACTIVITY_PERIOD) || everything;
-    int activity = activity_due ? activity_store_commit(storage, err) : 0;
+    int activity = activity_due ? activity_store_commit(indexer->activity, err) : 0;
     return MIN(MIN(MIN(opened, recovered), events), MIN(pending, activity));
 }
 
 /* What is wrong though nothing fails: damage is told once, and a refused index while it lasts. */
-static bool has_complaint(struct storage *storage, struct error *why)
+static bool has_complaint(struct indexer *indexer, struct error *why)
 {
-    struct error *damage = &storage->events.recovery.damage;
-    const struct error *complaint = damage->message[0] ? damage : &storage->index.refusal;
+    struct error *damage = &indexer->events->recovery.damage;
+    const struct error *complaint = damage->message[0] ? damage : &indexer->index->refusal;
     if (!complaint->message[0])
         return false;
     *why = *complaint;
@@ -135,43 +179,49 @@ static bool has_complaint(struct storage *storage, struct error *why)
 
 static void run_round(struct indexer *indexer)
 {
-    struct storage *storage = indexer->storage;
-    storage_lock(storage);
-    bool everything = storage->flushing || storage->indexer.stopping;
-    bool archiving = storage->config.archive.endpoint[0];
-    int64_t sync_interval = storage->config.sync_interval;
-    storage_unlock(storage);
+    volumes_lock(indexer->volumes);
+    bool everything = indexer->closing || indexer->worker.stopping;
+    bool archiving = indexer->volumes->settings->config.archive.endpoint[0];
+    int64_t sync_interval = indexer->volumes->settings->config.sync_interval;
+    volumes_unlock(indexer->volumes);
 
     struct error why = {""};
     bool failed = keep_index(indexer, everything, &why) < 0;
-    if (has_complaint(storage, &why) || failed)
+    if (has_complaint(indexer, &why) || failed)
         indexer->failed_at = real_now();
-    storage_lock(storage);
-    if (why.message[0] ? !storage->index_fault.message[0]
+    volumes_lock(indexer->volumes);
+    if (why.message[0] ? !indexer->fault.message[0]
                        : real_now() - indexer->failed_at > FAULT_MEMORY)
-        storage->index_fault = why;
-    storage_unlock(storage);
+        indexer->fault = why;
+    volumes_unlock(indexer->volumes);
 
     if (archiving)
-        event_store_hurry_lasting(storage);
+        hurry_lasting_events(indexer);
     if (period_due(&indexer->sweep_at, SWEEP_PERIOD))
-        expiry_sweep_notes(storage, &indexer->sweep, NULL);
+        sweep_notes(indexer->events, &indexer->sweep, NULL);
     if (period_due(&indexer->sync_at, sync_interval)) {
-        event_store_note_alive(storage);
-        pool_sync(&storage->events.pool, NULL);
-        pool_sync(&storage->index.pool, NULL);
+        event_store_note_alive(indexer->events);
+        pool_sync(&indexer->events->pool, NULL);
+        pool_sync(&indexer->index->pool, NULL);
     }
-    known_limits_save(storage);
+    known_limits_save(&indexer->volumes->settings->known_limits, indexer->storage_db,
+                      &indexer->volumes->lock);
     if (period_due(&indexer->storage_db_at, STORAGE_DB_PERIOD) &&
-        storage_db_save(&storage->storage_db, &why) < 0)
+        storage_db_save(indexer->storage_db, &why) < 0)
         log_once(&indexer->storage_db_fault, LOG_LEVEL_WARNING, "%s", why.message);
 }
 
-void indexer_run(void *argument)
+static void run(void *argument)
 {
-    struct indexer indexer = {.storage = argument, .storage_db_at = real_now() + STORAGE_DB_PERIOD};
+    struct indexer *indexer = argument;
     do
-        run_round(&indexer);
-    while (worker_rest(&indexer.storage->indexer, ROUND));
-    run_round(&indexer);
+        run_round(indexer);
+    while (worker_rest(&indexer->worker, ROUND));
+    run_round(indexer);
+}
+
+void indexer_start(struct indexer *indexer)
+{
+    indexer->storage_db_at = real_now() + STORAGE_DB_PERIOD;
+    worker_start(&indexer->worker, "index", run, indexer);
 }

@@ -1,6 +1,7 @@
 /* Makes what the volume writer wrote durable, and closes the files that it has finished. */
 #include "common/files.h"
 #include "storage/volume/volume.h"
+#include "storage/write/volume_threads.h"
 
 #include <fcntl.h>
 #include <sys/stat.h>
@@ -34,13 +35,13 @@ static int sync_file(int fd, int folder)
 /* Lets go of the lock meanwhile. Returns the pending segment after it. */
 static struct pending_segment *sync_pending(struct volume *volume, struct pending_segment *pending)
 {
-    struct storage *storage = volume->storage;
+    struct volumes *volumes = volume->volumes;
     bool last = pending->stage == PENDING_WRITTEN;
     struct segment_info info = pending->info;
     int fd = pending->fd, folder = pending->folder;
     pending->folder = -1;
     pending->unsynced = false;
-    storage_unlock(storage);
+    volumes_unlock(volumes);
 
     struct error why;
     int result = 0;
@@ -51,20 +52,20 @@ static struct pending_segment *sync_pending(struct volume *volume, struct pendin
     if (last)
         file_close(&fd);
 
-    storage_lock(storage);
+    volumes_lock(volumes);
     if (result < 0) {
         pending->suspect = true;
-        pending_abandon(storage, pending);
+        pending_abandon(&volumes->backlog, pending);
         volume_fail(volume, result, &why);
     }
     struct pending_segment *next = TAILQ_NEXT(pending, link);
     if (last && pending->suspect) {
-        pending_free(storage, pending);
+        pending_free(&volumes->backlog, pending);
         volume->scan_wanted = true;
     } else if (last) {
         pending->stage = PENDING_DURABLE;
         pending->volume = NULL;
-        worker_kick(&storage->indexer);
+        worker_kick(volumes->backlog.indexer);
     }
     return next;
 }
@@ -73,31 +74,31 @@ static struct pending_segment *sync_pending(struct volume *volume, struct pendin
 static void start_writing_out(struct volume *volume)
 {
     struct pending_segment *pending;
-    TAILQ_FOREACH (pending, &volume->storage->pending, link) {
+    TAILQ_FOREACH (pending, &volume->volumes->backlog.segments, link) {
         if (pending->volume != volume || !pending->unsynced)
             continue;
         int fd = pending->fd;
-        storage_unlock(volume->storage);
+        volumes_unlock(volume->volumes);
         worker_step(&volume->syncer);
         sync_file_range(fd, 0, 0, SYNC_FILE_RANGE_WRITE);
-        storage_lock(volume->storage);
+        volumes_lock(volume->volumes);
     }
 }
 
 void syncer_run(void *argument)
 {
     struct volume *volume = argument;
-    struct storage *storage = volume->storage;
+    struct volumes *volumes = volume->volumes;
     while (worker_rest(&volume->syncer, MINUTE)) {
         bool all = atomic_exchange(&volume->sync_due, false);
-        storage_lock(storage);
+        volumes_lock(volumes);
         if (all)
             start_writing_out(volume);
-        for (struct pending_segment *pending = TAILQ_FIRST(&storage->pending); pending;) {
+        for (struct pending_segment *pending = TAILQ_FIRST(&volumes->backlog.segments); pending;) {
             bool due = pending->stage == PENDING_WRITTEN || (all && pending->unsynced);
             pending = due && pending->volume == volume ? sync_pending(volume, pending)
                                                        : TAILQ_NEXT(pending, link);
         }
-        storage_unlock(storage);
+        volumes_unlock(volumes);
     }
 }

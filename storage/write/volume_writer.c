@@ -2,6 +2,7 @@
 #include "common/files.h"
 #include "storage/volume/health.h"
 #include "storage/volume/marker.h"
+#include "storage/write/volume_threads.h"
 
 #include <fcntl.h>
 #include <stdio.h>
@@ -14,7 +15,7 @@
 
 /* One write: made and done without the lock. */
 struct addition {
-    struct packet_batch batch;
+    struct packet_list batch;
     int64_t step_pts;
     struct mp4_buffer bytes;
     struct mp4_sample *samples;
@@ -22,7 +23,7 @@ struct addition {
     int fd, folder;
 };
 
-static int64_t next_picture_dts(const struct packet_batch *batch, size_t from)
+static int64_t next_picture_dts(const struct packet_list *batch, size_t from)
 {
     for (size_t i = from; i < batch->count; i++)
         if (packet_is_video(batch->packets[i]))
@@ -30,15 +31,15 @@ static int64_t next_picture_dts(const struct packet_batch *batch, size_t from)
     return 0;
 }
 
-static void compose(const struct storage *storage, const struct pending_segment *pending,
+static void compose(const struct volumes *volumes, const struct pending_segment *pending,
                     const struct segment_info *info, struct addition *addition)
 {
     if (info->size == 0) {
-        char *note = segment_note_format(info, storage->storage_db.recorder);
+        char *note = segment_note_format(info, volumes->storage_db->recorder);
         mp4_write_init(&addition->bytes, &pending->tracks, note);
         free(note);
     }
-    const struct packet_batch *batch = &addition->batch;
+    const struct packet_list *batch = &addition->batch;
     addition->samples = xcalloc(batch->count, sizeof(*addition->samples));
     for (size_t done = 0, count; done < batch->count; done += count) {
         count = MIN(batch->count - done, MOST_FRAGMENT_PACKETS);
@@ -92,7 +93,7 @@ static int append(const struct segment_info *info, const struct addition *additi
     return result;
 }
 
-static void note_written(struct storage *storage, struct pending_segment *pending,
+static void note_written(struct volumes *volumes, struct pending_segment *pending,
                          const struct addition *addition)
 {
     if (pending->fd < 0) {
@@ -102,23 +103,20 @@ static void note_written(struct storage *storage, struct pending_segment *pendin
     sample_log_add(&pending->log, addition->samples, addition->batch.count, pending->info.size);
     for (size_t i = 0; i < addition->batch.count; i++)
         pending->pictures_unwritten -= !addition->samples[i].audio;
-    pending_count_written(storage, pending, (int64_t)addition->bytes.size);
+    pending_count_written(&volumes->backlog, pending, (int64_t)addition->bytes.size);
     pending->fragments = addition->fragments;
     pending->unsynced = true;
     pending_measure(pending);
 }
 
 /* Nothing of it is on this disk, so it can go whole to another. */
-static void hand_back(struct pending_segment *pending, struct packet_batch *batch)
+static void hand_back(struct pending_segment *pending, struct packet_list *batch)
 {
-    struct packet_batch *later = &pending->queue;
-    batch->capacity = batch->count + later->count;
-    batch->packets = xreallocarray(batch->packets, batch->capacity, sizeof(struct packet *));
-    for (size_t i = 0; i < later->count; i++)
-        batch->packets[batch->count++] = later->packets[i];
-    free(later->packets);
-    *later = *batch;
-    *batch = (struct packet_batch){0};
+    for (size_t i = 0; i < pending->queue.count; i++)
+        packet_list_add(batch, pending->queue.packets[i]);
+    packet_list_clear(&pending->queue);
+    pending->queue = *batch;
+    *batch = (struct packet_list){0};
     pending->queued_at = pending->begun_at;
     pending->stage = PENDING_WAITING;
     pending->volume = NULL;
@@ -130,57 +128,57 @@ static void hand_back(struct pending_segment *pending, struct packet_batch *batc
 /* Lets go of the lock meanwhile. */
 static void write_queue(struct volume *volume, struct pending_segment *pending)
 {
-    struct storage *storage = volume->storage;
+    struct volumes *volumes = volume->volumes;
     struct segment_info info = pending->info;
     struct addition addition = {.batch = pending->queue,
                                 .step_pts = pending->step_pts,
                                 .fragments = pending->fragments,
                                 .fd = pending->fd,
                                 .folder = -1};
-    pending->queue = (struct packet_batch){0};
+    pending->queue = (struct packet_list){0};
     pending->in_hand = true;
-    storage_unlock(storage);
+    volumes_unlock(volumes);
 
     struct error why;
     bool torn = false;
     worker_step(&volume->writer);
-    compose(storage, pending, &info, &addition);
+    compose(volumes, pending, &info, &addition);
     int result = info.size ? append(&info, &addition, &torn, &why)
                            : create_file(volume->root, &info, &addition, &why);
 
-    storage_lock(storage);
+    volumes_lock(volumes);
     pending->in_hand = false;
     if (result == 0) {
-        note_written(storage, pending, &addition);
+        note_written(volumes, pending, &addition);
     } else if (info.size == 0) {
         hand_back(pending, &addition.batch);
     } else {
-        pending_count_loss(storage, pending->owner, addition.batch.count);
-        pending_abandon(storage, pending);
+        pending_count_loss(&volumes->backlog, pending->owner, addition.batch.count);
+        pending_abandon(&volumes->backlog, pending);
     }
     if (result < 0)
         volume_fail(volume, result, &why);
     volume->scan_wanted |= torn;
-    pending_batch_free(storage, &addition.batch);
+    pending_batch_free(&volumes->backlog, &addition.batch);
     mp4_buffer_close(&addition.bytes);
     free(addition.samples);
 }
 
 static bool should_take(const struct volume *volume, const struct pending_segment *pending)
 {
-    const struct storage *storage = volume->storage;
+    const struct volumes *volumes = volume->volumes;
     return pending->stage == PENDING_WAITING && pending->queue.count &&
-           (pending->tracks.audio || !pending->owner || storage->flushing ||
+           (pending->tracks.audio || !pending->owner ||
             pending->info.recording != pending->info.id ||
             real_now() - pending->begun_at >= WAIT_FOR_SOUND) &&
-           volumes_choose(storage, &pending->info) == volume;
+           volumes_choose(volumes, &pending->info) == volume;
 }
 
 static void write_pending_segments(struct volume *volume)
 {
-    struct storage *storage = volume->storage;
+    struct volumes *volumes = volume->volumes;
     struct pending_segment *pending;
-    TAILQ_FOREACH (pending, &storage->pending, link) {
+    TAILQ_FOREACH (pending, &volumes->backlog.segments, link) {
         if (should_take(volume, pending)) {
             pending->stage = PENDING_WRITING;
             pending->volume = volume;
@@ -200,15 +198,15 @@ static void write_pending_segments(struct volume *volume)
 void volume_writer_run(void *argument)
 {
     struct volume *volume = argument;
-    struct storage *storage = volume->storage;
+    struct volumes *volumes = volume->volumes;
     struct volume_health health = {0};
     int64_t sync_at = 0, rest;
     do {
         health_check(volume, &health);
-        storage_lock(storage);
+        volumes_lock(volumes);
         write_pending_segments(volume);
-        int64_t sync_interval = storage->config.sync_interval;
-        storage_unlock(storage);
+        int64_t sync_interval = volumes->settings->config.sync_interval;
+        volumes_unlock(volumes);
 
         /* Straight after a round, a sync covers the most. */
         if (period_due(&sync_at, sync_interval)) {

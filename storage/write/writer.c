@@ -1,7 +1,6 @@
 /* Decides where recordings and segments begin and end. */
 #include "storage/write/writer.h"
 
-#include "storage/core.h"
 #include "storage/volume/volume.h"
 
 #include <stdlib.h>
@@ -15,8 +14,13 @@
 #define MOST_PACKETS       (1 << 20)
 #define LONGEST_BEFORE_END (SEGMENT_LONGEST - 2 * MINUTE)
 
+#define LARGEST_SEGMENT    (INT64_C(256) << 20)
+#define SMALLEST_SEGMENT   (INT64_C(32) << 10)
+#define SEGMENTS_IN_A_SIZE 10
+#define SEGMENTS_IN_AN_AGE 5
+
 struct writer {
-    struct storage *storage;
+    struct volumes *volumes;
     struct segment_owner owner;
 
     int64_t bytes, packets;                       /* in the current pending segment */
@@ -28,15 +32,15 @@ struct writer {
     bool asked;     /* for a keyframe */
 };
 
-struct writer *writer_open(struct storage *storage, const char *channel)
+struct writer *writer_open(struct volumes *volumes, const char *channel)
 {
     struct writer *writer = xcalloc(1, sizeof(*writer));
-    writer->storage = storage;
+    writer->volumes = volumes;
     TEXT_COPY(writer->owner.channel, channel);
-    storage_lock(storage);
-    LIST_INSERT_HEAD(&storage->writers, &writer->owner, link);
-    storage->writer_count++;
-    storage_unlock(storage);
+    volumes_lock(volumes);
+    LIST_INSERT_HEAD(&volumes->backlog.writers, &writer->owner, link);
+    volumes->backlog.writer_count++;
+    volumes_unlock(volumes);
     return writer;
 }
 
@@ -49,51 +53,46 @@ static void end_recording(struct writer *writer)
 
 void writer_stop(struct writer *writer)
 {
-    storage_lock(writer->storage);
+    volumes_lock(writer->volumes);
     end_recording(writer);
     writer->asked = false;
-    storage_unlock(writer->storage);
+    volumes_unlock(writer->volumes);
 }
 
 void writer_close(struct writer *writer)
 {
     if (!writer)
         return;
-    storage_lock(writer->storage);
+    volumes_lock(writer->volumes);
     end_recording(writer);
     LIST_REMOVE(&writer->owner, link);
-    writer->storage->writer_count--;
-    storage_unlock(writer->storage);
+    writer->volumes->backlog.writer_count--;
+    volumes_unlock(writer->volumes);
     track_format_unref(&writer->audio);
     free(writer);
 }
 
-uint64_t writer_dropped(const struct writer *writer)
-{
-    return writer->owner.dropped;
-}
-
 bool writer_is_storing(const struct writer *writer)
 {
-    storage_lock(writer->storage);
-    bool storing = pending_owner_is_storing(writer->storage, &writer->owner);
-    storage_unlock(writer->storage);
+    volumes_lock(writer->volumes);
+    bool storing = pending_owner_is_storing(writer->volumes, &writer->owner);
+    volumes_unlock(writer->volumes);
     return storing;
 }
 
 static void queue(struct writer *writer, struct pending_segment *pending, struct packet *packet)
 {
-    if (pending_queue(writer->storage, pending, packet)) {
+    if (pending_queue(&writer->volumes->backlog, pending, packet)) {
         writer->bytes += (int64_t)packet->size;
         writer->packets++;
         return;
     }
-    pending_count_loss(writer->storage, &writer->owner, 1);
+    pending_count_loss(&writer->volumes->backlog, &writer->owner, 1);
     if (!packet_is_video(packet))
         return;
     pending_release(pending);
     if (pending->stage == PENDING_WAITING && pending->queue.count == 0)
-        pending_free(writer->storage, pending);
+        pending_free(&writer->volumes->backlog, pending);
 }
 
 static bool hears_sound(const struct writer *writer, const struct packet *picture)
@@ -147,14 +146,44 @@ static bool is_held_up(const struct pending_segment *pending)
            (pending->queue.count && real_now() - pending->queued_at > LONGEST_BACKLOG);
 }
 
+struct segment_limits {
+    int64_t duration, size;
+};
+
+static void fit_limits(struct segment_limits *limits, int64_t size, int64_t age)
+{
+    if (size > 0)
+        limits->size = CLAMP(size / SEGMENTS_IN_A_SIZE, SMALLEST_SEGMENT, limits->size);
+    if (age > 0)
+        limits->duration =
+            CLAMP(age / SEGMENTS_IN_AN_AGE, SEGMENT_DURATION_SHORTEST, limits->duration);
+}
+
+/* Where to cut, so that retention, which deletes whole segments, can keep close to its limits. */
+static struct segment_limits segment_limits(const struct volumes *volumes, const char *channel)
+{
+    struct segment_limits limits = {volumes->settings->config.segment_duration, LARGEST_SEGMENT};
+    const struct retention *own = &settings_of_channel(volumes->settings, channel)->retention;
+    fit_limits(&limits, own->max_size, own->max_age);
+
+    int writers = MAX(volumes->backlog.writer_count, 1);
+    const struct volume *volume;
+    TAILQ_FOREACH (volume, &volumes->list, link) {
+        const struct retention *retention = &volume->config.retention;
+        fit_limits(&limits, retention->max_size / writers, retention->max_age);
+        fit_limits(&limits, volume_capacity(volume) / writers, 0);
+    }
+    return limits;
+}
+
 static bool wants_cut(const struct writer *writer, const struct pending_segment *pending,
                       const struct packet *picture)
 {
-    struct storage *storage = writer->storage;
-    struct segment_limits limits = storage_segment_limits(storage, writer->owner.channel);
+    struct volumes *volumes = writer->volumes;
+    struct segment_limits limits = segment_limits(volumes, writer->owner.channel);
     return picture->pts - pending->first_pts >= limits.duration || writer->bytes >= limits.size ||
            writer->packets > MOST_PACKETS / 2 || pending->step_pts || is_held_up(pending) ||
-           (pending->cut_by && clock_now(storage->clock) >= pending->cut_by) ||
+           (pending->cut_by && clock_now(volumes->clock) >= pending->cut_by) ||
            !track_format_equal(pending->tracks.video, picture->format) ||
            (hears_sound(writer, picture) &&
             !track_format_equal(pending->tracks.audio, writer->audio));
@@ -163,7 +192,8 @@ static bool wants_cut(const struct writer *writer, const struct pending_segment 
 static void begin_segment(struct writer *writer, const struct packet *key)
 {
     struct pending_segment *before = writer->owner.current;
-    struct pending_segment *pending = pending_new(writer->storage, writer->owner.channel, key);
+    struct pending_segment *pending =
+        pending_new(&writer->volumes->backlog, writer->owner.channel, key);
     pending->info.recording = pending->info.id;
     pending->owner = &writer->owner;
     if (hears_sound(writer, key))
@@ -217,18 +247,18 @@ static bool write_picture(struct writer *writer, struct packet *picture)
     if (owner->current)
         queue(writer, owner->current, picture);
     else if (writer->recording)
-        pending_count_loss(writer->storage, owner, 1);
+        pending_count_loss(&writer->volumes->backlog, owner, 1);
     return cut && !picture->key;
 }
 
 bool writer_write(struct writer *writer, struct packet *packet)
 {
     bool ask = false;
-    storage_lock(writer->storage);
+    volumes_lock(writer->volumes);
     if (!packet_is_video(packet))
         write_sound(writer, packet);
     else if (write_picture(writer, packet) && !writer->asked)
         ask = writer->asked = true;
-    storage_unlock(writer->storage);
+    volumes_unlock(writer->volumes);
     return ask;
 }

@@ -4,12 +4,13 @@
  */
 #pragma once
 
+#include "common/clock.h"
 #include "media/packet.h"
-#include "storage/storage.h"
 
+struct volumes;
 struct writer;
 
-struct writer *writer_open(struct storage *storage, const char *channel);
+struct writer *writer_open(struct volumes *volumes, const char *channel);
 /* Stops first. Takes NULL. */
 void writer_close(struct writer *writer);
 
@@ -30,6 +31,3 @@ void writer_stop(struct writer *writer);
 
 /* Whether it is recording, and a disk takes the footage. */
 bool writer_is_storing(const struct writer *writer);
-
-/* Packets lost since opening. Any thread may ask. */
-uint64_t writer_dropped(const struct writer *writer);

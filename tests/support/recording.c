@@ -1,7 +1,8 @@
 #include "tests/support/recording.h"
 
-#include "storage/core.h"
-#include "storage/repair/fsck.h"
+#include "storage/fsck.h"
+#include "storage/storage.h"
+#include "tests/support/settle.h"
 
 #include <fts.h>
 #include <libavcodec/defs.h>
@@ -73,7 +74,7 @@ void site_open(struct site *site)
 
 void site_flush(struct site *site)
 {
-    require(storage_flush(site->storage, MINUTE));
+    require(settle(site->storage));
 }
 
 void site_close(struct site *site)
@@ -159,13 +160,13 @@ void file_scribble(const char *path, long offset, int count)
     fclose(file);
 }
 
-struct timeline site_timeline(struct site *site, const char *channel)
+struct site_timeline site_timeline(struct site *site, const char *channel)
 {
     struct error err;
     struct recording *spans;
-    struct timeline timeline = {0};
-    assert_ok(timeline.count =
-                  recordings_list(site->storage, channel, INT64_MIN, INT64_MAX, &spans, &err));
+    struct site_timeline timeline = {0};
+    assert_ok(timeline.count = recordings_list(storage_timeline(site->storage), channel, INT64_MIN,
+                                               INT64_MAX, &spans, &err));
     for (int i = 0; i < timeline.count; i++) {
         if (i < (int)ARRAY_LEN(timeline.spans))
             timeline.spans[i] = spans[i];
@@ -180,7 +181,7 @@ int site_check_footage(struct site *site, const char *channel)
     struct error err;
     struct segment_list *list;
     struct segment_query query = {.channel = channel, .start = INT64_MIN, .end = INT64_MAX};
-    assert_ok(segments_open(&list, site->storage, &query, &err));
+    assert_ok(segments_open(&list, storage_timeline(site->storage), &query, &err));
     int pictures = 0;
     for (size_t i = 0; i < segments_count(list); i++) {
         struct sample_table table;
@@ -224,7 +225,7 @@ void test_camera_set_width(struct test_camera *camera, int width)
 struct test_camera test_camera_open(struct site *site, const char *channel)
 {
     struct test_camera camera = {.site = site,
-                                 .writer = writer_open(site->storage, channel),
+                                 .writer = writer_open(storage_volumes(site->storage), channel),
                                  .interval = 200 * MILLISECOND,
                                  .size = 200};
     test_camera_set_width(&camera, 160);

@@ -3,6 +3,7 @@
 
 #include "common/sim_clock.h"
 #include "common/wallclock.h"
+#include "storage/storage.h"
 #include "storage/timeline/recordings.h"
 #include "storage/timeline/segments.h"
 #include "storage/write/writer.h"
@@ -42,13 +43,13 @@ long file_size(const char *path);
 /* Changes each of count bytes. */
 void file_scribble(const char *path, long offset, int count);
 
-struct timeline {
+struct site_timeline {
     int count;
     struct recording spans[16];
     int64_t length;
 };
 
-struct timeline site_timeline(struct site *site, const char *channel);
+struct site_timeline site_timeline(struct site *site, const char *channel);
 /* Reads back every picture that is listed, checks it, and returns how many there are. */
 int site_check_footage(struct site *site, const char *channel);
 

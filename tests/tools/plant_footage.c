@@ -5,7 +5,9 @@
  *     plant_footage STATE_DIR [CHANNEL UNIX_SECONDS FILE]...
  */
 #include "common/timestamp.h"
+#include "storage/storage.h"
 #include "storage/write/writer.h"
+#include "tests/support/settle.h"
 
 #include <libavformat/avformat.h>
 #include <stdio.h>
@@ -35,6 +37,13 @@ static void write_packet(struct writer *writer, struct track_format *format, AVP
     packet_unref(&packet);
 }
 
+static uint64_t count_dropped(struct storage *storage)
+{
+    struct storage_status status;
+    storage_read_status(storage, &status);
+    return status.packets_dropped;
+}
+
 static void plant(struct storage *storage, const char *channel, int64_t utc, const char *path)
 {
     AVFormatContext *file = NULL;
@@ -45,7 +54,7 @@ static void plant(struct storage *storage, const char *channel, int64_t utc, con
     for (unsigned i = 0; i < file->nb_streams; i++)
         formats[i] = track_format_new(file->streams[i]->codecpar);
 
-    struct writer *writer = writer_open(storage, channel);
+    struct writer *writer = writer_open(storage_volumes(storage), channel);
     AVPacket *packet = must(av_packet_alloc());
     for (int count = 1; av_read_frame(file, packet) == 0; count++) {
         av_packet_rescale_ts(packet, file->streams[packet->stream_index]->time_base,
@@ -53,10 +62,10 @@ static void plant(struct storage *storage, const char *channel, int64_t utc, con
         write_packet(writer, formats[packet->stream_index], packet, utc);
         av_packet_unref(packet);
         if (count % 500 == 0)
-            storage_flush(storage, MINUTE);
+            settle(storage);
     }
     writer_stop(writer);
-    check(storage_flush(storage, MINUTE) && !writer_dropped(writer), "packets were lost");
+    check(settle(storage) && count_dropped(storage) == 0, "packets were lost");
     writer_close(writer);
 
     av_packet_free(&packet);

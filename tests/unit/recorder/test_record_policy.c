@@ -42,12 +42,12 @@ static void trigger(struct scene *scene, unsigned which, bool active, int64_t ag
     record_policy_trigger(&scene->policy, which, active, scene->site->sim.now - ago);
 }
 
-static struct timeline scene_close(struct scene *scene)
+static struct site_timeline scene_close(struct scene *scene)
 {
     record_policy_stop(&scene->policy);
     test_camera_close(&scene->camera);
     site_flush(scene->site);
-    struct timeline timeline = site_timeline(scene->site, "gate");
+    struct site_timeline timeline = site_timeline(scene->site, "gate");
     site_free(scene->site);
     return timeline;
 }
@@ -68,8 +68,8 @@ TEST(motion_is_recorded_from_before_it_began_until_after_it_ended)
     run_until(&scene, 72);
     trigger(&scene, 0, false, 2 * SECOND);
     run_until(&scene, 200);
-    assert_in_range(scene.policy.held.count, 1, 15 * SECOND / INTERVAL);
-    struct timeline timeline = scene_close(&scene);
+    assert_in_range(scene.policy.held.list.count, 1, 15 * SECOND / INTERVAL);
+    struct site_timeline timeline = scene_close(&scene);
     assert_int_equal(timeline.count, 1);
     assert_covers(&timeline.spans[0], 55, 80);
 }
@@ -86,7 +86,7 @@ TEST(a_pre_roll_that_reaches_the_last_recording_leaves_no_gap)
         trigger(&scene, 0, true, 0);
         trigger(&scene, 0, false, 0);
         run_until(&scene, 60);
-        struct timeline timeline = scene_close(&scene);
+        struct site_timeline timeline = scene_close(&scene);
         struct recording whole = {.start = timeline.spans[0].start,
                                   .end = timeline.spans[timeline.count - 1].end};
         assert_covers(&whole, 15, 30 + pause);
@@ -105,7 +105,7 @@ TEST(recording_lasts_until_the_last_trigger_ends)
     run_until(&scene, 50);
     trigger(&scene, 1, false, 0);
     run_until(&scene, 90);
-    struct timeline timeline = scene_close(&scene);
+    struct site_timeline timeline = scene_close(&scene);
     assert_int_equal(timeline.count, 1);
     assert_covers(&timeline.spans[0], 15, 60);
 }
@@ -118,7 +118,7 @@ TEST(nothing_from_while_it_was_off_is_ever_stored)
     run_until(&scene, 20);
     scene.policy.rules.mode = RECORD_MOTION;
     run_until(&scene, 30);
-    struct timeline timeline = scene_close(&scene);
+    struct site_timeline timeline = scene_close(&scene);
     assert_int_equal(timeline.count, 1);
     assert_in_range(timeline.spans[0].start, NOON + 20 * SECOND, NOON + 21 * SECOND);
 }

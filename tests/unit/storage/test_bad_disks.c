@@ -69,7 +69,7 @@ static void finish(struct site *site, struct test_camera *camera, int most_lost)
 {
     wait_until(state_of_a(site) == VOLUME_OK && site->faults_ended == site->faults_begun);
     test_camera_run(camera, 2 * SECOND);
-    int lost = (int)writer_dropped(camera->writer);
+    int lost = (int)site_status(site).packets_dropped;
     test_camera_close(camera);
     site_flush(site);
     wait_until(!site_status(site).volumes[0].scanning);

@@ -8,17 +8,17 @@
 static int64_t add_motion(struct site *site, const char *channel, int64_t start)
 {
     struct event_record event = {.type = EVENT_MOTION, .start = start, .end = start};
-    event.id = events_draw_sequence(site->storage);
-    event.end_sequence = events_draw_sequence(site->storage);
+    event.id = events_draw_sequence(storage_events(site->storage));
+    event.end_sequence = events_draw_sequence(storage_events(site->storage));
     TEXT_COPY(event.channel, channel);
-    events_save(site->storage, &event, NULL, 0);
+    events_save(storage_events(site->storage), &event, NULL, 0);
     site_flush(site);
     return event.id;
 }
 
 static bool is_kept(struct site *site, int64_t id)
 {
-    return events_get(site->storage, id, &(struct event_record){0}, NULL) == 0;
+    return events_get(storage_events(site->storage), id, &(struct event_record){0}, NULL) == 0;
 }
 
 static void restart_without(struct site *site, const char *name)

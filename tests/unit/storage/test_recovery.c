@@ -1,4 +1,4 @@
-#include "storage/repair/fsck.h"
+#include "storage/fsck.h"
 #include "storage/retention/holds.h"
 #include "tests/support/recording.h"
 
@@ -41,7 +41,8 @@ TEST(a_missing_or_corrupt_index_is_rebuilt_and_holds_stay)
     struct site *site = recorded_site(last);
     struct error err;
     site_open(site);
-    assert_ok(holds_add(site->storage, &(struct hold){.channel = "gate", .end = NOON}, &err));
+    assert_ok(holds_add(storage_holds(site->storage),
+                        &(struct hold){.channel = "gate", .end = NOON}, &err));
     site_close(site);
 
     lose_index(site);
@@ -58,7 +59,7 @@ TEST(a_missing_or_corrupt_index_is_rebuilt_and_holds_stay)
     }
     site_open(site);
     struct hold *holds;
-    assert_int_equal(holds_list(site->storage, NULL, &holds, &err), 1);
+    assert_int_equal(holds_list(storage_holds(site->storage), NULL, &holds, &err), 1);
     free(holds);
     site_free(site);
 }

@@ -28,26 +28,26 @@ static void record_bytes(struct site *site, const char *channel, int bytes)
 
 static int64_t oldest(struct site *site, const char *channel)
 {
-    struct timeline timeline = site_timeline(site, channel);
+    struct site_timeline timeline = site_timeline(site, channel);
     return timeline.count ? timeline.spans[0].start : INT64_MAX;
 }
 
 static int64_t add_event(struct site *site, const char *channel, int64_t start)
 {
-    struct event_record event = {.id = events_draw_sequence(site->storage),
+    struct event_record event = {.id = events_draw_sequence(storage_events(site->storage)),
                                  .type = EVENT_MOTION,
                                  .start = start,
                                  .end = start + SECOND};
-    event.end_sequence = events_draw_sequence(site->storage);
+    event.end_sequence = events_draw_sequence(storage_events(site->storage));
     TEXT_COPY(event.channel, channel);
-    events_save(site->storage, &event, "jpeg", 4);
+    events_save(storage_events(site->storage), &event, "jpeg", 4);
     return event.id;
 }
 
 static bool has_event(struct site *site, int64_t id)
 {
     struct event_record event;
-    return events_get(site->storage, id, &event, NULL) == 0;
+    return events_get(storage_events(site->storage), id, &event, NULL) == 0;
 }
 
 static int seconds_of_activity(struct site *site)
@@ -55,7 +55,7 @@ static int seconds_of_activity(struct site *site)
     struct error err;
     struct activity_bucket all;
     struct activity_query query = {.channel = "gate", .start = NOON - HOUR, .end = NOON + DAY};
-    assert_ok(activity_summarise(site->storage, &query, &all, 1, &err));
+    assert_ok(activity_summarise(storage_activity(site->storage), &query, &all, 1, &err));
     return all.seconds;
 }
 
@@ -73,7 +73,7 @@ TEST(size_deletes_the_oldest_of_any_channel_and_only_our_own_files)
     wait_until(site_status(site).volumes[0].used <= MEGABYTE && oldest(site, "yard") == INT64_MAX);
     wait_until(site_count_files(site, "a/yard", "", NULL) == 1);
     assert_int_equal(site_count_files(site, "a/yard", "mine.mp4", NULL), 1);
-    struct timeline timeline = site_timeline(site, "gate");
+    struct site_timeline timeline = site_timeline(site, "gate");
     assert_int_equal(timeline.count, 1);
     assert_int_equal(timeline.spans[0].end, NOON + 250 * SECOND);
     assert_in_range(timeline.length, 75 * SECOND, 100 * SECOND);
@@ -89,7 +89,7 @@ TEST(events_keep_footage_longer_and_then_go_with_it)
     site_record(site, "gate", 5 * MINUTE);
     int64_t event = add_event(site, "gate", NOON + 150 * SECOND);
     for (int second = 1; second < 300; second++)
-        activity_add(site->storage, "gate", NOON + second * SECOND,
+        activity_add(storage_activity(site->storage), "gate", NOON + second * SECOND,
                      &(struct activity_grid){.rows = {1}});
     site_flush(site);
 
@@ -104,7 +104,8 @@ TEST(events_keep_footage_longer_and_then_go_with_it)
     void *jpeg;
     size_t size;
     assert_false(has_event(site, event));
-    assert_int_equal(events_thumbnail(site->storage, event, &jpeg, &size, NULL), -ENOENT);
+    assert_int_equal(events_thumbnail(storage_events(site->storage), event, &jpeg, &size, NULL),
+                     -ENOENT);
     assert_int_equal(seconds_of_activity(site), 0);
     site_free(site);
 }
@@ -159,10 +160,10 @@ TEST(holds_and_readers_keep_footage_until_they_end)
     site_record(site, "gate", 5 * MINUTE);
     struct error err;
     struct hold hold = {.channel = "gate", .start = NOON + 70 * SECOND, .end = NOON + 80 * SECOND};
-    assert_ok(holds_add(site->storage, &hold, &err));
+    assert_ok(holds_add(storage_holds(site->storage), &hold, &err));
     struct segment_list *list;
     struct segment_query query = {"gate", NOON + 3 * MINUTE, NOON + 4 * MINUTE, 0};
-    assert_ok(segments_open(&list, site->storage, &query, &err));
+    assert_ok(segments_open(&list, storage_timeline(site->storage), &query, &err));
 
     site_idle(site, 2 * HOUR);
     wait_until(site_timeline(site, "gate").length == 2 * MINUTE);
@@ -170,7 +171,7 @@ TEST(holds_and_readers_keep_footage_until_they_end)
     segments_close(list);
     wait_until(site_timeline(site, "gate").length == MINUTE);
     assert_int_equal(oldest(site, "gate"), NOON + MINUTE);
-    assert_ok(holds_remove(site->storage, hold.id, &err));
+    assert_ok(holds_remove(storage_holds(site->storage), hold.id, &err));
     wait_until(site_timeline(site, "gate").count == 0);
     site_free(site);
 }
@@ -181,14 +182,14 @@ TEST(holds_that_fill_a_volume_are_a_fault_but_recording_goes_on)
     site_open(site);
     struct error err;
     struct hold hold = {.channel = "gate", .start = NOON, .end = NOON + 150 * SECOND};
-    assert_ok(holds_add(site->storage, &hold, &err));
+    assert_ok(holds_add(storage_holds(site->storage), &hold, &err));
     record_bytes(site, "gate", 2 * MEGABYTE);
     wait_until(site->faults_begun == 1 && site_timeline(site, "gate").count == 2);
     assert_contains(site_status(site).volumes[0].fault, "holds");
     assert_false(site_status(site).losing_footage);
     assert_int_equal(oldest(site, "gate"), NOON);
     assert_int_equal(site_timeline(site, "gate").spans[1].end, NOON + 200 * SECOND);
-    assert_ok(holds_remove(site->storage, hold.id, &err));
+    assert_ok(holds_remove(storage_holds(site->storage), hold.id, &err));
     wait_until(site->faults_ended == 1);
     site_free(site);
 }

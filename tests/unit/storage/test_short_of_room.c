@@ -110,14 +110,14 @@ TEST(a_slow_download_breaks_before_new_footage_goes)
     struct error err;
     struct segment_list *download;
     struct segment_query query = {"gate", NOON, NOON + 200 * SECOND, 0};
-    assert_ok(segments_open(&download, site->storage, &query, &err));
+    assert_ok(segments_open(&download, storage_timeline(site->storage), &query, &err));
 
     record_megabyte(site);
     record_megabyte(site);
     site_flush(site);
     wait_until(site_timeline(site, "gate").length <= 350 * SECOND);
     wait_until(warns_of(site, "download"));
-    struct timeline timeline = site_timeline(site, "gate");
+    struct site_timeline timeline = site_timeline(site, "gate");
     assert_true(timeline.spans[0].start > NOON);
     assert_int_equal(timeline.length, NOON + 400 * SECOND - timeline.spans[0].start);
     assert_true(timeline.length >= 300 * SECOND);
@@ -133,7 +133,7 @@ TEST(a_short_download_is_spared_by_footage_of_nearly_its_age)
     struct error err;
     struct segment_list *download;
     struct segment_query query = {"gate", NOON, NOON + 20 * SECOND, 0};
-    assert_ok(segments_open(&download, site->storage, &query, &err));
+    assert_ok(segments_open(&download, storage_timeline(site->storage), &query, &err));
     site_idle(site, HOUR);
     other_bytes = SIZE - MEGABYTE;
     wait_until(files(site) <= 5);
@@ -151,7 +151,7 @@ TEST(the_oldest_footage_makes_room_when_inodes_run_out)
     record_megabyte(site);
     wait_until(files(site) == 40);
     site_flush(site);
-    struct timeline timeline = site_timeline(site, "gate");
+    struct site_timeline timeline = site_timeline(site, "gate");
     assert_int_equal(timeline.count, 1);
     assert_int_equal(timeline.spans[0].end, NOON + 100 * SECOND);
     assert_int_equal(site->faults_begun, 0);
@@ -181,7 +181,7 @@ static int indexed_segments(struct site *site)
     struct error err;
     struct segment_list *list;
     struct segment_query query = {"gate", NOON, NOON + DAY, 0};
-    assert_ok(segments_open(&list, site->storage, &query, &err));
+    assert_ok(segments_open(&list, storage_timeline(site->storage), &query, &err));
     int count = (int)segments_count(list);
     segments_close(list);
     return count;
@@ -194,7 +194,7 @@ static void loop_without_the_index(struct retention retention, int most_files)
     site_flush(site);
     struct error err;
     struct hold hold = {.channel = "gate", .start = NOON, .end = NOON + SECOND};
-    assert_ok(holds_add(site->storage, &hold, &err));
+    assert_ok(holds_add(storage_holds(site->storage), &hold, &err));
 
     state_dir_full = true;
     for (int i = 0; i < 4; i++) {

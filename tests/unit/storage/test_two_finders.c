@@ -1,5 +1,6 @@
 /* A lost segment can be found on its disk and in the archive at the same moment. */
 #include "storage/archive/sidecar.h"
+#include "storage/core.h"
 #include "storage/index/catalog.h"
 #include "storage/repair/repair.h"
 #include "tests/support/recording.h"
@@ -20,8 +21,8 @@ int fdatasync(int fildes)
     in_archive.sidecar = NULL;
     struct error err;
     if (sidecar)
-        assert_ok(sidecar_enter(in_archive.storage, sidecar, segment_path(&in_archive.info).file,
-                                in_archive.info.size, &err));
+        assert_ok(sidecar_enter(&in_archive.storage->archive, sidecar,
+                                segment_path(&in_archive.info).file, in_archive.info.size, &err));
     free(sidecar);
     return (int)syscall(SYS_fdatasync, fildes);
 }
@@ -54,7 +55,7 @@ static struct site *find_twice(long cut)
     struct storage *storage = site->storage;
     struct segment_info row = only_row(storage);
     char *sidecar;
-    require(sidecar_make(storage, &row, &sidecar, NULL) == 0);
+    require(sidecar_make(&storage->archive, &row, &sidecar, NULL) == 0);
     struct db *db;
     require(index_begin(&storage->index, &db, NULL) == 0);
     catalog_remove(db, &row);
@@ -64,7 +65,8 @@ static struct site *find_twice(long cut)
 
     in_archive = (struct finding){storage, row, sidecar};
     struct volume_handle handle;
-    require(volume_handle_open(&handle, TAILQ_FIRST(&storage->volumes)));
+    require(volume_handle_open(&handle, TAILQ_FIRST(&storage->volumes.list), &storage->index,
+                               &storage->events));
     require(repair_file(&handle, segment_path(&row).file, row.id, true,
                         &(struct findings){.repair = true}, NULL) == 0);
     volume_handle_close(&handle);

@@ -7,7 +7,7 @@ static struct segment_list *open_all(struct site *site, const char *channel)
     struct error err;
     struct segment_list *list;
     struct segment_query query = {.channel = channel, .start = INT64_MIN, .end = INT64_MAX};
-    assert_ok(segments_open(&list, site->storage, &query, &err));
+    assert_ok(segments_open(&list, storage_timeline(site->storage), &query, &err));
     return list;
 }
 
@@ -19,7 +19,7 @@ TEST(segments_run_on_as_one_span_that_includes_the_open_one)
     test_camera_run(&camera, 150 * SECOND);
     site_flush(site);
 
-    struct timeline timeline = site_timeline(site, "gate");
+    struct site_timeline timeline = site_timeline(site, "gate");
     assert_int_equal(timeline.count, 1);
     assert_int_equal(timeline.spans[0].start, NOON);
     assert_int_equal(timeline.spans[0].end, NOON + 150 * SECOND);
@@ -31,7 +31,8 @@ TEST(segments_run_on_as_one_span_that_includes_the_open_one)
     struct error err;
     for (int64_t at = NOON; at < NOON + 150 * SECOND; at += 149 * SECOND) {
         struct recording *spans;
-        require(recordings_list(site->storage, "gate", at, at + 1, &spans, &err) == 1);
+        require(recordings_list(storage_timeline(site->storage), "gate", at, at + 1, &spans,
+                                &err) == 1);
         assert_int_equal(spans[0].end - spans[0].start, 150 * SECOND);
         free(spans);
     }
@@ -58,7 +59,7 @@ TEST(a_pause_breaks_the_span_but_a_new_format_does_not)
     test_camera_close(&camera);
     site_flush(site);
 
-    struct timeline timeline = site_timeline(site, "gate");
+    struct site_timeline timeline = site_timeline(site, "gate");
     assert_int_equal(timeline.count, 2);
     assert_int_equal(timeline.spans[0].end, NOON + 8 * SECOND);
     assert_int_not_equal(timeline.spans[0].id, timeline.spans[1].id);
@@ -126,7 +127,7 @@ TEST(a_day_at_500_ppm_keeps_time)
     test_camera_close(&camera);
     site_flush(site);
 
-    struct timeline timeline = site_timeline(site, "gate");
+    struct site_timeline timeline = site_timeline(site, "gate");
     assert_int_equal(timeline.count, 1);
     assert_in_range(llabs(timeline.spans[0].end - clock_utc(&site->sim.clock)), 0, SECOND / 10);
     assert_int_equal(site_check_footage(site, "gate"), camera.pictures);
@@ -149,7 +150,7 @@ TEST(steps_of_the_clock_overwrite_and_hide_nothing)
     test_camera_close(&camera);
     site_flush(site);
 
-    struct timeline timeline = site_timeline(site, "gate");
+    struct site_timeline timeline = site_timeline(site, "gate");
     assert_int_equal(timeline.count, 5);
     assert_int_equal(timeline.length, 100 * SECOND);
     assert_int_equal(timeline.spans[0].start, 5 * SECOND);
@@ -189,7 +190,7 @@ TEST(a_step_between_keyframes_loses_no_picture)
     test_camera_close(&camera);
     site_flush(site);
 
-    struct timeline timeline = site_timeline(site, "gate");
+    struct site_timeline timeline = site_timeline(site, "gate");
     assert_int_equal(timeline.count, 2);
     assert_int_equal(timeline.spans[1].end, NOON + 10 * SECOND);
     assert_int_equal(timeline.length, 20 * SECOND);

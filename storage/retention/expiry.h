@@ -1,10 +1,23 @@
 /*
  * What deleting footage needs of the index, for the volumes and the archive alike. The caller holds
- * the storage's `deleting` and not its lock, except as stated.
+ * the holds' `deleting` and not its lock, except as stated.
  */
 #pragma once
 
-#include "storage/core.h"
+#include "storage/events/event_store.h"
+#include "storage/retention/holds.h"
+#include "storage/retention/pins.h"
+#include "storage/volume/volume.h"
+
+/* What can be deleted from, and what can forbid it. */
+struct expiry {
+    struct volumes *volumes;
+    struct index *index;
+    struct event_store *events;
+    struct storage_db *storage_db;
+    struct holds *holds;
+    struct pins *pins;
+};
 
 /* One channel's segments on one disk, with or without events, oldest first. */
 struct expiry_cursor {
@@ -27,7 +40,7 @@ enum guard {
  * What keeps a segment from deletion; or a negative errno, if the holds cannot be read. db is NULL
  * while the index does not work.
  */
-int expiry_guard(struct storage *storage, struct db *db, const struct segment_info *segment);
+int expiry_guard(struct expiry *expiry, struct db *db, const struct segment_info *segment);
 void expiry_pass_over(struct db *db, const struct segment_info *segment);
 
 /* Zero it to start. */
@@ -38,15 +51,7 @@ struct hold_marks {
 };
 
 /* Puts what was passed over back on a disk's cursors, if any hold may have been lifted since. */
-void expiry_refresh_marks(struct storage *storage, int disk, struct hold_marks *marks);
+void expiry_refresh_marks(struct expiry *expiry, int disk, struct hold_marks *marks);
 
 /* Deletes the events and activity of a segment that has gone, inside the caller's transaction. */
-void expiry_forget_notes(struct storage *storage, struct db *db, const struct segment_info *gone);
-
-/* Zero it to start. */
-struct note_sweep {
-    int64_t event, activity; /* the last ids that were looked at */
-};
-
-/* Deletes a few old events and activity that have no footage to go with. Needs no lock. */
-int expiry_sweep_notes(struct storage *storage, struct note_sweep *sweep, struct error *err);
+void expiry_forget_notes(struct expiry *expiry, struct db *db, const struct segment_info *gone);

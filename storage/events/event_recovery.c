@@ -1,7 +1,8 @@
-#include "storage/index/event_recovery.h"
+#include "storage/events/event_recovery.h"
 
 #include "common/log.h"
-#include "storage/core.h"
+#include "common/worker.h"
+#include "storage/events/event_store.h"
 #include "storage/index/schema.h"
 
 #include <inttypes.h>
@@ -16,12 +17,12 @@
 #define LONGEST_WAIT     (10 * SECOND)
 #define LARGEST_NUMBER   (INT64_C(1) << 52) /* a larger one is damage */
 
-void event_recovery_begin(struct storage *storage)
+void event_recovery_begin(struct event_store *store)
 {
-    struct event_recovery *recovery = &storage->events.recovery;
+    struct event_recovery *recovery = &store->recovery;
     salvage_close(&recovery->file);
     recovery->source = 0;
-    recovery->since = pool_is_sound(&storage->events.pool) ? real_now() : 0;
+    recovery->since = pool_is_sound(&store->pool) ? real_now() : 0;
 }
 
 static void read_alive(struct event_recovery *recovery, struct db *db)
@@ -30,27 +31,26 @@ static void read_alive(struct event_recovery *recovery, struct db *db)
     recovery->alive = MAX(recovery->alive, alive);
 }
 
-int event_recovery_open(struct storage *storage, struct error *err)
+int event_recovery_open(struct event_store *store, struct error *err)
 {
-    struct event_store *store = &storage->events;
     struct event_recovery *recovery = &store->recovery;
     struct error why;
     int result = pool_begin_replacing(&store->pool, &why);
     if (result == 0)
-        result = pool_attach(&store->pool, store->path, &storage->storage_db, false, &why);
+        result = pool_attach(&store->pool, store->path, store->storage_db, false, &why);
     if (result == -EBADMSG || schema_does_not_fit(result)) {
         error_format(&recovery->damage,
                      "%s; it is kept as events.db.corrupt, and every event that can be read is "
                      "copied to a new one",
                      why.message);
         db_set_aside(store->path);
-        result = pool_attach(&store->pool, store->path, &storage->storage_db, false, &why);
+        result = pool_attach(&store->pool, store->path, store->storage_db, false, &why);
     }
-    event_recovery_begin(storage);
+    event_recovery_begin(store);
     pool_end_replacing(&store->pool);
 
     if (!recovery->first_new_id)
-        recovery->first_new_id = storage->storage_db.last_sequence + 1;
+        recovery->first_new_id = store->storage_db->last_sequence + 1;
     struct db *db;
     if (result == 0 && !recovery->alive && pool_borrow(&store->pool, &db, NULL) == 0) {
         read_alive(recovery, db);
@@ -60,10 +60,10 @@ int event_recovery_open(struct storage *storage, struct error *err)
 }
 
 /* What events.db has already is newer. Returns whether the event was added. */
-static bool keep_event(struct storage *storage, struct db *db, const struct event_record *event,
+static bool keep_event(struct event_store *store, struct db *db, const struct event_record *event,
                        int64_t stamp)
 {
-    storage_db_advance(&storage->storage_db.last_sequence, MAX(event->id, event->end_sequence));
+    storage_db_advance(&store->storage_db->last_sequence, MAX(event->id, event->end_sequence));
     if (db_integer(db, 0, "SELECT 1 FROM events WHERE id = ?", "l", event->id))
         return false;
     event_store_put(db, event, stamp, NULL, 0);
@@ -78,9 +78,10 @@ static void keep_thumbnail(struct db *db, int64_t id, const void *jpeg, size_t s
 }
 
 /* Returns how many it copied, newest first, and the least of their ids. */
-static int copy_batch(struct storage *storage, struct db *index, int64_t *least, struct error *err)
+static int copy_batch(struct event_store *store, struct db *index, int64_t *least,
+                      struct error *err)
 {
-    struct pool *events = &storage->events.pool;
+    struct pool *events = &store->pool;
     struct db *db;
     int result = pool_begin(events, &db, err);
     if (result < 0)
@@ -93,7 +94,7 @@ static int copy_batch(struct storage *storage, struct db *index, int64_t *least,
     int count = 0;
     for (struct event_record event; db_next(index, row); count++) {
         event_store_read(row, &event);
-        keep_event(storage, db, &event, sqlite3_column_int64(row, EVENT_COLUMN_COUNT));
+        keep_event(store, db, &event, sqlite3_column_int64(row, EVENT_COLUMN_COUNT));
         const void *jpeg = sqlite3_column_blob(row, EVENT_COLUMN_COUNT + 1);
         keep_thumbnail(db, event.id, jpeg, sqlite3_column_bytes(row, EVENT_COLUMN_COUNT + 1));
         *least = event.id;
@@ -103,20 +104,20 @@ static int copy_batch(struct storage *storage, struct db *index, int64_t *least,
 }
 
 /* A batch leaves the index only when its copy would survive a power cut. Returns its size. */
-static int move_from_index(struct storage *storage, struct error *err)
+static int move_from_index(struct event_store *store, struct error *err)
 {
     struct db *index;
-    if (!pool_is_sound(&storage->index.pool) || index_borrow(&storage->index, &index, NULL) < 0)
+    if (!pool_is_sound(&store->index->pool) || index_borrow(store->index, &index, NULL) < 0)
         return 0; /* recovery begins again when it opens */
-    read_alive(&storage->events.recovery, index);
+    read_alive(&store->recovery, index);
     int64_t least = 0;
-    int count = copy_batch(storage, index, &least, err);
-    int result = count > 0 ? pool_sync(&storage->events.pool, err) : count;
+    int count = copy_batch(store, index, &least, err);
+    int result = count > 0 ? pool_sync(&store->pool, err) : count;
     if (count > 0 && result == 0) {
-        fsync(storage->state_folder);
+        fsync(store->folder);
         db_run(index, "DELETE FROM events WHERE id >= ?", "l", least);
     }
-    int returned = index_return(&storage->index, index, result < 0 ? NULL : err);
+    int returned = index_return(store->index, index, result < 0 ? NULL : err);
     return result < 0 ? result : returned < 0 ? returned : count;
 }
 
@@ -148,18 +149,18 @@ static bool parse_event(const struct salvaged_row *row, struct event_record *eve
 }
 
 struct destination {
-    struct storage *storage;
+    struct event_store *store;
     struct db *db;
 };
 
 static void keep_row(void *context, const struct salvaged_row *row)
 {
     const struct destination *to = context;
-    struct event_recovery *recovery = &to->storage->events.recovery;
+    struct event_recovery *recovery = &to->store->recovery;
     const struct salvaged_value *jpeg = &row->values[1];
     struct event_record event;
     if (!recovery->thumbnails && parse_event(row, &event)) {
-        keep_event(to->storage, to->db, &event, index_time(row->values[7].integer));
+        keep_event(to->store, to->db, &event, index_time(row->values[7].integer));
         recovery->found++;
     } else if (recovery->thumbnails && strcmp(row->types, "nb") == 0 && jpeg->size > 2 &&
                memcmp(jpeg->bytes, "\xFF\xD8", 2) == 0) {
@@ -168,13 +169,14 @@ static void keep_row(void *context, const struct salvaged_row *row)
 }
 
 /* Returns whether there is more. The fact called name says which file of that name was done. */
-static bool salvage_some(struct storage *storage, struct db *db, const char *name, int64_t identity)
+static bool salvage_some(struct event_store *store, struct db *db, const char *name,
+                         int64_t identity)
 {
-    struct event_recovery *recovery = &storage->events.recovery;
+    struct event_recovery *recovery = &store->recovery;
     int64_t pages = salvage_page_count(recovery->file);
     for (int i = 0; i < PAGES_IN_A_STEP && recovery->next_page < pages; i++)
         salvage_read_page(recovery->file, ++recovery->next_page, keep_row,
-                          &(struct destination){storage, db});
+                          &(struct destination){store, db});
     if (recovery->next_page < pages)
         return true;
     if (recovery->found && !recovery->thumbnails) {
@@ -188,12 +190,11 @@ static bool salvage_some(struct storage *storage, struct db *db, const char *nam
     return false;
 }
 
-static int salvage_file(struct storage *storage, const char *name, struct error *err)
+static int salvage_file(struct event_store *store, const char *name, struct error *err)
 {
-    struct event_store *store = &storage->events;
     struct event_recovery *recovery = &store->recovery;
     struct stat status;
-    if (fstatat(storage->state_folder, name, &status, 0) < 0) {
+    if (fstatat(store->folder, name, &status, 0) < 0) {
         salvage_close(&recovery->file);
         return 0;
     }
@@ -204,61 +205,61 @@ static int salvage_file(struct storage *storage, const char *name, struct error 
         return result;
     if (!recovery->file && db_fact(db, name, 0) != identity) {
         recovery->next_page = recovery->found = recovery->thumbnails = 0;
-        result = salvage_open(&recovery->file, storage->state_folder, name, err);
+        result = salvage_open(&recovery->file, store->folder, name, err);
     }
-    bool more = recovery->file && salvage_some(storage, db, name, identity);
+    bool more = recovery->file && salvage_some(store, db, name, identity);
     int committed = pool_commit(&store->pool, db, result < 0 ? NULL : err);
     if (!more || committed < 0)
         salvage_close(&recovery->file);
     return result < 0 ? result : committed < 0 ? committed : more;
 }
 
-static int salvage_events(struct storage *storage, struct error *err)
+static int salvage_events(struct event_store *store, struct error *err)
 {
-    return salvage_file(storage, "events.db.corrupt", err);
+    return salvage_file(store, "events.db.corrupt", err);
 }
 
-static int salvage_corrupt_index(struct storage *storage, struct error *err)
+static int salvage_corrupt_index(struct event_store *store, struct error *err)
 {
-    return salvage_file(storage, "index.db.corrupt", err);
+    return salvage_file(store, "index.db.corrupt", err);
 }
 
-static int salvage_refused_index(struct storage *storage, struct error *err)
+static int salvage_refused_index(struct event_store *store, struct error *err)
 {
-    return storage->index.refusal.message[0] ? salvage_file(storage, "index.db", err) : 0;
+    return store->index->refusal.message[0] ? salvage_file(store, "index.db", err) : 0;
 }
 
-int event_recovery_step(struct storage *storage, struct error *err)
+int event_recovery_step(struct event_store *store, struct error *err)
 {
     /* Each returns 0 when it has no more. */
-    static int (*const sources[])(struct storage *, struct error *) = {
+    static int (*const sources[])(struct event_store *, struct error *) = {
         salvage_events, move_from_index, salvage_refused_index, salvage_corrupt_index};
-    struct event_recovery *recovery = &storage->events.recovery;
+    struct event_recovery *recovery = &store->recovery;
     if (!recovery->since)
         return 0;
     for (; recovery->source < ARRAY_LEN(sources); recovery->source++) {
-        int result = sources[recovery->source](storage, err);
+        int result = sources[recovery->source](store, err);
         if (result != 0)
             return MIN(result, 1);
     }
     int result =
-        event_store_end_interrupted(storage, recovery->first_new_id - 1, recovery->alive, err);
+        event_store_end_interrupted(store, recovery->first_new_id - 1, recovery->alive, err);
     if (result == 0)
         recovery->since = 0;
     return result;
 }
 
-void event_recovery_hurry(struct storage *storage)
+void event_recovery_hurry(struct event_store *store)
 {
     int64_t deadline = real_now() + LONGEST_HURRY;
-    while (event_recovery_step(storage, NULL) > 0 && real_now() < deadline)
+    while (event_recovery_step(store, NULL) > 0 && real_now() < deadline)
         continue;
 }
 
-bool event_recovery_await(struct storage *storage)
+bool event_recovery_await(struct event_store *store)
 {
     int64_t since;
-    while ((since = storage->events.recovery.since) && real_now() - since < LONGEST_WAIT)
+    while ((since = store->recovery.since) && real_now() - since < LONGEST_WAIT)
         clock_sleep(&system_clock, 5 * MILLISECOND);
     return !since;
 }

@@ -8,9 +8,9 @@
 #pragma once
 
 #include "storage/db/salvage.h"
-#include "storage/storage.h"
-
 #include <stdatomic.h>
+
+struct event_store;
 
 struct event_recovery {
     _Atomic int64_t since; /* by system_clock; 0 once it is done */
@@ -26,14 +26,14 @@ struct event_recovery {
 };
 
 /* Opens events.db, or again, setting a damaged one aside. Then begins the recovery. */
-int event_recovery_open(struct storage *storage, struct error *err);
+int event_recovery_open(struct event_store *store, struct error *err);
 /* Looks in every place again. */
-void event_recovery_begin(struct storage *storage);
+void event_recovery_begin(struct event_store *store);
 /* Returns 1 if there is more to do. After a failure it can be tried again. */
-int event_recovery_step(struct storage *storage, struct error *err);
+int event_recovery_step(struct event_store *store, struct error *err);
 
 /* Does as much as a start can wait for. That is all of it, unless there are very many events. */
-void event_recovery_hurry(struct storage *storage);
+void event_recovery_hurry(struct event_store *store);
 
 /* Any thread. Waits for it, but only in its first seconds. Returns whether it is done. */
-bool event_recovery_await(struct storage *storage);
+bool event_recovery_await(struct event_store *store);

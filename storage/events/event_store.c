@@ -1,7 +1,6 @@
-#include "storage/index/event_store.h"
+#include "storage/events/event_store.h"
 
-#include "storage/core.h"
-#include "storage/index/eventful.h"
+#include "storage/events/eventful.h"
 #include "storage/index/schema.h"
 
 #include <stdlib.h>
@@ -10,12 +9,6 @@
 #define MOST_PENDING       4096
 #define MOST_PENDING_BYTES (16 << 20) /* of thumbnails */
 
-/* How long after an event's start or end its segment is cut, so that it can be archived. */
-#define ARCHIVE_DELAY (3 * SECOND)
-/* And how often in between, and for how long. */
-#define LASTING_DELAY (10 * SECOND)
-#define LONGEST_HURRY (5 * MINUTE)
-
 struct pending_event {
     STAILQ_ENTRY(pending_event) link;
     struct event_record event;
@@ -23,17 +16,18 @@ struct pending_event {
     uint8_t jpeg[];
 };
 
-void event_store_reserve_numbers(struct db *db, struct storage_db *storage_db)
-{
-    storage_db_advance(&storage_db->last_sequence,
-                       db_integer(db, 0, "SELECT max(id) FROM events", ""));
-    storage_db_advance(&storage_db->last_sequence,
-                       db_integer(db, 0, "SELECT max(end_sequence) FROM events", ""));
-}
+/* event_recovery.c knows the rows of a damaged file by the types of their columns. */
+static const char *const events_migrations[] = {
+    BASE_TABLES EVENT_TABLES,
+};
+
+static const struct db_schema events_schema = {events_migrations, ARRAY_LEN(events_migrations),
+                                               false};
 
 void event_store_init(struct event_store *store, const char *state_dir)
 {
-    static const struct pool_kind kind = {"events.db", &events_schema, event_store_reserve_numbers};
+    static const struct pool_kind kind = {"events.db", &events_schema,
+                                          schema_reserve_event_numbers};
     pool_init(&store->pool, &kind);
     store->path = xasprintf("%s/events.db", state_dir);
     pthread_mutex_init(&store->committing, NULL);
@@ -85,42 +79,14 @@ void event_store_visit_pending(struct event_store *store,
     pthread_mutex_unlock(&store->lock);
 }
 
-int64_t events_draw_sequence(struct storage *storage)
+int64_t events_draw_sequence(struct event_store *store)
 {
-    return ++storage->storage_db.last_sequence;
+    return ++store->storage_db->last_sequence;
 }
 
-/* An empty channel is all of them. */
-static void hurry_to_archive(struct storage *storage, const char *channel, int64_t delay)
-{
-    int64_t cut_by = clock_now(storage->clock) + delay;
-    struct pending_segment *pending;
-    storage_lock(storage);
-    TAILQ_FOREACH (pending, &storage->pending, link)
-        if (storage->config.archive.endpoint[0] && (!pending->cut_by || pending->cut_by > cut_by) &&
-            (!channel[0] || strcmp(pending->info.channel, channel) == 0))
-            pending->cut_by = cut_by;
-    storage_unlock(storage);
-}
-
-void event_store_hurry_lasting(struct storage *storage)
-{
-    struct db *db;
-    if (pool_borrow(&storage->events.pool, &db, NULL) < 0)
-        return;
-    sqlite3_stmt *row = db_query(db,
-                                 "SELECT channel FROM events WHERE end_sequence = 0"
-                                 " AND +type IN (" NOTABLE_TYPES ") AND +start > ?",
-                                 "l", clock_utc(storage->clock) - LONGEST_HURRY);
-    while (db_next(db, row))
-        hurry_to_archive(storage, db_text(row, 0), LASTING_DELAY);
-    pool_return(&storage->events.pool, db, NULL);
-}
-
-void events_save(struct storage *storage, const struct event_record *event, const void *jpeg,
+void events_save(struct event_store *store, const struct event_record *event, const void *jpeg,
                  size_t size)
 {
-    struct event_store *store = &storage->events;
     pthread_mutex_lock(&store->lock);
     if (!jpeg || size > EVENT_THUMBNAIL_MOST || store->pending_bytes + size > MOST_PENDING_BYTES)
         size = 0;
@@ -134,13 +100,11 @@ void events_save(struct storage *storage, const struct event_record *event, cons
         store->pending_count++;
         store->pending_bytes += size;
     } else {
-        storage->notes_dropped++;
+        store->dropped++;
     }
     pthread_mutex_unlock(&store->lock);
 
-    if (event_is_notable(event->type))
-        hurry_to_archive(storage, event->channel, ARCHIVE_DELAY);
-    worker_kick(&storage->indexer);
+    store->saved(store->context, event);
 }
 
 void event_store_put(struct db *db, const struct event_record *event, int64_t stamp,
@@ -165,57 +129,56 @@ static const struct pending_event *next_pending(struct event_store *store,
 }
 
 /* Events do not wait for an index that fails: the indexer reports that. */
-static void mark_segments(struct storage *storage, size_t count)
+static void mark_segments(struct event_store *store, size_t count)
 {
     struct db *index;
-    if (index_begin(&storage->index, &index, NULL) < 0)
+    if (index_begin(store->index, &index, NULL) < 0)
         return;
     for (const struct pending_event *pending = NULL; count; count--) {
-        pending = next_pending(&storage->events, pending);
+        pending = next_pending(store, pending);
         eventful_mark_segments(index, &pending->event);
     }
-    index_commit(&storage->index, index, NULL);
+    index_commit(store->index, index, NULL);
 }
 
-static int commit(struct storage *storage, size_t count, struct error *err)
+static int commit(struct event_store *store, size_t count, struct error *err)
 {
     /* Marks first: a crash in between then keeps footage too long, rather than too briefly. */
-    mark_segments(storage, count);
+    mark_segments(store, count);
     struct db *db;
-    int result = pool_begin(&storage->events.pool, &db, err);
+    int result = pool_begin(&store->pool, &db, err);
     if (result < 0)
         return result;
-    struct retention_time now = retention_clock_read(&storage->storage_db.retention_clock);
+    struct retention_time now = retention_clock_read(&store->storage_db->retention_clock);
     for (const struct pending_event *pending = NULL; count; count--) {
-        pending = next_pending(&storage->events, pending);
+        pending = next_pending(store, pending);
         event_store_put(db, &pending->event, now.reading, pending->jpeg, pending->size);
     }
     db_set_fact(db, "alive", now.utc);
-    return pool_commit(&storage->events.pool, db, err);
+    return pool_commit(&store->pool, db, err);
 }
 
-int event_store_commit(struct storage *storage, struct error *err)
+int event_store_commit(struct event_store *store, struct error *err)
 {
-    struct event_store *store = &storage->events;
     if (event_store_is_empty(store))
         return 0;
     pthread_mutex_lock(&store->committing);
     size_t count = count_pending(store);
-    int result = count ? commit(storage, count, err) : 0;
+    int result = count ? commit(store, count, err) : 0;
     if (result == 0)
         forget_pending(store, count);
     pthread_mutex_unlock(&store->committing);
     return result;
 }
 
-void event_store_note_alive(struct storage *storage)
+void event_store_note_alive(struct event_store *store)
 {
     struct db *db;
-    if (pool_borrow(&storage->events.pool, &db, NULL) < 0)
+    if (pool_borrow(&store->pool, &db, NULL) < 0)
         return;
     if (db_integer(db, 0, "SELECT 1 FROM events WHERE end_sequence = 0", ""))
-        db_set_fact(db, "alive", clock_utc(storage->clock));
-    pool_return(&storage->events.pool, db, NULL);
+        db_set_fact(db, "alive", clock_utc(store->clock));
+    pool_return(&store->pool, db, NULL);
 }
 
 void event_store_read(sqlite3_stmt *row, struct event_record *event)
@@ -230,11 +193,11 @@ void event_store_read(sqlite3_stmt *row, struct event_record *event)
     event->has_thumbnail = sqlite3_column_int(row, 7);
 }
 
-int event_store_end_interrupted(struct storage *storage, int64_t last_id, int64_t alive,
+int event_store_end_interrupted(struct event_store *store, int64_t last_id, int64_t alive,
                                 struct error *err)
 {
     struct db *db;
-    int result = pool_borrow(&storage->events.pool, &db, err);
+    int result = pool_borrow(&store->pool, &db, err);
     if (result < 0)
         return result;
     sqlite3_stmt *row = db_query(
@@ -243,8 +206,13 @@ int event_store_end_interrupted(struct storage *storage, int64_t last_id, int64_
     for (struct event_record event; db_next(db, row);) {
         event_store_read(row, &event);
         event.end = MAX(alive, event.start);
-        event.end_sequence = events_draw_sequence(storage);
-        events_save(storage, &event, NULL, 0);
+        event.end_sequence = events_draw_sequence(store);
+        events_save(store, &event, NULL, 0);
     }
-    return pool_return(&storage->events.pool, db, err);
+    return pool_return(&store->pool, db, err);
+}
+
+void event_store_delete(struct db *db, int64_t id)
+{
+    db_run(db, "DELETE FROM events WHERE id = ?", "l", id);
 }

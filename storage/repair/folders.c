@@ -1,5 +1,6 @@
-#include "storage/volume/folders.h"
+#include "storage/repair/folders.h"
 
+#include "common/array.h"
 #include "common/files.h"
 #include "common/timestamp.h"
 
@@ -10,7 +11,7 @@
 
 struct folder_list {
     struct day_folder *items;
-    size_t count, capacity;
+    size_t count;
 };
 
 static DIR *open_listing(const struct volume_handle *handle, const char *path,
@@ -31,13 +32,9 @@ static DIR *open_listing(const struct volume_handle *handle, const char *path,
 
 static void add_folder(struct folder_list *list, const char *channel, int64_t day)
 {
-    if (list->count == list->capacity) {
-        list->capacity = MAX(2 * list->capacity, 64);
-        list->items = xreallocarray(list->items, list->capacity, sizeof(*list->items));
-    }
-    struct day_folder *folder = &list->items[list->count++];
-    folder->day = day;
-    TEXT_COPY(folder->channel, channel);
+    struct day_folder folder = {.day = day};
+    TEXT_COPY(folder.channel, channel);
+    ARRAY_APPEND(list->items, list->count, folder);
 }
 
 static void add_days_on_disk(const struct volume_handle *handle, const char *channel,
@@ -99,7 +96,7 @@ static struct segment_path path_of(const struct day_folder *folder)
 int folders_list_vanished(const struct volume_handle *handle, struct day_folder **folders,
                           struct error *err)
 {
-    struct index *index = &handle->volume->storage->index;
+    struct index *index = handle->index;
     struct db *db;
     int result = index_borrow(index, &db, err);
     if (result < 0)
@@ -122,7 +119,7 @@ int folders_list_vanished(const struct volume_handle *handle, struct day_folder 
     return count;
 }
 
-static int by_id(const void *left, const void *right)
+int folders_compare_files(const void *left, const void *right)
 {
     const struct listed_file *a = left, *b = right;
     return compare_integers(a->id, b->id);
@@ -137,7 +134,7 @@ int folders_list_files(const struct volume_handle *handle, const struct day_fold
     if (!listing)
         return 0;
 
-    int count = 0, capacity = 0;
+    int count = 0;
     for (const struct dirent *entry; (entry = readdir(listing));) {
         const char *suffix;
         struct listed_file file = {.id = segment_name_parse(entry->d_name, &suffix)};
@@ -146,14 +143,10 @@ int folders_list_files(const struct volume_handle *handle, const struct day_fold
         file.unnamed = suffix[0];
         snprintf(file.path.name, sizeof(file.path.name), "%s/%.*s", path.folder,
                  (int)(suffix - entry->d_name), entry->d_name);
-        if (count == capacity) {
-            capacity = MAX(2 * capacity, 64);
-            *files = xreallocarray(*files, capacity, sizeof(file));
-        }
-        (*files)[count++] = file;
+        ARRAY_APPEND(*files, count, file);
     }
     closedir(listing);
     if (count)
-        qsort(*files, count, sizeof(**files), by_id);
+        qsort(*files, count, sizeof(**files), folders_compare_files);
     return count;
 }

@@ -1,6 +1,6 @@
 /*
  * Footage whose files were deleted while the index could not be written. The timeline leaves it out
- * until a scan has dropped its rows. Under the storage's lock.
+ * until a scan has dropped its rows. Under the volumes' lock.
  */
 #pragma once
 

@@ -1,4 +1,4 @@
-#include "storage/write/write_rate.h"
+#include "storage/volume/write_rate.h"
 
 #include "common/clock.h"
 #include "common/util.h"

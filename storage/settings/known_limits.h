@@ -4,9 +4,8 @@
  */
 #pragma once
 
+#include "storage/settings/config.h"
 #include "storage/state/storage_db.h"
-
-struct storage;
 
 struct section_limits {
     char kind[8];                         /* "storage", "channel" or "archive" */
@@ -15,7 +14,7 @@ struct section_limits {
     bool removed; /* only a channel is remembered then */
 };
 
-/* Under the storage's lock. */
+/* Under the volumes' lock. */
 struct known_limits {
     struct section_limits *sections; /* a channel or an archive only if it has had limits */
     int count;
@@ -33,6 +32,6 @@ bool known_limits_update(struct known_limits *known, const struct storage_config
 const struct channel_storage_config *known_limits_of_channel(const struct known_limits *known,
                                                              const char *channel);
 
-/* Saves them if they have changed. Takes the lock itself, and may block. Call it again and again.
- */
-void known_limits_save(struct storage *storage);
+/* Saves them if they have changed. Takes the lock itself, and may block. */
+void known_limits_save(struct known_limits *known, struct storage_db *storage_db,
+                       pthread_mutex_t *lock);

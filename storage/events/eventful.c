@@ -1,6 +1,5 @@
-#include "storage/index/eventful.h"
+#include "storage/events/eventful.h"
 
-#include "storage/core.h"
 #include "storage/index/catalog.h"
 #include "storage/index/schema.h"
 
@@ -35,10 +34,9 @@ static void check_pending(void *context, const struct event_record *event)
                      (!event->channel[0] || strcmp(event->channel, search->channel) == 0);
 }
 
-int eventful_rate_segment(struct storage *storage, const struct segment_info *segment)
+static int rate_segment(struct event_store *store, const struct segment_info *segment)
 {
     /* The pending ones first: an event is in the database before it stops being one of them. */
-    struct event_store *store = &storage->events;
     struct search search = {segment->channel, segment->start - EVENT_MARGIN,
                             segment->end + EVENT_MARGIN, false};
     event_store_visit_pending(store, check_pending, &search);
@@ -53,4 +51,12 @@ int eventful_rate_segment(struct storage *storage, const struct segment_info *se
                  db_integer(db, 0, sql, "tll", "", search.start, search.end);
     bool failed = pool_return(&store->pool, db, NULL) < 0;
     return found ? EVENTFUL_YES : failed ? EVENTFUL_UNKNOWN : EVENTFUL_NO;
+}
+
+void eventful_add_segment(struct event_store *store, struct db *index,
+                          const struct catalog_entry *entry)
+{
+    int eventful = rate_segment(store, &entry->info);
+    catalog_add(index, entry,
+                eventful == EVENTFUL_NO && entry->events_lost ? EVENTFUL_UNKNOWN : eventful);
 }

@@ -3,14 +3,19 @@
  * volume writer takes it on and writes them; its syncer makes them durable; the indexer indexes it
  * and frees it. Queries see whatever has been written.
  *
- * Everything here is under the storage's lock.
+ * Everything here is under the volumes' lock.
  */
 #pragma once
 
+#include "common/worker.h"
+#include "media/packet_list.h"
 #include "storage/segment/sample_log.h"
-#include "storage/write/write_rate.h"
+#include "storage/state/storage_db.h"
+#include "storage/volume/write_rate.h"
 
 #include <sys/queue.h>
+
+struct volumes;
 
 enum pending_stage {
     PENDING_WAITING, /* for a volume */
@@ -25,14 +30,8 @@ struct segment_owner {
     char channel[ID_SIZE];
     struct pending_segment *current;
     struct pending_segment *previous; /* cut, but sound from before the cut may still come */
-    _Atomic uint64_t dropped;
-    bool refused; /* the last attempt to store its footage failed */
+    bool refused;                     /* the last attempt to store its footage failed */
     struct write_rate rate;
-};
-
-struct packet_batch {
-    struct packet **packets;
-    size_t count, capacity;
 };
 
 struct pending_segment {
@@ -43,7 +42,7 @@ struct pending_segment {
     struct sample_log log;
 
     struct segment_owner *owner; /* NULL once no more packets will come */
-    struct packet_batch queue;
+    struct packet_list queue;
     bool in_hand; /* the volume writer is writing packets that it took from queue */
     size_t pictures_unwritten;
     int64_t begun_at, queued_at; /* real time; of the first packet, and of the oldest in queue */
@@ -61,35 +60,48 @@ struct pending_segment {
     bool suspect; /* a sync has failed, so only a scan can tell what the file holds */
 };
 
-TAILQ_HEAD(pending_list, pending_segment);
+/* All footage that is not yet in the index, and the counts of what has been written and lost. */
+struct backlog {
+    struct clock *clock;
+    struct storage_db *storage_db;
+    struct worker *indexer;                 /* kicked when a segment has become durable */
+    TAILQ_HEAD(, pending_segment) segments; /* in order of id */
+    LIST_HEAD(, segment_owner) writers;
+    int writer_count;
+    int64_t bytes_queued, dropped_at;
+    uint64_t bytes_written, segments_written, packets_dropped;
+    struct write_rate rate;
+};
 
 /* Begins with a keyframe, which is still to be queued. */
-struct pending_segment *pending_new(struct storage *storage, const char *channel,
+struct pending_segment *pending_new(struct backlog *backlog, const char *channel,
                                     const struct packet *key);
-void pending_free(struct storage *storage, struct pending_segment *pending);
+void pending_free(struct backlog *backlog, struct pending_segment *pending);
 
 /* Takes its own reference. Returns false if too much is queued already. */
-bool pending_queue(struct storage *storage, struct pending_segment *pending, struct packet *packet);
+bool pending_queue(struct backlog *backlog, struct pending_segment *pending, struct packet *packet);
 /* Frees packets that were taken from a queue. */
-void pending_batch_free(struct storage *storage, struct packet_batch *batch);
+void pending_batch_free(struct backlog *backlog, struct packet_list *batch);
 
 /* Takes it from its writer. What is queued will still be written. Takes NULL. */
 void pending_release(struct pending_segment *pending);
 /* Takes it from its writer, and drops what is queued. */
-void pending_abandon(struct storage *storage, struct pending_segment *pending);
+void pending_abandon(struct backlog *backlog, struct pending_segment *pending);
 /* Counts lost packets. owner may be NULL. */
-void pending_count_loss(struct storage *storage, struct segment_owner *owner, size_t packets);
+void pending_count_loss(struct backlog *backlog, struct segment_owner *owner, size_t packets);
 
 /* Counts bytes that have reached a disk. */
-void pending_count_written(struct storage *storage, struct pending_segment *pending, int64_t bytes);
+void pending_count_written(struct backlog *backlog, struct pending_segment *pending, int64_t bytes);
 /* Whether the writer has footage to store, and a disk takes it. */
-bool pending_owner_is_storing(const struct storage *storage, const struct segment_owner *owner);
+bool pending_owner_is_storing(const struct volumes *volumes, const struct segment_owner *owner);
 
 /* Brings the end and the duration up to date. */
 void pending_measure(struct pending_segment *pending);
 /* Whether it has footage of the channel that can be read. */
 bool pending_shows(const struct pending_segment *pending, const char *channel);
 /* Bytes on a disk that are surely not yet in the index: of one channel, or of all (NULL). */
-int64_t pending_segments_size(const struct storage *storage, int disk, const char *channel);
+int64_t pending_segments_size(const struct backlog *backlog, int disk, const char *channel);
+/* NULL if no pending segment has that id. */
+const struct pending_segment *pending_find(const struct backlog *backlog, int64_t id);
 /* Whether more may yet be written to it. */
 bool pending_is_growing(const struct pending_segment *pending);

@@ -1,9 +1,9 @@
-#include "storage/state/known_limits.h"
+#include "storage/settings/known_limits.h"
 
+#include "common/array.h"
 #include "common/log.h"
 #include "common/quantity.h"
 #include "common/queue.h"
-#include "storage/core.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -32,9 +32,9 @@ static struct section_limits *add(struct known_limits *known, const char *kind, 
     for (int i = 0; i < known->count && known->count >= MOST_SECTIONS; i++)
         if (known->sections[i].removed)
             forget(known, i);
-    known->sections = xreallocarray(known->sections, known->count + 1, sizeof(*known->sections));
-    struct section_limits *section = &known->sections[known->count++];
-    *section = (struct section_limits){.min_free = MIN_FREE_AUTOMATIC};
+    ARRAY_APPEND(known->sections, known->count,
+                 (struct section_limits){.min_free = MIN_FREE_AUTOMATIC});
+    struct section_limits *section = &known->sections[known->count - 1];
     TEXT_COPY(section->kind, kind);
     TEXT_COPY(section->config.id, id);
     return section;
@@ -67,20 +67,20 @@ void known_limits_close(struct known_limits *known)
     queue_free(known->changes);
 }
 
-void known_limits_save(struct storage *storage)
+void known_limits_save(struct known_limits *known, struct storage_db *storage_db,
+                       pthread_mutex_t *lock)
 {
-    struct known_limits *known = &storage->known_limits;
-    storage_lock(storage);
+    pthread_mutex_lock(lock);
     int count = known->unsaved ? known->count : 0;
     struct section_limits *copy = count ? xcalloc(count, sizeof(*copy)) : NULL;
     if (copy)
         memcpy(copy, known->sections, count * sizeof(*copy));
     known->unsaved = false;
-    storage_unlock(storage);
+    pthread_mutex_unlock(lock);
     if (!copy)
         return;
 
-    struct db *db = storage_db_borrow(&storage->storage_db);
+    struct db *db = storage_db_borrow(storage_db);
     db_begin(db);
     db_run(db, "DELETE FROM limits", "");
     for (const struct section_limits *section = copy; section < copy + count; section++) {
@@ -90,11 +90,11 @@ void known_limits_save(struct storage *storage)
                retention->event_max_age, section->min_free, section->removed);
     }
     bool failed = db_commit(db, NULL) < 0;
-    storage_db_return(&storage->storage_db, NULL);
+    storage_db_return(storage_db, NULL);
     free(copy);
-    storage_lock(storage);
+    pthread_mutex_lock(lock);
     known->unsaved |= failed;
-    storage_unlock(storage);
+    pthread_mutex_unlock(lock);
 }
 
 const struct channel_storage_config *known_limits_of_channel(const struct known_limits *known,

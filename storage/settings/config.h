@@ -67,3 +67,7 @@ struct storage_config {
     struct channel_storage_config channels[STORAGE_MAX_CHANNELS];
     struct archive_config archive;
 };
+
+struct retention_change {
+    char text[320]; /* "[storage main] max_age: 30d to 7d" */
+};

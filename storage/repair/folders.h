@@ -27,3 +27,6 @@ struct listed_file {
 /* In order of id. */
 int folders_list_files(const struct volume_handle *handle, const struct day_folder *folder,
                        struct findings *findings, struct listed_file **files);
+
+/* For qsort(): by id. */
+int folders_compare_files(const void *left, const void *right);

@@ -4,9 +4,8 @@
  */
 #pragma once
 
-#include "storage/db/db.h"
-#include "storage/segment/info.h"
-#include "storage/timeline/events.h"
+#include "storage/events/event_store.h"
+#include "storage/index/catalog.h"
 
 /* The types that happen in front of the camera, or to it. */
 #define NOTABLE_TYPES "0, 1, 2, 3, 8"
@@ -18,5 +17,6 @@ static inline bool event_is_notable(enum event_type type)
 }
 
 void eventful_mark_segments(struct db *index, const struct event_record *event);
-/* Returns one of the values of segments.eventful. */
-int eventful_rate_segment(struct storage *storage, const struct segment_info *segment);
+/* Adds a segment to the index, marked by whether it shows an event. */
+void eventful_add_segment(struct event_store *store, struct db *index,
+                          const struct catalog_entry *entry);

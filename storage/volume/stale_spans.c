@@ -1,4 +1,6 @@
-#include "storage/index/stale_spans.h"
+#include "storage/volume/stale_spans.h"
+#include "common/array.h"
+#include "storage/settings/config.h"
 
 #include <stdlib.h>
 
@@ -19,8 +21,7 @@ void stale_spans_add(struct stale_spans *spans, const struct segment_info *delet
     }
     if (spans->count == MOST_SPANS)
         return;
-    spans->items = xreallocarray(spans->items, spans->count + 1, sizeof(*spans->items));
-    spans->items[spans->count++] = *deleted;
+    ARRAY_APPEND(spans->items, spans->count, *deleted);
 }
 
 void stale_spans_clear(struct stale_spans *spans)

@@ -1,6 +1,7 @@
-#include "storage/repair/fsck.h"
+#include "storage/fsck.h"
 
 #include "storage/archive/archive_scan.h"
+#include "storage/core.h"
 #include "storage/index/catalog.h"
 #include "storage/index/schema.h"
 #include "storage/repair/scan.h"
@@ -56,16 +57,16 @@ static int check_events(struct storage *storage, struct findings *findings, stru
         return 0;
     if (result < 0)
         db_set_aside(store->path);
-    result = event_recovery_open(storage, err);
+    result = event_recovery_open(&storage->events, err);
     while (result >= 0 && store->recovery.since)
-        result = event_recovery_step(storage, err);
-    return result < 0 ? result : event_store_commit(storage, err);
+        result = event_recovery_step(&storage->events, err);
+    return result < 0 ? result : event_store_commit(&storage->events, err);
 }
 
 static void attach_volumes(struct storage *storage, struct findings *findings)
 {
-    for (int i = 0; i < storage->config.volume_count; i++) {
-        struct volume *volume = volume_new(storage, &storage->config.volumes[i]);
+    for (int i = 0; i < storage->settings.config.volume_count; i++) {
+        struct volume *volume = volume_new(&storage->volumes, &storage->settings.config.volumes[i]);
         struct error why;
         int result = marker_attach(volume, false, &why);
         if (result == -ENOENT)
@@ -75,10 +76,11 @@ static void attach_volumes(struct storage *storage, struct findings *findings)
     }
 }
 
-static int check_volume(struct volume *volume, struct findings *findings, struct error *err)
+static int check_volume(struct storage *storage, struct volume *volume, struct findings *findings,
+                        struct error *err)
 {
     struct volume_handle handle;
-    if (!volume_handle_open(&handle, volume))
+    if (!volume_handle_open(&handle, volume, &storage->index, &storage->events))
         return 0;
     struct scan scan = {.findings = *findings, .thorough = true};
     scan_begin(&scan, &handle);
@@ -100,6 +102,15 @@ static void forget_disk(struct db *db, int disk)
         catalog_remove_local(db, &info);
 }
 
+static bool is_expected(struct storage *storage, int disk)
+{
+    const struct storage_config *config = &storage->settings.config;
+    for (int i = 0; i < config->volume_count; i++)
+        if (storage_db_expects_disk(&storage->storage_db, disk, config->volumes[i].path))
+            return true;
+    return false;
+}
+
 /* A disk that is merely away keeps its rows. One that has been replaced or given up does not. */
 static int check_former_disks(struct storage *storage, struct findings *findings, struct error *err)
 {
@@ -109,7 +120,7 @@ static int check_former_disks(struct storage *storage, struct findings *findings
         return result;
     static const char next[] = "SELECT min(disk) FROM usage WHERE disk > ? AND bytes > 0";
     for (int disk = NO_DISK; (disk = (int)db_integer(db, NO_DISK, next, "i", disk)) != NO_DISK;) {
-        if (storage_db_expects_disk(&storage->storage_db, disk, &storage->config))
+        if (is_expected(storage, disk))
             continue;
         findings_add(findings, findings->repair ? "taken out of the index" : NULL,
                      "%" PRId64 " segments are on a disk that no volume uses any more",
@@ -125,23 +136,23 @@ static int check_footage(struct storage *storage, struct findings *findings, str
     attach_volumes(storage, findings);
     int result = 0;
     struct volume *volume;
-    TAILQ_FOREACH (volume, &storage->volumes, link)
+    TAILQ_FOREACH (volume, &storage->volumes.list, link)
         if (result == 0)
-            result = check_volume(volume, findings, err);
-    TAILQ_FOREACH (volume, &storage->volumes, link)
+            result = check_volume(storage, volume, findings, err);
+    TAILQ_FOREACH (volume, &storage->volumes.list, link)
         marker_detach(volume);
     return result < 0 ? result : check_former_disks(storage, findings, err);
 }
 
 static void check_archive(struct storage *storage, struct findings *findings)
 {
-    const struct archive_config *config = &storage->config.archive;
+    const struct archive_config *config = &storage->settings.config.archive;
     struct s3 *s3 = s3_new(config, (struct s3_watch){0});
     struct archive_scan scan = {.findings = *findings};
     struct error why;
     int result = 0;
     while (result == 0 && !scan.done)
-        result = archive_scan_step(&scan, storage, s3, config, &why);
+        result = archive_scan_step(&scan, &storage->archive, s3, config, &why);
     archive_scan_close(&scan);
     s3_free(s3);
     *findings = scan.findings;

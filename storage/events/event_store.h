@@ -1,9 +1,9 @@
 /* events.db, and the events on their way into it. No footage can tell them again. */
 #pragma once
 
-#include "storage/index/event_recovery.h"
-#include "storage/index/pool.h"
-#include "storage/timeline/events.h"
+#include "storage/events/event.h"
+#include "storage/events/event_recovery.h"
+#include "storage/index/index.h"
 
 #include <pthread.h>
 #include <sys/queue.h>
@@ -22,6 +22,15 @@
 _Static_assert(EVENT_TYPE_COUNT == 10, "EVERY_EVENT_TYPE lists them");
 
 struct event_store {
+    /* Set these before event_store_init(). */
+    struct clock *clock;
+    struct storage_db *storage_db;
+    struct index *index;
+    void (*saved)(void *context, const struct event_record *event); /* must not block */
+    void *context;
+
+    int folder; /* state_dir; lent */
+    _Atomic uint64_t dropped;
     struct pool pool; /* may be borrowed from with the index in hand, but not the reverse */
     char *path;
     struct event_recovery recovery;
@@ -41,17 +50,15 @@ void event_store_visit_pending(struct event_store *store,
                                void *context);
 
 /* Writes what is pending, or keeps it for the next try. Any thread that may block. */
-int event_store_commit(struct storage *storage, struct error *err);
+int event_store_commit(struct event_store *store, struct error *err);
 /* Notes the time at which the events under way are to end, should we crash. */
-void event_store_note_alive(struct storage *storage);
-/* Keeps segments short while an event is under way, so that they reach the archive soon. */
-void event_store_hurry_lasting(struct storage *storage);
+void event_store_note_alive(struct event_store *store);
+
 /* Ends the events up to last_id that a crash left open, at alive, which is UTC. */
-int event_store_end_interrupted(struct storage *storage, int64_t last_id, int64_t alive,
+int event_store_end_interrupted(struct event_store *store, int64_t last_id, int64_t alive,
                                 struct error *err);
 
-/* Keeps the numbers of a database's events from being drawn again. */
-void event_store_reserve_numbers(struct db *db, struct storage_db *storage_db);
+void event_store_delete(struct db *db, int64_t id);
 void event_store_read(sqlite3_stmt *row, struct event_record *event);
 /* Inside the caller's transaction. jpeg may be NULL. */
 void event_store_put(struct db *db, const struct event_record *event, int64_t stamp,
