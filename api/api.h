@@ -4,25 +4,9 @@
  */
 #pragma once
 
+#include "api/handler/services.h"
 #include "common/error.h"
-#include "common/wallclock.h"
 #include "config/api_config.h"
-
-struct event_base;
-struct recorder;
-struct state;
-struct storage;
-struct webhooks;
-
-/* All of these outlive the API. */
-struct api_services {
-    struct event_base *loop;
-    const struct wallclock *wall;
-    struct recorder *recorder;
-    struct storage *storage;
-    struct state *state;
-    struct webhooks *webhooks;
-};
 
 struct api;
 

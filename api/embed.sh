@@ -13,7 +13,7 @@ content() {
     esac
 }
 
-echo '#include "api/embedded.h"'
+echo '#include "api/resources/embedded.h"'
 echo 'const struct embedded_file embedded_files[] = {'
 for file; do
     size=$(content "$file" | wc -c)

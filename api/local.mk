@@ -1,17 +1,22 @@
 libdvrd_a_SOURCES += \
 	api/admission.c \
 	api/api.c \
-	api/auth/credential.c \
+	api/auth/auth.c \
 	api/auth/links.c \
 	api/auth/throttle.c \
-	api/cookie.c \
 	api/footage/clip.c \
 	api/footage/common.c \
 	api/footage/evidence.c \
 	api/footage/hls.c \
 	api/footage/still.c \
+	api/handler/call.c \
+	api/handler/cookie.c \
+	api/handler/request_audit.c \
+	api/handler/revocation.c \
+	api/handler/route.c \
 	api/http/capacity.c \
 	api/http/download.c \
+	api/http/http.c \
 	api/http/input.c \
 	api/http/lanes.c \
 	api/http/linger.c \
@@ -24,12 +29,10 @@ libdvrd_a_SOURCES += \
 	api/http/site.c \
 	api/http/stream.c \
 	api/http/websocket.c \
-	api/link_key.c \
 	api/live/fragments.c \
 	api/live/hls.c \
 	api/live/mjpeg.c \
 	api/live/parts.c \
-	api/request_audit.c \
 	api/resources/accounts.c \
 	api/resources/audit.c \
 	api/resources/channels.c \
@@ -46,7 +49,6 @@ libdvrd_a_SOURCES += \
 	api/resources/system.c \
 	api/resources/timeline.c \
 	api/resources/webhooks.c \
-	api/revocation.c \
 	api/routes.c
 
 # The dashboard and the API's description are built into the program.

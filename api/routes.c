@@ -1,15 +1,9 @@
 #include "api/routes.h"
 
 #include "api/footage/footage.h"
-#include "api/handler/private.h"
-#include "api/http/request.h"
 #include "api/live/live.h"
 #include "api/resources/resources.h"
 #include "api/resources/webhooks.h"
-
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
 
 #define OPEN     ACCESS_OPEN
 #define VIEWER   ACCESS_VIEWER
@@ -23,7 +17,7 @@
 #define SOCKET   ROUTE_WEBSOCKET
 
 /* The first that matches wins. Each is described in openapi.yaml, and a test compares the two. */
-static const struct route routes[] = {
+const struct route api_routes[] = {
     {"GET", "/healthz", OPEN, MAIN, handle_health, ROUTE_KNOWS_CALLER},
     {"GET", "/metrics", VIEWER, MAIN, handle_metrics, 0},
     {"GET", "/", OPEN, MAIN, handle_dashboard, 0},
@@ -89,88 +83,5 @@ static const struct route routes[] = {
     {"POST", "tokens", ADMIN, DATABASE, handle_token_add, 0},
     {"DELETE", "tokens/{name}", ADMIN, DATABASE, handle_token_remove, 0},
     {"GET", "audit", ADMIN, DATABASE, handle_audit, 0},
+    {0},
 };
-
-/* Adds what stands for each {name} to parameters, unless that is NULL. */
-static bool matches(const struct route *route, const char *path, struct fields *parameters)
-{
-    const char *pattern = route->path;
-    if (pattern[0] != '/') {
-        if (!text_starts_with(path, API_PREFIX))
-            return false;
-        path += strlen(API_PREFIX);
-    }
-    while (*pattern) {
-        if (*pattern != '{') {
-            if (*pattern++ != *path++)
-                return false;
-            continue;
-        }
-        size_t name_length = strcspn(++pattern, "}"), length = strcspn(path, "/");
-        if (!length)
-            return false;
-        if (parameters) {
-            char *name = must(strndup(pattern, name_length)), *value = must(strndup(path, length));
-            fields_add(parameters, name, value);
-            free(name);
-            free(value);
-        }
-        pattern += name_length + 1;
-        path += length;
-    }
-    return !*path;
-}
-
-static const struct route *find(const char *method, const char *path)
-{
-    if (strcmp(method, "HEAD") == 0)
-        method = "GET";
-    for (const struct route *route = routes; route < routes + ARRAY_LEN(routes); route++)
-        if (strcmp(route->method, method) == 0 && matches(route, path, NULL))
-            return route;
-    return NULL;
-}
-
-static void refuse(struct request *request)
-{
-    char allowed[64] = "";
-    size_t used = 0;
-    const char *const *methods = NAMES("GET", "HEAD", "POST", "PUT", "PATCH", "DELETE");
-    for (; *methods; methods++)
-        if (find(*methods, request->path))
-            used += snprintf(allowed + used, sizeof(allowed) - used, "%s%s", used ? ", " : "",
-                             *methods);
-    if (!used) {
-        reply_problem(request, 404,
-                      "there is no route %.200s; " API_PREFIX "openapi.yaml lists them all",
-                      request->path);
-        return;
-    }
-    reply_header(request, "Allow", "%s", allowed);
-    reply_problem(request, 405, "%.200s takes only %s", request->path, allowed);
-}
-
-bool route_request(struct request *request)
-{
-    request->route = find(request->method, request->path);
-    if (!request->route) {
-        refuse(request);
-        return false;
-    }
-    return matches(request->route, request->path, &request->parameters);
-}
-
-const struct route *route_find(const char *path, char channel[ID_SIZE])
-{
-    const struct route *route = find("GET", path);
-    struct fields parameters = {0};
-    if (route && route_names_channel(route) && matches(route, path, &parameters))
-        text_copy(channel, ID_SIZE, fields_find(&parameters, "id"));
-    fields_free(&parameters);
-    return route;
-}
-
-bool route_names_channel(const struct route *route)
-{
-    return strstr(route->path, "channels/{id}") != NULL;
-}

@@ -3,7 +3,7 @@
 
 #include "common/queue.h"
 #include "recorder/downtime.h"
-#include "storage/state/audit.h"
+#include "storage/state/audit_writer.h"
 
 #include <event2/event.h>
 #include <stdlib.h>
@@ -74,6 +74,7 @@ int recorder_open(struct recorder **opened, struct event_base *base,
     services->reporter.storage = recorder->storage;
     services->reporter.wall = &services->wall;
     services->settings = settings_store_new(recorder->state, storage->state_dir, &listener);
+    recorder->audit = audit_writer_new(base, recorder->state);
     recorder->downtime = downtime_open(storage->state_dir, clock);
     event_add(recorder->timer, &(struct timeval){.tv_usec = TICK});
     /* So that the outage which has just ended is known before the first request. */
@@ -88,21 +89,22 @@ void recorder_stop(struct recorder *recorder)
     externals_expire(recorder, INT64_MAX);
     configure_remove_all(recorder);
     health_end_storage_faults(recorder);
-    if (recorder->services.settings)
+    if (recorder->audit)
         audit_retention(recorder);
     downtime_close(&recorder->downtime);
 }
 
-static bool stop_saving_settings(struct recorder *recorder)
+static bool stop_writing_state(struct recorder *recorder)
 {
-    return !recorder->services.settings || settings_store_stop(recorder->services.settings);
+    bool saved = !recorder->services.settings || settings_store_stop(recorder->services.settings);
+    return audit_writer_close(recorder->audit) && saved;
 }
 
 void recorder_abandon(struct recorder *recorder)
 {
     recorder_stop(recorder);
     storage_stop(recorder->storage);
-    stop_saving_settings(recorder);
+    stop_writing_state(recorder);
 }
 
 void recorder_close(struct recorder *recorder)
@@ -115,7 +117,7 @@ void recorder_close(struct recorder *recorder)
         return;
     }
     storage_close(recorder->storage);
-    if (!stop_saving_settings(recorder))
+    if (!stop_writing_state(recorder))
         return;
     settings_store_free(recorder->services.settings);
     state_close(recorder->state);
@@ -144,9 +146,9 @@ int recorder_save_settings(struct recorder *recorder, struct error *err)
     return settings_store_flush(recorder->services.settings, err);
 }
 
-void recorder_audit(struct recorder *recorder, const struct audit_entry *entry)
+struct audit_write *recorder_audit(struct recorder *recorder, const struct audit_entry *entry)
 {
-    settings_store_audit(recorder->services.settings, entry);
+    return audit_writer_add(recorder->audit, entry);
 }
 
 void recorder_listen(struct recorder *recorder, struct recorder_listener *listener)

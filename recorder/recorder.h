@@ -73,8 +73,8 @@ const struct wallclock *recorder_wallclock(const struct recorder *recorder);
  */
 int recorder_save_settings(struct recorder *recorder, struct error *err);
 
-/* Notes who changed a setting, for callers that cannot wait for the disk. entry is copied. */
-void recorder_audit(struct recorder *recorder, const struct audit_entry *entry);
+/* Adds to the audit log in the background. See audit_writer_add(). */
+struct audit_write *recorder_audit(struct recorder *recorder, const struct audit_entry *entry);
 
 void recorder_listen(struct recorder *recorder, struct recorder_listener *listener);
 void recorder_unlisten(struct recorder_listener *listener);

@@ -22,6 +22,7 @@ struct recorder {
     struct channel_services services;
     struct storage *storage;
     struct state *state;
+    struct audit_writer *audit;
     struct downtime *downtime;
     struct event *timer;
     char time_zone[TIME_ZONE_SIZE];

@@ -1,8 +1,6 @@
 /* The settings store's thread: saves, tries a failed state.db again, and reports the faults. */
 #include "recorder/settings_store_private.h"
 
-#include "common/queue.h"
-
 #include <stdlib.h>
 #include <string.h>
 
@@ -156,10 +154,7 @@ void settings_saver_main(void *argument)
         describe_damage(store, &damage);
         report(store, SOURCE_SETTINGS, &damage, &damage_reported);
 
-        int status = settings_store_flush(store, &err);
-        for (struct audit_entry entry; status == 0 && queue_pop(store->audits, &entry, 0) == 0;)
-            status = audit_add(store->state, &entry, &err);
-        if (status < 0)
+        if (settings_store_flush(store, &err) < 0)
             log_once(&trouble, LOG_LEVEL_ERROR, "%s", err.message);
         else
             trouble = (struct log_repeat){0};

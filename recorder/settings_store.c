@@ -1,12 +1,10 @@
 #include "recorder/settings_store_private.h"
 
-#include "common/queue.h"
 #include "recorder/settings_owner.h"
 
 #include <stdlib.h>
 
 #define CLOSE_TIMEOUT (5 * SECOND)
-#define MAX_AUDITS    256
 
 void settings_store_set_record(struct settings_store *store, const char *channel, json_t *record)
 {
@@ -90,14 +88,6 @@ bool settings_store_was_reread(struct settings_store *store)
     return atomic_exchange(&store->reread, false);
 }
 
-void settings_store_audit(struct settings_store *store, const struct audit_entry *entry)
-{
-    if (queue_push(store->audits, entry) < 0)
-        log_error("the audit log is too slow, so this entry is lost: %s %s", entry->action,
-                  entry->detail);
-    worker_kick(&store->saver);
-}
-
 struct settings_store *settings_store_new(struct state *state, const char *state_dir,
                                           const struct storage_listener *listener)
 {
@@ -105,7 +95,6 @@ struct settings_store *settings_store_new(struct state *state, const char *state
     store->state = state;
     store->state_dir = xstrdup(state_dir);
     store->listener = *listener;
-    store->audits = queue_new(MAX_AUDITS, sizeof(struct audit_entry));
     pthread_mutex_init(&store->saving, NULL);
     pthread_mutex_init(&store->lock, NULL);
     worker_start(&store->saver, "settings", settings_saver_main, store);
@@ -121,7 +110,6 @@ void settings_store_free(struct settings_store *store)
 {
     if (!store)
         return;
-    queue_free(store->audits);
     saved_settings_release(&store->saved);
     json_decref(store->owners);
     json_decref(store->copied);

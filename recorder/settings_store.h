@@ -5,7 +5,7 @@
 #pragma once
 
 #include "recorder/config.h"
-#include "storage/state/audit.h"
+#include "storage/state/state.h"
 #include "storage/storage.h"
 
 struct settings_store;
@@ -32,9 +32,6 @@ void settings_store_confirm(struct settings_store *store, const char *channel);
 bool settings_store_has_lost(struct settings_store *store, const char *channel);
 /* True once after state.db has come back, when any channel's settings may be different. */
 bool settings_store_was_reread(struct settings_store *store);
-
-/* Adds a copy of entry to the audit log, likewise in the background. */
-void settings_store_audit(struct settings_store *store, const struct audit_entry *entry);
 
 /* Waits until all that was put is on disk. Any thread. */
 int settings_store_flush(struct settings_store *store, struct error *err);

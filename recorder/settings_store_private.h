@@ -11,7 +11,6 @@ struct settings_store {
     char *state_dir;
     struct storage_listener listener;
     struct worker saver;
-    struct queue *audits;
     atomic_bool reread;
 
     pthread_mutex_t saving; /* held for a whole flush, so that saves keep their order */

@@ -45,6 +45,7 @@ UNIT_TESTS = \
 THREADED_TESTS = \
 	tests/unit/common/test_queue \
 	tests/unit/recorder/test_recorder \
+	tests/unit/storage/test_audit_writer \
 	tests/unit/storage/test_bad_disks \
 	tests/unit/storage/test_checkpoints \
 	tests/unit/storage/test_lost_index \

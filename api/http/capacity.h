@@ -1,9 +1,9 @@
 /* How many clients we can serve and still leave recording the descriptors that it needs. */
 #pragma once
 
-#include "api/api.h"
+#include "api/http/http.h"
 
-/* Beyond max_connections: room for logins, and to hear a client out and say that we are full. */
+/* Beyond max_connections: room for logins, and to read a request and answer that we are full. */
 #define CAPACITY_SPARE 128
 
 struct capacity {
@@ -13,4 +13,4 @@ struct capacity {
 };
 
 /* As it is now: it follows the number of channels. Main thread. */
-struct capacity capacity_of(const struct api *api);
+struct capacity capacity_of(const struct http *http);

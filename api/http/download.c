@@ -1,7 +1,5 @@
 /* Sends a body that a worker reads, one buffer at a time, as fast as the client takes it. */
-#include "api/handler/private.h"
 #include "api/http/range.h"
-#include "api/http/request.h"
 #include "api/http/server.h"
 #include "common/log.h"
 
@@ -57,7 +55,7 @@ static bool start_reading(struct sender *sender)
 {
     sender->job = (struct job){.context = sender, .run = fill_buffer, .done = buffer_filled};
     enum lane lane = sender->remote ? LANE_ARCHIVE : LANE_FOOTAGE;
-    sender->reading = jobs_submit(sender->request->api->jobs, lane, &sender->job);
+    sender->reading = jobs_submit(sender->request->http->jobs, lane, &sender->job);
     if (sender->reading)
         request_retain(sender->request);
     return sender->reading;

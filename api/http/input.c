@@ -1,6 +1,6 @@
-/* Typed values out of a request's path, query and body. */
-#include "api/http/request.h"
+#include "api/http/input.h"
 
+#include "api/http/request.h"
 #include "common/parse.h"
 #include "common/timestamp.h"
 
@@ -40,7 +40,7 @@ bool query_time(struct request *request, const char *name, int64_t *value)
     return !text || read_time(request, name, text, value);
 }
 
-static bool read_integer(const char *text, int64_t min, int64_t max, int64_t *value)
+bool input_parse_integer(const char *text, int64_t min, int64_t max, int64_t *value)
 {
     char *end;
     errno = 0;
@@ -55,7 +55,7 @@ bool query_integer(struct request *request, const char *name, int64_t min, int64
                    int64_t *value)
 {
     const char *text = query_text(request, name);
-    if (!text || read_integer(text, min, max, value))
+    if (!text || input_parse_integer(text, min, max, value))
         return true;
     reply_problem(request, 400, "%s: '%.64s' is not a whole number from %" PRId64 " to %" PRId64,
                   name, text, min, max);
@@ -98,15 +98,6 @@ bool query_range(struct request *request, int64_t longest, int64_t *start, int64
         reply_problem(request, 400, "start and end may be at most %g %s apart",
                       (double)longest / (double)(in_days ? DAY : HOUR), in_days ? "days" : "hours");
     return !request->reply.status;
-}
-
-bool request_number(struct request *request, int64_t *id)
-{
-    const char *text = request_parameter(request, "id");
-    if (read_integer(text, 0, INT64_MAX, id))
-        return true;
-    reply_problem(request, 404, "there is nothing with the id '%.64s': ids are numbers", text);
-    return false;
 }
 
 static json_t *body_member(const struct request *request, const char *name)

@@ -4,7 +4,6 @@
 
 static const struct job_lane lanes[LANE_COUNT] = {
     [LANE_ACCESS] = {"api-access", .threads = 1, .backlog = 4096},
-    [LANE_AUDIT] = {"api-audit", .threads = 1, .backlog = 4096},
     [LANE_DATABASE] = {"api-database", .threads = 3, .backlog = 1024},
     [LANE_MEDIA] = {"api-media", .threads = 2, .backlog = 512},
     [LANE_FOOTAGE] = {"api-footage", .threads = 4, .backlog = 1024,

@@ -6,7 +6,6 @@
 enum lane {
     LANE_MAIN,     /* the event loop: may call the recorder, must not block */
     LANE_ACCESS,   /* one thread for credentials, which no slow query or write can hold up */
-    LANE_AUDIT,    /* one worker that writes the audit log */
     LANE_DATABASE, /* for queries and small writes */
     LANE_MEDIA,    /* for decoding and encoding */
     LANE_FOOTAGE,  /* for reading segments, which may meet a stalled disk */

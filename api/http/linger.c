@@ -20,7 +20,7 @@ struct slot {
 struct lingering {
     struct event_base *loop;
     struct slot slots[32];
-    size_t next; /* the oldest, which makes way */
+    size_t next; /* the oldest, which is used again when all are taken */
 };
 
 static void clear(struct slot *slot)

@@ -1,6 +1,6 @@
 /*
- * Closing a socket that has unread input resets the connection, and the client loses our last
- * words, which are the ones that say why. So such a socket is read and ignored for a while first.
+ * Closing a socket that has unread input resets the connection, and the client loses the reply
+ * that says why. So the input of such a socket is read and thrown away for a while first.
  */
 #pragma once
 

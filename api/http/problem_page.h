@@ -1,7 +1,7 @@
 /* A problem as a plain page, for a person who has followed a link. */
 #pragma once
 
-#include "api/handler/handler.h"
+#include "api/http/request.h"
 
 /* Whether the client asks for HTML rather than JSON, as a browser does for its address bar. */
 bool problem_page_is_wanted(const struct request *request);

@@ -1,4 +1,4 @@
-#include "api/http/request.h"
+#include "api/http/reply.h"
 
 #include "api/http/problem_page.h"
 #include "api/http/server.h"

@@ -1,17 +1,14 @@
 #include "api/http/request.h"
 
-#include "api/admission.h"
-#include "api/handler/private.h"
 #include "api/http/server.h"
-#include "common/log.h"
+#include "common/array.h"
 
 #include <stdlib.h>
 #include <string.h>
 
 void fields_add(struct fields *fields, const char *name, const char *value)
 {
-    fields->items = xreallocarray(fields->items, fields->count + 1, sizeof(*fields->items));
-    fields->items[fields->count++] = (struct field){xstrdup(name), xstrdup(value)};
+    ARRAY_APPEND(fields->items, fields->count, (struct field){xstrdup(name), xstrdup(value)});
 }
 
 const char *fields_find(const struct fields *fields, const char *name)
@@ -31,15 +28,15 @@ void fields_free(struct fields *fields)
     free(fields->items);
 }
 
-struct request *request_new(struct api *api, struct connection *connection, const char *target)
+struct request *request_new(struct http *http, struct connection *connection, const char *target)
 {
     struct request *request = xcalloc(1, sizeof(*request));
-    request->api = api;
-    request->serial = ++api->requests_begun;
+    request->http = http;
+    request->serial = ++http->requests_begun;
     request->references = 1;
     request->connection = connection;
     request->target = xstrdup(target);
-    LIST_INSERT_HEAD(&api->requests, request, link);
+    LIST_INSERT_HEAD(&http->requests, request, link);
     return request;
 }
 
@@ -54,6 +51,8 @@ void request_release(struct request *request)
         return;
     if (request->release)
         request->release(request->scratch);
+    if (request->context)
+        request->free_context(request->context);
     if (request->reply.response)
         MHD_destroy_response(request->reply.response);
     if (request->transfer)
@@ -63,9 +62,7 @@ void request_release(struct request *request)
     fields_free(&request->reply.headers);
     fields_free(&request->headers);
     fields_free(&request->query);
-    fields_free(&request->parameters);
     free(request->scratch);
-    free(request->audit);
     free(request->upload);
     free(request->method);
     free(request->path);
@@ -95,37 +92,37 @@ static void take_step(void *context)
 }
 
 static void advance(struct request *request);
-static bool hand_to_audit(struct request *request);
+static bool may_send(struct request *request);
 
 static void step_done(void *context)
 {
     struct request *request = context;
-    /* What was done belongs in the audit log, even if the client did not wait to hear of it. */
     if (request->connection)
         advance(request);
     else if (request->reply.status)
-        hand_to_audit(request);
+        may_send(request); /* the hook hears of what was done, although nothing is sent */
     request_release(request);
 }
 
 static bool hand_to_worker(struct request *request)
 {
     request->job = (struct job){.context = request, .run = take_step, .done = step_done};
-    if (!jobs_submit(request->api->jobs, request->lane, &request->job))
+    if (!jobs_submit(request->http->jobs, request->lane, &request->job))
         return false;
     request_retain(request);
     return true;
 }
 
-static bool hand_to_audit(struct request *request)
+static bool may_send(struct request *request)
 {
-    if (!request_audit_is_due(request))
-        return false;
-    request_continue(request, LANE_AUDIT, request_audit_write);
-    if (hand_to_worker(request))
-        return true;
-    log_warning("too busy to add %s to the audit log", request->audit->action);
-    return false;
+    return !request->context || request->http->hooks->may_send(request);
+}
+
+void request_send(struct request *request)
+{
+    request->answered = true;
+    if (request->connection)
+        connection_resume(request->connection);
 }
 
 static void advance(struct request *request)
@@ -136,18 +133,14 @@ static void advance(struct request *request)
         return;
     if (request->next)
         reply_problem(request, 503, "the recorder has too many requests to work on: try again");
-
-    /* Before the reply goes, so that whoever has the reply can find the entry. */
-    if (hand_to_audit(request))
-        return;
-    request->answered = true;
-    connection_resume(request->connection);
+    if (may_send(request))
+        request_send(request);
 }
 
 void request_start(struct request *request)
 {
     if (!request->reply.status)
-        request_continue(request, LANE_MAIN, admission_check);
+        request_continue(request, LANE_MAIN, request->http->hooks->admit);
     advance(request);
 }
 
@@ -173,37 +166,12 @@ void *request_scratch(struct request *request, size_t size, void (*release)(void
     return request->scratch;
 }
 
-const struct api_services *request_services(const struct request *request)
-{
-    return &request->api->services;
-}
-
-int64_t request_now(const struct request *request)
-{
-    return wallclock_now(request->api->services.wall);
-}
-
 const char *request_header(const struct request *request, const char *name)
 {
     return fields_find(&request->headers, name);
 }
 
-const char *request_parameter(const struct request *request, const char *name)
-{
-    return fields_find(&request->parameters, name);
-}
-
-const char *request_channel(const struct request *request)
-{
-    return request_parameter(request, "id");
-}
-
 json_t *request_body(const struct request *request)
 {
     return request->body;
-}
-
-const char *request_caller(const struct request *request)
-{
-    return request->account.name;
 }

@@ -4,19 +4,22 @@
  */
 #pragma once
 
-#include "api/auth/credential.h"
-#include "api/cookie.h"
+#include "api/http/input.h"
+#include "api/http/lanes.h"
+#include "api/http/reply.h"
 #include "api/http/site.h"
-#include "storage/state/audit.h"
 
-#include <microhttpd.h>
 #include <sys/queue.h>
 
-/* Names and values, in the order given. Zero it to start. */
+typedef void handler_fn(struct request *request);
+
+struct field {
+    char *name, *value;
+};
+
+/* In the order given. Zero it to start. */
 struct fields {
-    struct field {
-        char *name, *value;
-    } * items;
+    struct field *items;
     size_t count;
 };
 
@@ -41,7 +44,9 @@ struct reply {
 };
 
 struct request {
-    struct api *api;
+    struct http *http;
+    void *context; /* the admit hook sets these two */
+    void (*free_context)(void *context);
     uint64_t serial;
 
     /* For the main thread alone. */
@@ -53,17 +58,11 @@ struct request {
 
     char *target; /* as it was sent */
     char *method, *path;
-    struct fields headers, query, parameters;
+    struct fields headers, query;
     char *upload;
     size_t upload_size;
     json_t *body;
-
-    const struct route *route;
     struct site site;
-    struct cookies cookies;
-    struct credential credential;
-    bool identified;
-    struct account account;
 
     handler_fn *step, *next; /* the one that is running, or ran last, and the one after it */
     enum lane lane;
@@ -72,21 +71,31 @@ struct request {
     void *scratch;
     void (*release)(void *scratch);
 
-    struct audit_entry *audit;
-    bool audit_failure; /* it is logged whatever the reply */
     struct reply reply;
     struct transfer *transfer;
 };
 
 /* The connection holds the first reference, until it detaches. */
-struct request *request_new(struct api *api, struct connection *connection, const char *target);
+struct request *request_new(struct http *http, struct connection *connection, const char *target);
 void request_detach(struct request *request);
 /* For a job that uses the request once it has been answered. */
 void request_retain(struct request *request);
 void request_release(struct request *request);
 
-/* Takes a complete request through the gate to its handler, unless it has a reply already. */
+/* Passes a complete request to the admit hook, unless it has a reply already. */
 void request_start(struct request *request);
+/* Sends the reply that the may_send hook held back. */
+void request_send(struct request *request);
+
+/* Runs next on another lane. If that lane's queue is full, the reply is 503 instead. */
+void request_continue(struct request *request, enum lane lane, handler_fn *next);
+
+/*
+ * Zeroed memory that the steps of one request share: every call gives the same block. When the
+ * request ends, however it ends, release (or NULL) is called on the main thread and the block
+ * freed.
+ */
+void *request_scratch(struct request *request, size_t size, void (*release)(void *scratch));
 
 /*
  * A handler on LANE_MAIN that has to wait for the loop parks its request, and must wake it, once,
@@ -96,20 +105,5 @@ void request_park(struct request *request);
 void request_wake(struct request *request, enum lane lane, handler_fn *next);
 
 const char *request_header(const struct request *request, const char *name);
-bool request_is_admin(const struct request *request);
-/* Whether the caller is a viewer of only some channels. */
-bool request_is_limited(const struct request *request);
-/* Replies 403 and returns false unless the caller may see the channel. */
-bool request_check_channel(struct request *request, const char *channel);
-/* On LANE_MAIN: the channel, if the caller may see it and it exists. Else it replies: NULL. */
-struct channel *request_find_channel(struct request *request, const char *id);
-/* For one that has left the config: replies 404 unless it has footage. May block. */
-bool request_check_former_channel(struct request *request, const char *id);
-/* In a route's first step on LANE_MAIN: the channel that the path names, which exists. */
-struct channel *request_path_channel(struct request *request);
-
-/* Takes response, whose headers are still to be added. */
-void reply_response(struct request *request, int status, struct MHD_Response *response);
-/* Sets the ETag, and replies 304 if the client has that version. Returns whether it did. */
-bool reply_if_unchanged(struct request *request, const char *etag, uint64_t body_size);
-enum MHD_Result reply_send(struct request *request);
+/* The JSON object that a POST, PUT or PATCH carried; empty if it had no body. */
+json_t *request_body(const struct request *request);

@@ -1,7 +1,6 @@
 #include "api/http/request_reader.h"
 
-#include "api/handler/limits.h"
-#include "api/http/request.h"
+#include "api/http/limits.h"
 #include "api/http/server.h"
 
 #include <stdlib.h>

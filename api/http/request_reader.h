@@ -1,7 +1,7 @@
 /* Copies a request out of libmicrohttpd as it arrives, within the limits. */
 #pragma once
 
-#include "api/handler/handler.h"
+#include "api/http/request.h"
 
 /* False if the request is refused without waiting for its body; it then has a reply. */
 bool request_read_headers(struct request *request, const char *method, const char *path);

@@ -1,10 +1,8 @@
 #include "api/http/server.h"
 
-#include "api/handler/limits.h"
-#include "api/handler/private.h"
 #include "api/http/capacity.h"
+#include "api/http/limits.h"
 #include "api/http/linger.h"
-#include "api/http/request.h"
 #include "api/http/request_reader.h"
 #include "common/log.h"
 #include "config/tls.h"
@@ -18,7 +16,7 @@
 #define TLS_PRIORITIES    "NORMAL:-VERS-ALL:+VERS-TLS1.3:+VERS-TLS1.2"
 
 struct server {
-    struct api *api;
+    struct http *http;
     struct MHD_Daemon *daemon;
     struct tls *tls;
     struct lingering *linger;
@@ -88,7 +86,7 @@ static enum MHD_Result on_accept(void *context, const struct sockaddr *peer UNUS
                                  socklen_t size UNUSED)
 {
     struct server *server = context;
-    struct capacity capacity = capacity_of(server->api);
+    struct capacity capacity = capacity_of(server->http);
     make_room(server, capacity.connections);
     return server->socket_count < capacity.sockets ? MHD_YES : MHD_NO;
 }
@@ -166,7 +164,7 @@ static void *on_request_line(void *context, const char *target, struct MHD_Conne
     struct connection *connection =
         MHD_get_connection_info(handle, MHD_CONNECTION_INFO_SOCKET_CONTEXT)->socket_context;
     end_request(connection);
-    connection->request = request_new(server->api, connection, target ? target : "");
+    connection->request = request_new(server->http, connection, target ? target : "");
     if (target)
         shorten_query((char *)target);
     return connection;
@@ -181,10 +179,10 @@ static void on_request_over(void *server UNUSED, struct MHD_Connection *handle U
 bool connection_check_room(struct connection *connection)
 {
     struct server *server = connection->server;
-    int most = capacity_of(server->api).requests;
+    int most = capacity_of(server->http).requests;
     if (server->busy_count <= most)
         return true;
-    bool configured = most == server->api->config.max_connections;
+    bool configured = most == server->http->config.max_connections;
     if (!configured)
         log_once(&server->shortage, LOG_LEVEL_WARNING,
                  "the limit on open files leaves room for only %d viewers beside recording; to "
@@ -198,7 +196,7 @@ bool connection_check_room(struct connection *connection)
 static void start_answering(struct server *server, struct connection *connection)
 {
     connection->idle_since = 0;
-    if (++server->busy_count > capacity_of(server->api).requests)
+    if (++server->busy_count > capacity_of(server->http).requests)
         reply_header(connection->request, "Connection", "close");
     request_start(connection->request);
 }
@@ -252,7 +250,7 @@ static void sweep(evutil_socket_t fd UNUSED, short what UNUSED, void *context)
     TAILQ_FOREACH (connection, &server->connections, link) {
         struct transfer *transfer = transfer_of(connection);
         if (connection->idle_since &&
-            now - connection->idle_since > server->api->config.idle_timeout)
+            now - connection->idle_since > server->http->config.idle_timeout)
             connection_cut(connection);
         else if (transfer && transfer->tick)
             transfer->tick(transfer, now);
@@ -284,7 +282,7 @@ static struct MHD_Daemon *start_daemon(struct server *server, const struct api_c
                             options, MHD_OPTION_ARRAY, secure, MHD_OPTION_END);
 }
 
-int server_open(struct server **opened, struct api *api, const struct api_config *config,
+int server_open(struct server **opened, struct http *http, const struct api_config *config,
                 int listener, struct tls *tls, struct error *err)
 {
     struct server *server = xcalloc(1, sizeof(*server));
@@ -295,9 +293,9 @@ int server_open(struct server **opened, struct api *api, const struct api_config
         return error_errno(err, "cannot serve HTTP on %s", config->listen);
     }
 
-    struct event_base *loop = api->services.loop;
+    struct event_base *loop = http->loop;
     int epoll = MHD_get_daemon_info(server->daemon, MHD_DAEMON_INFO_EPOLL_FD)->epoll_fd;
-    server->api = api;
+    server->http = http;
     server->tls = tls_ref(tls);
     server->linger = linger_new(loop);
     TAILQ_INIT(&server->connections);

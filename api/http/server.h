@@ -1,7 +1,7 @@
 /* libmicrohttpd on the event loop, and its connections. Main thread only. */
 #pragma once
 
-#include "api/api.h"
+#include "api/http/http.h"
 
 #include <microhttpd.h>
 #include <netinet/in.h>
@@ -24,7 +24,7 @@ struct connection {
 };
 
 /* listener and tls (which may be NULL) stay the caller's. */
-int server_open(struct server **opened, struct api *api, const struct api_config *config,
+int server_open(struct server **opened, struct http *http, const struct api_config *config,
                 int listener, struct tls *tls, struct error *err);
 /* Ends every connection. */
 void server_close(struct server *server);

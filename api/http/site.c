@@ -1,7 +1,5 @@
 #include "api/http/site.h"
 
-#include "api/handler/private.h"
-#include "api/http/request.h"
 #include "api/http/server.h"
 
 #include <stdio.h>
@@ -36,7 +34,7 @@ static bool same_host(const char *url, const char *other)
            strncasecmp(host_of(url), host_of(other), length) == 0;
 }
 
-/* Each proxy appends whom it heard from; what lies before the last that we trust is hearsay. */
+/* Each proxy appends the address of its client. Only what a trusted proxy added can be believed. */
 static struct in6_addr find_client(const struct request *request)
 {
     struct in6_addr client = request->connection->peer;
@@ -45,7 +43,7 @@ static struct in6_addr find_client(const struct request *request)
             continue;
         char *hops = xasprintf(",%s", request->headers.items[i].value), *comma;
         bool readable = true;
-        while (readable && networks_contain(&request->api->proxies, &client) &&
+        while (readable && networks_contain(&request->http->proxies, &client) &&
                (comma = strrchr(hops, ','))) {
             readable = address_parse(text_trim(comma + 1), &client);
             *comma = '\0';
@@ -59,7 +57,7 @@ static struct in6_addr find_client(const struct request *request)
 
 static const char *forwarded(const struct request *request, const char *header)
 {
-    bool trusted = networks_contain(&request->api->proxies, &request->connection->peer);
+    bool trusted = networks_contain(&request->http->proxies, &request->connection->peer);
     return trusted ? request_header(request, header) : NULL;
 }
 
@@ -72,7 +70,7 @@ static void read_headers(const struct request *request, struct site *site)
     if (!host)
         host = request_header(request, "Host");
     if (!host)
-        host = host_of(request->api->local_url);
+        host = host_of(request->http->local_url);
     snprintf(site->origin, sizeof(site->origin), "%s://%.*s", site->secure ? "https" : "http",
              (int)strspn(host, URL_HOST_CHARACTERS), host);
 
@@ -89,7 +87,7 @@ void site_read(struct request *request)
     site->client = find_client(request);
     read_headers(request, site);
 
-    const char *public_url = request->api->config.public_url;
+    const char *public_url = request->http->config.public_url;
     const char *page = request_header(request, "Origin");
     if (same_host(public_url, page ? page : site->origin)) {
         const char *root = site_path_of(public_url);

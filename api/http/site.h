@@ -1,9 +1,11 @@
 /* How the client sees us, which a reverse proxy in between makes differ from what we see. */
 #pragma once
 
-#include "api/handler/handler.h"
+#include "config/api_config.h"
 
 #include <netinet/in.h>
+
+struct request;
 
 struct site {
     struct in6_addr client;

@@ -1,6 +1,5 @@
 #include "api/http/stream.h"
 
-#include "api/handler/private.h"
 #include "api/http/server.h"
 
 #include <event2/buffer.h>
@@ -24,11 +23,11 @@ void stream_attach(struct stream *stream, struct request *request)
     stream->transfer.endless = true;
     request->transfer = &stream->transfer;
 
-    /* The kernel would hide minutes of a slow viewer's backlog from us, and a dead one for long. */
+    /* Otherwise the kernel buffers minutes for a slow viewer, and is slow to notice a lost one. */
     int socket = request->connection->socket;
-    int patience = (int)(request->api->config.idle_timeout / MILLISECOND);
+    int timeout = (int)(request->http->config.idle_timeout / MILLISECOND);
     setsockopt(socket, IPPROTO_TCP, TCP_NOTSENT_LOWAT, &(int){KERNEL_UNSENT}, sizeof(int));
-    setsockopt(socket, IPPROTO_TCP, TCP_USER_TIMEOUT, &patience, sizeof(patience));
+    setsockopt(socket, IPPROTO_TCP, TCP_USER_TIMEOUT, &timeout, sizeof(timeout));
     setsockopt(socket, SOL_SOCKET, SO_KEEPALIVE, &(int){1}, sizeof(int));
 }
 

@@ -1,6 +1,5 @@
 /* A WebSocket (RFC 6455): libmicrohttpd hands over the socket, and wslay does the framing. */
-#include "api/handler/limits.h"
-#include "api/handler/private.h"
+#include "api/http/limits.h"
 #include "api/http/server.h"
 #include "api/http/stream.h"
 
@@ -16,7 +15,7 @@
 #define KEY_LENGTH     24
 #define PING_INTERVAL  (20 * SECOND) /* keeps proxies from closing a quiet stream */
 #define MOST_QUEUED    4096          /* messages; reached only by pinging us and never reading */
-#define READ_A_TURN    (16 * 1024)   /* bytes, so that a chatty client cannot hold the loop */
+#define READ_PER_TURN  (16 * 1024)   /* bytes, so that one client cannot hold up the loop */
 
 struct websocket {
     struct stream stream;
@@ -104,7 +103,7 @@ static void on_writable(evutil_socket_t socket UNUSED, short what UNUSED, void *
 static void on_readable(evutil_socket_t socket UNUSED, short what UNUSED, void *context)
 {
     struct websocket *websocket = context;
-    websocket->read_allowance = READ_A_TURN;
+    websocket->read_allowance = READ_PER_TURN;
     if (wslay_event_recv(websocket->framing) < 0 ||
         wslay_event_get_queued_msg_count(websocket->framing) > MOST_QUEUED) {
         close_socket(websocket);
@@ -123,7 +122,7 @@ static void on_upgraded(void *context, struct MHD_Connection *handle UNUSED, voi
 {
     struct websocket *websocket = context;
     struct request *request = websocket->stream.request;
-    struct event_base *loop = request->api->services.loop;
+    struct event_base *loop = request->http->loop;
     setsockopt(request->connection->socket, IPPROTO_TCP, TCP_NODELAY, &(int){1}, sizeof(int));
     websocket->upgrade = upgrade;
     websocket->socket = socket;
@@ -174,12 +173,12 @@ static void keep_alive(struct transfer *transfer, int64_t now)
     if (!wslay_event_want_write(websocket->framing)) {
         if (quiet > PING_INTERVAL)
             queue_message(websocket, WSLAY_PING, NULL, 0);
-    } else if (quiet > PING_INTERVAL + request->api->config.idle_timeout) {
+    } else if (quiet > PING_INTERVAL + request->http->config.idle_timeout) {
         connection_cut(request->connection);
     }
 }
 
-static void say_goodbye(struct transfer *transfer)
+static void send_close(struct transfer *transfer)
 {
     struct websocket *websocket = (struct websocket *)transfer;
     const char *reason = websocket->stream.request->cut_reason;
@@ -232,7 +231,7 @@ struct stream *reply_websocket(struct request *request)
 
     struct websocket *websocket = xcalloc(1, sizeof(*websocket));
     websocket->stream = (struct stream){
-        .transfer = {.tick = keep_alive, .cut = say_goodbye, .free = free_websocket},
+        .transfer = {.tick = keep_alive, .cut = send_close, .free = free_websocket},
         .send = send_message,
         .backlog = count_unsent,
         .end = end_messages,

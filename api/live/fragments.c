@@ -9,7 +9,7 @@
  */
 #include "api/live/live.h"
 
-#include "api/handler/private.h"
+#include "api/handler/call.h"
 #include "api/http/stream.h"
 #include "common/log.h"
 #include "media/encode/mpegts.h"
@@ -184,7 +184,7 @@ static void watch(struct request *request, struct watcher *watcher, struct strea
         return;
     watcher->stream = stream;
     stream->drained = on_drained;
-    viewer_join(&watcher->viewer, request->api->broadcasts, request_path_channel(request));
+    viewer_join(&watcher->viewer, api_of(request)->broadcasts, request_path_channel(request));
 }
 
 void handle_live_websocket(struct request *request)

@@ -1,8 +1,7 @@
 /* Live HLS. A channel's parts are made in memory, once for all players, while any keeps asking. */
 #include "api/live/live.h"
 
-#include "api/handler/private.h"
-#include "api/http/request.h"
+#include "api/handler/call.h"
 #include "api/live/parts.h"
 #include "common/timestamp.h"
 #include "recorder/broadcast.h"
@@ -88,7 +87,7 @@ static struct playlist *find_playlist(struct request *request)
 {
     struct channel *channel =
         recorder_find_channel(request_services(request)->recorder, request_channel(request));
-    return (struct playlist *)viewer_find(request->api->broadcasts, channel, &ops);
+    return (struct playlist *)viewer_find(api_of(request)->broadcasts, channel, &ops);
 }
 
 static struct playlist *start_playlist(struct request *request)
@@ -99,7 +98,7 @@ static struct playlist *start_playlist(struct request *request)
     playlist->timer =
         must(event_new(request_services(request)->loop, -1, EV_PERSIST, on_timer, playlist));
     event_add(playlist->timer, &(struct timeval){.tv_sec = 1});
-    viewer_join(&playlist->viewer, request->api->broadcasts, request_path_channel(request));
+    viewer_join(&playlist->viewer, api_of(request)->broadcasts, request_path_channel(request));
     return playlist;
 }
 

@@ -1,8 +1,8 @@
 /* Live motion JPEG. Viewers who ask for the same size and rate share one feed, and its encoding. */
 #include "api/live/live.h"
 
+#include "api/handler/call.h"
 #include "api/handler/limits.h"
-#include "api/handler/private.h"
 #include "api/http/stream.h"
 #include "media/encode/jpeg.h"
 #include "recorder/recorder.h"
@@ -76,7 +76,7 @@ static void on_picture(void *context, AVFrame *picture)
     feed->picture = picture;
     feed->job = (struct job){.context = feed, .run = encode_picture, .done = share_picture};
     if (!picture || LIST_EMPTY(&feed->viewers) ||
-        !jobs_submit(feed->api->jobs, LANE_MEDIA, &feed->job))
+        !jobs_submit(feed->api->http->jobs, LANE_MEDIA, &feed->job))
         share_picture(feed);
 }
 
@@ -138,6 +138,6 @@ void handle_live_mjpeg(struct request *request)
     viewer->stream = reply_stream(request, "multipart/x-mixed-replace;boundary=" BOUNDARY);
     viewer->stream->send(viewer->stream, MESSAGE_BINARY, opening, strlen(opening));
     viewer->feed =
-        find_feed(request->api, request_channel(request), width, (int64_t)(SECOND / rate));
+        find_feed(api_of(request), request_channel(request), width, (int64_t)(SECOND / rate));
     LIST_INSERT_HEAD(&viewer->feed->viewers, viewer, link);
 }

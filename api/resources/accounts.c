@@ -1,10 +1,9 @@
 /* Users and tokens. Changes to users share one lane, so two cannot remove each other at once. */
 #include "api/resources/accounts.h"
 
-#include "api/handler/private.h"
-#include "api/http/request.h"
+#include "api/handler/call.h"
+#include "api/handler/revocation.h"
 #include "api/resources/resources.h"
-#include "api/revocation.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -29,7 +28,7 @@ json_t *account_json(const struct account *account)
 
 static void close_revoked_streams(struct request *request)
 {
-    revocation_check_now(request->api->revocation);
+    revocation_check_now(api_of(request)->revocation);
 }
 
 void request_revoke(struct request *request)
@@ -158,7 +157,7 @@ void handle_token_add(struct request *request)
 }
 
 /* Fails if user is the only one who can administer the recorder from the dashboard. */
-static int check_dispensable(struct state *state, const struct account *user, struct error *err)
+static int check_not_last_admin(struct state *state, const struct account *user, struct error *err)
 {
     if (user->grant.role != ROLE_ADMIN)
         return 0;
@@ -179,7 +178,7 @@ static int change_user(struct state *state, const struct account *user, const st
 {
     int result = grant_check(grant, err);
     if (result == 0 && grant->role != ROLE_ADMIN)
-        result = check_dispensable(state, user, err);
+        result = check_not_last_admin(state, user, err);
     if (result == 0 && password)
         result = user_set_password(state, user->name, password, err);
     return result < 0 ? result : account_set_grant(state, ACCOUNT_USER, user->name, grant, err);
@@ -214,7 +213,7 @@ static void remove_account(struct request *request, enum account_kind kind, cons
     const char *name = request_parameter(request, "name");
     int result = account_find(state_of(request), kind, name, &account, &err);
     if (result == 0 && kind == ACCOUNT_USER)
-        result = check_dispensable(state_of(request), &account, &err);
+        result = check_not_last_admin(state_of(request), &account, &err);
     if (result == 0)
         result = account_remove(state_of(request), kind, name, &err);
     if (result < 0) {

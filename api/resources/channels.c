@@ -1,7 +1,6 @@
 /* Channels: their status, their settings, and the cameras of simulated ones. */
 #include "api/resources/resources.h"
 
-#include "api/http/request.h"
 #include "recorder/recorder.h"
 
 #include <stdlib.h>
@@ -93,7 +92,7 @@ static void await_saving(struct request *request)
     struct error err;
     if (recorder_save_settings(request_services(request)->recorder, &err) == 0)
         return;
-    request->audit_failure = true;
+    request_audit_failure_too(request);
     reply_problem(request, 507, "%s", err.message);
 }
 

@@ -1,6 +1,5 @@
 #include "api/resources/event_selection.h"
 
-#include "api/http/request.h"
 #include "recorder/config.h"
 
 #include <stdlib.h>
@@ -65,7 +64,7 @@ bool event_selection_read(struct request *request, struct event_selection *selec
     if (system && selection->channels && request_may_see(request, ""))
         append_channel(selection, "");
     return selection->channels ||
-           add_each(request, selection, request->account.grant.channels, add_channel);
+           add_each(request, selection, request_account(request)->grant.channels, add_channel);
 }
 
 void event_selection_close(struct event_selection *selection)

@@ -5,7 +5,7 @@
 #include "api/resources/resources.h"
 
 #include "alerts/delivery/event_message.h"
-#include "api/handler/private.h"
+#include "api/handler/call.h"
 #include "api/http/stream.h"
 #include "api/resources/event_selection.h"
 #include "common/log.h"
@@ -94,7 +94,7 @@ static void catch_up(struct request *request)
     subscriber->missed = false;
     subscriber->result = -ECANCELED;
     subscriber->job = (struct job){.context = subscriber, .run = read_page, .done = page_read};
-    subscriber->reading = jobs_submit(request->api->jobs, LANE_DATABASE, &subscriber->job);
+    subscriber->reading = jobs_submit(request->http->jobs, LANE_DATABASE, &subscriber->job);
     if (subscriber->reading)
         request_retain(request);
     else

@@ -2,7 +2,6 @@
 #include "api/resources/resources.h"
 
 #include "api/handler/limits.h"
-#include "api/http/request.h"
 #include "api/resources/event_selection.h"
 #include "recorder/recorder.h"
 #include "storage/storage.h"

@@ -1,8 +1,7 @@
 /* The dashboard, and the description of the API. */
 #include "api/resources/resources.h"
 
-#include "api/embedded.h"
-#include "api/http/request.h"
+#include "api/resources/embedded.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -2,7 +2,6 @@
 #include "api/resources/hold_list.h"
 
 #include "api/handler/limits.h"
-#include "api/http/request.h"
 #include "api/resources/resources.h"
 #include "storage/storage.h"
 
@@ -122,7 +121,7 @@ void handle_holds(struct request *request)
         !read_cursor(request, &listing.place))
         return;
     if (!listing.channels && request_is_limited(request))
-        listing.channels = request->account.grant.channels;
+        listing.channels = request_account(request)->grant.channels;
 
     struct error err;
     json_t *page;

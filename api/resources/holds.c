@@ -1,7 +1,6 @@
 /* Spans of footage that are protected from deletion. */
 #include "api/resources/resources.h"
 
-#include "api/http/request.h"
 #include "api/resources/hold_list.h"
 #include "common/timestamp.h"
 #include "recorder/recorder.h"

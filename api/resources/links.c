@@ -1,10 +1,8 @@
 /* Making, listing and withdrawing signed links. */
 #include "api/resources/resources.h"
 
+#include "api/handler/call.h"
 #include "api/handler/limits.h"
-#include "api/handler/private.h"
-#include "api/http/request.h"
-#include "api/routes.h"
 #include "common/timestamp.h"
 #include "recorder/recorder.h"
 #include "storage/retention/holds.h"
@@ -15,16 +13,16 @@
 #include <stdlib.h>
 #include <string.h>
 
-struct order {
+struct link_order {
     struct share share;
     struct hold hold; /* its channel is set whenever the target names one */
     bool protect;
     bool former; /* that channel is not in the config */
 };
 
-static struct order *order_of(struct request *request)
+static struct link_order *order_of(struct request *request)
 {
-    return request_scratch(request, sizeof(struct order), NULL);
+    return request_scratch(request, sizeof(struct link_order), NULL);
 }
 
 static json_t *share_json(const struct share *share)
@@ -35,10 +33,10 @@ static json_t *share_json(const struct share *share)
                      share->hold ? json_integer(share->hold) : json_null());
 }
 
-/* An administrator has a say in everyone's links. */
+/* 0 stands for every account: an administrator may list and remove all links. */
 static int64_t owner_of(const struct request *request)
 {
-    return request_is_admin(request) ? 0 : request->account.id;
+    return request_is_admin(request) ? 0 : request_account(request)->id;
 }
 
 static void list_share(void *list, const struct share *share)
@@ -70,9 +68,9 @@ void handle_links(struct request *request)
 
 static void reply_link(struct request *request, const struct share *share)
 {
-    const char *public_url = request->api->config.public_url;
+    const char *public_url = request->http->config.public_url;
     bool public = public_url[0];
-    char *path = link_sign(request->api->link_key, "", share->target,
+    char *path = link_sign(auth_link_key(api_of(request)->auth), "", share->target,
                            (struct link){share->expires, share->account, share->id});
     json_t *link = share_json(share);
     json_object_update_new(link, json_pack("{s:s, s:s+++, s:b}", "path", path, "url",
@@ -86,7 +84,7 @@ static void reply_link(struct request *request, const struct share *share)
 static void store_link(struct request *request)
 {
     const struct api_services *services = request_services(request);
-    struct order *order = order_of(request);
+    struct link_order *order = order_of(request);
     if (order->former && !request_check_former_channel(request, order->hold.channel))
         return;
     struct error err;
@@ -109,12 +107,12 @@ static void store_link(struct request *request)
 }
 
 /* The link will have only the signer's rights in any case; this tells the signer now. */
-static bool check_target(struct request *request, struct order *order)
+static bool check_target(struct request *request, struct link_order *order)
 {
     const char *target = order->share.target;
     char *channel = order->hold.channel;
     char *path = xasprintf(API_PREFIX "%.*s", (int)strcspn(target, "?"), target);
-    const struct route *route = route_find(path, channel);
+    const struct route *route = route_find(api_of(request)->routes, path, channel);
     free(path);
     if (!link_can_sign(target)) {
         reply_problem(request, 400,
@@ -148,7 +146,7 @@ static bool read_target_time(const char *target, const char *name, int64_t *time
     return found;
 }
 
-static bool plan_hold(struct request *request, struct order *order)
+static bool plan_hold(struct request *request, struct link_order *order)
 {
     struct hold *hold = &order->hold;
     if (!request_is_admin(request)) {
@@ -168,7 +166,7 @@ static bool plan_hold(struct request *request, struct order *order)
 
 void handle_link_add(struct request *request)
 {
-    struct order *order = order_of(request);
+    struct link_order *order = order_of(request);
     const char *target = "";
     int64_t lifetime = DAY, now = request_now(request);
     if (!body_allow(request, NAMES("path", "expires_in", "protect")) ||
@@ -183,7 +181,7 @@ void handle_link_add(struct request *request)
     }
     order->protect = json_is_true(protect);
     order->share = (struct share){
-        .account = request->account.id,
+        .account = request_account(request)->id,
         .maker = request_caller(request),
         .target = target + (text_starts_with(target, API_PREFIX) ? strlen(API_PREFIX) : 0),
         .created = now,

@@ -1,11 +1,9 @@
 /*
- * Getting in and out. A login meets the throttle before it joins a queue, and those from addresses
- * that are new to the name have a queue of their own, so strangers cannot delay the owner.
+ * Logging in and out. A login is throttled before it joins a queue. Logins from addresses that are
+ * new to the name have a queue of their own, so that strangers cannot delay the owner.
  */
-#include "api/auth/throttle.h"
+#include "api/handler/call.h"
 #include "api/handler/limits.h"
-#include "api/handler/private.h"
-#include "api/http/request.h"
 #include "api/resources/accounts.h"
 #include "api/resources/resources.h"
 
@@ -23,15 +21,15 @@ static bool start_session(struct request *request, const char *name)
     struct error err;
     char secret[CREDENTIAL_SIZE];
     struct state *state = request_services(request)->state;
-    int result = account_find(state, ACCOUNT_USER, name, &request->account, &err);
+    int result = account_find(state, ACCOUNT_USER, name, &call_of(request)->account, &err);
     if (result == 0)
-        result = session_start(state, &request->account,
+        result = session_start(state, &call_of(request)->account,
                                address_format_network(&request->site.client).text, secret, &err);
     if (result < 0) {
         reply_error(request, result, &err);
         return false;
     }
-    request->identified = true;
+    call_of(request)->identified = true;
     cookie_set(request, secret);
     return true;
 }
@@ -57,7 +55,7 @@ static bool refuse_for(struct request *request, int64_t wait)
 /* Replies, with that status if the password is wrong, unless it returns true. */
 static bool check_password(struct request *request, const struct login *login, int status)
 {
-    struct throttle *throttle = request->api->throttle;
+    struct throttle *throttle = auth_throttle(api_of(request)->auth);
     int64_t now = clock_now(&system_clock);
     if (refuse_for(request, throttle_attempt(throttle, &login->guesser, now)))
         return false;
@@ -69,7 +67,7 @@ static bool check_password(struct request *request, const struct login *login, i
     if (result == -EACCES) {
         /* A name that does not exist may be a password, typed into the wrong box. */
         request_audit(request, "login.fail", "%s", user.id ? user.name : "an unknown name");
-        request->audit_failure = true;
+        request_audit_failure_too(request);
         reply_problem(request, status, "%s", err.message);
     } else if (result < 0) {
         reply_error(request, result, &err);
@@ -101,7 +99,7 @@ static void log_in(struct request *request)
     if (!check_password(request, login, 401) || !start_session(request, login->guesser.name))
         return;
     request_audit(request, "login", "with a password");
-    reply_json(request, 200, account_json(&request->account));
+    reply_json(request, 200, account_json(request_account(request)));
 }
 
 void handle_login(struct request *request)
@@ -110,7 +108,8 @@ void handle_login(struct request *request)
     if (!body_allow(request, NAMES("name", "password")) || !read_login(request, login))
         return;
     locate_guesser(request, &login->guesser);
-    int64_t wait = throttle_wait(request->api->throttle, &login->guesser, clock_now(&system_clock));
+    int64_t wait = throttle_wait(auth_throttle(api_of(request)->auth), &login->guesser,
+                                 clock_now(&system_clock));
     if (!refuse_for(request, wait))
         request_continue(request, login->guesser.familiar ? LANE_PASSWORD : LANE_STRANGER, log_in);
 }
@@ -122,8 +121,7 @@ void handle_setup(struct request *request)
     struct state *state = request_services(request)->state;
     if (!body_text(request, "secret", PASSWORD_MAX_LENGTH, &secret))
         return;
-    if (!credential_matches(request->api->setup_secret, secret) ||
-        account_count(state, ACCOUNT_USER, NULL) != 0) {
+    if (!auth_is_setup_secret(api_of(request)->auth, secret)) {
         reply_problem(request, 403,
                       "this set-up link is wrong or has been used; until there is a user, the "
                       "recorder prints a new one each time it starts");
@@ -138,14 +136,14 @@ void handle_setup(struct request *request)
         reply_error(request, result, &err);
     } else if (start_session(request, name)) {
         request_audit(request, "setup", "%s: admin", name);
-        reply_json(request, 201, account_json(&request->account));
+        reply_json(request, 201, account_json(request_account(request)));
     }
 }
 
 void handle_demo_login(struct request *request)
 {
     const char *token = query_text(request, "token");
-    if (!token || !credential_matches(request->api->demo_secret, token)) {
+    if (!token || !auth_is_demo_secret(api_of(request)->auth, token)) {
         reply_problem(request, 403, "this is not the link that the running demo printed");
     } else if (start_session(request, DEMO_USER)) {
         request_audit(request, "login", "with the demo's link");
@@ -158,9 +156,9 @@ void handle_demo_login(struct request *request)
 void handle_logout(struct request *request)
 {
     struct error err;
-    if (request->credential.kind == CREDENTIAL_SESSION) {
-        int result =
-            session_end(request_services(request)->state, request->credential.secret, &err);
+    if (call_of(request)->credential.kind == CREDENTIAL_SESSION) {
+        int result = session_end(request_services(request)->state,
+                                 call_of(request)->credential.secret, &err);
         if (result < 0) {
             reply_error(request, result, &err);
             return;
@@ -174,17 +172,17 @@ void handle_logout(struct request *request)
 
 void handle_me(struct request *request)
 {
-    cookie_adopt(request);
-    reply_json(request, 200, account_json(&request->account));
+    cookie_upgrade(request);
+    reply_json(request, 200, account_json(request_account(request)));
 }
 
 void handle_own_password(struct request *request)
 {
-    if (request->account.kind != ACCOUNT_USER) {
+    if (request_account(request)->kind != ACCOUNT_USER) {
         reply_problem(request, 409, "a token has no password");
         return;
     }
-    struct account user = request->account;
+    struct account user = call_of(request)->account;
     struct login login = {.password = ""};
     TEXT_COPY(login.guesser.name, user.name);
     locate_guesser(request, &login.guesser);

@@ -2,8 +2,7 @@
 #include "api/resources/resources.h"
 
 #include "alerts/notifiers/webhooks.h"
-#include "api/handler/private.h"
-#include "api/http/request.h"
+#include "api/handler/call.h"
 #include "recorder/broadcast.h"
 #include "recorder/recorder.h"
 #include "storage/retention/forecast.h"
@@ -85,7 +84,7 @@ static void write_channels(struct evbuffer *out, const struct request *request)
     struct channel *channel;
     for (size_t i = 0; (channel = recorder_channel_at(request_services(request)->recorder, i)); i++)
         if (request_may_see(request, channel_id(channel)))
-            subjects[count++] = measure_channel(request->api, channel);
+            subjects[count++] = measure_channel(api_of(request), channel);
     write_subjects(out, "channel", subjects, count);
     free(subjects);
 }
@@ -185,11 +184,12 @@ static void write_system(struct evbuffer *out, const struct api *api)
 {
     struct error why;
     struct subject build = {DVRD_VERSION, {{"build_info", "The program's version.", 1}}};
-    struct subject whole = {.metrics = {
-                                {"healthy", "Whether recording works, as /healthz says.",
-                                 recorder_is_healthy(api->services.recorder, &why)},
-                                {"http_requests_total", "Requests received.", api->requests_begun},
-                            }};
+    struct subject whole = {
+        .metrics = {
+            {"healthy", "Whether recording works, as /healthz says.",
+             recorder_is_healthy(api->services.recorder, &why)},
+            {"http_requests_total", "Requests received.", api->http->requests_begun},
+        }};
     write_subjects(out, "version", &build, 1);
     write_subjects(out, NULL, &whole, 1);
 }
@@ -198,7 +198,7 @@ void handle_metrics(struct request *request)
 {
     const struct api_services *services = request_services(request);
     struct evbuffer *out = must(evbuffer_new());
-    write_system(out, request->api);
+    write_system(out, api_of(request));
     write_channels(out, request);
     if (!request_is_limited(request)) {
         write_devices(out, services->recorder);

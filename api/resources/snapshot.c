@@ -3,7 +3,6 @@
 
 #include "api/footage/footage.h"
 #include "api/handler/limits.h"
-#include "api/http/request.h"
 #include "media/encode/jpeg.h"
 #include "recorder/channel.h"
 

@@ -1,7 +1,6 @@
 /* How the recorder as a whole is doing. */
 #include "api/resources/resources.h"
 
-#include "api/http/request.h"
 #include "recorder/recorder.h"
 #include "storage/retention/forecast.h"
 #include "storage/storage.h"

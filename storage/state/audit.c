@@ -5,13 +5,14 @@
 int audit_add(struct state *state, const struct audit_entry *entry, struct error *err)
 {
     struct audit_entry clean = *entry;
+    if (!clean.time)
+        clean.time = clock_utc(state->clock);
     text_sanitize(clean.actor);
     text_sanitize(clean.detail);
 
     struct db *db = state_begin(state);
     db_run(db, "INSERT INTO audit (time, actor, address, action, detail) VALUES (?, ?, ?, ?, ?)",
-           "ltttt", clock_utc(state->clock), clean.actor, clean.address, clean.action,
-           clean.detail);
+           "ltttt", clean.time, clean.actor, clean.address, clean.action, clean.detail);
     db_run(db, "DELETE FROM audit WHERE id <= ?", "l", db_last_id(db) - AUDIT_KEPT);
     return state_commit(state, err);
 }

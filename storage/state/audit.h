@@ -6,7 +6,7 @@
 #define AUDIT_KEPT 100000 /* entries; older ones are dropped */
 
 struct audit_entry {
-    int64_t id, time; /* audit_add() sets these */
+    int64_t id, time; /* audit_add() sets the id, and the time if it is 0 */
     char actor[80];   /* "user:NAME", "token:NAME", "console" or "stranger" */
     char address[48]; /* the client's; empty for the console */
     char action[32];  /* "user.add" */

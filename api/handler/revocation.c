@@ -1,11 +1,10 @@
-#include "api/revocation.h"
+#include "api/handler/revocation.h"
 
-#include "api/handler/private.h"
-#include "api/http/request.h"
+#include "api/handler/call.h"
 #include "api/http/server.h"
+#include "common/array.h"
 
 #include <event2/event.h>
-#include <sodium.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -28,10 +27,7 @@ struct revocation {
 
 static uint64_t fingerprint(const struct api *api, const struct grant *grant)
 {
-    uint64_t hash;
-    crypto_shorthash((unsigned char *)&hash, (const unsigned char *)grant->channels,
-                     strlen(grant->channels), api->link_key);
-    return hash + grant->role;
+    return auth_hash(api->auth, grant->channels, strlen(grant->channels)) + grant->role;
 }
 
 static void cut(struct request *request, const char *reason)
@@ -46,7 +42,7 @@ static void review_all(void *context)
     for (size_t i = 0; i < revocation->count; i++) {
         struct review *review = &revocation->reviews[i];
         struct account account;
-        int result = credential_check(revocation->api, &review->credential, &account, NULL);
+        int result = auth_check(revocation->api->auth, &review->credential, &account, NULL);
         review->revoked =
             result == -EACCES ||
             (result == 0 && fingerprint(revocation->api, &account.grant) != review->grant);
@@ -60,7 +56,7 @@ static void cut_revoked(void *context)
         if (!revocation->reviews[i].revoked)
             continue;
         struct request *request;
-        LIST_FOREACH (request, &revocation->api->requests, link)
+        LIST_FOREACH (request, &revocation->api->http->requests, link)
             if (request->serial == revocation->reviews[i].serial)
                 cut(request, "access has been revoked or changed");
     }
@@ -72,20 +68,19 @@ static void cut_revoked(void *context)
 
 static void add_review(struct revocation *revocation, const struct request *request)
 {
-    revocation->reviews =
-        xreallocarray(revocation->reviews, revocation->count + 1, sizeof(struct review));
-    revocation->reviews[revocation->count++] = (struct review){
+    struct review review = {
         .serial = request->serial,
-        .credential = request->credential,
-        .grant = fingerprint(revocation->api, &request->account.grant),
+        .credential = call_of(request)->credential,
+        .grant = fingerprint(revocation->api, &request_account(request)->grant),
     };
+    ARRAY_APPEND(revocation->reviews, revocation->count, review);
 }
 
 /* A download that began in time may finish. */
 static bool has_outlived_link(const struct request *request)
 {
-    return request->transfer->endless && request->credential.kind == CREDENTIAL_LINK &&
-           request_now(request) >= request->credential.link.expires;
+    return request->transfer->endless && call_of(request)->credential.kind == CREDENTIAL_LINK &&
+           request_now(request) >= call_of(request)->credential.link.expires;
 }
 
 void revocation_check_now(struct revocation *revocation)
@@ -96,7 +91,7 @@ void revocation_check_now(struct revocation *revocation)
 
     revocation->count = 0;
     struct request *request;
-    LIST_FOREACH (request, &revocation->api->requests, link) {
+    LIST_FOREACH (request, &revocation->api->http->requests, link) {
         if (!request->answered || !request->transfer || request->connection->cut)
             continue;
         if (has_outlived_link(request))
@@ -104,7 +99,8 @@ void revocation_check_now(struct revocation *revocation)
         else
             add_review(revocation, request);
     }
-    if (revocation->count && !jobs_submit(revocation->api->jobs, LANE_ACCESS, &revocation->job)) {
+    if (revocation->count &&
+        !jobs_submit(revocation->api->http->jobs, LANE_ACCESS, &revocation->job)) {
         free(revocation->reviews);
         revocation->reviews = NULL;
     }
@@ -128,6 +124,5 @@ struct revocation *revocation_new(struct api *api)
 void revocation_free(struct revocation *revocation)
 {
     event_free(revocation->timer);
-    if (!revocation->reviews) /* else a worker that is stuck still has it */
-        free(revocation);
+    free(revocation);
 }

@@ -19,5 +19,5 @@ const char *cookie_read(struct request *request);
 
 void cookie_set(struct request *request, const char *secret);
 void cookie_clear(struct request *request);
-/* Gives a session that came in the plain cookie the other too, before a neighbour replaces it. */
-void cookie_adopt(struct request *request);
+/* Copies a session from the plain cookie, which another recorder may replace, to our own. */
+void cookie_upgrade(struct request *request);

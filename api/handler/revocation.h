@@ -8,7 +8,7 @@ struct api;
 struct revocation;
 
 struct revocation *revocation_new(struct api *api);
-/* After the workers have closed. */
+/* After http_close() has succeeded. */
 void revocation_free(struct revocation *revocation);
 
 /* Does not wait for the next second. */
