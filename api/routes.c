@@ -3,7 +3,6 @@
 #include "api/footage/footage.h"
 #include "api/live/live.h"
 #include "api/resources/resources.h"
-#include "api/resources/webhooks.h"
 
 #define OPEN     ACCESS_OPEN
 #define VIEWER   ACCESS_VIEWER

@@ -42,7 +42,7 @@ static uint64_t key_of(const struct throttle *throttle, const char *kind, const 
     return key;
 }
 
-/* A key's entry, or else the one that matters least. */
+/* A key's entry, or else the one that ends first, which may be replaced. */
 static struct entry *find(struct throttle *throttle, uint64_t key)
 {
     struct entry *least = throttle->entries;
@@ -55,26 +55,26 @@ static struct entry *find(struct throttle *throttle, uint64_t key)
     return least;
 }
 
-static int64_t time_owed(struct throttle *throttle, uint64_t key, int64_t now)
+static int64_t penalty_left(struct throttle *throttle, uint64_t key, int64_t now)
 {
     const struct entry *entry = find(throttle, key);
     return entry->key == key ? MAX(entry->until - now, 0) : 0;
 }
 
-static void owe(struct throttle *throttle, uint64_t key, int64_t more, int64_t now)
+static void add_penalty(struct throttle *throttle, uint64_t key, int64_t more, int64_t now)
 {
-    int64_t until = now + time_owed(throttle, key, now) + more;
+    int64_t until = now + penalty_left(throttle, key, now) + more;
     *find(throttle, key) = (struct entry){key, until};
 }
 
 static int64_t wait_for(struct throttle *throttle, uint64_t key, int attempts, int64_t now)
 {
-    return MAX(time_owed(throttle, key, now) - (attempts - 1) * THROTTLE_INTERVAL, 0);
+    return MAX(penalty_left(throttle, key, now) - (attempts - 1) * THROTTLE_INTERVAL, 0);
 }
 
-/* Returns the wait for an attempt. If there is none, adds charge; a refund is always made. */
-static int64_t settle(struct throttle *throttle, const struct guesser *guesser, int64_t charge,
-                      int64_t now)
+/* Returns the wait for an attempt. Adds charge if there is no wait, or if charge is negative. */
+static int64_t check_and_charge(struct throttle *throttle, const struct guesser *guesser,
+                                int64_t charge, int64_t now)
 {
     uint64_t by_address = key_of(throttle, "address", guesser->network.text);
     uint64_t by_name = key_of(throttle, "name", guesser->name);
@@ -83,9 +83,9 @@ static int64_t settle(struct throttle *throttle, const struct guesser *guesser, 
     if (!wait && !guesser->familiar)
         wait = wait_for(throttle, by_name, THROTTLE_NAME_ATTEMPTS, now);
     if (charge < 0 || (charge && !wait)) {
-        owe(throttle, by_address, charge, now);
+        add_penalty(throttle, by_address, charge, now);
         if (!guesser->familiar)
-            owe(throttle, by_name, charge, now);
+            add_penalty(throttle, by_name, charge, now);
     }
     pthread_mutex_unlock(&throttle->lock);
     return wait;
@@ -93,15 +93,15 @@ static int64_t settle(struct throttle *throttle, const struct guesser *guesser, 
 
 int64_t throttle_wait(struct throttle *throttle, const struct guesser *guesser, int64_t now)
 {
-    return settle(throttle, guesser, 0, now);
+    return check_and_charge(throttle, guesser, 0, now);
 }
 
 int64_t throttle_attempt(struct throttle *throttle, const struct guesser *guesser, int64_t now)
 {
-    return settle(throttle, guesser, THROTTLE_INTERVAL, now);
+    return check_and_charge(throttle, guesser, THROTTLE_INTERVAL, now);
 }
 
 void throttle_forgive(struct throttle *throttle, const struct guesser *guesser, int64_t now)
 {
-    settle(throttle, guesser, -THROTTLE_INTERVAL, now);
+    check_and_charge(throttle, guesser, -THROTTLE_INTERVAL, now);
 }

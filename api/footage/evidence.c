@@ -7,7 +7,6 @@
 #include "recorder/recorder.h"
 #include "storage/export/clip.h"
 #include "storage/storage.h"
-#include "storage/timeline/recordings.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -35,14 +34,8 @@ static bool name_former_channels(struct request *request, struct evidence_order 
         const char *id = order->channels[i].id;
         if (order->channels[i].name[0])
             continue;
-        struct recording *spans = NULL;
-        int count = recordings_list(storage_timeline(request_services(request)->storage), id,
-                                    INT64_MIN, INT64_MAX, &spans, NULL);
-        free(spans);
-        if (count == 0) {
-            reply_problem(request, 404, "there is no channel \"%s\"", id);
+        if (!request_check_former_channel(request, id))
             return false;
-        }
         TEXT_COPY(order->channels[i].name, id);
     }
     return true;
@@ -69,7 +62,7 @@ static void send_archive(struct request *request)
     request_audit(request, "export.evidence", "from %s to %s of %s",
                   timestamp_format(order->start).text, timestamp_format(order->end).text,
                   query_text(request, "channel"));
-    /* With no ETag there are no byte ranges, which hashes made on the way could not serve. */
+    /* No ETag, and so no byte ranges: the hashes are made while the whole archive is sent. */
     struct file_name name = name_download("evidence", order->start, ".tar");
     reply_download(request, &(struct download){.content_type = "application/x-tar",
                                                .filename = name.text,

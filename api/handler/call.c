@@ -128,5 +128,5 @@ bool request_check_former_channel(struct request *request, const char *id)
     free(spans);
     if (count == 0)
         refuse_unknown_channel(request, id);
-    return count != 0; /* the handler meets any failure again, and explains it */
+    return count != 0; /* after an error, the handler gets the same one and reports it */
 }

@@ -20,7 +20,7 @@ struct revocation {
     struct api *api;
     struct event *timer;
     struct job job;
-    struct review *reviews; /* NULL unless a worker has them */
+    struct review *reviews; /* NULL unless a worker is checking them */
     size_t count;
     bool again;
 };

@@ -17,7 +17,7 @@ struct sender {
     struct download source;
     int64_t offset, end; /* of what is still to be read */
     struct job job;
-    bool reading; /* a worker has the rest */
+    bool reading; /* while set, a worker owns the fields below */
     bool remote;  /* the next read has to wait for the archive */
     bool finished, failed;
     char *buffer;

@@ -6,7 +6,7 @@
 
 #define UNIT "bytes="
 
-/* -1 if there are no digits. A number too large to hold is as good as the largest. */
+/* -1 if there are no digits. A number too large to hold counts as the largest. */
 static int64_t take_number(const char **text)
 {
     int64_t number = -1;

@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* A chunked body can be answered only at its end, which is not worth waiting longer for. */
+/* A chunked body can be refused only at its end. After this many bytes, the client is dropped. */
 #define MOST_DISCARDED (256 * LIMIT_BODY)
 
 static enum MHD_Result copy_field(void *context, enum MHD_ValueKind kind UNUSED, const char *name,
@@ -57,7 +57,7 @@ bool request_read_body(struct request *request, const char *data, size_t size)
     return request->upload_size <= MOST_DISCARDED;
 }
 
-/* Measured on the text, so that the parser never meets it. */
+/* Checked on the text, so that the parser never sees such a body. */
 static bool is_too_deep(const char *text, size_t size)
 {
     int depth = 0;

@@ -9,7 +9,7 @@
 #define LONGEST_FIRST (6 * SECOND)
 #define ROUNDING      (SECOND / 2 - 2 * MILLISECOND) /* a part may exceed the target by so much */
 #define FEWEST_LISTED 6
-#define LONGEST_LIST  (30 * SECOND) /* that is kept only in order to start with a keyframe */
+#define LONGEST_LIST  (30 * SECOND) /* the list grows to this to start with a keyframe */
 
 static struct part *part_at(struct parts *parts, int64_t number)
 {
@@ -55,7 +55,7 @@ static void trim(struct parts *parts)
         drop_oldest(parts);
 }
 
-/* Of the part being made, which has a picture. */
+/* For the part being made, which must have a picture. */
 static int64_t longest_part(const struct parts *parts)
 {
     int64_t target =
@@ -135,7 +135,7 @@ void parts_set_tracks(struct parts *parts, struct mp4_tracks tracks)
 
 void parts_open(struct parts *parts, int64_t now)
 {
-    /* Above those of any earlier playlist, for a player that has lived through a restart. */
+    /* Higher than the numbers of any earlier playlist, for a player that plays across a restart. */
     parts->first = parts->kept = parts->listed = parts->next = MAX(now / SHORTEST_PART, 0);
 }
 

@@ -1,5 +1,6 @@
 #include "api/resources/event_selection.h"
 
+#include "common/array.h"
 #include "recorder/config.h"
 
 #include <stdlib.h>
@@ -7,9 +8,7 @@
 
 static void append_channel(struct event_selection *selection, const char *id)
 {
-    selection->channels =
-        xreallocarray(selection->channels, selection->channel_count + 1, sizeof(char *));
-    selection->channels[selection->channel_count++] = xstrdup(id);
+    ARRAY_APPEND(selection->channels, selection->channel_count, xstrdup(id));
 }
 
 static bool add_channel(struct request *request, struct event_selection *selection, const char *id)

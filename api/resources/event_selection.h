@@ -1,11 +1,11 @@
-/* Which events a caller asks for, by ?channel= and ?type=, and may have. */
+/* Which events a caller asks for, by ?channel= and ?type=, and may see. */
 #pragma once
 
 #include "api/handler/handler.h"
 #include "storage/timeline/events.h"
 
 struct event_selection {
-    char **channels; /* NULL is all, and the system's too */
+    char **channels; /* NULL for all events, also those without a channel */
     size_t channel_count;
     uint32_t types; /* as in struct event_filter */
 };

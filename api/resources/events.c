@@ -46,7 +46,7 @@ void handle_events(struct request *request)
     event_selection_close(&selection);
 }
 
-/* An event that the caller may not see is as good as none. */
+/* An event that the caller may not see is reported as missing. */
 static bool find_event(struct request *request, struct event_record *event)
 {
     int64_t id;

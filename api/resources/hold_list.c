@@ -28,7 +28,7 @@ json_t *hold_json(const struct hold *hold)
                      hold->expires ? json_time(hold->expires) : json_null());
 }
 
-/* Moves the listing on past the holds that it puts in *page. */
+/* Puts the next holds in *page, and advances the listing past them. */
 static int read_page(struct listing *listing, int limit, json_t **page, struct error *err)
 {
     struct hold *holds;

@@ -182,7 +182,7 @@ void handle_own_password(struct request *request)
         reply_problem(request, 409, "a token has no password");
         return;
     }
-    struct account user = call_of(request)->account;
+    struct account user = *request_account(request);
     struct login login = {.password = ""};
     TEXT_COPY(login.guesser.name, user.name);
     locate_guesser(request, &login.guesser);

@@ -1,4 +1,4 @@
-#include "api/resources/webhooks.h"
+#include "api/resources/resources.h"
 
 #include "alerts/notifiers/webhooks.h"
 #include "storage/timeline/events.h"
@@ -92,7 +92,7 @@ static int newest_first(const void *left, const void *right)
     return compare_integers((*b)->number, (*a)->number);
 }
 
-/* Of a long backlog it shows the front, which is where the failures are. */
+/* If many messages wait, it shows the oldest, since those are the ones that fail. */
 void handle_webhook_deliveries(struct request *request)
 {
     const struct delivery_queue *queue = named_queue(request);
