@@ -1,8 +1,10 @@
 libdvrd_a_SOURCES += \
+	alerts/alerts.c \
 	alerts/delivery/config.c \
 	alerts/delivery/event_message.c \
 	alerts/delivery/http_client.c \
 	alerts/delivery/queue.c \
+	alerts/delivery/queue_set.c \
 	alerts/notifiers/broker.c \
 	alerts/notifiers/mqtt.c \
 	alerts/notifiers/mqtt_entities.c \

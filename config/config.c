@@ -1,6 +1,7 @@
 /* Reads the file, and hands each section to the code for its kind. */
 #include "config/keys.h"
 
+#include "common/array.h"
 #include "common/log.h"
 #include "config/tls.h"
 
@@ -96,9 +97,8 @@ void loader_warn(struct loader *loader, const char *format, ...)
     text_sanitize(cause);
 
     struct config *config = loader->config;
-    config->warnings = xreallocarray(config->warnings, config->warning_count + 1, sizeof(char *));
-    config->warnings[config->warning_count++] =
-        xasprintf("%s:%d: warning: %s", loader->path, loader->mistake.line, cause);
+    ARRAY_APPEND(config->warnings, config->warning_count,
+                 xasprintf("%s:%d: warning: %s", loader->path, loader->mistake.line, cause));
 }
 
 static char *folder_of(const char *path)

@@ -4,6 +4,7 @@
  */
 #include "config/document.h"
 
+#include "common/array.h"
 #include "config/encoding.h"
 
 #include <ctype.h>
@@ -81,10 +82,10 @@ static int add_section(struct parser *parser, char *header)
     const char *kind = strsep(&inside, " \t");
     const char *id = inside ? bare_value(text_trim(inside)) : "";
 
-    document->sections =
-        xreallocarray(document->sections, document->count + 1, sizeof(struct section));
-    document->sections[document->count++] = (struct section){
-        .kind = copy_name(kind), .id = xstrdup(id ? id : inside), .line = parser->line};
+    ARRAY_APPEND(document->sections, document->count,
+                 (struct section){.kind = copy_name(kind),
+                                  .id = xstrdup(id ? id : inside),
+                                  .line = parser->line});
     return 0;
 }
 
@@ -105,9 +106,8 @@ static int add_entry(struct parser *parser, const char *key, char *raw_value)
         return mistake_at(parser->mistake, parser->line,
                           "this line has a letter in an old code page; save the file as UTF-8");
 
-    section->entries = xreallocarray(section->entries, section->count + 1, sizeof(struct entry));
-    section->entries[section->count++] =
-        (struct entry){copy_name(key), xstrdup(value), parser->line};
+    ARRAY_APPEND(section->entries, section->count,
+                 (struct entry){copy_name(key), xstrdup(value), parser->line});
     return 0;
 }
 

@@ -8,7 +8,7 @@
 #define NO_BREAK_SPACE  "\xC2\xA0"
 #define DOS_END_OF_FILE '\x1A'
 
-/* A config starts with a byte-order mark or with ASCII, whose zero bytes give the width away. */
+/* A config starts with a byte-order mark or with ASCII, whose zero bytes show the encoding. */
 static const char *wide_encoding(const uint8_t *data, size_t size)
 {
     if (size >= 4 && (data[0] || data[1]) && !data[2] && !data[3])

@@ -56,7 +56,7 @@ struct other_keys {
 int keys_read(struct loader *loader, const struct section *section, const struct key *keys,
               const struct other_keys *others, void *target);
 
-/* Blames name for not being one of names, suggesting the nearest. what is "key", "chip"... */
+/* Reports that name is not one of names, and suggests the nearest. what is "key", "chip"... */
 int keys_unknown(const char *what, const char *name, const char *const *names, struct error *err);
 
 /* One function for each kind of section. */

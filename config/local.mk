@@ -8,5 +8,6 @@ libdvrd_a_SOURCES += \
 	config/keys.c \
 	config/machine.c \
 	config/notify.c \
+	config/reloader.c \
 	config/time_zone.c \
 	config/tls.c

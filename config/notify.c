@@ -1,6 +1,7 @@
 /* [webhook] and [mqtt]. */
 #include "config/keys.h"
 
+#include "alerts/notifiers/signature.h"
 #include "common/parse.h"
 #include "storage/timeline/events.h"
 

@@ -9,7 +9,7 @@
 
 int command_check(const struct invocation *call, struct error *err UNUSED)
 {
-    /* It has been loaded, or we would not be here. */
+    /* main() has already loaded and checked the file. */
     const struct config *config = call->config;
     for (size_t i = 0; i < config->warning_count; i++)
         fprintf(stderr, "%s\n", config->warnings[i]);

@@ -1,10 +1,10 @@
 #include "daemon/server.h"
 
-#include "alerts/notifiers/mqtt.h"
-#include "alerts/notifiers/webhooks.h"
+#include "alerts/alerts.h"
 #include "common/log.h"
-#include "common/queue.h"
 #include "common/thread.h"
+#include "common/worker.h"
+#include "config/reloader.h"
 #include "config/time_zone.h"
 #include "daemon/supervisor.h"
 #include "recorder/recorder.h"
@@ -29,26 +29,27 @@ struct server {
     struct event_base *loop;
     struct event *signals[ARRAY_LEN(signal_numbers)];
     struct recorder *recorder;
-    struct webhooks *webhooks;
-    struct mqtt *mqtt;
+    struct alerts *alerts;
     struct api *api;
+    struct reloader *reloader; /* NULL without a config file */
     struct supervisor *supervisor;
+    struct worker trimmer;
 };
 
-/* Listeners first, so that they hear all that the channels have to say. */
+/* Alerts come before the channels, so that they miss no event. */
 static void configure_parts(struct server *server, const struct config *config)
 {
     config_log_warnings(config);
     if (config->recorder.channel_count == 0)
         log_warning("there is no [channel], so nothing is recorded; dvrd probe prints some");
-    webhooks_configure(server->webhooks, &config->notify, server->api);
-    mqtt_configure(server->mqtt, &config->notify.mqtt);
+    alerts_configure(server->alerts, &config->notify);
     recorder_configure(server->recorder, &config->recorder);
 }
 
 /* What can fail comes first, so that a refused config changes nothing. */
-static int apply(struct server *server, struct config *config, struct error *err)
+static int apply(void *context, struct config *config, struct error *err)
 {
+    struct server *server = context;
     if (strcmp(config->storage.state_dir, server->plan->config->storage.state_dir) != 0)
         return error_set(err, -EINVAL, "a new state_dir needs a restart");
     int status = api_reload(server->api, &config->api, err);
@@ -61,38 +62,47 @@ static int apply(struct server *server, struct config *config, struct error *err
     return 0;
 }
 
+static void on_reloaded(void *context, const struct error *failure)
+{
+    struct server *server = context;
+    if (failure)
+        log_error("cannot reload, so the running config stays: %s", failure->message);
+    else
+        log_info("reloaded %s", server->plan->config_path);
+    supervisor_ready();
+}
+
 static void reload(struct server *server)
 {
-    const char *path = server->plan->config_path;
-    struct config *config = NULL;
     struct error err;
     supervisor_reloading();
-    if (config_load(&config, path, &err) < 0 || apply(server, config, &err) < 0)
-        log_error("cannot reload, so the running config stays: %s", err.message);
-    else
-        log_info("reloaded %s", path);
-    config_free(config);
-    supervisor_ready();
+    if (reloader_request(server->reloader, on_reloaded, server, &err) < 0)
+        log_warning("%s", err.message);
 }
 
 static void on_signal(evutil_socket_t number, short what UNUSED, void *context)
 {
     struct server *server = context;
-    if (number == SIGHUP && server->plan->config_path)
+    if (number == SIGHUP && server->reloader)
         reload(server);
     else
         event_base_loopbreak(server->loop);
 }
 
 /*
- * Viewers and restarted encoders leave holes in the heaps, which glibc would keep resident.
- * Trimming waits for every heap's lock, so it has a thread, which ends when the queue closes.
+ * Viewers and restarted encoders leave free gaps in the heaps, which glibc does not give back to
+ * the system by itself. malloc_trim() waits for every heap's lock, so it has its own thread.
  */
-static void *trim_heaps(void *queue)
+static void trim_heaps(void *worker)
 {
-    while (queue_pop(queue, &(char){0}, TRIM_PERIOD) == -ETIMEDOUT)
+    while (worker_rest(worker, TRIM_PERIOD))
         malloc_trim(0);
-    return NULL;
+}
+
+static char *sign_link(void *context, const char *target, int64_t lifetime)
+{
+    const struct server *server = context;
+    return api_signed_link(server->api, target, lifetime);
 }
 
 static void prepare_process(void)
@@ -105,7 +115,7 @@ static void prepare_process(void)
         files.rlim_cur = MAX(files.rlim_cur, MIN(files.rlim_max, 1 << 16));
         setrlimit(RLIMIT_NOFILE, &files);
     }
-    /* Left to itself, glibc soon puts pictures in its heaps, which seldom shrink again. */
+    /* By default, glibc soon puts pictures in its heaps, which seldom shrink again. */
     mallopt(M_MMAP_THRESHOLD, 512 << 10);
     evthread_use_pthreads();
 }
@@ -120,8 +130,10 @@ static int start(struct server *server, struct error *err)
         (plan->prepare && (status = plan->prepare(server->recorder, config, err)) < 0))
         return status;
 
-    status = webhooks_open(&server->webhooks, server->loop, server->recorder,
-                           config->storage.state_dir, err);
+    struct alert_services for_alerts = {
+        server->loop, server->recorder, config->storage.state_dir, sign_link, server,
+    };
+    status = alerts_open(&server->alerts, &for_alerts, err);
     if (status < 0)
         return status;
 
@@ -131,11 +143,12 @@ static int start(struct server *server, struct error *err)
         .recorder = server->recorder,
         .storage = recorder_storage(server->recorder),
         .state = recorder_state(server->recorder),
-        .webhooks = server->webhooks,
+        .alerts = server->alerts,
     };
     server->api = api_new(&config->api, &services);
-    server->mqtt = mqtt_new(server->loop, server->recorder, config->storage.state_dir);
     configure_parts(server, config);
+    if (plan->config_path)
+        server->reloader = reloader_new(server->loop, plan->config_path, apply, server);
     server->supervisor = supervisor_new(server->loop, server->recorder);
     return plan->announce(server->api, err);
 }
@@ -144,13 +157,13 @@ static void stop(struct server *server)
 {
     supervisor_free(server->supervisor);
     if (server->recorder) {
-        /* Footage first: whatever holds the rest up, the open segments are finished. */
+        /* Footage first: the open segments are finished even if a later step is stuck. */
         recorder_stop(server->recorder);
         storage_interrupt(recorder_storage(server->recorder));
     }
     bool api_is_idle = api_close(server->api);
-    mqtt_free(server->mqtt);
-    webhooks_close(server->webhooks);
+    reloader_free(server->reloader);
+    alerts_close(server->alerts);
     if (api_is_idle)
         recorder_close(server->recorder);
     else
@@ -166,8 +179,7 @@ int server_run(const struct server_plan *plan, struct error *err)
         server.signals[i] = must(evsignal_new(server.loop, signal_numbers[i], on_signal, &server));
         event_add(server.signals[i], NULL);
     }
-    struct queue *trimming = queue_new(1, 1);
-    pthread_t trimmer = thread_start("trim", trim_heaps, trimming);
+    worker_start(&server.trimmer, "trim", trim_heaps, &server.trimmer);
 
     int status = start(&server, err);
     if (status == 0) {
@@ -176,11 +188,9 @@ int server_run(const struct server_plan *plan, struct error *err)
         log_info("stopping");
     }
     stop(&server);
-    queue_close(trimming);
-    pthread_join(trimmer, NULL);
-    queue_free(trimming);
+    worker_join(&server.trimmer, real_now() + TRIM_PERIOD);
     if (thread_any_running()) {
-        /* It could wake at any moment, so neither we nor the libraries may tidy up. */
+        /* A stuck thread could continue at any moment, so nothing may be freed. */
         if (status < 0)
             log_error("%s", err->message);
         _exit(status < 0 ? EXIT_FAILURE : EXIT_SUCCESS);

@@ -49,9 +49,10 @@ static void on_timer(evutil_socket_t fd UNUSED, short what UNUSED, void *context
         sd_notifyf(false, "STATUS=%s", status);
     TEXT_COPY(supervisor->status, status);
 
-    /* A lost camera or a full disk still counts as progress: a restart would mend neither. */
+    /* A lost camera or a full disk still counts as progress: a restart would not help. */
     if (!recorder_is_progressing(supervisor->recorder))
-        log_once(&supervisor->stuck, LOG_LEVEL_ERROR, "a thread is stuck; the watchdog is not fed");
+        log_once(&supervisor->stuck, LOG_LEVEL_ERROR,
+                 "a thread is stuck; if systemd's watchdog is on, it will restart dvrd");
     else if (supervisor->watched)
         sd_notify(false, "WATCHDOG=1");
 }

@@ -5,7 +5,7 @@ struct event_base;
 struct recorder;
 struct supervisor;
 
-/* Keeps the status line up to date, and feeds the watchdog while the recorder makes progress. */
+/* Keeps the status line up to date, and resets the watchdog while the recorder makes progress. */
 struct supervisor *supervisor_new(struct event_base *loop, struct recorder *recorder);
 /* Says that we are stopping. Takes NULL. */
 void supervisor_free(struct supervisor *supervisor);

@@ -18,7 +18,7 @@ struct webhook_config {
     char headers[WEBHOOK_MAX_HEADERS][1024]; /* "Name: value"; the unused ones are empty */
     char ca_file[1024];                      /* empty is the system's certificates */
     int64_t timeout;
-    int max_backlog; /* messages; the oldest make room */
+    int max_backlog; /* messages; beyond this, the oldest are dropped */
 };
 
 struct mqtt_config {
@@ -41,5 +41,4 @@ struct notify_config {
 
 /* Each checks the text of one key. No error repeats that text, which may hold a secret. */
 int webhook_check_url(const char *text, struct error *err);
-int webhook_check_secret(const char *text, struct error *err);
 int webhook_check_header(const char *text, struct error *err);

@@ -1,4 +1,4 @@
-/* The start or end of an event, as the event stream and webhooks tell of it. */
+/* The start or end of an event, as the event stream and webhooks report it. */
 #pragma once
 
 #include "storage/timeline/event_json.h"

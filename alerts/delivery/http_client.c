@@ -126,7 +126,7 @@ struct post *post_start(struct http_client *client, const struct post_request *r
     curl_easy_setopt(easy, CURLOPT_TIMEOUT_MS, (long)(request->timeout / MILLISECOND));
     curl_easy_setopt(easy, CURLOPT_WRITEFUNCTION, ignore_reply);
     curl_easy_setopt(easy, CURLOPT_NOSIGNAL, 1L);
-    /* Otherwise giving up on a name lookup waits for it, with the whole loop. */
+    /* Without this, cancelling a request blocks the loop until its name lookup ends. */
     curl_easy_setopt(easy, CURLOPT_QUICK_EXIT, 1L);
     if (request->ca_file[0])
         curl_easy_setopt(easy, CURLOPT_CAINFO, request->ca_file);

@@ -1,4 +1,4 @@
-/* HTTP POSTs through libcurl, side by side on the event loop. Main thread only. */
+/* HTTP POSTs through libcurl, several at once, on the event loop. Main thread only. */
 #pragma once
 
 #include "common/clock.h"
@@ -22,7 +22,7 @@ struct post_request {
     const char *ca_file; /* empty is the system's certificates */
     int64_t timeout;
     void *context;
-    /* The post is gone by then. */
+    /* The post is already freed when this is called. */
     void (*done)(void *context, const struct post_reply *reply);
 };
 

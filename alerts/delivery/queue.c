@@ -1,9 +1,6 @@
 #include "alerts/delivery/queue.h"
 
-#include "alerts/notifiers/signature.h"
-
 #include <event2/event.h>
-#include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -25,8 +22,8 @@ static void keep_done(struct delivery_queue *queue, struct message *message)
     }
 }
 
-/* Into the list that its state calls for. */
-static void hold(struct delivery_queue *queue, struct message *message)
+/* Adds the message to the list for its state. */
+static void add_to_list(struct delivery_queue *queue, struct message *message)
 {
     if (message->state == MESSAGE_PENDING) {
         TAILQ_INSERT_TAIL(&queue->pending, message, link);
@@ -53,7 +50,7 @@ static void change_state(struct delivery_queue *queue, struct message *message,
     queue->dropped += state == MESSAGE_DROPPED;
     message->state = state;
     outbox_save(queue->services->outbox, message);
-    hold(queue, message);
+    add_to_list(queue, message);
 }
 
 static void try_after(struct delivery_queue *queue, int64_t delay)
@@ -72,7 +69,7 @@ static void note_success(struct delivery_queue *queue, struct message *message)
     change_state(queue, message, MESSAGE_DELIVERED);
 }
 
-/* These blame the message, so the next one may well be accepted. */
+/* These mean that this message is wrong, so the next one may be accepted. */
 static bool is_refusal(int status)
 {
     return status == 400 || status == 413 || status == 422;
@@ -111,12 +108,12 @@ static void note_failure(struct delivery_queue *queue, struct message *message,
     else if (queue->refusals == MOST_REFUSALS)
         set_aside(queue, message);
     else
-        log_once(&queue->trouble, LOG_LEVEL_WARNING, "webhook %s: %s; trying on%s",
+        log_once(&queue->trouble, LOG_LEVEL_WARNING, "webhook %s: %s; trying again%s",
                  queue->config.id, message->problem,
-                 reply->retry_after ? " after the wait that it asks for" : "");
+                 reply->retry_after ? " after the delay that it asks for" : "");
 }
 
-static void on_done(void *context, const struct post_reply *reply)
+void delivery_queue_on_reply(void *context, const struct post_reply *reply)
 {
     struct delivery_queue *queue = context;
     struct message *message = TAILQ_FIRST(&queue->pending);
@@ -134,38 +131,21 @@ static void on_done(void *context, const struct post_reply *reply)
 static void on_timer(evutil_socket_t fd UNUSED, short what UNUSED, void *context)
 {
     struct delivery_queue *queue = context;
-    const struct webhook_config *config = &queue->config;
     struct message *message = TAILQ_FIRST(&queue->pending);
     if (!message || queue->post || queue->disabled)
         return;
     message->attempts++;
     message->attempted = wallclock_now(queue->services->wall);
 
-    int64_t seconds = message->attempted / SECOND;
-    char id[64], timestamp[64], signature[96];
-    snprintf(id, sizeof(id), "webhook-id: %s", message->id);
-    snprintf(timestamp, sizeof(timestamp), "webhook-timestamp: %" PRId64, seconds);
-    const char *headers[WEBHOOK_MAX_HEADERS + 6] = {"Content-Type: application/json", "Expect:", id,
-                                                    timestamp};
-    size_t count = 4;
-    if (config->secret[0]) {
-        snprintf(signature, sizeof(signature), "webhook-signature: %s",
-                 signature_make(config->secret, message->id, seconds, message->body).text);
-        headers[count++] = signature;
-    }
-    for (size_t i = 0; i < WEBHOOK_MAX_HEADERS && config->headers[i][0]; i++)
-        headers[count++] = config->headers[i];
-
-    struct post_request request = {
-        config->url, headers, message->body, config->ca_file, config->timeout, queue, on_done,
-    };
-    queue->post = post_start(queue->services->client, &request);
+    queue->post = queue->send(queue, message);
 }
 
-struct delivery_queue *delivery_queue_new(const struct delivery_services *services, const char *id)
+struct delivery_queue *delivery_queue_new(const struct delivery_services *services, const char *id,
+                                          int64_t sequence)
 {
     struct delivery_queue *queue = xcalloc(1, sizeof(*queue));
     queue->services = services;
+    queue->sequence = sequence;
     TEXT_COPY(queue->config.id, id);
     TAILQ_INIT(&queue->pending);
     TAILQ_INIT(&queue->set_aside);
@@ -192,10 +172,10 @@ void delivery_queue_restore(struct delivery_queue *queue, struct message *messag
     queue->last_number = message->number;
     if (message->state == MESSAGE_PENDING && message->problem[0])
         TEXT_COPY(queue->problem, message->problem);
-    hold(queue, message);
+    add_to_list(queue, message);
 }
 
-void delivery_queue_hurry(struct delivery_queue *queue)
+void delivery_queue_try_now(struct delivery_queue *queue)
 {
     queue->disabled = false;
     queue->delay = 0;
@@ -220,14 +200,16 @@ int delivery_queue_resend(struct delivery_queue *queue)
         change_state(queue, TAILQ_FIRST(&queue->set_aside), MESSAGE_PENDING);
     TAILQ_CONCAT(&queue->pending, &waiting, link);
     queue->refusals = 0;
-    delivery_queue_hurry(queue);
+    delivery_queue_try_now(queue);
     return count;
 }
 
-void delivery_queue_configure(struct delivery_queue *queue, const struct webhook_config *config)
+void delivery_queue_configure(struct delivery_queue *queue, const struct webhook_config *config,
+                              delivery_sender *send)
 {
     queue->config = *config;
-    delivery_queue_hurry(queue);
+    queue->send = send;
+    delivery_queue_try_now(queue);
 }
 
 static void make_room(struct delivery_queue *queue)

@@ -1,4 +1,4 @@
-/* One webhook's queue: sends its messages one at a time, in order. */
+/* The stored messages for one receiver. Sends them in order, and tries again after failures. */
 #pragma once
 
 #include "alerts/delivery/config.h"
@@ -14,10 +14,16 @@ struct delivery_services {
     struct outbox *outbox;
 };
 
+struct delivery_queue;
+
+/* Starts one try at sending the message, in the receiver's own format. */
+typedef struct post *delivery_sender(struct delivery_queue *queue, const struct message *message);
+
 /* Others may read it, and change only sequence. Main thread only. */
 struct delivery_queue {
     const struct delivery_services *services;
     struct webhook_config config;
+    delivery_sender *send;
     int64_t sequence; /* of the last event considered */
 
     struct message_list pending, set_aside, done;
@@ -27,29 +33,33 @@ struct delivery_queue {
 
     struct post *post; /* of the first pending message, or NULL */
     struct event *timer;
-    int64_t delay; /* before the next try; 0 while the receiver works */
-    int refusals;  /* of the first pending message, in a row */
-    bool disabled; /* the receiver has said that it is gone */
-    char
-        problem[MESSAGE_PROBLEM_SIZE]; /* why the last try failed; empty while the receiver works */
+    int64_t delay;                      /* before the next try; 0 while the receiver works */
+    int refusals;                       /* of the first pending message, in a row */
+    bool disabled;                      /* the receiver has said that it is gone */
+    char problem[MESSAGE_PROBLEM_SIZE]; /* why the last try failed; empty after a success */
     struct log_repeat trouble;
 };
 
 /* It sends nothing until it is configured. */
-struct delivery_queue *delivery_queue_new(const struct delivery_services *services, const char *id);
+struct delivery_queue *delivery_queue_new(const struct delivery_services *services, const char *id,
+                                          int64_t sequence);
 void delivery_queue_free(struct delivery_queue *queue);
 
 /* Takes a message that was stored before. */
 void delivery_queue_restore(struct delivery_queue *queue, struct message *message);
 
-/* config is copied. Also does as delivery_queue_hurry(). */
-void delivery_queue_configure(struct delivery_queue *queue, const struct webhook_config *config);
+/* config is copied. Also calls delivery_queue_try_now(). */
+void delivery_queue_configure(struct delivery_queue *queue, const struct webhook_config *config,
+                              delivery_sender *send);
+
+/* Ends the try that the sender started. context is the queue. */
+void delivery_queue_on_reply(void *context, const struct post_reply *reply);
 
 /* Takes a new message, with its id and type set. */
 void delivery_queue_send(struct delivery_queue *queue, struct message *message);
 
-/* Cuts the wait before the next try short, and enables a disabled queue. */
-void delivery_queue_hurry(struct delivery_queue *queue);
+/* Ends the wait before the next try, and enables a disabled queue. */
+void delivery_queue_try_now(struct delivery_queue *queue);
 
-/* Puts what was set aside back at the front of the queue, and hurries. Returns how many. */
+/* Puts what was set aside back at the front of the queue, and tries now. Returns how many. */
 int delivery_queue_resend(struct delivery_queue *queue);

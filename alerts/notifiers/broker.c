@@ -3,7 +3,7 @@
 #include "alerts/notifiers/mqtt_retained.h"
 #include "common/log.h"
 #include "common/queue.h"
-#include "common/thread.h"
+#include "common/worker.h"
 #include "media/encode/jpeg.h"
 
 #include <event2/event.h>
@@ -17,7 +17,7 @@
 #define MAX_PICTURES    16
 #define MAX_INCOMING    64
 #define KEEP_ALIVE      30 /* seconds */
-#define TURN_MS         25
+#define POLL_MS         25
 #define CONNECT_TIMEOUT (15 * SECOND)
 #define FIRST_RETRY     (500 * MILLISECOND)
 #define LONGEST_RETRY   (10 * SECOND)
@@ -37,15 +37,16 @@ struct incoming {
 
 struct broker {
     struct broker_setup setup;
-    pthread_t thread;
+    struct worker worker;
+    int64_t stop_deadline;
     struct queue *outgoing, *incoming;
     atomic_int pictures; /* in outgoing */
-    atomic_bool connected, stale, closing;
+    atomic_bool connected, stale;
 
     pthread_mutex_t lock;
-    struct event *wake; /* NULL once the main thread has let go */
+    struct event *wake; /* NULL after broker_stop() */
 
-    /* The thread's alone. */
+    /* Only the broker's thread uses these. */
     struct mosquitto *client;
     struct retained retained;
     int clearing; /* the id of the message whose receipt shows that topics are cleared, or 0 */
@@ -91,7 +92,7 @@ static void on_connect(struct mosquitto *client, void *context, int refusal)
     broker->connected = broker->stale = true;
 }
 
-/* A failed handshake's cause is told only here. */
+/* libmosquitto gives the cause of a failed TLS handshake only in its log. */
 static void on_log(struct mosquitto *client UNUSED, void *context, int level, const char *text)
 {
     struct broker *broker = context;
@@ -112,7 +113,7 @@ static void on_message(struct mosquitto *client UNUSED, void *context,
     wake_main(broker);
 }
 
-/* A broker works in order, so a receipt for the last message stands for them all. */
+/* A broker works in order, so a receipt for the last message confirms them all. */
 static void clear_unused_topics(struct broker *broker, json_t *in_use)
 {
     json_t *unused = retained_use_only(&broker->retained, in_use);
@@ -196,7 +197,7 @@ static int exchange_packets(struct mosquitto *client)
 {
     struct pollfd socket = {.fd = mosquitto_socket(client),
                             .events = POLLIN | (mosquitto_want_write(client) ? POLLOUT : 0)};
-    poll(&socket, 1, TURN_MS);
+    poll(&socket, 1, POLL_MS);
     int status = socket.revents & ~POLLOUT ? mosquitto_loop_read(client, 1) : 0;
     if (!status && socket.revents & POLLOUT)
         status = mosquitto_loop_write(client, 1);
@@ -209,36 +210,33 @@ static bool run_connection(struct broker *broker)
     broker->client = must(mosquitto_new(broker->setup.client_id, true, broker));
     broker->problem.message[0] = '\0';
     broker->clearing = 0;
-    int64_t deadline = clock_now(&system_clock) + CONNECT_TIMEOUT;
+    int64_t deadline = real_now() + CONNECT_TIMEOUT;
     int status = start_connecting(broker);
-    while (!status && !broker->closing) {
+    while (!status && !broker->worker.stopping) {
         if (broker->connected)
             send_outgoing(broker);
-        status = broker->connected || clock_now(&system_clock) < deadline
-                     ? exchange_packets(broker->client)
-                     : MOSQ_ERR_KEEPALIVE;
+        status = broker->connected || real_now() < deadline ? exchange_packets(broker->client)
+                                                            : MOSQ_ERR_KEEPALIVE;
     }
     if (status)
-        log_once(&broker->trouble, LOG_LEVEL_WARNING, "MQTT broker %s: %s; trying on",
+        log_once(&broker->trouble, LOG_LEVEL_WARNING, "MQTT broker %s: %s; trying again",
                  broker->setup.config.host,
                  broker->problem.message[0] ? broker->problem.message : mosquitto_strerror(status));
-    /* Leaving without a DISCONNECT has the broker send our will. */
+    /* Without a DISCONNECT, the broker publishes our last will: "offline". */
     mosquitto_destroy(broker->client);
     return atomic_exchange(&broker->connected, false);
 }
 
-static void *stay_connected(void *argument)
+static void stay_connected(void *argument)
 {
     struct broker *broker = argument;
     retained_open(&broker->retained, broker->setup.state_dir);
-    for (int64_t delay = 0; !broker->closing;) {
+    for (int64_t delay = 0; !broker->worker.stopping;) {
         delay = backoff_next(run_connection(broker) ? 0 : delay, FIRST_RETRY, LONGEST_RETRY);
         discard_outgoing(broker);
-        for (int64_t slept = 0; slept < delay && !broker->closing; slept += TURN_MS * MILLISECOND)
-            clock_sleep(&system_clock, TURN_MS * MILLISECOND);
+        worker_rest(&broker->worker, delay);
     }
     retained_close(&broker->retained);
-    return NULL;
 }
 
 struct broker *broker_new(struct event_base *loop, const struct broker_setup *setup)
@@ -250,20 +248,35 @@ struct broker *broker_new(struct event_base *loop, const struct broker_setup *se
     broker->incoming = queue_new(MAX_INCOMING, sizeof(struct incoming));
     broker->wake = must(event_new(loop, -1, 0, on_wake, broker));
     pthread_mutex_init(&broker->lock, NULL);
-    broker->thread = thread_start("mqtt", stay_connected, broker);
+    worker_start(&broker->worker, "mqtt", stay_connected, broker);
     return broker;
 }
 
-void broker_free(struct broker *broker)
+void broker_stop(struct broker *broker)
 {
-    broker->closing = true;
+    if (broker->worker.stopping)
+        return;
+    broker->stop_deadline = real_now() + CLOSE_TIMEOUT;
+    worker_stop(&broker->worker);
     pthread_mutex_lock(&broker->lock);
     event_free(broker->wake);
     broker->wake = NULL;
     pthread_mutex_unlock(&broker->lock);
-    if (!thread_join_within(broker->thread, CLOSE_TIMEOUT)) {
+}
+
+bool broker_is_stopping(const struct broker *broker)
+{
+    return !broker->worker.finished && real_now() < broker->stop_deadline;
+}
+
+void broker_free(struct broker *broker)
+{
+    if (!broker)
+        return;
+    broker_stop(broker);
+    if (!worker_join(&broker->worker, broker->stop_deadline)) {
         /* It is waiting for a name or for a dead host, and ends by itself. */
-        pthread_detach(broker->thread);
+        pthread_detach(broker->worker.thread);
         return;
     }
     discard_outgoing(broker);
@@ -276,7 +289,7 @@ void broker_free(struct broker *broker)
 
 bool broker_is_connected(const struct broker *broker)
 {
-    return broker->connected;
+    return broker->connected && !broker->worker.stopping;
 }
 
 static void submit(struct broker *broker, struct outgoing item)

@@ -1,6 +1,6 @@
 /*
- * A connection to an MQTT broker that mends itself. libmosquitto waits for name lookups, so it has
- * a thread of its own. Every call is made on the main thread, and so is every callback.
+ * A connection to an MQTT broker that reconnects by itself. libmosquitto waits for name lookups, so
+ * it has a thread of its own. Every call and callback is on the main thread.
  */
 #pragma once
 
@@ -22,15 +22,19 @@ struct broker_setup {
     char availability[TOPIC_SIZE]; /* "online" while we are connected, or else "offline" */
     char subscriptions[2][TOPIC_SIZE];
     void *context;
-    /* Connected anew, or something was dropped: everything should be published again. */
+    /* Connected again, or something was dropped: everything should be published again. */
     void (*refresh)(void *context);
-    /* Retained messages are left out: they are old news. */
+    /* Not called for retained messages, which are old commands. */
     void (*message)(void *context, const char *topic, const char *payload);
 };
 
 /* setup is copied. */
 struct broker *broker_new(struct event_base *loop, const struct broker_setup *setup);
-/* Says "offline" first. */
+/* Starts to disconnect, which publishes "offline". No callback comes after this. */
+void broker_stop(struct broker *broker);
+/* True from broker_stop() until the thread has ended, for one second at most. */
+bool broker_is_stopping(const struct broker *broker);
+/* Stops it, and waits while it is stopping. Takes NULL. */
 void broker_free(struct broker *broker);
 
 bool broker_is_connected(const struct broker *broker);

@@ -28,13 +28,12 @@ struct published_channel {
 };
 
 struct mqtt {
-    struct event_base *loop;
+    const struct alert_services *services;
     struct recorder *recorder;
-    struct recorder_listener listener;
     struct event *timer;
-    char state_dir[STORAGE_PATH_SIZE];
     struct mqtt_config written, config; /* the second has its id filled in */
     struct broker *broker;              /* NULL without [mqtt] */
+    bool config_changed;                /* written is not applied yet */
     bool topics_listed;                 /* the broker knows which are in use */
     struct mqtt_health health;
     LIST_HEAD(, published_channel) channels;
@@ -74,7 +73,7 @@ static void list_topics(struct mqtt *mqtt)
     broker_keep_only(mqtt->broker, topics);
 }
 
-/* Publishes what differs from the published. */
+/* Publishes what has changed in the channel. */
 static struct published_channel *update(struct mqtt *mqtt, struct channel *channel)
 {
     struct published_channel *published = published_for(mqtt, channel);
@@ -122,7 +121,7 @@ static void on_snapshot(void *context, AVFrame *picture)
                            picture);
 }
 
-/* Keeps a published for each channel, and no other. */
+/* Adds entries for new channels, and removes those of removed channels. */
 static void follow_channels(struct mqtt *mqtt)
 {
     struct channel *channel;
@@ -139,9 +138,8 @@ static void follow_channels(struct mqtt *mqtt)
     }
 }
 
-static void on_tick(evutil_socket_t fd UNUSED, short what UNUSED, void *context)
+static void publish_changes(struct mqtt *mqtt)
 {
-    struct mqtt *mqtt = context;
     if (!is_connected(mqtt))
         return;
     follow_channels(mqtt);
@@ -177,7 +175,7 @@ static void on_refresh(void *context)
     }
     mqtt->topics_listed = false;
     mqtt_health_reset(&mqtt->health);
-    on_tick(-1, 0, mqtt);
+    publish_changes(mqtt);
 }
 
 static void switch_recording(struct mqtt *mqtt, struct channel *channel, bool on)
@@ -218,14 +216,15 @@ static void choose_id(struct mqtt_config *config)
             *c = '_';
 }
 
-void mqtt_configure(struct mqtt *mqtt, const struct mqtt_config *config)
+/* The old connection ends first, so that its "offline" comes before the new one's "online". */
+static void replace_broker(struct mqtt *mqtt)
 {
-    if (memcmp((const void *)config, (const void *)&mqtt->written, sizeof(*config)) == 0)
+    if (!mqtt->config_changed || (mqtt->broker && broker_is_stopping(mqtt->broker)))
         return;
-    if (mqtt->broker)
-        broker_free(mqtt->broker);
+    mqtt->config_changed = false;
+    broker_free(mqtt->broker);
     mqtt->broker = NULL;
-    memcpy(&mqtt->written, config, sizeof(*config));
+    const struct mqtt_config *config = &mqtt->written;
     if (!config->host[0])
         return;
 
@@ -234,31 +233,46 @@ void mqtt_configure(struct mqtt *mqtt, const struct mqtt_config *config)
     struct broker_setup setup = {
         .config = *config, .context = mqtt, .refresh = on_refresh, .message = on_message};
     snprintf(setup.client_id, sizeof(setup.client_id), "dvrd-%s", mqtt->config.id);
-    TEXT_COPY(setup.state_dir, mqtt->state_dir);
+    TEXT_COPY(setup.state_dir, mqtt->services->state_dir);
     TEXT_COPY(setup.availability, topic_of(&mqtt->config, NULL, "status").text);
     TEXT_COPY(setup.subscriptions[0], topic_of(&mqtt->config, "+", "recording/set").text);
     snprintf(setup.subscriptions[1], TOPIC_SIZE, "%s/status", config->discovery_prefix);
-    mqtt->broker = broker_new(mqtt->loop, &setup);
+    mqtt->broker = broker_new(mqtt->services->loop, &setup);
 }
 
-struct mqtt *mqtt_new(struct event_base *loop, struct recorder *recorder, const char *state_dir)
+static void on_tick(evutil_socket_t fd UNUSED, short what UNUSED, void *mqtt)
+{
+    replace_broker(mqtt);
+    publish_changes(mqtt);
+}
+
+static void mqtt_configure(void *notifier, const struct notify_config *config)
+{
+    struct mqtt *mqtt = notifier;
+    if (memcmp((const void *)&config->mqtt, (const void *)&mqtt->written, sizeof(mqtt->written)) ==
+        0)
+        return;
+    memcpy(&mqtt->written, &config->mqtt, sizeof(mqtt->written));
+    mqtt->config_changed = true;
+    if (mqtt->broker)
+        broker_stop(mqtt->broker);
+    replace_broker(mqtt);
+}
+
+static void *mqtt_open(const struct alert_services *services, struct queue_set *queues UNUSED)
 {
     struct mqtt *mqtt = xcalloc(1, sizeof(*mqtt));
-    TEXT_COPY(mqtt->state_dir, state_dir);
-    mqtt->loop = loop;
-    mqtt->recorder = recorder;
-    mqtt->listener = (struct recorder_listener){.context = mqtt, .event = on_event};
-    recorder_listen(recorder, &mqtt->listener);
-    mqtt->timer = must(event_new(loop, -1, EV_PERSIST, on_tick, mqtt));
+    mqtt->services = services;
+    mqtt->recorder = services->recorder;
+    mqtt->timer = must(event_new(services->loop, -1, EV_PERSIST, on_tick, mqtt));
     event_add(mqtt->timer, &(struct timeval){.tv_usec = TICK});
     return mqtt;
 }
 
-void mqtt_free(struct mqtt *mqtt)
+static void mqtt_close(void *notifier)
 {
-    if (!mqtt)
-        return;
-    mqtt_configure(mqtt, &(struct mqtt_config){0});
+    struct mqtt *mqtt = notifier;
+    broker_free(mqtt->broker);
     for (struct published_channel *next, *published = LIST_FIRST(&mqtt->channels); published;
          published = next) {
         next = LIST_NEXT(published, link);
@@ -266,6 +280,7 @@ void mqtt_free(struct mqtt *mqtt)
     }
     mqtt_health_reset(&mqtt->health);
     event_free(mqtt->timer);
-    recorder_unlisten(&mqtt->listener);
     free(mqtt);
 }
+
+const struct notifier_kind mqtt_notifier = {mqtt_open, mqtt_configure, on_event, mqtt_close};

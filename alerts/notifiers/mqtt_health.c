@@ -11,7 +11,7 @@
 
 static void add_fault(void *faults, const struct recorder_fault *fault)
 {
-    /* These are the camera's trouble and not the recorder's, and have topics of their own. */
+    /* These are faults of a camera, not of the recorder, and have their own topics. */
     if (text_list_has("video_loss,tamper", fault->type))
         return;
     json_array_append_new(faults, json_pack("{s:s, s:s?, s:o, s:o}", "type", fault->type, "channel",

@@ -1,7 +1,5 @@
 #include "alerts/notifiers/signature.h"
 
-#include "alerts/delivery/config.h"
-
 #include <inttypes.h>
 #include <sodium.h>
 #include <stdio.h>

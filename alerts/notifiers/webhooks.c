@@ -1,10 +1,10 @@
 #include "alerts/notifiers/webhooks.h"
 
 #include "alerts/delivery/event_message.h"
-#include "api/handler/handler.h"
+#include "alerts/notifiers/signature.h"
+#include "common/json.h"
 #include "recorder/recorder.h"
 #include "storage/state/state.h"
-#include "storage/storage.h"
 
 #include <inttypes.h>
 #include <sodium.h>
@@ -15,27 +15,10 @@
 #define MESSAGE_ID_BYTES        16
 
 struct webhooks {
-    struct delivery_services services;
-    struct recorder *recorder;
-    struct recorder_listener listener;
-    const struct api *api; /* NULL until it is configured */
+    const struct alert_services *services;
+    struct queue_set *queues;
     uint8_t id_key[crypto_generichash_KEYBYTES];
-    struct delivery_queue *queues[WEBHOOKS_MAX];
-    size_t count;
 };
-
-struct delivery_queue *webhooks_at(const struct webhooks *webhooks, size_t index)
-{
-    return index < webhooks->count ? webhooks->queues[index] : NULL;
-}
-
-struct delivery_queue *webhooks_find(const struct webhooks *webhooks, const char *id)
-{
-    for (size_t i = 0; i < webhooks->count; i++)
-        if (strcmp(webhooks->queues[i]->config.id, id) == 0)
-            return webhooks->queues[i];
-    return NULL;
-}
 
 /* Takes the reference to json. */
 static struct message *compose(const uint8_t id[MESSAGE_ID_BYTES], json_t *json)
@@ -57,7 +40,8 @@ static struct message *describe(const struct webhooks *webhooks, const struct ev
     if (event->has_thumbnail) {
         char target[64];
         snprintf(target, sizeof(target), "events/%" PRId64 "/thumbnail.jpg", event->id);
-        char *link = api_signed_link(webhooks->api, target, THUMBNAIL_LINK_LIFETIME);
+        char *link = webhooks->services->sign_link(webhooks->services->context, target,
+                                                   THUMBNAIL_LINK_LIFETIME);
         json_object_set_new(json_object_get(json, "data"), "thumbnail_url", json_string(link));
         free(link);
     }
@@ -80,14 +64,14 @@ static bool wants(const struct webhook_config *config, const struct event_record
 static void on_event(void *context, const struct event_record *event)
 {
     struct webhooks *webhooks = context;
-    for (size_t i = 0; webhooks->api && i < webhooks->count; i++) {
-        struct delivery_queue *queue = webhooks->queues[i];
+    struct delivery_queue *queue;
+    for (size_t i = 0; (queue = queue_set_at(webhooks->queues, i)); i++) {
         if (event_message_sequence(event) <= queue->sequence)
             continue;
         if (wants(&queue->config, event))
             delivery_queue_send(queue, describe(webhooks, event));
         queue->sequence = event_message_sequence(event);
-        outbox_mark(webhooks->services.outbox, queue->config.id, queue->sequence);
+        outbox_mark(queue->services->outbox, queue->config.id, queue->sequence);
     }
 }
 
@@ -100,125 +84,52 @@ const struct message *webhooks_test(struct delivery_queue *queue)
                               json_time(wallclock_now(queue->services->wall)), "data", "webhook",
                               queue->config.id));
     delivery_queue_send(queue, message);
-    delivery_queue_hurry(queue);
+    delivery_queue_try_now(queue);
     return message;
 }
 
-/* The index has the events that came just before a crash, and the ends that it gave open ones. */
-static void catch_up(struct webhooks *webhooks)
+static struct post *post_message(struct delivery_queue *queue, const struct message *message)
 {
-    int64_t after = INT64_MAX;
-    for (size_t i = 0; i < webhooks->count; i++)
-        after = MIN(after, webhooks->queues[i]->sequence);
-    for (size_t count = webhooks->count; count > 0;) {
-        struct event_list missed;
-        struct error err;
-        if (events_replay(storage_events(recorder_storage(webhooks->recorder)), after,
-                          EVENTS_PAGE_MOST, &missed, &err) < 0) {
-            log_error("cannot look for events that webhooks have missed: %s", err.message);
-            return;
-        }
-        count = missed.count;
-        for (size_t i = 0; i < count; i++) {
-            on_event(webhooks, &missed.items[i]);
-            after = event_message_sequence(&missed.items[i]);
-        }
-        free(missed.items);
+    const struct webhook_config *config = &queue->config;
+    int64_t seconds = message->attempted / SECOND;
+    char id[64], timestamp[64], signature[96];
+    snprintf(id, sizeof(id), "webhook-id: %s", message->id);
+    snprintf(timestamp, sizeof(timestamp), "webhook-timestamp: %" PRId64, seconds);
+    const char *headers[WEBHOOK_MAX_HEADERS + 6] = {"Content-Type: application/json", "Expect:", id,
+                                                    timestamp};
+    size_t count = 4;
+    if (config->secret[0]) {
+        snprintf(signature, sizeof(signature), "webhook-signature: %s",
+                 signature_make(config->secret, message->id, seconds, message->body).text);
+        headers[count++] = signature;
     }
+    for (size_t i = 0; i < WEBHOOK_MAX_HEADERS && config->headers[i][0]; i++)
+        headers[count++] = config->headers[i];
+
+    struct post_request request = {
+        config->url,     headers, message->body,           config->ca_file,
+        config->timeout, queue,   delivery_queue_on_reply,
+    };
+    return post_start(queue->services->client, &request);
 }
 
-static bool is_configured(const struct notify_config *config, const char *id)
+static void webhooks_configure(void *notifier, const struct notify_config *config)
 {
+    struct webhooks *webhooks = notifier;
     for (size_t i = 0; i < config->webhook_count; i++)
-        if (strcmp(config->webhooks[i].id, id) == 0)
-            return true;
-    return false;
+        delivery_queue_configure(queue_set_claim(webhooks->queues, config->webhooks[i].id),
+                                 &config->webhooks[i], post_message);
 }
 
-void webhooks_configure(struct webhooks *webhooks, const struct notify_config *config,
-                        const struct api *api)
-{
-    struct delivery_queue *wanted[WEBHOOKS_MAX];
-    for (size_t i = 0; i < config->webhook_count; i++) {
-        const char *id = config->webhooks[i].id;
-        wanted[i] = webhooks_find(webhooks, id);
-        if (!wanted[i]) {
-            wanted[i] = delivery_queue_new(&webhooks->services, id);
-            wanted[i]->sequence =
-                events_draw_sequence(storage_events(recorder_storage(webhooks->recorder)));
-            outbox_mark(webhooks->services.outbox, id, wanted[i]->sequence);
-        }
-        delivery_queue_configure(wanted[i], &config->webhooks[i]);
-    }
-    for (size_t i = 0; i < webhooks->count; i++) {
-        struct delivery_queue *old = webhooks->queues[i];
-        if (is_configured(config, old->config.id))
-            continue;
-        int unsent = old->pending_count + old->set_aside_count;
-        if (unsent > 0)
-            log_warning("webhook %s has left the config, and with it %d waiting messages",
-                        old->config.id, unsent);
-        outbox_forget(webhooks->services.outbox, old->config.id);
-        delivery_queue_free(old);
-    }
-    memcpy(webhooks->queues, wanted, config->webhook_count * sizeof(struct delivery_queue *));
-    webhooks->count = config->webhook_count;
-
-    bool first = !webhooks->api;
-    webhooks->api = api;
-    if (first)
-        catch_up(webhooks);
-}
-
-static void restore_webhook(void *context, const char *id, int64_t sequence)
-{
-    struct webhooks *webhooks = context;
-    if (webhooks->count == WEBHOOKS_MAX)
-        return;
-    struct delivery_queue *queue = delivery_queue_new(&webhooks->services, id);
-    queue->sequence = sequence;
-    webhooks->queues[webhooks->count++] = queue;
-}
-
-static void restore_message(void *context, struct message *message)
-{
-    struct delivery_queue *queue = webhooks_find(context, message->webhook);
-    if (queue)
-        delivery_queue_restore(queue, message);
-    else
-        free(message);
-}
-
-int webhooks_open(struct webhooks **opened, struct event_base *loop, struct recorder *recorder,
-                  const char *state_dir, struct error *err)
+static void *webhooks_open(const struct alert_services *services, struct queue_set *queues)
 {
     struct webhooks *webhooks = xcalloc(1, sizeof(*webhooks));
-    webhooks->recorder = recorder;
-    webhooks->services =
-        (struct delivery_services){loop, recorder_wallclock(recorder), http_client_new(loop), NULL};
-    webhooks->listener = (struct recorder_listener){.context = webhooks, .event = on_event};
-    recorder_listen(recorder, &webhooks->listener);
-    if (state_secret(recorder_state(recorder), "webhook_ids", webhooks->id_key,
+    webhooks->services = services;
+    webhooks->queues = queues;
+    if (state_secret(recorder_state(services->recorder), "webhook_ids", webhooks->id_key,
                      sizeof(webhooks->id_key), NULL) < 0)
         randombytes_buf(webhooks->id_key, sizeof(webhooks->id_key));
-
-    struct outbox_reader reader = {webhooks, restore_webhook, restore_message};
-    int status = outbox_open(&webhooks->services.outbox, state_dir, &reader, err);
-    if (status < 0)
-        webhooks_close(webhooks);
-    else
-        *opened = webhooks;
-    return status;
+    return webhooks;
 }
 
-void webhooks_close(struct webhooks *webhooks)
-{
-    if (!webhooks)
-        return;
-    recorder_unlisten(&webhooks->listener);
-    for (size_t i = 0; i < webhooks->count; i++)
-        delivery_queue_free(webhooks->queues[i]);
-    outbox_close(webhooks->services.outbox);
-    http_client_free(webhooks->services.client);
-    free(webhooks);
-}
+const struct notifier_kind webhook_notifier = {webhooks_open, webhooks_configure, on_event, free};

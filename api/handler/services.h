@@ -3,11 +3,11 @@
 
 #include "common/wallclock.h"
 
+struct alerts;
 struct event_base;
 struct recorder;
 struct state;
 struct storage;
-struct webhooks;
 
 /* All of these outlive the API. */
 struct api_services {
@@ -16,5 +16,5 @@ struct api_services {
     struct recorder *recorder;
     struct storage *storage;
     struct state *state;
-    struct webhooks *webhooks;
+    struct alerts *alerts;
 };

@@ -1,7 +1,7 @@
 /* Prometheus text. Labels are ids, which need no escaping. */
 #include "api/resources/resources.h"
 
-#include "alerts/notifiers/webhooks.h"
+#include "alerts/alerts.h"
 #include "api/handler/call.h"
 #include "recorder/broadcast.h"
 #include "recorder/recorder.h"
@@ -160,11 +160,11 @@ static void write_storage(struct evbuffer *out, struct storage *storage)
     free(status);
 }
 
-static void write_webhooks(struct evbuffer *out, const struct webhooks *webhooks)
+static void write_webhooks(struct evbuffer *out, const struct queue_set *queues)
 {
     struct subject subjects[WEBHOOKS_MAX];
     size_t count = 0;
-    for (const struct delivery_queue *queue; (queue = webhooks_at(webhooks, count)); count++)
+    for (const struct delivery_queue *queue; (queue = queue_set_at(queues, count)); count++)
         subjects[count] = (struct subject){
             queue->config.id,
             {
@@ -203,7 +203,7 @@ void handle_metrics(struct request *request)
     if (!request_is_limited(request)) {
         write_devices(out, services->recorder);
         write_storage(out, services->storage);
-        write_webhooks(out, services->webhooks);
+        write_webhooks(out, alerts_queues(services->alerts));
     }
     reply_bytes(request, "text/plain; version=0.0.4; charset=utf-8", evbuffer_pullup(out, -1),
                 evbuffer_get_length(out));

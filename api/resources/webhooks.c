@@ -1,5 +1,6 @@
 #include "api/resources/resources.h"
 
+#include "alerts/alerts.h"
 #include "alerts/notifiers/webhooks.h"
 #include "storage/timeline/events.h"
 
@@ -59,11 +60,16 @@ static json_t *delivery_json(const struct message *message)
                      message->problem[0] ? message->problem : NULL);
 }
 
+static const struct queue_set *queues_of(const struct request *request)
+{
+    return alerts_queues(request_services(request)->alerts);
+}
+
 void handle_webhooks(struct request *request)
 {
     json_t *list = json_array();
     const struct delivery_queue *queue;
-    for (size_t i = 0; (queue = webhooks_at(request_services(request)->webhooks, i)); i++)
+    for (size_t i = 0; (queue = queue_set_at(queues_of(request), i)); i++)
         json_array_append_new(list, webhook_json(queue));
     reply_json(request, 200, json_pack("{s:o}", "webhooks", list));
 }
@@ -71,7 +77,7 @@ void handle_webhooks(struct request *request)
 static struct delivery_queue *named_queue(struct request *request)
 {
     const char *id = request_parameter(request, "id");
-    struct delivery_queue *queue = webhooks_find(request_services(request)->webhooks, id);
+    struct delivery_queue *queue = queue_set_find(queues_of(request), id);
     if (!queue)
         reply_problem(request, 404, "there is no webhook \"%s\"", id);
     return queue;

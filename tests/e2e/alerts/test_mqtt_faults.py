@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import os
 import resource
 import socket
 
@@ -97,3 +98,19 @@ def test_it_connects_while_over_a_thousand_descriptors_are_in_use(start_daemon, 
             assert client.recv(4096).startswith(b"HTTP/1.1")
         with broker:
             broker.wait_for("dvrd/shop/status", "online")
+
+
+def test_a_stuck_connection_is_replaced_by_a_reload(start_daemon, tmp_path):
+    with Broker(tmp_path) as broker:
+        daemon = start_daemon()
+        topics = daemon.state_dir / "mqtt-topics.json"
+        os.mkfifo(topics)
+        daemon.write_config(broker.section())
+        assert daemon.reload()
+        with open(topics, "w"):  # the first connection's thread now waits to read it
+            topics.unlink()
+            daemon.write_config(broker.section("barn"))
+            assert daemon.reload()
+            broker.wait_for("dvrd/barn/status", "online")
+            assert "dvrd/shop/status" not in broker.topics()
+            daemon.stop()

@@ -1,0 +1,26 @@
+/* All the delivery queues, and the file and the HTTP client that they share. Main thread only. */
+#pragma once
+
+#include "alerts/delivery/queue.h"
+
+struct queue_set;
+struct recorder;
+
+/* Restores the queues that are stored in state_dir. */
+int queue_set_open(struct queue_set **opened, struct event_base *loop, struct recorder *recorder,
+                   const char *state_dir, struct error *err);
+void queue_set_close(struct queue_set *set);
+
+/*
+ * To apply a config, claim each queue that it names, and then remove the others with their
+ * messages. A queue that did not exist starts with the next event.
+ */
+struct delivery_queue *queue_set_claim(struct queue_set *set, const char *id);
+void queue_set_remove_unclaimed(struct queue_set *set);
+
+/* In the order of claiming. NULL past the end, or for an unknown id. */
+struct delivery_queue *queue_set_at(const struct queue_set *set, size_t index);
+struct delivery_queue *queue_set_find(const struct queue_set *set, const char *id);
+
+/* Every queue has considered the events up to this one. INT64_MAX if there is no queue. */
+int64_t queue_set_lowest_sequence(const struct queue_set *set);

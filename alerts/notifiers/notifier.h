@@ -1,0 +1,29 @@
+/* What each kind of notifier implements. alerts/alerts.c lists the kinds. Main thread only. */
+#pragma once
+
+#include "alerts/delivery/queue_set.h"
+
+struct event_record;
+
+/* All of these outlive the notifiers. */
+struct alert_services {
+    struct event_base *loop;
+    struct recorder *recorder;
+    const char *state_dir;
+    /*
+     * Returns a new URL that lets anyone GET target ("events/7/thumbnail.jpg") for lifetime.
+     * It is called only between the first config and the end of the recorder's last event.
+     */
+    char *(*sign_link)(void *context, const char *target, int64_t lifetime);
+    void *context;
+};
+
+struct notifier_kind {
+    /* Returns the notifier, which does nothing until it is configured. */
+    void *(*open)(const struct alert_services *services, struct queue_set *queues);
+    /* Copies its part of config, and claims each queue that it needs. */
+    void (*configure)(void *notifier, const struct notify_config *config);
+    /* An event has started or ended. After a restart, the same news may come again. */
+    void (*event)(void *notifier, const struct event_record *event);
+    void (*close)(void *notifier);
+};
