@@ -1,4 +1,4 @@
-/* Watches the other threads and reports faults. It touches no disk, so no disk can silence it. */
+/* Watches the other threads and reports faults. It touches no disk, so it cannot get stuck. */
 #include "common/log.h"
 #include "storage/core.h"
 #include "storage/volume/volume.h"
@@ -11,7 +11,7 @@
 #define LONGEST_WAIT    (30 * SECOND) /* of footage for a volume */
 #define LONGEST_SILENCE (10 * SECOND) /* of a writer */
 
-/* Lets go of the lock meanwhile, since the listener may ask for the status. */
+/* Releases the lock meanwhile, since the listener may ask for the status. */
 static void report(struct storage *storage, const char *source, const char *message)
 {
     char source_copy[ID_SIZE], message_copy[ERROR_SIZE];

@@ -137,9 +137,9 @@ static const struct wording warning_wordings[] = {
     [WARNING_EARLY] = {"Footage is being deleted before its age.",
                        "Give it more room, with a larger disk or a larger max_size. Or record "
                        "less, or lower max_age."},
-    [WARNING_SQUEEZED] = {"Other files fill the disk, so less footage is kept.",
-                          "Delete other files from the disk. If they must stay, set max_size to "
-                          "the room that is left for footage."},
+    [WARNING_OTHER_FILES] = {"Other files fill the disk, so less footage is kept.",
+                             "Delete other files from the disk. If they must stay, set max_size to "
+                             "the room that is left for footage."},
 };
 
 static const struct {

@@ -13,7 +13,7 @@
 
 #define LONGEST_CLOSE (4 * SECOND)
 
-/* A volume is its path: a change of its name or limits does not disturb it. */
+/* A volume is known by its path, so a new name or new limits do not interrupt it. */
 static struct volume *find_volume(struct storage *storage, const char *path)
 {
     struct volume *volume;
@@ -88,7 +88,7 @@ int storage_open(struct storage **opened, const struct storage_config *config, s
         storage_destroy(storage);
         return error_set(err, result, "%s", why.message);
     }
-    event_recovery_hurry(&storage->events);
+    event_recovery_run_briefly(&storage->events);
     if (storage_db_save(&storage->storage_db, &why) < 0)
         log_warning("%s", why.message);
 
@@ -108,7 +108,8 @@ static bool hurry(struct storage *storage, int64_t last_id, int64_t since)
     bool done = true;
     struct pending_segment *pending;
     TAILQ_FOREACH (pending, &storage->volumes.backlog.segments, link) {
-        bool unwritten = pending->in_hand || (pending->queue.count && pending->queued_at <= since);
+        bool unwritten =
+            pending->in_progress || (pending->queue.count && pending->queued_at <= since);
         if (pending->info.id <= last_id && (!pending->owner || unwritten))
             done = false;
     }
@@ -160,7 +161,7 @@ bool storage_stop(struct storage *storage)
 {
     storage_interrupt(storage);
     flush(storage, real_now() + LONGEST_CLOSE - SECOND);
-    /* It never touches a disk. With it gone, the list of volumes stands still. */
+    /* It never touches a disk. Once it has ended, the list of volumes cannot change. */
     worker_join(&storage->monitor, real_now() + HOUR);
 
     int64_t deadline = real_now() + SECOND;

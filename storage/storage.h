@@ -49,15 +49,15 @@ struct storage_timeline *storage_timeline(struct storage *storage); /* timeline/
 /* Applies everything but state_dir, with no gap in any recording. */
 void storage_configure(struct storage *storage, const struct storage_config *config);
 
-/* Takes the next change of limits since the config before, which may be the last run's. */
+/* Takes the next change of limits, compared with the previous config, also across a restart. */
 bool storage_take_retention_change(struct storage *storage, struct retention_change *change);
 
-/* Calls off all traffic with the archive, so that the threads that wait on it can be joined. */
+/* Cancels all traffic with the archive, so that the threads that wait on it can be joined. */
 void storage_interrupt(struct storage *storage);
 
 /*
  * From now on, a read by the calling thread that would wait for the archive fails with -EREMOTE,
- * and can be repeated on another. So a dead archive does not hold up the footage on the volumes.
+ * and can be repeated on another. An archive that is down then does not delay other reads.
  */
 void storage_stay_local(void);
 
@@ -66,7 +66,7 @@ void storage_stay_local(void);
  * and their memory behind. Close every writer and segment list first. Takes NULL.
  */
 void storage_close(struct storage *storage);
-/* In its place, while a stuck thread may still use storage: frees nothing. False if it gave up. */
+/* The same, but frees nothing: for when a stuck thread may still use it. False if it gave up. */
 bool storage_stop(struct storage *storage);
 
 struct volume_status {

@@ -117,7 +117,7 @@ static int check_object(struct archive_scan *scan, struct archive *archive, stru
 static int list_one(struct archive_scan *scan, struct archive *archive, struct s3 *s3,
                     struct error *err)
 {
-    if (!scan->sidecar_in_hand) {
+    if (!scan->retry_object) {
         scan->footage = scan->listing.object;
         int found = s3_list_next(s3, &scan->listing, err);
         scan->listed = found == 0;
@@ -127,7 +127,7 @@ static int list_one(struct archive_scan *scan, struct archive *archive, struct s
             return found == -EAGAIN ? 0 : found;
     }
     int result = check_object(scan, archive, s3, err);
-    scan->sidecar_in_hand = result < 0;
+    scan->retry_object = result < 0;
     return result;
 }
 

@@ -12,7 +12,7 @@ struct archive_scan {
 
     struct s3_listing listing;
     struct s3_object footage; /* the object before: a sidecar comes straight after its segment */
-    bool sidecar_in_hand, listed;
+    bool retry_object, listed;
     int64_t *ids; /* of the segments that the bucket has */
     size_t count;
     int64_t checked_to; /* an id */

@@ -8,7 +8,7 @@
 #define LONGEST_RETRY (15 * SECOND)
 #define SCAN_SLICE    (500 * MILLISECOND)
 
-/* Each fails on its own: a key that may not delete, for one, can still upload. */
+/* Each fails on its own. For example, a key that may not delete can still upload. */
 struct task {
     int (*run)(struct archiver *archiver, struct error *err);
     int64_t retry_at, delay;

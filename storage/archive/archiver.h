@@ -17,7 +17,7 @@ struct archiver {
     /* Segments that could not be read, and that must not hold up the rest. */
     int64_t unreadable[ARCHIVER_MOST_UNREADABLE];
     int unreadable_count;
-    int64_t forgive_at;
+    int64_t retry_unreadable_at;
 
     /* An upload without events gives way to one with, but only once. */
     bool may_give_way;

@@ -6,7 +6,7 @@
 /* Pictures and sound are read by turns, so a read may go back a little. */
 #define READ_BEHIND (128 << 10)
 
-/* For so long after a read has found the store down, other reads fail without asking it. */
+/* For this long after a read has found the store down, other reads fail without asking it. */
 #define OUTAGE_MEMORY (5 * SECOND)
 
 static _Thread_local bool stays_local;

@@ -1,8 +1,8 @@
 /*
- * The little of the S3 protocol that the archive needs. Keys count from the recorder's prefix. One
+ * The part of the S3 protocol that the archive needs. Keys count from the recorder's prefix. One
  * thread at a time uses a client, and every request blocks.
  *
- * A request fails with -ENOENT if the object is not there, -ECANCELED if it was called off,
+ * A request fails with -ENOENT if the object is not there, -ECANCELED if it was cancelled,
  * -EHOSTDOWN if the store cannot be reached or is out of order, and -EREMOTEIO if it refuses. A
  * request that only reads is tried again for a few seconds first.
  */
@@ -15,7 +15,7 @@
 struct s3;
 
 struct s3_watch {
-    /* Asked at least once a second. unsent is what is left of an upload. True calls it off. */
+    /* Asked at least once a second. unsent is what is left of an upload. True cancels it. */
     bool (*gives_up)(void *context, int64_t unsent);
     void *context;
 };

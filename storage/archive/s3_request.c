@@ -73,7 +73,7 @@ static int add_checksums(struct transfer *transfer, struct error *err)
     return result;
 }
 
-/* libcurl's own cap starts afresh with each request, which small objects slip through. */
+/* libcurl's own limit restarts with each request, so it does not slow small objects. */
 static size_t pace(struct s3 *s3, size_t size)
 {
     int64_t bandwidth = s3->config.bandwidth, now = real_now();
@@ -191,7 +191,7 @@ static int judge(const struct transfer *transfer, CURLcode outcome, struct error
         return error_errno(err, "cannot read it");
     }
     if (outcome == CURLE_ABORTED_BY_CALLBACK)
-        return error_set(err, -ECANCELED, "the request to the archive was called off");
+        return error_set(err, -ECANCELED, "the request to the archive was cancelled");
     long status = 0;
     curl_easy_getinfo(s3->curl, CURLINFO_RESPONSE_CODE, &status);
     if (outcome == CURLE_WRITE_ERROR && status < 300)
@@ -224,7 +224,7 @@ static int send_once(struct transfer *transfer, CURLcode *outcome, struct error 
     return judge(transfer, *outcome, err);
 }
 
-/* Returns false if the request is called off meanwhile. */
+/* Returns false if the request is cancelled meanwhile. */
 static bool wait_to_retry(struct transfer *transfer, int64_t delay)
 {
     for (; delay > 0 && !on_progress(transfer, 0, 0, 0, 0); delay -= PACE)
@@ -242,7 +242,7 @@ static int send_with_retries(struct transfer *transfer, struct error *err)
         if (result != -EHOSTDOWN || outcome == CURLE_OPERATION_TIMEDOUT || --tries == 0)
             return result;
         if (!wait_to_retry(transfer, delay))
-            return error_set(err, -ECANCELED, "the request to the archive was called off");
+            return error_set(err, -ECANCELED, "the request to the archive was cancelled");
     }
 }
 

@@ -209,9 +209,9 @@ int sidecar_enter(struct archive *archive, const char *sidecar, const char *key,
         result = -EINVAL;
     } else if (result < 0 || !unpack(json, &entry.info, &header, &samples) ||
                strcmp(segment_path(&entry.info).file, key) != 0) {
-        result = error_set(err, -EINVAL, "its label is damaged");
+        result = error_set(err, -EINVAL, "its .json file is damaged");
     } else if (entry.info.size != size) {
-        result = error_set(err, -EINVAL, "its length is not the one on its label");
+        result = error_set(err, -EINVAL, "its size differs from that in its .json file");
     } else {
         storage_db_adopt(archive->storage_db, &entry.info, recorder);
         result = enter(archive, &entry, json_object_get(json, "events"), err);

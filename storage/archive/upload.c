@@ -26,7 +26,7 @@ static bool is_unreadable(const struct archiver *archiver, int64_t id)
     return false;
 }
 
-/* The latest event may be the theft of this recorder; the oldest of the rest is the next to go. */
+/* Events go newest first, as the recorder may be stolen. Other footage goes oldest first. */
 static void consider(const struct archiver *archiver, struct db *db, int disk, int eventful,
                      struct segment_info *best)
 {
@@ -122,7 +122,7 @@ static int send_segment(struct archiver *archiver, const struct segment_info *in
 static int upload(struct archiver *archiver, bool eventful, struct error *err)
 {
     struct archive *archive = archiver->archive;
-    if (period_due(&archiver->forgive_at, UNREADABLE_MEMORY))
+    if (period_due(&archiver->retry_unreadable_at, UNREADABLE_MEMORY))
         archiver->unreadable_count = 0;
     struct segment_info info;
     int result = choose(archiver, eventful, &info, err);

@@ -130,7 +130,7 @@ static bool copy_text(char *to, size_t size, const struct salvaged_value *value)
     return true;
 }
 
-/* The columns are those of the table events, which a row is known by. */
+/* A row of the table events is recognised by the types of its columns. */
 static bool parse_event(const struct salvaged_row *row, struct event_record *event)
 {
     const struct salvaged_value *values = row->values;
@@ -168,7 +168,7 @@ static void keep_row(void *context, const struct salvaged_row *row)
     }
 }
 
-/* Returns whether there is more. The fact called name says which file of that name was done. */
+/* Returns whether there is more. A fact in events.db records which file has been read. */
 static bool salvage_some(struct event_store *store, struct db *db, const char *name,
                          int64_t identity)
 {
@@ -249,7 +249,7 @@ int event_recovery_step(struct event_store *store, struct error *err)
     return result;
 }
 
-void event_recovery_hurry(struct event_store *store)
+void event_recovery_run_briefly(struct event_store *store)
 {
     int64_t deadline = real_now() + LONGEST_HURRY;
     while (event_recovery_step(store, NULL) > 0 && real_now() < deadline)

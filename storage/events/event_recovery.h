@@ -15,11 +15,11 @@ struct event_store;
 struct event_recovery {
     _Atomic int64_t since; /* by system_clock; 0 once it is done */
     int64_t first_new_id;  /* events before this one are of earlier runs */
-    int64_t alive;         /* the last UTC at which those are known to have been under way */
+    int64_t alive;         /* the last UTC at which an earlier run was known to be running */
     struct error damage; /* why events.db was last set aside; for the caller to report and clear */
 
     size_t source;
-    struct salvage *file; /* the damaged one in hand */
+    struct salvage *file; /* the damaged file that is being read */
     int64_t next_page;
     bool thumbnails; /* they come in a second pass, when their events are there */
     int64_t found;
@@ -32,8 +32,8 @@ void event_recovery_begin(struct event_store *store);
 /* Returns 1 if there is more to do. After a failure it can be tried again. */
 int event_recovery_step(struct event_store *store, struct error *err);
 
-/* Does as much as a start can wait for. That is all of it, unless there are very many events. */
-void event_recovery_hurry(struct event_store *store);
+/* Does as much as the start can wait for: all of it, unless there are very many events. */
+void event_recovery_run_briefly(struct event_store *store);
 
 /* Any thread. Waits for it, but only in its first seconds. Returns whether it is done. */
 bool event_recovery_await(struct event_store *store);

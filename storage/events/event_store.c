@@ -121,7 +121,7 @@ void event_store_put(struct db *db, const struct event_record *event, int64_t st
         db_run(db, "REPLACE INTO thumbnails VALUES (?, ?)", "lb", event->id, jpeg, size);
 }
 
-/* Others only append, so those that were counted stand still. NULL gives the first. */
+/* Others only append, so the counted ones do not change. NULL gives the first. */
 static const struct pending_event *next_pending(struct event_store *store,
                                                 const struct pending_event *pending)
 {

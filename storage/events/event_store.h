@@ -1,4 +1,4 @@
-/* events.db, and the events on their way into it. No footage can tell them again. */
+/* events.db, and the events on their way into it. They cannot be rebuilt from the footage. */
 #pragma once
 
 #include "storage/events/event.h"
@@ -31,7 +31,7 @@ struct event_store {
 
     int folder; /* state_dir; lent */
     _Atomic uint64_t dropped;
-    struct pool pool; /* may be borrowed from with the index in hand, but not the reverse */
+    struct pool pool; /* borrow from the index first, if both are needed */
     char *path;
     struct event_recovery recovery;
 
@@ -51,7 +51,7 @@ void event_store_visit_pending(struct event_store *store,
 
 /* Writes what is pending, or keeps it for the next try. Any thread that may block. */
 int event_store_commit(struct event_store *store, struct error *err);
-/* Notes the time at which the events under way are to end, should we crash. */
+/* Saves the present time. After a crash, open events are ended at that time. */
 void event_store_note_alive(struct event_store *store);
 
 /* Ends the events up to last_id that a crash left open, at alive, which is UTC. */

@@ -33,7 +33,7 @@ static int64_t sweep_rows(struct db *index, struct db *db, sqlite3_stmt *row, in
             !db_has_failed(index))
             delete (db, id);
     }
-    /* Those after a young one are young too. */
+    /* Rows are in order of age, so start again after one that is too new. */
     return sqlite3_column_int64(row, 1) < horizon ? id : 0;
 }
 

@@ -34,7 +34,7 @@ void activity_store_close(struct activity_store *store)
 bool activity_store_is_empty(struct activity_store *store)
 {
     pthread_mutex_lock(&store->lock);
-    bool empty = store->count == 0 && !store->in_hand;
+    bool empty = store->count == 0 && !store->in_progress;
     pthread_mutex_unlock(&store->lock);
     return empty;
 }
@@ -167,7 +167,7 @@ int activity_store_commit(struct activity_store *store, struct error *err)
     size_t count = store->count;
     store->pending = NULL;
     store->count = 0;
-    store->in_hand = count;
+    store->in_progress = count;
     pthread_mutex_unlock(&store->lock);
 
     int result = count ? commit(store, grids, count, err) : 0;
@@ -176,7 +176,7 @@ int activity_store_commit(struct activity_store *store, struct error *err)
     free(grids);
 
     pthread_mutex_lock(&store->lock);
-    store->in_hand = false;
+    store->in_progress = false;
     pthread_mutex_unlock(&store->lock);
     pthread_mutex_unlock(&store->committing);
     return result;

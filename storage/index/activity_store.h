@@ -18,7 +18,7 @@ struct activity_store {
     pthread_mutex_t lock; /* for all below */
     struct pending_grid *pending;
     size_t count;
-    bool in_hand; /* some are being committed */
+    bool in_progress; /* some are being committed */
 };
 
 void activity_store_init(struct activity_store *store, struct index *index,

@@ -6,7 +6,7 @@
 
 #include "storage/index/pool.h"
 
-/* Times in SQL stay within this, so that no sum overflows. An event that lasts ends here. */
+/* Times in SQL stay within this, so that no sum overflows. It is the end of an open event. */
 #define FOREVER (INT64_C(1) << 60)
 
 static inline int64_t index_time(int64_t utc)
@@ -17,9 +17,9 @@ static inline int64_t index_time(int64_t utc)
 struct index {
     struct pool pool;
     char *path;
-    /* An index.db that cannot be migrated is left as it is, and this file stands in for it. */
+    /* An index.db that cannot be migrated is left as it is, and this file is used instead. */
     char *temporary_path;
-    struct error refusal; /* why it stands in, or empty; only for the thread that opens */
+    struct error refusal;            /* why it is used, or empty; only for the thread that opens */
     atomic_bool archive_scan_wanted; /* it may disagree with the archive */
 };
 

@@ -47,7 +47,7 @@ int pool_sync(struct pool *pool, struct error *err);
 /* Whether it is open, its file is still there, and nobody has found it corrupt. */
 bool pool_is_sound(struct pool *pool);
 
-/* Lends a connection. Touch no volume while you have it: replacing the file waits for it. */
+/* Lends a connection. Do not use a volume meanwhile: that could delay replacing the file. */
 int pool_borrow(struct pool *pool, struct db **db, struct error *err);
 /* Takes it back. Returns as db_check(). */
 int pool_return(struct pool *pool, struct db *db, struct error *err);

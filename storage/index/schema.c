@@ -1,7 +1,7 @@
 /*
- * No query may grow with the archive. Segments have a longest length, so those that touch a range
- * start just before it or in it. Spans and events have none, so each is filed under its reach, the
- * least of a few lengths that it does not exceed, and each reach is searched on its own.
+ * No query may get slower as footage piles up. Segments have a maximum length, so a search by time
+ * can start just before its range. Spans and events have none, so each is stored with its reach:
+ * the smallest of a few fixed lengths that it does not exceed. Each reach is searched on its own.
  */
 #include "storage/index/schema.h"
 
@@ -16,7 +16,7 @@
 
 /* clang-format off */
 
-/* Its events and thumbnails are of dvrd 0.1: event_recovery.c moves them to events.db. */
+/* Only dvrd 0.1 kept events and thumbnails here: event_recovery.c moves them to events.db. */
 static const char *const index_migrations[] = {
     BASE_TABLES
 

@@ -1,4 +1,4 @@
-/* The timeline: segments that run on into each other, kept joined so that it is quick to read. */
+/* The timeline: segments with no gap between them, joined so that it is quick to read. */
 #pragma once
 
 #include "storage/db/db.h"

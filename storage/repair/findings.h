@@ -11,6 +11,6 @@ struct findings {
     int64_t segments, repaired, remaining;
 };
 
-/* Counts a problem and tells of it. remedy is what was done about it, or NULL if it remains. */
+/* Counts a problem and reports it. remedy is what was done about it, or NULL if it remains. */
 void findings_add(struct findings *findings, const char *remedy, const char *format, ...)
     PRINTF_LIKE(3, 4);

@@ -1,4 +1,4 @@
-/* What a volume holds, by the names alone. Names that we would not give are passed over. */
+/* What a volume holds, by the names alone. Names that dvrd does not use are skipped. */
 #pragma once
 
 #include "storage/repair/repair.h"

@@ -125,7 +125,7 @@ static bool row_has_changed(const struct repair *repair, struct db *db)
            now.size != repair->row.size;
 }
 
-/* Returns LOOK_AGAIN, with nothing done, if the verdict rested on a row that has changed. */
+/* Returns LOOK_AGAIN, with nothing done, if its row has changed since it was read. */
 static int enter(const struct repair *repair, struct error *err)
 {
     const struct volume_handle *handle = repair->handle;
@@ -153,10 +153,10 @@ static int enter(const struct repair *repair, struct error *err)
     return index_commit(handle->index, db, err);
 }
 
-static int treat(const struct repair *repair, bool thorough, struct error *err)
+static int fix_file(const struct repair *repair, bool thorough, struct error *err)
 {
     const struct segment_info *row = &repair->row, *info = &repair->found.info;
-    bool mend = repair->findings->repair;
+    bool fix = repair->findings->repair;
     bool here = repair->indexed && row->disk == repair->handle->disk;
     bool shrunk = repair->indexed && info->size < row->size;
     if (shrunk && row->archived)
@@ -169,18 +169,18 @@ static int treat(const struct repair *repair, bool thorough, struct error *err)
         error_format(&problem, "it is torn or damaged from byte %" PRId64 " of %" PRId64,
                      info->size, repair->size);
         note(repair, problem.message,
-             mend && cut_tail(repair) ? "the rest was moved to a file ending in " SUFFIX_TORN
-                                      : NULL);
+             fix && cut_tail(repair) ? "the rest was moved to a file ending in " SUFFIX_TORN
+                                     : NULL);
     }
     if (here && row->size == info->size)
         return 0;
     /* After a kill, it may still be only in memory. */
-    if (mend && thorough)
+    if (fix && thorough)
         fdatasync(repair->fd);
-    int result = mend ? enter(repair, err) : 0;
+    int result = fix ? enter(repair, err) : 0;
     if (result == 0)
         note(repair, here ? "its length is not the one in the index" : "it is not in the index",
-             mend ? "indexed" : NULL);
+             fix ? "indexed" : NULL);
     return result;
 }
 
@@ -199,7 +199,7 @@ static int examine(struct repair *repair, bool thorough, struct error *err)
     int result = segment_examine(repair->fd, thorough ? MP4_CHECKSUMS : MP4_STRUCTURE, found, err);
     if (result < 0 || thorough || found->info.size == repair->size)
         return result;
-    /* A crash has been at it, so what looks whole may not be. */
+    /* A crash has cut it short, so check the rest of it too. */
     examined_segment_close(found);
     return segment_examine(repair->fd, MP4_CHECKSUMS, found, err);
 }
@@ -207,7 +207,7 @@ static int examine(struct repair *repair, bool thorough, struct error *err)
 static int attempt(const struct volume_handle *handle, const char *path, int64_t id, bool thorough,
                    struct findings *findings, struct error *err)
 {
-    /* Pending segments first: one is in the index before it stops being a pending segment. */
+    /* Look at pending segments first: a segment is indexed before it stops being pending. */
     if (is_pending(handle->volume->volumes, id))
         return 0;
     struct repair repair = {.handle = handle, .findings = findings, .path = path, .fd = -1};
@@ -222,9 +222,9 @@ static int attempt(const struct volume_handle *handle, const char *path, int64_t
 
     struct error why;
     int state = examine(&repair, thorough, &why);
-    /* One of ours under another name is a copy that somebody made, and theirs to keep. */
+    /* A segment under another name is somebody's copy, so it is left alone. */
     if (state == 0 && strcmp(segment_path(&repair.found.info).file, path) == 0)
-        result = treat(&repair, thorough, err);
+        result = fix_file(&repair, thorough, err);
     else if (state == -EBADMSG)
         result = set_aside(&repair, why.message, err);
     else if (state < 0 && state != -ENOENT && state != -ELOOP)
@@ -252,7 +252,7 @@ int repair_unnamed_file(const struct volume_handle *handle, const char *path, in
         return 0;
     bool named = findings->repair && faccessat(handle->root, path, F_OK, 0) < 0 &&
                  renameat(handle->root, unnamed.name, handle->root, path) == 0;
-    findings_add(findings, named ? "renamed" : NULL, "%s/%s: it never got its name",
+    findings_add(findings, named ? "renamed" : NULL, "%s/%s: it still has its temporary name",
                  handle->volume->path, unnamed.name);
     return named ? repair_file(handle, path, id, true, findings, err) : 0;
 }

@@ -23,7 +23,7 @@ void volume_handle_close(struct volume_handle *handle);
  * root, and id is the one in its name.
  */
 
-/* Adopts it, cuts off a torn tail, or sets it aside. Only a thorough look reads every byte. */
+/* Indexes it, cuts off a damaged end, or renames it as damaged. thorough reads every byte. */
 int repair_file(const struct volume_handle *handle, const char *path, int64_t id, bool thorough,
                 struct findings *findings, struct error *err);
 /* The same for a file that a crash left under its temporary name, which is path and ".new". */

@@ -16,7 +16,7 @@ void scan_begin(struct scan *scan, const struct volume_handle *handle)
     int64_t today = clock_utc(handle->volume->volumes->clock) / DAY * DAY;
     scan->end = count;
     scan->recent_from = (count ? MIN(scan->folders[count - 1].day, today) : today) - DAY;
-    scan->frontier = -FOREVER;
+    scan->scanned_until = -FOREVER;
 }
 
 /* Last, since finding them reads parts of the whole index. */
@@ -31,18 +31,18 @@ static int turn_to_vanished(struct scan *scan, const struct volume_handle *handl
     scan->folders = folders;
     scan->first = 0;
     scan->end = count;
-    scan->frontier = FOREVER;
+    scan->scanned_until = FOREVER;
     return 0;
 }
 
 bool scan_is_done(const struct scan *scan)
 {
-    return scan->first == scan->end && scan->frontier == FOREVER;
+    return scan->first == scan->end && scan->scanned_until == FOREVER;
 }
 
 bool scan_is_past_recent(const struct scan *scan)
 {
-    return scan->first == scan->end || scan->frontier == FOREVER ||
+    return scan->first == scan->end || scan->scanned_until == FOREVER ||
            scan->folders[scan->end - 1].day < scan->recent_from;
 }
 
@@ -117,7 +117,7 @@ static int compare_with_row(const void *id, const void *row)
 
 /*
  * Reading every byte would make a rebuild take days, so that is kept for files that a power cut may
- * have caught: those that this index should have had, and the last of each run.
+ * have damaged: those that this index should have had, and the last of each run.
  */
 static bool is_suspect(const struct scan *scan, const struct volume_handle *handle)
 {
@@ -159,7 +159,7 @@ int scan_step(struct scan *scan, const struct volume_handle *handle, bool oldest
             scan->findings.segments++;
         }
         if (scan->from_oldest)
-            scan->frontier = MAX(scan->frontier, scan->folders[scan->first].day + DAY);
+            scan->scanned_until = MAX(scan->scanned_until, scan->folders[scan->first].day + DAY);
         return result;
     }
     leave_folder(scan);

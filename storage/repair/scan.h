@@ -1,6 +1,6 @@
 /*
  * Compares a volume's files with the index, a step at a time so that retention can go on. The
- * newest come first, since that is where a crash leaves its marks. Without the lock.
+ * newest come first, since that is where a crash does damage. Without the lock.
  */
 #pragma once
 
@@ -14,10 +14,10 @@ struct scan {
     struct day_folder *folders;
     int first, end;      /* those still to do */
     int64_t recent_from; /* the first day on which a crash is likely to have left something */
-    /* No footage from before this is still to be found. */
-    int64_t frontier;
+    /* The scan has found all footage from before this time. */
+    int64_t scanned_until;
 
-    /* The folder in hand, which is the first or the last of those. */
+    /* The current folder, which is the first or the last of those. */
     bool in_folder, from_oldest;
     struct listed_file *files;
     struct segment_info *rows;

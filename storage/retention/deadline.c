@@ -13,7 +13,7 @@ static int64_t limit_of(int64_t max_age)
     return max_age ? max_age : NO_DEADLINE;
 }
 
-/* One that records nothing has no forecast of its own, but still makes room for the others. */
+/* A channel that records nothing has no forecast, but its footage is deleted to make room. */
 static int64_t forecast_life(struct expiry *expiry, const char *channel)
 {
     struct forecast *forecast = forecast_make(expiry->volumes);

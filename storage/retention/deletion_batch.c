@@ -5,11 +5,11 @@
 
 #include <stdlib.h>
 
-/* For so long, a channel's latest segment does not make room: something must be left to look at. */
+/* A channel's newest segment is not deleted to free space until it is this old. */
 #define LATEST_KEPT (10 * MINUTE)
-/* How many held segments one round passes over: downloads wait for it to end. */
+/* The most held segments that one round skips, since new downloads wait for the round. */
 #define MOST_HELD 256
-/* In place of footage that is being read, only footage that is at least this old may go. */
+/* Footage deleted instead of some that is being read must have this share of its age. */
 #define LEAST_AGE_RATIO 0.75
 
 struct channel_plan {
@@ -18,8 +18,8 @@ struct channel_plan {
     int64_t wished_event_age;       /* event_max_age, even where there is no max_age */
     double event_pace;              /* how fast footage with events ages when room is needed */
     int64_t excess;                 /* bytes above its own max_size */
-    int64_t oldest_elsewhere;       /* an id: beyond it, the excess is another volume's to delete */
-    int64_t latest;                 /* an id */
+    int64_t oldest_elsewhere; /* an id: for newer segments, another volume must delete first */
+    int64_t latest;           /* an id */
     struct expiry_cursor cursors[EVENTFUL_KINDS];
 };
 
@@ -137,10 +137,10 @@ static enum retention_limit limit_passed(const struct plan *plan,
 static bool must_make_room(const struct plan *plan, const struct channel_plan *channel,
                            const struct segment_info *segment, int64_t age)
 {
-    if (segment->start >= plan->demand.frontier ||
+    if (segment->start >= plan->demand.scanned_until ||
         (segment->id == channel->latest && age < LATEST_KEPT))
         return false;
-    /* What is being read goes as soon as that ends, so newer footage seldom goes in its place. */
+    /* Footage that is being read is deleted afterwards, so newer footage can usually stay. */
     return limit_passed(plan, channel, segment) ||
            (room_is_needed(plan->demand.at_once) &&
             (double)age >= LEAST_AGE_RATIO * (double)plan->pinned_age);

@@ -1,6 +1,6 @@
 #include "storage/retention/demand.h"
 
-/* In less than this, recording in a loop is not worth the footage that it would cost. */
+/* With less room than this, old footage is not deleted to keep space free. */
 #define SMALLEST_LOOP (INT64_C(64) << 20)
 
 /* What will be written before the next round, or a little more. */
@@ -9,14 +9,14 @@ static int64_t headroom(const struct volumes *volumes, int64_t limit)
     return MIN((int64_t)volumes->backlog.rate.per_second, limit / 10);
 }
 
-/* A floor that deleting everything would not reach is given up, not chased. */
+/* If deleting all footage would still leave less than min_free, stop trying to reach it. */
 static int64_t reachable_floor(const struct volume *volume, int64_t footage, struct error *crowding)
 {
     int64_t floor = volume_min_free(volume);
     int64_t room = footage == UNKNOWN_AMOUNT ? volume->size : volume->free + footage;
     if (floor < room) {
         if (volume->free < floor / 4)
-            error_format(crowding, "%s: the disk is all but full, and old footage is making room",
+            error_format(crowding, "%s: the disk is almost full, so old footage is being deleted",
                          volume->path);
         return floor;
     }
@@ -49,12 +49,12 @@ static int64_t reachable_file_floor(const struct volume *volume, int64_t segment
     return MIN(file_reserve(volume->volumes), room / 2);
 }
 
-struct demand demand_assess(const struct volume *volume, const struct holdings *holdings,
+struct demand demand_assess(const struct volume *volume, const struct footage_size *footage,
                             struct error *crowding)
 {
     const struct volumes *volumes = volume->volumes;
-    int64_t floor = reachable_floor(volume, holdings->bytes, crowding);
-    int64_t file_floor = reachable_file_floor(volume, holdings->files);
+    int64_t floor = reachable_floor(volume, footage->bytes, crowding);
+    int64_t file_floor = reachable_file_floor(volume, footage->files);
     int64_t max_size = volume->config.retention.max_size;
     return (struct demand){
         .disk = {floor + headroom(volumes, floor) - volume->free, file_floor - volume->free_files},

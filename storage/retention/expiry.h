@@ -50,7 +50,7 @@ struct hold_marks {
     uint64_t holds_lifted;
 };
 
-/* Puts what was passed over back on a disk's cursors, if any hold may have been lifted since. */
+/* Makes cursors see a disk's skipped segments again, if a hold may have ended since. */
 void expiry_refresh_marks(struct expiry *expiry, int disk, struct hold_marks *marks);
 
 /* Deletes the events and activity of a segment that has gone, inside the caller's transaction. */

@@ -81,7 +81,7 @@ void holds_lift_expired(struct holds *holds)
 {
     int64_t now = clock_utc(holds->clock);
     struct db *db = storage_db_borrow(holds->storage_db);
-    /* Looking first spares every round of retention a write. */
+    /* Reading first avoids a write in every round of retention. */
     if (db_integer(db, 0, "SELECT 1 FROM holds WHERE expires <= ?", "l", now))
         holds->lifted += db_run(db, "DELETE FROM holds WHERE expires <= ?", "l", now);
     storage_db_return(holds->storage_db, NULL);

@@ -27,7 +27,7 @@ struct hold {
     char channel[ID_SIZE];
     int64_t start, end;
     int64_t created;
-    int64_t expires; /* when it lifts itself; 0 is never */
+    int64_t expires; /* when it ends by itself; 0 is never */
     char user[HOLD_USER_SIZE];
     char note[HOLD_NOTE_SIZE];
 };

@@ -1,5 +1,5 @@
 /*
- * Choosing what makes room while the index does not work: the oldest files, by their folders and
+ * Choosing what to delete while the index does not work: the oldest files, by their folders and
  * names. Holds still count. Ages, events and the channels' own limits wait for the index.
  */
 #pragma once

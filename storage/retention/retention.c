@@ -57,8 +57,7 @@ static int64_t remove_files(const struct volume_handle *handle, const struct del
     return freed;
 }
 
-/* For files whose rows cannot go first. With `deleting` held, so that nobody begins to read them.
- */
+/* For files whose rows cannot be deleted first. Hold `deleting`, so that no read begins. */
 static void remove_files_only(struct retention_state *state, const struct volume_handle *handle,
                               const struct deletion_batch *batch)
 {
@@ -81,7 +80,7 @@ static int delete_by_index(struct retention_state *state, const struct volume_ha
     int result = deletion_batch_choose(expiry, handle, demand, &state->marks, batch);
     if (result == 0 && batch->count) {
         result = remove_rows(expiry, batch);
-        /* The index may be on this very disk, with no room to note that room was made. */
+        /* The index may be on this full disk, and then cannot record the deletion. */
         if (result < 0 && room_is_needed(demand->at_once) && !state->index_behind) {
             remove_files_only(state, handle, batch);
             state->index_behind = state->scan_due = remove_rows(expiry, batch) < 0;
@@ -107,7 +106,7 @@ static int delete_by_folders(struct retention_state *state, const struct volume_
     return result;
 }
 
-static int count_indexed(const struct volume_handle *handle, struct holdings *holdings)
+static int count_indexed(const struct volume_handle *handle, struct footage_size *footage)
 {
     struct volume *volume = handle->volume;
     volumes_lock(volume->volumes);
@@ -118,7 +117,7 @@ static int count_indexed(const struct volume_handle *handle, struct holdings *ho
     int result = index_borrow(handle->index, &db, NULL);
     if (result < 0)
         return result;
-    holdings->bytes =
+    footage->bytes =
         db_integer(db, 0, "SELECT sum(bytes) FROM usage WHERE disk = ?", "i", handle->disk);
     int64_t files =
         few_files
@@ -127,7 +126,7 @@ static int count_indexed(const struct volume_handle *handle, struct holdings *ho
                          "ii", handle->disk, MOST_FILES_COUNTED)
             : MOST_FILES_COUNTED;
     if (files < MOST_FILES_COUNTED)
-        holdings->files = files;
+        footage->files = files;
     return index_return(handle->index, db, NULL);
 }
 
@@ -155,36 +154,36 @@ static void note_used(struct retention_state *state, struct volume *volume, int6
 /* What one round found. */
 struct assessment {
     bool index_fails;
-    struct holdings holdings;
+    struct footage_size footage;
     struct demand demand;
     struct error crowding;
 };
 
 /* Returns whether the volume is fit to be deleted from. */
 static bool assess(struct retention_state *state, const struct volume_handle *handle,
-                   int64_t frontier, struct assessment *found)
+                   int64_t scanned_until, struct assessment *found)
 {
     struct volume *volume = handle->volume;
     if (health_measure(volume, handle->root, NULL) < 0)
         return false;
-    *found = (struct assessment){.holdings.files = UNKNOWN_AMOUNT};
-    bool readable = count_indexed(handle, &found->holdings) == 0;
+    *found = (struct assessment){.footage.files = UNKNOWN_AMOUNT};
+    bool readable = count_indexed(handle, &found->footage) == 0;
 
     volumes_lock(volume->volumes);
     found->index_fails = indexer_fault(state->indexer)[0];
     if (!found->index_fails)
         let_index_catch_up(state, volume);
     bool trusted = readable && !state->index_behind && (!found->index_fails || !state->counted);
-    note_used(state, volume, found->holdings.bytes, trusted);
+    note_used(state, volume, found->footage.bytes, trusted);
     state->counted |= trusted;
-    state->counted_all |= trusted && !found->index_fails && frontier == FOREVER;
-    found->holdings.bytes =
+    state->counted_all |= trusted && !found->index_fails && scanned_until == FOREVER;
+    found->footage.bytes =
         found->index_fails && !state->counted_all ? UNKNOWN_AMOUNT : volume_disk_used(volume);
     if (found->index_fails)
-        found->holdings.files = UNKNOWN_AMOUNT;
+        found->footage.files = UNKNOWN_AMOUNT;
 
-    found->demand = demand_assess(volume, &found->holdings, &found->crowding);
-    found->demand.frontier = frontier;
+    found->demand = demand_assess(volume, &found->footage, &found->crowding);
+    found->demand.scanned_until = scanned_until;
     found->demand.breaks_downloads = state->must_break_downloads;
     bool fit = volume_can_delete(volume) && (readable || found->index_fails);
     volumes_unlock(volume->volumes);
@@ -204,21 +203,21 @@ static void conclude(struct retention_state *state, struct volume *volume, struc
                      "deleted: remove some holds, or give it more room",
                      volume->path);
     /* Until the scan and the deleting are over, it is too early to say. */
-    bool scanned = found->demand.frontier == FOREVER;
+    bool scanned = found->demand.scanned_until == FOREVER;
     if ((scanned || found->index_fails) && !batch->unfinished)
         volume->crowding = found->crowding;
-    warning_judge(volume, batch, scanned && !found->index_fails ? &found->holdings : NULL);
+    warning_judge(volume, batch, scanned && !found->index_fails ? &found->footage : NULL);
     note_used(state, volume, 0, false);
 }
 
 bool retention_apply(struct retention_state *state, const struct volume_handle *handle,
-                     int64_t frontier)
+                     int64_t scanned_until)
 {
     if (state->disk != handle->disk)
         *state = (struct retention_state){
             .expiry = state->expiry, .indexer = state->indexer, .disk = handle->disk};
     struct assessment found;
-    if (!assess(state, handle, frontier, &found))
+    if (!assess(state, handle, scanned_until, &found))
         return false;
 
     struct deletion_batch batch = {0};

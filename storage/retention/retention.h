@@ -9,13 +9,13 @@ struct retention_state {
     struct expiry *expiry;
     const struct indexer *indexer;
 
-    int disk; /* that all this is about */
+    int disk; /* the one that the fields below describe */
     struct hold_marks marks;
     bool short_of_room;        /* the last round could not delete enough */
     bool must_break_downloads; /* and could not wait for them either */
 
     /* For the times when the index does not work. */
-    int64_t used_less_written; /* with the volume's bytes_written, this makes its footage */
+    int64_t used_less_written; /* add the volume's bytes_written to get the size of its footage */
     bool counted, counted_all; /* from the index: at all, and after a whole scan */
     bool index_behind;         /* it has rows of files that were deleted */
     bool scan_due;
@@ -23,8 +23,8 @@ struct retention_state {
 };
 
 /*
- * Measures the volume, and deletes a batch of what is due. Only footage from before frontier makes
- * room, since a scan may yet find older. Returns whether there is more to delete at once.
+ * Measures the volume, and deletes a batch of what is due. Only footage from before scanned_until
+ * makes room, since a scan may yet find older. Returns whether there is more to delete at once.
  */
 bool retention_apply(struct retention_state *state, const struct volume_handle *handle,
-                     int64_t frontier);
+                     int64_t scanned_until);

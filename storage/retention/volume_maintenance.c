@@ -66,8 +66,8 @@ static bool run_round(struct volume_maintenance *maintenance, const struct volum
     volumes_lock(volume->volumes);
     bool unscanned = volume->scan_wanted;
     volumes_unlock(volume->volumes);
-    int64_t frontier = unscanned ? -FOREVER : maintenance->scan.frontier;
-    more |= retention_apply(&maintenance->retention, handle, frontier);
+    int64_t scanned_until = unscanned ? -FOREVER : maintenance->scan.scanned_until;
+    more |= retention_apply(&maintenance->retention, handle, scanned_until);
 
     volumes_lock(volume->volumes);
     volume->scanning = maintenance->scanning;

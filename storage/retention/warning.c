@@ -28,19 +28,19 @@ void warning_end(struct volume *volume)
     volume->warning.cause.message[0] = '\0';
 }
 
-/* By more than the figures waver while files are being written and deleted. */
+/* By more than the figures vary while files are being written and deleted. */
 static bool is_much_less(int64_t room, int64_t other)
 {
     return room < other - other / 5;
 }
 
 /* Every disk has some other files. These take most of it, or have grown while we watched. */
-static bool is_squeezed(const struct volume *volume, const struct holdings *holdings, int64_t room,
-                        struct error *cause)
+static bool other_files_take_room(const struct volume *volume, const struct footage_size *footage,
+                                  int64_t room, struct error *cause)
 {
-    if (holdings->files != UNKNOWN_AMOUNT) {
+    if (footage->files != UNKNOWN_AMOUNT) {
         error_format(cause, "other files use most of the disk's inodes, so footage is deleted");
-        return holdings->files < volume->files / 10;
+        return footage->files < volume->files / 10;
     }
     error_format(cause, "other files take %s of the disk's %s, so footage is deleted",
                  size_rounded(volume->size - room).text, size_rounded(volume->size).text);
@@ -62,15 +62,15 @@ static void describe_early(const struct early_deletion *early, struct error *cau
 }
 
 void warning_judge(struct volume *volume, const struct deletion_batch *batch,
-                   const struct holdings *holdings)
+                   const struct footage_size *footage)
 {
     struct volume_warning *warning = &volume->warning;
-    int64_t room = holdings ? MIN(holdings->bytes + volume->free, volume->size) : volume->size;
+    int64_t room = footage ? MIN(footage->bytes + volume->free, volume->size) : volume->size;
     if (warning->disk != volume->disk)
         *warning = (struct volume_warning){.disk = volume->disk};
-    if (holdings)
+    if (footage)
         warning->most_room = MAX(warning->most_room, room);
-    if (now(volume) > warning->until || (holdings && is_much_less(warning->room, room)))
+    if (now(volume) > warning->until || (footage && is_much_less(warning->room, room)))
         warning_end(volume);
 
     struct error cause;
@@ -83,6 +83,6 @@ void warning_judge(struct volume *volume, const struct deletion_batch *batch,
         describe_early(&batch->early, &cause);
         raise_warning(volume, WARNING_EARLY, room, &cause);
     }
-    if (batch->for_disk && holdings && is_squeezed(volume, holdings, room, &cause))
-        raise_warning(volume, WARNING_SQUEEZED, room, &cause);
+    if (batch->for_disk && footage && other_files_take_room(volume, footage, room, &cause))
+        raise_warning(volume, WARNING_OTHER_FILES, room, &cause);
 }

@@ -1,4 +1,5 @@
 #include "storage/segment/sample_log.h"
+#include "common/array.h"
 
 #include <stdlib.h>
 
@@ -140,15 +141,11 @@ int sample_log_decode(const uint8_t *bytes, size_t size, int64_t file_size,
     *table = (struct sample_table){0};
     struct decoder decoder = {.next = bytes, .end = size ? bytes + size : bytes};
     struct sample **tracks[] = {&table->video, &table->audio};
-    size_t *counts[] = {&table->video_count, &table->audio_count}, capacities[2] = {0};
+    size_t *counts[] = {&table->video_count, &table->audio_count};
     while (decoder.next < decoder.end && !decoder.bad) {
         struct sample sample;
         bool audio = get_sample(&decoder, file_size, &sample);
-        if (*counts[audio] == capacities[audio]) {
-            capacities[audio] = MAX(2 * capacities[audio], 512);
-            *tracks[audio] = xreallocarray(*tracks[audio], capacities[audio], sizeof(sample));
-        }
-        (*tracks[audio])[(*counts[audio])++] = sample;
+        ARRAY_APPEND(*tracks[audio], *counts[audio], sample);
     }
     if (!decoder.bad && table->video_count && table->video[0].key)
         return 0;

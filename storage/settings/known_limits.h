@@ -1,6 +1,6 @@
 /*
- * The retention limits that the config last set, kept in storage.db. By them a change is noticed,
- * also across a restart, and a removed channel's footage is kept as long as was asked.
+ * The retention limits that the config last set, kept in storage.db. They show what has changed,
+ * also across a restart. They also keep a removed channel's limits in force.
  */
 #pragma once
 

@@ -28,7 +28,7 @@ struct retention_time retention_clock_read(struct retention_clock *timer)
     if (elapsed < 0 || elapsed > LONGEST_TRUSTED_PAUSE)
         elapsed = 0;
     int64_t utc = clock_utc(timer->clock);
-    /* A clock that is set back was wrong, and so may the pause have been that it showed. */
+    /* A clock that is set back was wrong, so the pause that it showed may be wrong too. */
     if (state->utc - utc > LONGEST_TRUSTED_PAUSE && utc >= EARLIEST_PLAUSIBLE_UTC)
         state->owed = MAX(state->owed - (state->utc - utc), 0);
 

@@ -1,7 +1,7 @@
 /*
- * The time by which footage ages: it runs with the recorder, and no setting of the clock moves it.
- * Time spent switched off can only be told from the clock, which may be wrong, so a long break is
- * made up for by running at double speed.
+ * The clock that measures the age of footage. Setting the system clock does not move it. Only the
+ * system clock, which may be wrong, can tell how long the recorder was off. So a long pause is not
+ * added at once: this clock runs at double speed until it has caught up.
  */
 #pragma once
 
@@ -9,13 +9,13 @@
 
 #include <pthread.h>
 
-/* A clock that says less has never been set. 2020-01-01. */
+/* A clock that shows an earlier time has never been set. 2020-01-01. */
 #define EARLIEST_PLAUSIBLE_UTC (INT64_C(1577836800) * SECOND)
 
 struct retention_time {
     int64_t reading;
-    int64_t owed; /* still to be made up for */
-    int64_t utc;  /* when this was so */
+    int64_t owed; /* time that it still has to catch up */
+    int64_t utc;  /* when it was read */
 };
 
 struct retention_clock {

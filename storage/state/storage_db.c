@@ -58,7 +58,7 @@ void storage_db_adopt(struct storage_db *storage_db, struct segment_info *info, 
     info->stamp = now.reading - (dated ? now.utc - info->start : 0);
 }
 
-/* Recording can do with a copy. A hold that a restart would lose is refused. */
+/* A copy in memory is enough to record. Changes to holds are refused: a restart would lose them. */
 static int open_in_memory(struct storage_db *storage_db)
 {
 #define REFUSE " ON holds BEGIN SELECT RAISE(ABORT, 'it cannot be written: see the faults'); END"
@@ -110,7 +110,8 @@ int storage_db_save(struct storage_db *storage_db, struct error *err)
 
 /*
  * An id is the number of this run of the program and a count within it, so ids rise in the order
- * of recording whatever the clock does. The date and the chance are for when this file is lost.
+ * of recording whatever the clock does. The date and the random part keep ids unique if this file
+ * is lost.
  */
 static int64_t first_id(int64_t last_run, int64_t utc)
 {
@@ -125,8 +126,8 @@ static int load(struct storage_db *storage_db, const char *path, struct clock *c
     if (result < 0 && (result == -EBADMSG || open_in_memory(storage_db) < 0))
         return result;
     struct db *db = storage_db->db;
-    int64_t chance = (int64_t)randombytes_uniform(INT32_MAX) << 32 | randombytes_random();
-    storage_db->recorder = db_fact(db, "recorder", chance);
+    int64_t random_part = (int64_t)randombytes_uniform(INT32_MAX) << 32 | randombytes_random();
+    storage_db->recorder = db_fact(db, "recorder", random_part);
     storage_db->last_id = first_id(db_fact(db, "run", 0), clock_utc(clock));
     storage_db->last_sequence = db_fact(db, "sequence", 0);
     retention_clock_init(&storage_db->retention_clock, clock,
@@ -175,7 +176,7 @@ static int register_disk(struct db *db, const struct disk_claim *claim)
         "ttt", claim->label, claim->volume, claim->path);
     if (number)
         return (int)number;
-    /* Numbered by chance, so that an index that outlives this file mistakes no disk for another. */
+    /* Random numbers, so that the index confuses no disks if this file is lost. */
     db_run(db,
            "INSERT INTO disks VALUES (1 + abs(random() % 8000000), ?1, ?2, ?3, 1)"
            " ON CONFLICT (label) DO UPDATE SET volume = ?2, path = ?3, latest = 1",

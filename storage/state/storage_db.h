@@ -1,7 +1,7 @@
 /*
- * storage.db: the little that no segment can tell, and that so must outlive the index. It holds
- * the counters, the retention clock, which disk belongs at which path, the holds, and the last
- * limits.
+ * storage.db: data that cannot be rebuilt from the footage, and is therefore kept outside index.db.
+ * It has the counters, the retention clock, which disk belongs at which path, the holds and the
+ * last limits.
  */
 #pragma once
 
@@ -33,7 +33,7 @@ void storage_db_close(struct storage_db *storage_db);
 struct db *storage_db_borrow(struct storage_db *storage_db);
 int storage_db_return(struct storage_db *storage_db, struct error *err);
 
-/* Makes sure that a counter is at least this far on. */
+/* Raises a counter to least, if it is lower. */
 void storage_db_advance(_Atomic int64_t *counter, int64_t least);
 
 /* Ids from one run of the program have this in common. */
@@ -42,8 +42,7 @@ static inline int64_t storage_db_run_of(int64_t id)
     return id >> 32;
 }
 
-/* Takes in a segment that was found: keeps its id from reuse, and stamps it by our retention clock.
- */
+/* For a segment that a scan found: reserves its id, and dates it by our retention clock. */
 void storage_db_adopt(struct storage_db *storage_db, struct segment_info *info, int64_t recorder);
 
 /* A disk is known by the label in its marker file, and to the index by its number, from 1. */

@@ -128,7 +128,7 @@ static int borrow_up_to_date(struct event_store *store, struct db **db, struct e
     return pool_borrow(&store->pool, db, err);
 }
 
-/* Not for a replay: a start waits for that, and the newest events are recovered first. */
+/* A replay does not use this: it would delay the start, and needs only the newest events. */
 static int borrow_recovered(struct event_store *store, struct db **db, struct error *err)
 {
     event_recovery_await(store);
@@ -146,7 +146,7 @@ static int finish(struct event_store *store, struct db *db, struct event_list *l
     return result;
 }
 
-/* An event that the database cannot take may be the very one that says why. */
+/* Unsaved events are listed too: one of them may explain why the database fails. */
 struct overlay {
     const struct event_filter *filter;
     struct page *page;

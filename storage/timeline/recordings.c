@@ -200,8 +200,7 @@ int recordings_list(struct storage_timeline *timeline, const char *channel, int6
     if (result < 0)
         return result;
 
-    /* Pending segments first: one that is indexed meanwhile is then seen twice, rather than never.
-     */
+    /* Pending segments first, so that one which is indexed meanwhile is not missed. */
     struct pieces spans = {0}, away = {0};
     add_pending_segments(timeline, channel, &spans, &away);
     for (size_t i = 0, pending = spans.count; i < pending; i++)

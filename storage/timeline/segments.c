@@ -78,7 +78,7 @@ static bool is_among(const struct segment_item *items, size_t count, int64_t id)
     return false;
 }
 
-/* One bad row says nothing about the rest of the index. Players ask often, so it is told once. */
+/* One bad row says nothing about the rest of the index. Players ask often, so it is logged once. */
 static void report_unusable(const struct segment_info *info)
 {
     static _Atomic int64_t told[256];
@@ -242,7 +242,7 @@ int segments_read(struct segment_list *list, size_t index, int64_t offset, void 
     const struct segment_info *info = &list->items[index].info;
     if (offset < 0 || offset > info->size || size > (size_t)(info->size - offset))
         return error_set(err, -EINVAL, "that is beyond the end of %s", segment_path(info).file);
-    /* Once the archive has stood in for a file, a failing disk is not tried again for it. */
+    /* Once a file has been read from the archive, its failing disk is not tried again. */
     bool remote = info->disk == NO_DISK || list->archive.id == info->id;
     int result = remote ? -ENODEV : read_local(list, index, offset, buffer, size, err);
     if (result < 0 && info->archived)

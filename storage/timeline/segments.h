@@ -17,7 +17,7 @@ struct storage_timeline;
 struct segment {
     int64_t id;        /* never reused; 63 bits */
     int64_t recording; /* the id of its struct recording */
-    /* UTC. It runs on into the next one, with no break, if that one starts at exactly this end. */
+    /* UTC. There is no gap if the next one starts at exactly this end. */
     int64_t start, end;
     int64_t duration; /* media time from start to end; differs from end - start by clock drift */
     int64_t size;     /* of the file */

@@ -11,7 +11,7 @@
 
 #define CHECK_PERIOD        (500 * MILLISECOND)
 #define LONGEST_TRIAL_DELAY (4 * SECOND)
-#define PROBATION           (30 * SECOND)
+#define RELAPSE_TIME        (30 * SECOND)
 #define TRIAL_FILE          ".dvrd-trial"
 #define TRIAL_SIZE          (64 << 10)
 
@@ -54,11 +54,12 @@ static int inspect(struct volume *volume, struct error *err)
     return health_measure(volume, volume->root, err);
 }
 
-static void readmit(struct volume *volume, struct volume_health *health, enum volume_state was)
+static void put_back_in_use(struct volume *volume, struct volume_health *health,
+                            enum volume_state was)
 {
     int64_t now = real_now();
     if (was != VOLUME_STARTING) {
-        bool relapsed = health->passed_at && now - health->passed_at < PROBATION;
+        bool relapsed = health->passed_at && now - health->passed_at < RELAPSE_TIME;
         health->trial_delay =
             backoff_next(relapsed ? health->trial_delay : 0, CHECK_PERIOD, LONGEST_TRIAL_DELAY);
         health->trial_at = now + health->trial_delay;
@@ -97,12 +98,12 @@ void health_check(struct volume *volume, struct volume_health *health)
     if (result < 0)
         volume_fail(volume, result, &why);
     else if (on_trial)
-        readmit(volume, health, was);
+        put_back_in_use(volume, health, was);
     bool has_disk = volume->disk != NO_DISK;
     bool idle = is_broken_and_idle(volume);
     volumes_unlock(volumes);
     if (idle)
-        marker_let_go(volume);
+        marker_close(volume);
     if (has_disk && !had_disk)
         worker_kick(&volume->maintenance);
 }

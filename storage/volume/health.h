@@ -6,7 +6,7 @@
 /* Zero it to start. */
 struct volume_health {
     int64_t check_at, trial_at;
-    int64_t trial_delay; /* grows while the disk keeps failing soon after passing its trial */
+    int64_t trial_delay; /* grows while the disk keeps failing soon after a good trial write */
     int64_t passed_at;
 };
 

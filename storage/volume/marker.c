@@ -48,11 +48,11 @@ static int write_marker(struct candidate *found, struct error *err)
         if (folder_create(AT_FDCWD, path) < 0 || (found->root = folder_open(AT_FDCWD, path)) < 0)
             return error_errno(err, "cannot create the folder");
     }
-    uint8_t chance[LABEL_DIGITS / 2];
+    uint8_t random_part[LABEL_DIGITS / 2];
     char label[LABEL_DIGITS + 1], text[sizeof(HEADING) + LABEL_DIGITS + 1];
-    randombytes_buf(chance, sizeof(chance));
+    randombytes_buf(random_part, sizeof(random_part));
     snprintf(text, sizeof(text), HEADING "%s\n",
-             sodium_bin2hex(label, sizeof(label), chance, sizeof(chance)));
+             sodium_bin2hex(label, sizeof(label), random_part, sizeof(random_part)));
     if (file_save(found->root, NEW_MARKER, text, strlen(text)) < 0 ||
         renameat(found->root, NEW_MARKER, found->root, MARKER) < 0 || fsync(found->root) < 0)
         return error_errno(err, "cannot write " MARKER);
@@ -138,7 +138,7 @@ int marker_verify(struct volume *volume, struct error *err)
     return error_set(err, result, "the disk was unmounted or swapped: " REMEDY, volume->path);
 }
 
-void marker_let_go(struct volume *volume)
+void marker_close(struct volume *volume)
 {
     volumes_lock(volume->volumes);
     int root = volume->root, marker = volume->marker;
@@ -150,7 +150,7 @@ void marker_let_go(struct volume *volume)
 
 void marker_detach(struct volume *volume)
 {
-    marker_let_go(volume);
+    marker_close(volume);
     volumes_lock(volume->volumes);
     volume->disk = NO_DISK;
     volumes_unlock(volume->volumes);

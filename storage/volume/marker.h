@@ -17,9 +17,9 @@ int marker_attach(struct volume *volume, bool may_mark, struct error *err);
 /* -ENODEV once the path no longer leads to the marker that was opened. */
 int marker_verify(struct volume *volume, struct error *err);
 /* Closes root and marker, so that the disk can be unmounted. Its footage can still be read. */
-void marker_let_go(struct volume *volume);
+void marker_close(struct volume *volume);
 /* The same for a disk that is away. */
 void marker_detach(struct volume *volume);
 
-/* Whether a root still has a marker: what is missing from one that has none proves nothing. */
+/* Whether a root still has a marker: without one, a missing file may only be unmounted. */
 bool marker_is_present(int root);

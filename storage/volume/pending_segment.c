@@ -148,5 +148,5 @@ const struct pending_segment *pending_find(const struct backlog *backlog, int64_
 
 bool pending_is_growing(const struct pending_segment *pending)
 {
-    return pending->owner || pending->queue.count || pending->in_hand;
+    return pending->owner || pending->queue.count || pending->in_progress;
 }

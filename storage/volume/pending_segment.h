@@ -1,7 +1,7 @@
 /*
- * A segment on its way from a writer to the index. The writer queues packets on it; a volume's
- * volume writer takes it on and writes them; its syncer makes them durable; the indexer indexes it
- * and frees it. Queries see whatever has been written.
+ * A segment on its way from a writer to the index. The writer queues packets on it. A volume's
+ * threads write them and make them durable. Then the indexer indexes it and frees it. Queries see
+ * whatever has been written.
  *
  * Everything here is under the volumes' lock.
  */
@@ -43,14 +43,14 @@ struct pending_segment {
 
     struct segment_owner *owner; /* NULL once no more packets will come */
     struct packet_list queue;
-    bool in_hand; /* the volume writer is writing packets that it took from queue */
+    bool in_progress; /* the volume writer is writing packets that it took from queue */
     size_t pictures_unwritten;
     int64_t begun_at, queued_at; /* real time; of the first packet, and of the oldest in queue */
     int64_t fed_at;              /* the storage's clock */
     int64_t cut_by;              /* likewise: an event wants it in the archive soon; or 0 */
     int64_t first_pts, origin;   /* the first picture's pts and dts */
     int64_t step_pts;            /* dates from here on are after a step of the clock; or 0 */
-    bool continued;              /* the next pending segment runs on from it, at: */
+    bool continued;              /* the next segment follows with no gap, at: */
     int64_t next_start, next_pts;
 
     struct volume *volume; /* while writing or written */

@@ -1,7 +1,6 @@
 /*
- * A folder that footage is written to, and its three threads. The volume writer only writes, so
- * that neither the syncer's waits nor the maintenance thread's scanning and deleting keep footage
- * in memory.
+ * A folder that footage is written to, and its three threads. One writes, one syncs, and one scans
+ * and deletes, so that slow work never delays the writing.
  *
  * Fields and functions are under the volumes' lock, except as stated.
  */
@@ -13,12 +12,12 @@
 #include "storage/volume/stale_spans.h"
 #include "storage/volume/state.h"
 
-/* Each takes the place of those above it. */
+/* From least to most serious. A more serious one replaces the others. */
 enum warning_kind {
     WARNING_NONE,
-    WARNING_DOWNLOAD, /* downloads keep footage that has to make room */
-    WARNING_EARLY,    /* footage goes before its age */
-    WARNING_SQUEEZED, /* other files take its room */
+    WARNING_DOWNLOAD,    /* downloads keep footage that has to make room */
+    WARNING_EARLY,       /* footage goes before its age */
+    WARNING_OTHER_FILES, /* other files take its room */
 };
 
 struct volume_warning {
@@ -39,8 +38,7 @@ struct volume {
     struct worker writer, syncer, maintenance;
     atomic_bool sync_due;
 
-    /* Only the volume writer changes these. Files are reached through root, never through the path.
-     */
+    /* Only the writer thread changes these. Reach files through root, never through path. */
     int root, marker; /* -1 while the disk is away, or is broken and idle */
     int disk;         /* its number; NO_DISK while it is away */
 
@@ -73,7 +71,7 @@ bool volume_join(struct volume *volume, int64_t deadline);
 void volume_free(struct volume *volume);
 
 enum volume_state volume_state(const struct volume *volume);
-/* The same, but a fault lingers a moment, so that a disk which keeps failing has a single one. */
+/* The same, but a fault stays a moment longer, so that repeated failures count as one. */
 enum volume_state volume_shown_state(const struct volume *volume);
 /* Why it is in that state; empty if all is well. */
 const char *volume_fault(const struct volume *volume);

@@ -71,11 +71,11 @@ static uint64_t mix(uint64_t hash, const char *text)
  * Weighted rendezvous hashing: a channel stays on one volume for an hour, and each volume gets a
  * share that suits its capacity, so that all reach equally far back.
  */
-static double appeal(const struct volume *volume, const struct segment_info *info)
+static double score(const struct volume *volume, const struct segment_info *info)
 {
     uint64_t hash = mix(mix(info->stamp / HOUR, info->channel), volume->path);
-    double chance = ((double)(hash >> 12) + 0.5) / (double)(UINT64_C(1) << 52);
-    return volume_share(volume) / -log(chance);
+    double random_part = ((double)(hash >> 12) + 0.5) / (double)(UINT64_C(1) << 52);
+    return volume_share(volume) / -log(random_part);
 }
 
 struct volume *volumes_choose(const struct volumes *volumes, const struct segment_info *info)
@@ -90,7 +90,7 @@ struct volume *volumes_choose(const struct volumes *volumes, const struct segmen
             continue;
         if (is_preferred)
             return volume;
-        if (!best || appeal(volume, info) > appeal(best, info))
+        if (!best || score(volume, info) > score(best, info))
             best = volume;
     }
     return best;

@@ -21,7 +21,7 @@
 #define LONGEST_HURRY (5 * MINUTE)
 
 /* An empty channel is all of them. */
-static void hurry_to_archive(struct indexer *indexer, const char *channel, int64_t delay)
+static void cut_segments_soon(struct indexer *indexer, const char *channel, int64_t delay)
 {
     int64_t cut_by = clock_now(indexer->volumes->clock) + delay;
     struct pending_segment *pending;
@@ -35,7 +35,7 @@ static void hurry_to_archive(struct indexer *indexer, const char *channel, int64
 }
 
 /* Keeps segments short while an event is under way, so that they reach the archive soon. */
-static void hurry_lasting_events(struct indexer *indexer)
+static void cut_during_open_events(struct indexer *indexer)
 {
     struct db *db;
     if (pool_borrow(&indexer->events->pool, &db, NULL) < 0)
@@ -45,7 +45,7 @@ static void hurry_lasting_events(struct indexer *indexer)
                                  " AND +type IN (" NOTABLE_TYPES ") AND +start > ?",
                                  "l", clock_utc(indexer->volumes->clock) - LONGEST_HURRY);
     while (db_next(db, row))
-        hurry_to_archive(indexer, db_text(row, 0), LASTING_DELAY);
+        cut_segments_soon(indexer, db_text(row, 0), LASTING_DELAY);
     pool_return(&indexer->events->pool, db, NULL);
 }
 
@@ -53,7 +53,7 @@ void indexer_event_saved(void *context, const struct event_record *event)
 {
     struct indexer *indexer = context;
     if (event_is_notable(event->type))
-        hurry_to_archive(indexer, event->channel, ARCHIVE_DELAY);
+        cut_segments_soon(indexer, event->channel, ARCHIVE_DELAY);
     worker_kick(&indexer->worker);
 }
 
@@ -165,8 +165,8 @@ static int keep_index(struct indexer *indexer, bool everything, struct error *er
     return MIN(MIN(MIN(opened, recovered), events), MIN(pending, activity));
 }
 
-/* What is wrong though nothing fails: damage is told once, and a refused index while it lasts. */
-static bool has_complaint(struct indexer *indexer, struct error *why)
+/* Faults that make no call fail: a damaged events.db (reported once), or a temporary index. */
+static bool has_other_fault(struct indexer *indexer, struct error *why)
 {
     struct error *damage = &indexer->events->recovery.damage;
     const struct error *complaint = damage->message[0] ? damage : &indexer->index->refusal;
@@ -187,7 +187,7 @@ static void run_round(struct indexer *indexer)
 
     struct error why = {""};
     bool failed = keep_index(indexer, everything, &why) < 0;
-    if (has_complaint(indexer, &why) || failed)
+    if (has_other_fault(indexer, &why) || failed)
         indexer->failed_at = real_now();
     volumes_lock(indexer->volumes);
     if (why.message[0] ? !indexer->fault.message[0]
@@ -196,7 +196,7 @@ static void run_round(struct indexer *indexer)
     volumes_unlock(indexer->volumes);
 
     if (archiving)
-        hurry_lasting_events(indexer);
+        cut_during_open_events(indexer);
     if (period_due(&indexer->sweep_at, SWEEP_PERIOD))
         sweep_notes(indexer->events, &indexer->sweep, NULL);
     if (period_due(&indexer->sync_at, sync_interval)) {

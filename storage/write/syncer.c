@@ -32,7 +32,7 @@ static int sync_file(int fd, int folder)
     return folder < 0 ? 0 : sync_name(folder);
 }
 
-/* Lets go of the lock meanwhile. Returns the pending segment after it. */
+/* Releases the lock meanwhile. Returns the pending segment after it. */
 static struct pending_segment *sync_pending(struct volume *volume, struct pending_segment *pending)
 {
     struct volumes *volumes = volume->volumes;

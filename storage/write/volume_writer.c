@@ -1,4 +1,4 @@
-/* Takes on pending segments, and appends their packets to their files four times a second. */
+/* Appends the packets of pending segments to their files, four times a second. */
 #include "common/files.h"
 #include "storage/volume/health.h"
 #include "storage/volume/marker.h"
@@ -59,7 +59,7 @@ static void compose(const struct volumes *volumes, const struct pending_segment 
     }
 }
 
-/* It gets its name only once it plays. */
+/* The file gets its final name only once it can be played. */
 static int create_file(int root, const struct segment_info *info, struct addition *addition,
                        struct error *err)
 {
@@ -125,7 +125,7 @@ static void hand_back(struct pending_segment *pending, struct packet_list *batch
         pending->owner->refused = true;
 }
 
-/* Lets go of the lock meanwhile. */
+/* Releases the lock meanwhile. */
 static void write_queue(struct volume *volume, struct pending_segment *pending)
 {
     struct volumes *volumes = volume->volumes;
@@ -136,7 +136,7 @@ static void write_queue(struct volume *volume, struct pending_segment *pending)
                                 .fd = pending->fd,
                                 .folder = -1};
     pending->queue = (struct packet_list){0};
-    pending->in_hand = true;
+    pending->in_progress = true;
     volumes_unlock(volumes);
 
     struct error why;
@@ -147,7 +147,7 @@ static void write_queue(struct volume *volume, struct pending_segment *pending)
                            : create_file(volume->root, &info, &addition, &why);
 
     volumes_lock(volumes);
-    pending->in_hand = false;
+    pending->in_progress = false;
     if (result == 0) {
         note_written(volumes, pending, &addition);
     } else if (info.size == 0) {
@@ -208,7 +208,7 @@ void volume_writer_run(void *argument)
         int64_t sync_interval = volumes->settings->config.sync_interval;
         volumes_unlock(volumes);
 
-        /* Straight after a round, a sync covers the most. */
+        /* A sync right after writing leaves the least footage unsynced. */
         if (period_due(&sync_at, sync_interval)) {
             volume->sync_due = true;
             worker_kick(&volume->syncer);

@@ -18,8 +18,8 @@ void writer_close(struct writer *writer);
  * Takes its own reference to packet, whose utc must be set. Each track comes in decoding order, at
  * any pace. A recording begins with the first keyframe.
  *
- * Returns true, once for each need, when a keyframe would be welcome: to begin, to cut a segment
- * or to resume after a loss. A source that cannot oblige may ignore that.
+ * Returns true, once for each need, when it wants a keyframe: to begin, to cut a segment
+ * or to resume after a loss. A source that cannot make one may ignore that.
  */
 bool writer_write(struct writer *writer, struct packet *packet);
 

@@ -11,7 +11,7 @@ static inline bool footage_is_stored(struct storage *storage)
     volumes_lock(volumes);
     const struct pending_segment *pending;
     TAILQ_FOREACH (pending, &volumes->backlog.segments, link)
-        stored &= pending->owner && !pending->in_hand && pending->queue.count == 0;
+        stored &= pending->owner && !pending->in_progress && pending->queue.count == 0;
     struct volume *volume;
     TAILQ_FOREACH (volume, &volumes->list, link) {
         stored &= volume_state(volume) != VOLUME_STARTING;
