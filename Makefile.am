@@ -12,7 +12,7 @@ ARFLAGS = cr
 bin_PROGRAMS =
 noinst_LIBRARIES = libdvrd.a
 libdvrd_a_SOURCES =
-DVRD_LIBS = libdvrd.a $(DEPS_LIBS) -lm
+DVRD_LIBS = libsim.a libdvrd.a $(DEPS_LIBS) -lm
 
 CLEANFILES =
 EXTRA_DIST = LICENSE README.md dev docs tools $(foreach folder,$(SOURCE_FOLDERS) tests,$(wildcard \

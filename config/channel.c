@@ -3,7 +3,8 @@
 
 #include "common/parse.h"
 #include "hw/device.h"
-#include "hw/sim/parts/camera.h"
+#include "hw/drivers/drivers.h"
+#include "hw/simulator.h"
 #include "hw/stream/client/url.h"
 #include "recorder/settings.h"
 

@@ -1,7 +1,8 @@
 /* [device]. */
 #include "config/keys.h"
 
-#include "hw/driver.h"
+#include "hw/drivers/drivers.h"
+#include "hw/simulator.h"
 
 #include <ctype.h>
 #include <regex.h>
@@ -140,7 +141,8 @@ int read_device(struct loader *loader, const struct section *section)
 
     const struct driver *driver = driver_find(device->chip);
     loader->mistake.line = section->line;
-    return driver->validate ? driver->validate(device, NULL, 0, &loader->mistake.cause) : 0;
+    int status = driver->validate ? driver->validate(device, NULL, 0, &loader->mistake.cause) : 0;
+    return status < 0 ? status : simulator_validate(driver, device, &loader->mistake.cause);
 }
 
 int check_device_master(struct loader *loader, const struct section *section)

@@ -5,7 +5,7 @@
 #include "common/log.h"
 #include "config/time_zone.h"
 #include "daemon/server.h"
-#include "hw/sim/parts/camera.h"
+#include "hw/simulator.h"
 #include "hw/stream/demux/reader.h"
 #include "media/filter/kernels.h"
 #include "recorder/recorder.h"

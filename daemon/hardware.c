@@ -2,6 +2,7 @@
 #include "daemon/commands.h"
 
 #include "hw/device.h"
+#include "hw/drivers/drivers.h"
 #include "hw/probe/probe.h"
 
 #include <stdlib.h>

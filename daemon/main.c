@@ -2,6 +2,7 @@
 #include "daemon/commands.h"
 
 #include "config/time_zone.h"
+#include "hw/sim/sim.h"
 
 #include <getopt.h>
 #include <libavutil/log.h>
@@ -178,5 +179,6 @@ int main(int argc, char **argv)
         fputs("dvrd: cannot get random numbers from the kernel\n", stderr);
         return EXIT_FAILURE;
     }
+    simulator_register(&chip_simulator);
     return run_command(command, &call);
 }

@@ -1,8 +1,6 @@
 /* A device as other threads see it: its life, its feeds, its status and its I2C master. */
 #include "hw/device_private.h"
 
-#include "common/thread.h"
-
 #include <stdlib.h>
 #include <string.h>
 
@@ -27,12 +25,11 @@ struct device *device_new(const struct driver *driver, const struct device_confi
 
 void device_start(struct device *device)
 {
-    if (device->started)
+    if (device->worker.started)
         return;
     char name[ID_SIZE + 4];
     snprintf(name, sizeof(name), "dev:%s", device->config.id);
-    device->thread = thread_start(name, device_main, device);
-    device->started = true;
+    worker_start(&device->worker, name, device_main, device);
 }
 
 void device_set_crowded(struct device *device, bool crowded)
@@ -42,14 +39,12 @@ void device_set_crowded(struct device *device, bool crowded)
 
 void device_stop(struct device *device)
 {
-    device->stopping = true;
+    worker_stop(&device->worker);
 }
 
 bool device_has_stopped(struct device *device)
 {
-    if (device->started && thread_join_within(device->thread, 0))
-        device->started = false;
-    return !device->started;
+    return !device->worker.started || device->worker.finished;
 }
 
 bool device_is_master(const struct device *device)
@@ -61,10 +56,8 @@ void device_free(struct device *device)
 {
     if (!device)
         return;
-    device_stop(device);
-    if (device->started && !thread_join_within(device->thread, STOP_TIMEOUT)) {
+    if (!worker_join(&device->worker, real_now() + STOP_TIMEOUT)) {
         log_error("device %s is stuck in its driver, and is left behind", device->config.id);
-        pthread_detach(device->thread);
         return;
     }
     device_close_driver(device);
@@ -144,14 +137,7 @@ struct clock *device_clock(const struct device *device)
     return device->clock;
 }
 
-bool device_is_simulated(const struct device *device)
-{
-    if (device->i2c_master)
-        return device_is_simulated(device->i2c_master);
-    return strcmp(device->config.pci, SIMULATED) == 0 || strcmp(device->config.i2c, SIMULATED) == 0;
-}
-
 bool device_stopping(const struct device *device)
 {
-    return device->stopping;
+    return device->worker.stopping;
 }

@@ -77,7 +77,7 @@ bool device_is_master(const struct device *device);
  */
 void device_free(struct device *device);
 
-const struct driver *device_driver(const struct device *device);
+bool device_is_simulated(const struct device *device);
 void device_read_status(struct device *device, struct device_status *status);
 
 /* Both arguments are copied. The feed is the device's; NULL if it has DEVICE_MAX_FEEDS already. */
@@ -102,6 +102,3 @@ int feed_check_control(struct feed *feed, const char *name, const char *value, s
  * wish is kept, and applied whenever the driver offers that control.
  */
 void feed_set_control(struct feed *feed, const char *name, const char *value);
-
-/* Has the model of a simulated device show one of its driver's sim_faults. */
-int feed_inject_fault(struct feed *feed, const char *fault, struct error *err);

@@ -1,8 +1,10 @@
-/* What device.c, device_thread.c, feed.c and feed_controls.c share. */
+/* What the files of the device core share. */
 #pragma once
 
 #include "common/log.h"
+#include "common/worker.h"
 #include "hw/device.h"
+#include "hw/simulator.h"
 
 #include <pthread.h>
 #include <stdatomic.h>
@@ -29,11 +31,13 @@ struct feed_controls {
 
 struct feed {
     struct device *device;
-    struct sim_camera *camera;
+    struct sim_camera *camera;      /* NULL on a real device */
+    _Atomic uint64_t queued_faults; /* a bit for each */
 
     /* The device's thread alone. */
     struct feed_config config;
     bool attached;
+    bool kept; /* never freed, because a stuck thread may use it */
     int64_t silent_for;
     uint64_t deliveries_seen;
     struct retry retry;
@@ -50,7 +54,6 @@ struct feed {
     struct feed_config *next_config; /* waiting to replace config, or NULL */
     struct feed_status status;
     uint64_t deliveries;
-    uint64_t faults_to_inject; /* a bit for each of the driver's sim_faults */
     struct feed_controls controls;
 };
 
@@ -60,14 +63,14 @@ struct device {
     struct device *i2c_master;
     int dependants; /* devices whose i2c_master this is */
     struct clock *clock;
-    pthread_t thread;
-    bool started;
-    atomic_bool stopping, crowded;
+    struct worker worker;
+    atomic_bool crowded;
     _Atomic int64_t progress_at;
 
     /* The device's thread alone. */
     struct retry retry;
     int64_t opened_at;
+    void *model; /* the simulator's own */
 
     /* Held to change state and open, and by other devices' threads to use the I2C master. */
     pthread_mutex_t state_lock;
@@ -80,7 +83,7 @@ struct device {
     char fault[ERROR_SIZE];
 };
 
-void *device_main(void *argument);
+void device_main(void *argument);
 /* On the device's thread, or when it has none. */
 void device_close_driver(struct device *device);
 
@@ -95,3 +98,10 @@ void feed_fail(struct feed *feed, const char *cause);
 void feed_apply_controls(struct feed *feed);
 /* Forgets the driver's tables, before they go away. */
 void feed_withdraw_controls(struct feed *feed);
+
+/* simulator.c. These do nothing on a real device. */
+void simulator_add_camera(struct feed *feed);
+void simulator_free_camera(struct feed *feed);
+int simulator_open_camera(struct feed *feed, struct error *err);
+void simulator_plug_camera(struct feed *feed, bool plugged);
+void simulator_inject_faults(struct feed *feed);

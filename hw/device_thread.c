@@ -2,7 +2,6 @@
 #include "hw/device_private.h"
 
 #include "common/thread.h"
-#include "hw/sim/parts/camera.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -59,7 +58,7 @@ static void fail(struct device *device, const struct error *err)
     if (device->open && now - device->opened_at > HEALTHY_AFTER)
         device->retry.delay = 0;
     device_close_driver(device);
-    if (device->stopping)
+    if (device_stopping(device))
         return;
     retry_later(&device->retry, now);
     set_fault(device, err->message);
@@ -85,14 +84,15 @@ static void open_driver(struct device *device)
 static void attach(struct device *device, struct feed *feed)
 {
     struct error err = {"the driver refused the channel"};
-    if ((feed->camera && sim_camera_open(feed->camera, &err) < 0) ||
+    if (simulator_open_camera(feed, &err) < 0 ||
         device->driver->attach(device->state, feed, &err) < 0) {
         feed_withdraw_controls(feed);
-        if (!device->stopping)
+        if (!device_stopping(device))
             feed_fail(feed, err.message);
         retry_later(&feed->retry, clock_now(device->clock));
         return;
     }
+    simulator_plug_camera(feed, true);
     feed->attached = true;
     feed->silent_for = 0;
 }
@@ -107,6 +107,7 @@ static void detach(struct device *device, struct feed *feed)
     }
     feed_withdraw_controls(feed);
     device->driver->detach(device->state, feed);
+    simulator_plug_camera(feed, false);
     feed->attached = false;
 }
 
@@ -146,17 +147,6 @@ static void detach_outdated_feeds(struct device *device)
     }
 }
 
-static void inject_faults(struct device *device, struct feed *feed)
-{
-    pthread_mutex_lock(&feed->lock);
-    uint64_t faults = feed->faults_to_inject;
-    feed->faults_to_inject = 0;
-    pthread_mutex_unlock(&feed->lock);
-    for (size_t fault = 0; faults; fault++, faults >>= 1)
-        if (faults & 1)
-            device->driver->simulate(device->state, feed, fault);
-}
-
 /* Returns whether any feed is attached. */
 static bool serve_feeds(struct device *device)
 {
@@ -167,7 +157,7 @@ static bool serve_feeds(struct device *device)
             attach(device, feed);
         if (feed->attached) {
             feed_apply_controls(feed);
-            inject_faults(device, feed);
+            simulator_inject_faults(feed);
             any = true;
         }
     }
@@ -240,14 +230,13 @@ static enum thread_priority choose_priority(const struct device *device)
     return is_chip ? THREAD_HURRIED : THREAD_NORMAL;
 }
 
-void *device_main(void *argument)
+void device_main(void *argument)
 {
     struct device *device = argument;
-    while (!device->stopping) {
+    while (!device_stopping(device)) {
         thread_set_priority(choose_priority(device));
         device_step(device);
     }
     device_close_driver(device);
     detach_outdated_feeds(device);
-    return NULL;
 }

@@ -4,7 +4,7 @@
  * operations but validate and i2c_transfer are called on that thread, one at a time, so a driver
  * needs no locks:
  *
- *     open, { attach | detach | set_control | restart | simulate | run }..., close
+ *     open, { attach | detach | set_control | restart | run }..., close
  *
  * A feed is one channel's use of a device. A driver speaks to it with the functions at the end.
  */
@@ -12,6 +12,7 @@
 
 #include "common/clock.h"
 #include "common/error.h"
+#include "common/worker.h"
 #include "hw/config.h"
 #include "hw/control.h"
 #include "media/frame.h"
@@ -19,10 +20,13 @@
 
 #include <stdio.h>
 
+/* How long a driver waits for a thread of its own to end. */
+#define DRIVER_JOIN_TIMEOUT (10 * SECOND)
+
+struct decoder_chip;
 struct device;
 struct feed;
 struct i2c_transfer;
-struct sim_camera;
 
 /* Which keys a [device] section needs. */
 enum driver_bus {
@@ -35,8 +39,7 @@ struct driver {
     const char *name;
     const char *const *aliases; /* other chips that it drives; NULL, or ends with NULL */
     enum driver_bus bus;
-    /* Faults that the chip's model can be told to show; NULL, or ends with NULL. */
-    const char *const *sim_faults;
+    const struct decoder_chip *decoder_chip; /* with DRIVER_I2C: see hw/decoder/chip.h */
     /* How long a feed with signal may deliver nothing before it is a fault; 0 means 2 s. */
     int64_t silence_limit;
 
@@ -61,7 +64,7 @@ struct driver {
     int (*run)(void *state, struct error *err);
 
     /*
-     * A feed with signal has run out of patience. Optional: without it, or if it fails, the
+     * A feed with signal has passed silence_limit. Optional: without it, or if it fails, the
      * device is reopened.
      */
     int (*restart)(void *state, struct feed *feed, struct error *err);
@@ -70,9 +73,6 @@ struct driver {
     int (*set_control)(void *state, struct feed *feed, const struct control *control, int32_t value,
                        struct error *err);
 
-    /* Has the model show sim_faults[fault]. Called only for a simulated device. */
-    void (*simulate)(void *state, struct feed *feed, size_t fault);
-
     /* Optional. The chip's I2C master; called on another device's thread while this one is open. */
     int (*i2c_transfer)(void *state, const struct i2c_transfer *transfer, struct error *err);
 
@@ -80,14 +80,9 @@ struct driver {
     int (*dump_registers)(struct device *device, FILE *out, struct error *err);
 };
 
-/* The driver for a chip's name, or "v4l2", "stream" or "file"; NULL if there is none. */
-const struct driver *driver_find(const char *name);
-/* Every driver, then NULL. */
-extern const struct driver *const drivers[];
-
+const struct driver *device_driver(const struct device *device);
 const struct device_config *device_config(const struct device *device);
 struct clock *device_clock(const struct device *device);
-bool device_is_simulated(const struct device *device);
 /* The device is being shut down: abandon any long wait. Any thread. */
 bool device_stopping(const struct device *device);
 /* One transfer on the I2C master of the device that this one's i2c key names. */
@@ -95,8 +90,11 @@ int device_i2c_transfer(struct device *device, const struct i2c_transfer *transf
                         struct error *err);
 
 const struct feed_config *feed_config(const struct feed *feed);
-/* What a simulated device's input is plugged into. It outlives reopening. NULL on real devices. */
-struct sim_camera *feed_camera(const struct feed *feed);
+/*
+ * Stops a driver's thread that uses the feed. Returns false if it is stuck: then the feed is never
+ * freed, and the caller must keep all else that the thread can reach.
+ */
+bool feed_join_worker(struct feed *feed, struct worker *worker);
 
 /*
  * Deliveries take ownership and never wait; any thread may make them while the feed is attached.

@@ -1,8 +1,6 @@
 /* What passes between a driver and one channel: deliveries, counts, and the state of the signal. */
 #include "hw/device_private.h"
 
-#include "hw/sim/parts/camera.h"
-
 #include <stdlib.h>
 #include <string.h>
 
@@ -15,17 +13,27 @@ struct feed *feed_new(struct device *device, const struct feed_config *config,
     feed->sink = *sink;
     pthread_mutex_init(&feed->lock, NULL);
     pthread_mutex_init(&feed->delivering, NULL);
-    if (device_is_simulated(device))
-        feed->camera = sim_camera_new(config);
+    simulator_add_camera(feed);
     return feed;
+}
+
+bool feed_join_worker(struct feed *feed, struct worker *worker)
+{
+    if (worker_join(worker, real_now() + DRIVER_JOIN_TIMEOUT))
+        return true;
+    log_error("channel %s: a thread of its source is stuck, and is left running", feed->config.id);
+    feed->kept = true;
+    return false;
 }
 
 void feed_free(struct feed *feed)
 {
+    if (feed->kept)
+        return;
     for (size_t i = 0; i < feed->controls.request_count; i++)
         free(feed->controls.requests[i].value);
     free(feed->next_config);
-    sim_camera_free(feed->camera);
+    simulator_free_camera(feed);
     pthread_mutex_destroy(&feed->lock);
     pthread_mutex_destroy(&feed->delivering);
     free(feed);
@@ -34,11 +42,6 @@ void feed_free(struct feed *feed)
 const struct feed_config *feed_config(const struct feed *feed)
 {
     return &feed->config;
-}
-
-struct sim_camera *feed_camera(const struct feed *feed)
-{
-    return feed->camera;
 }
 
 void feed_reconfigure(struct feed *feed, const struct feed_config *config)
@@ -165,17 +168,4 @@ void feed_fail(struct feed *feed, const char *cause)
         feed->status.signal = SIGNAL_UNKNOWN;
     announce_change(feed);
     pthread_mutex_unlock(&feed->lock);
-}
-
-int feed_inject_fault(struct feed *feed, const char *fault, struct error *err)
-{
-    const struct driver *driver = feed->device->driver;
-    int index = text_find(driver->sim_faults, fault);
-    if (index < 0)
-        return error_set(err, -EINVAL, "the %s model has no fault \"%s\"; it has %s", driver->name,
-                         fault, text_join(driver->sim_faults).text);
-    pthread_mutex_lock(&feed->lock);
-    feed->faults_to_inject |= UINT64_C(1) << index;
-    pthread_mutex_unlock(&feed->lock);
-    return 0;
 }

@@ -39,6 +39,7 @@ libdvrd_a_SOURCES += \
 	hw/probe/vfio.c \
 	hw/selftest/pattern.c \
 	hw/selftest/selftest.c \
+	hw/simulator.c \
 	hw/stream/camera.c \
 	hw/stream/client/client.c \
 	hw/stream/client/http.c \
@@ -98,7 +99,9 @@ MODEL_SOURCES = \
 	hw/sim/pci/tw6869_audio.c \
 	hw/sim/pci/tw6869_video.c
 
-libdvrd_a_SOURCES += \
+# The simulator. It is linked before libdvrd.a, which reaches it only through hw/simulator.h.
+noinst_LIBRARIES += libsim.a
+libsim_a_SOURCES = \
 	$(MODEL_SOURCES) \
 	hw/sim/decoder/adv7181c.c \
 	hw/sim/decoder/adv7181c_cp.c \
@@ -112,6 +115,8 @@ libdvrd_a_SOURCES += \
 	hw/sim/parts/i2c.c \
 	hw/sim/pci/bus.c \
 	hw/sim/pci/wiring.c \
+	hw/sim/requests.c \
+	hw/sim/sim.c \
 	hw/sim/view/fields.c \
 	hw/sim/view/grain.c \
 	hw/sim/view/player.c \

@@ -1,72 +1,18 @@
-/* Plays with a simulated channel's camera and chip. */
+/* Passes requests about a simulated channel's camera and chip on to the simulator. */
 #include "recorder/channel_private.h"
 
-#include "common/parse.h"
-#include "hw/sim/parts/camera.h"
-
-#include <string.h>
-
-/* In the order of enum sim_camera_switch. */
-static const char *const switch_names[] = {"signal", "monochrome", "copy_protected",
-                                           "wide",   "captions",   NULL};
+#include "hw/simulator.h"
 
 json_t *channel_simulation_json(struct channel *channel)
 {
-    struct sim_camera *camera = feed_camera(channel->feed);
-    if (!camera)
-        return NULL;
-    json_t *faults = json_array();
-    for (const char *const *name = device_driver(channel->device)->sim_faults; name && *name;
-         name++)
-        json_array_append_new(faults, json_string(*name));
-    struct sim_camera_state state = sim_camera_state(camera);
-    return json_pack("{s:b, s:s, s:b, s:b, s:b, s:b, s:o}", "signal", state.plugged, "standard",
-                     standard_names[state.standard], "monochrome", state.monochrome,
-                     "copy_protected", state.copy_protected, "wide", state.wide, "captions",
-                     state.captioned, "faults", faults);
-}
-
-/* With a NULL camera, only checks. */
-static int change(struct channel *channel, struct sim_camera *camera, const char *name,
-                  json_t *value, struct error *err)
-{
-    const char *text = json_is_string(value) ? json_string_value(value) : "";
-    int index = text_find(switch_names, name);
-    if (index >= 0) {
-        if (!json_is_boolean(value))
-            return error_set(err, -EINVAL, "it must be true or false");
-        if (camera)
-            sim_camera_set(camera, index, json_is_true(value));
-    } else if (strcmp(name, "standard") == 0) {
-        if (parse_choice(text, standard_names + STANDARD_NTSC, &index, err) < 0)
-            return -EINVAL;
-        if (camera)
-            sim_camera_set_standard(camera, STANDARD_NTSC + index);
-    } else if (strcmp(name, "fault") == 0) {
-        if (parse_choice(text, device_driver(channel->device)->sim_faults, &index, err) < 0)
-            return -EINVAL;
-        if (camera)
-            return feed_inject_fault(channel->feed, text, err);
-    } else {
-        return error_set(err, -EINVAL, "it is not one of standard, fault, %s",
-                         text_join(switch_names).text);
-    }
-    return 0;
+    const struct simulator *simulator = device_simulator(channel->device);
+    return simulator ? simulator->describe(channel->feed) : NULL;
 }
 
 int channel_simulate(struct channel *channel, json_t *patch, struct error *err)
 {
-    struct sim_camera *camera = feed_camera(channel->feed);
-    if (!camera)
+    const struct simulator *simulator = device_simulator(channel->device);
+    if (!simulator)
         return error_set(err, -ENODEV, "channel %s is not simulated", channel_id(channel));
-    const char *name;
-    json_t *value;
-    json_object_foreach (patch, name, value) {
-        if (change(channel, NULL, name, value, err) < 0)
-            return error_subject(err, -EINVAL, "%s", name);
-    }
-    json_object_foreach (patch, name, value) {
-        change(channel, camera, name, value, NULL);
-    }
-    return 0;
+    return simulator->change(channel->feed, patch, err);
 }

@@ -1,6 +1,8 @@
 /* Makes the running devices and channels match a config. Only what differs is restarted. */
 #include "recorder/recorder_private.h"
 
+#include "hw/drivers/drivers.h"
+
 #include <string.h>
 
 /* Configs are plain values with zeroed padding: see hw/config.h. */

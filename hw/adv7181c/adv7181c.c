@@ -2,7 +2,6 @@
 #include "hw/adv7181c/adv7181c.h"
 
 #include "hw/adv7181c/private.h"
-#include "hw/sim/decoder/model.h"
 
 #define RESET_TIME (6 * MILLISECOND)
 
@@ -114,7 +113,7 @@ static void dump(struct link *link, FILE *out)
     link_write(link, REG_MAP, MAP_MAIN);
 }
 
-const struct decoder_chip adv7181c_chip = {
+static const struct decoder_chip adv7181c_chip = {
     .name = "ADV7181C",
     .first_address = 0x20,
     .last_address = 0x21,
@@ -134,4 +133,10 @@ const struct decoder_chip adv7181c_chip = {
     .dump = dump,
 };
 
-const struct driver adv7181c_driver = DECODER_DRIVER("adv7181c", adv7181c_sim_faults);
+static int validate(const struct device_config *device, const struct feed_config *const *feeds,
+                    size_t count, struct error *err)
+{
+    return decoder_validate(&adv7181c_chip, device, feeds, count, err);
+}
+
+const struct driver adv7181c_driver = DECODER_DRIVER("adv7181c", &adv7181c_chip, validate);

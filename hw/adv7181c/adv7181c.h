@@ -7,4 +7,3 @@
 #include "hw/decoder/decoder.h"
 
 extern const struct driver adv7181c_driver;
-extern const struct decoder_chip adv7181c_chip;

@@ -1,7 +1,7 @@
 #include "hw/bus/pci.h"
 
 #include "hw/bus/vfio.h"
-#include "hw/sim/pci/bus.h"
+#include "hw/simulator.h"
 
 #define PROMPT_READ   (2 * MILLISECOND)
 #define READ_ATTEMPTS 8
@@ -9,10 +9,9 @@
 int pci_open(struct device *device, const struct pci_identity *identity, struct pci_bus **bus,
              struct error *err)
 {
-    const struct device_config *config = device_config(device);
-    if (device_is_simulated(device))
-        return sim_pci_open(config, device_clock(device), bus, err);
-    return vfio_open(config->pci, identity, bus, err);
+    const struct simulator *simulator = device_simulator(device);
+    return simulator ? simulator->open_pci(device, bus, err)
+                     : vfio_open(device_config(device)->pci, identity, bus, err);
 }
 
 struct pci_reading pci_read_timed(struct pci_bus *bus, unsigned function, uint32_t offset)

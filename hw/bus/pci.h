@@ -13,9 +13,6 @@
 /* What every register reads as once a card has left the bus. */
 #define PCI_GONE UINT32_MAX
 
-/* Faults of the simulated bus, which follow the model's own. */
-#define PCI_SIM_FAULTS "link_down", "slow_host"
-
 struct pci_identity {
     uint16_t vendor_id;
     const uint16_t *device_ids; /* what function 0 may be; ends with 0 */
@@ -49,11 +46,6 @@ struct pci_bus {
 
     /* Turns mastering and interrupts off, then unmaps the memory and frees the bus. */
     void (*close)(struct pci_bus *bus);
-
-    /* Says which camera, or NULL, is on an input. A real card has cables instead. */
-    void (*plug)(struct pci_bus *bus, unsigned decoder, unsigned input, struct sim_camera *camera);
-    /* Simulated only. fault counts through the model's faults, and then PCI_SIM_FAULTS. */
-    void (*inject)(struct pci_bus *bus, unsigned decoder, size_t fault);
 };
 
 /* Opens the card that the device's pci key names, or the model of its chip. */

@@ -167,11 +167,6 @@ static int vfio_wait(struct pci_bus *bus, int64_t deadline, struct error *err)
     return 0;
 }
 
-static void vfio_plug(struct pci_bus *bus UNUSED, unsigned decoder UNUSED, unsigned input UNUSED,
-                      struct sim_camera *camera UNUSED)
-{
-}
-
 static void vfio_close(struct pci_bus *bus)
 {
     struct vfio_card *card = (struct vfio_card *)bus;
@@ -271,7 +266,6 @@ int vfio_open(const char *address, const struct pci_identity *identity, struct p
         .wait = vfio_wait,
         .now = vfio_now,
         .close = vfio_close,
-        .plug = vfio_plug,
     };
     TEXT_COPY(card->address, address);
     card->recall = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);

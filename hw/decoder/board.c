@@ -1,7 +1,7 @@
 #include "hw/decoder/board.h"
 
 #include "hw/bus/i2c_dev.h"
-#include "hw/sim/decoder/board.h"
+#include "hw/simulator.h"
 
 #include <stdlib.h>
 
@@ -67,11 +67,11 @@ static void real_close(struct board *board)
     free(board);
 }
 
-int board_open(struct board **board, struct device *device, const struct decoder_model_type *model,
-               uint8_t address, struct error *err)
+int board_open(struct board **board, struct device *device, uint8_t address, struct error *err)
 {
-    if (device_is_simulated(device))
-        return sim_board_open(board, device, model, address, err);
+    const struct simulator *simulator = device_simulator(device);
+    if (simulator)
+        return simulator->open_board(device, address, board, err);
 
     const char *i2c = device_config(device)->i2c;
     struct i2c_bus *bus = text_is_id(i2c) ? master_bus_new(device) : NULL;

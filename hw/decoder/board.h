@@ -4,8 +4,6 @@
 #include "hw/driver.h"
 #include "hw/port/port.h"
 
-struct decoder_model_type;
-
 struct board {
     struct i2c_bus *bus;
     struct device *device;
@@ -15,16 +13,11 @@ struct board {
                      struct error *err);
     int (*open_sound)(struct board *board, struct sound_port **port, int rate, int channels,
                       struct error *err);
-    /* Optional. Plugs a simulated camera into the named input of a channel; NULL takes it away. */
-    void (*plug)(struct board *board, int channel, const char *input, struct sim_camera *camera);
-    /* Optional. As a driver's simulate. */
-    void (*simulate)(struct board *board, size_t fault);
     /* Frees the board and its bus, once its ports have been closed. */
     void (*close)(struct board *board);
 };
 
-int board_open(struct board **board, struct device *device, const struct decoder_model_type *model,
-               uint8_t address, struct error *err);
+int board_open(struct board **board, struct device *device, uint8_t address, struct error *err);
 
 /* The I2C master of the device that this one's i2c key names. */
 struct i2c_bus *master_bus_new(struct device *device);

@@ -27,12 +27,12 @@ static struct slot *next_slot(struct decoder *decoder, struct slot *slot)
 int decoder_connect(struct decoder *decoder, struct device *device, struct error *err)
 {
     const struct device_config *config = device_config(device);
-    const struct chips_entry *entry = chips_find(config->chip);
-    uint8_t address = layout_address(entry->chip, config);
-    int status = board_open(&decoder->board, device, entry->model, address, err);
+    const struct decoder_chip *chip = device_driver(device)->decoder_chip;
+    uint8_t address = layout_address(chip, config);
+    int status = board_open(&decoder->board, device, address, err);
     if (status < 0)
         return status;
-    decoder->chip = entry->chip;
+    decoder->chip = chip;
     decoder->config = config;
     decoder->clock = device_clock(device);
     decoder->setup = layout_setup(config);
@@ -40,8 +40,8 @@ int decoder_connect(struct decoder *decoder, struct device *device, struct error
                                   .bus_name = config->i2c,
                                   .address = address,
                                   .clock = decoder->clock,
-                                  .write_pause = entry->chip->write_pause};
-    status = decoder_identify(entry->chip, &decoder->link, err);
+                                  .write_pause = chip->write_pause};
+    status = decoder_identify(chip, &decoder->link, err);
     if (status < 0)
         decoder->board->close(decoder->board);
     return status;
@@ -91,8 +91,6 @@ static void close_unused_port(struct decoder *decoder, int number)
 static void release_slot(struct decoder *decoder, struct slot *slot)
 {
     int port = slot->route.port;
-    if (decoder->board->plug)
-        decoder->board->plug(decoder->board, slot->channel.index, "", NULL);
     reshaper_close(&slot->reshaper);
     *slot = (struct slot){0};
     close_unused_port(decoder, port);
@@ -127,7 +125,7 @@ static void program(struct decoder *decoder)
 static int take_slot(struct decoder *decoder, struct feed *feed, struct error *err)
 {
     const struct feed_config *config = feed_config(feed);
-    int status = decoder_validate(decoder->config, &config, 1, err);
+    int status = decoder_validate(decoder->chip, decoder->config, &config, 1, err);
     if (status < 0)
         return status;
     struct slot *slot = decoder_slot(decoder, feed);
@@ -146,8 +144,6 @@ static int take_slot(struct decoder *decoder, struct feed *feed, struct error *e
     slot->channel = (struct decoder_channel){.index = config->number - 1,
                                              .input = layout_input(decoder->chip, config->input),
                                              .forced = config->standard};
-    if (board->plug)
-        board->plug(board, slot->channel.index, slot->channel.input->name, feed_camera(feed));
     return 0;
 }
 
@@ -194,12 +190,6 @@ int decoder_restart(void *state, struct feed *feed, struct error *err)
     else
         program(decoder);
     return link_finish(&decoder->link, err);
-}
-
-void decoder_simulate(void *state, struct feed *feed UNUSED, size_t fault)
-{
-    struct board *board = ((struct decoder *)state)->board;
-    board->simulate(board, fault);
 }
 
 static void keep_programmed(struct decoder *decoder)

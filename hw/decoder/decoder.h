@@ -1,11 +1,11 @@
-/* The driver that all I2C decoders share. It finds a chip's own part by the device's chip key. */
+/* The driver that all I2C decoders share. A chip's own part is its decoder_chip. */
 #pragma once
 
 #include "hw/decoder/chip.h"
 #include "hw/driver.h"
 
-int decoder_validate(const struct device_config *device, const struct feed_config *const *feeds,
-                     size_t count, struct error *err);
+int decoder_validate(const struct decoder_chip *chip, const struct device_config *device,
+                     const struct feed_config *const *feeds, size_t count, struct error *err);
 int decoder_open(struct device *device, void **state, struct error *err);
 void decoder_close(void *state);
 int decoder_attach(void *state, struct feed *feed, struct error *err);
@@ -14,14 +14,14 @@ int decoder_run(void *state, struct error *err);
 int decoder_restart(void *state, struct feed *feed, struct error *err);
 int decoder_set_control(void *state, struct feed *feed, const struct control *control,
                         int32_t value, struct error *err);
-void decoder_simulate(void *state, struct feed *feed, size_t fault);
 int decoder_dump_registers(struct device *device, FILE *out, struct error *err);
 
-#define DECODER_DRIVER(name_, sim_faults_)                                                         \
+/* validate_ calls decoder_validate() with the chip. */
+#define DECODER_DRIVER(name_, chip_, validate_)                                                    \
     {                                                                                              \
-        .name = (name_), .bus = DRIVER_I2C, .sim_faults = (sim_faults_),                           \
-        .silence_limit = 3 * SECOND, .validate = decoder_validate, .open = decoder_open,           \
-        .close = decoder_close, .attach = decoder_attach, .detach = decoder_detach,                \
-        .run = decoder_run, .restart = decoder_restart, .set_control = decoder_set_control,        \
-        .simulate = decoder_simulate, .dump_registers = decoder_dump_registers,                    \
+        .name = (name_), .bus = DRIVER_I2C, .decoder_chip = (chip_), .silence_limit = 3 * SECOND,  \
+        .validate = (validate_), .open = decoder_open, .close = decoder_close,                     \
+        .attach = decoder_attach, .detach = decoder_detach, .run = decoder_run,                    \
+        .restart = decoder_restart, .set_control = decoder_set_control,                            \
+        .dump_registers = decoder_dump_registers,                                                  \
     }

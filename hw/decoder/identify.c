@@ -1,17 +1,8 @@
 #include "hw/decoder/identify.h"
 
 #include "common/log.h"
-#include "hw/adv7181c/adv7181c.h"
-#include "hw/tvp5146/tvp5146.h"
-#include "hw/tw2960/tw2960.h"
 
 #include <string.h>
-
-static const struct chips_entry entries[] = {
-    {&tw2960_chip, &tw2960_model},
-    {&tvp5146_chip, &tvp5146_model},
-    {&adv7181c_chip, &adv7181c_model},
-};
 
 struct id_bits {
     uint8_t reg, mask, value;
@@ -34,14 +25,6 @@ static const struct identity {
     {"ADV7180", {{0x11, 0xfd, 0x1c}}},
     {"ADV7182 or ADV728x", {{0x11, 0xfc, 0x40}}},
 };
-
-const struct chips_entry *chips_find(const char *name)
-{
-    size_t i = 0;
-    while (i + 1 < ARRAY_LEN(entries) && strcasecmp(entries[i].chip->name, name) != 0)
-        i++;
-    return &entries[i];
-}
 
 /* Another chip may refuse a register that it lacks, so these reads are not insisted on. */
 static bool is_there(const struct identity *identity, struct link *link)

@@ -1,7 +1,6 @@
 #include "hw/decoder/layout.h"
 
 #include "hw/decoder/decoder.h"
-#include "hw/decoder/identify.h"
 
 #include <string.h>
 
@@ -57,13 +56,9 @@ const struct decoder_input *layout_input(const struct decoder_chip *chip, const 
     return NULL;
 }
 
-static int validate_address(const struct decoder_chip *chip, const struct device_config *config,
-                            struct error *err)
+int layout_check_address(const struct decoder_chip *chip, const struct device_config *config,
+                         int first, int last, struct error *err)
 {
-    /* A real bus may have an address translator on it. */
-    bool is_model = strcmp(config->i2c, SIMULATED) == 0;
-    int first = is_model ? chip->first_address : FIRST_I2C_ADDRESS;
-    int last = is_model ? chip->last_address : LAST_I2C_ADDRESS;
     if (!config->address || (config->address >= first && config->address <= last))
         return 0;
     return error_set(err, -EINVAL,
@@ -109,7 +104,8 @@ static int validate_device(const struct decoder_chip *chip, const struct device_
                          "port is missing: name the V4L2 node, or the device or FIFO with BT.656, "
                          "where the %s's pixels arrive",
                          chip->name);
-    int status = validate_address(chip, config, err);
+    /* Any address will do, because the bus may have an address translator on it. */
+    int status = layout_check_address(chip, config, FIRST_I2C_ADDRESS, LAST_I2C_ADDRESS, err);
     return status < 0 ? status : validate_sound(chip, config, err);
 }
 
@@ -129,10 +125,9 @@ static int validate_input(const struct decoder_chip *chip, const struct feed_con
     return 0;
 }
 
-int decoder_validate(const struct device_config *device, const struct feed_config *const *feeds,
-                     size_t count, struct error *err)
+int decoder_validate(const struct decoder_chip *chip, const struct device_config *device,
+                     const struct feed_config *const *feeds, size_t count, struct error *err)
 {
-    const struct decoder_chip *chip = chips_find(device->chip)->chip;
     if (count == 0)
         return validate_device(chip, device, err);
 

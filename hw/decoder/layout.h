@@ -12,6 +12,9 @@ struct route {
 };
 
 uint8_t layout_address(const struct decoder_chip *chip, const struct device_config *config);
+/* Fails if the config sets an address that is not from first to last. */
+int layout_check_address(const struct decoder_chip *chip, const struct device_config *config,
+                         int first, int last, struct error *err);
 struct decoder_setup layout_setup(const struct device_config *config);
 struct route layout_route(const struct decoder_chip *chip, const struct device_config *config,
                           int channel);

@@ -1,5 +1,4 @@
-/* Every source of pictures that dvrd knows. */
-#include "hw/driver.h"
+#include "hw/drivers/drivers.h"
 
 #include "hw/adv7181c/adv7181c.h"
 #include "hw/stream/stream.h"

@@ -4,7 +4,8 @@
  */
 #include "hw/port/raw.h"
 
-#include "common/thread.h"
+#include "common/log.h"
+#include "hw/driver.h"
 #include "hw/port/receiver.h"
 
 #include <fcntl.h>
@@ -28,9 +29,8 @@ struct raw_port {
     int fd;
     struct clock *clock;
     struct receiver *receiver;
-    pthread_t thread;
-    int64_t sent_by; /* when the bytes so far could have been sent, at the earliest */
-    atomic_bool closing;
+    struct worker worker;
+    int64_t sent_by;    /* when the bytes so far could have been sent, at the earliest */
     atomic_int failure; /* an errno */
     uint8_t bytes[READ_SIZE];
 };
@@ -52,12 +52,11 @@ static void read_once(struct raw_port *raw)
     }
 }
 
-static void *raw_main(void *argument)
+static void raw_main(void *argument)
 {
     struct raw_port *raw = argument;
-    while (!raw->closing && !raw->failure)
+    while (!raw->worker.stopping && !raw->failure)
         read_once(raw);
-    return NULL;
 }
 
 static int raw_expect(struct port *port, enum video_mode mode, enum video_standard standard UNUSED,
@@ -80,8 +79,10 @@ static int raw_read(struct port *port, const struct bt656_sink *sink, struct err
 static void raw_close(struct port *port)
 {
     struct raw_port *raw = (struct raw_port *)port;
-    raw->closing = true;
-    pthread_join(raw->thread, NULL);
+    if (!worker_join(&raw->worker, real_now() + DRIVER_JOIN_TIMEOUT)) {
+        log_error("the thread that reads port %s is stuck, and is left running", raw->path);
+        return;
+    }
     receiver_free(raw->receiver);
     close(raw->fd);
     free(raw->path);
@@ -94,7 +95,7 @@ int raw_port_open(struct port **port, const char *path, int lanes, struct clock 
     int fd = open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC | O_NOCTTY);
     if (fd < 0)
         return error_errno(err, "cannot open port %s", path);
-    fcntl(fd, F_SETPIPE_SZ, PIPE_SIZE); /* a wish, and only a FIFO has one */
+    fcntl(fd, F_SETPIPE_SZ, PIPE_SIZE); /* may fail; only a FIFO has a size */
 
     struct raw_port *raw = xcalloc(1, sizeof(*raw));
     raw->port = (struct port){.expect = raw_expect, .read = raw_read, .close = raw_close};
@@ -102,7 +103,7 @@ int raw_port_open(struct port **port, const char *path, int lanes, struct clock 
     raw->fd = fd;
     raw->clock = clock;
     raw->receiver = receiver_new(lanes);
-    raw->thread = thread_start("bt656", raw_main, raw);
+    worker_start(&raw->worker, "bt656", raw_main, raw);
     *port = &raw->port;
     return 0;
 }

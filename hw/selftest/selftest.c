@@ -2,6 +2,7 @@
 #include "hw/selftest/selftest.h"
 
 #include "hw/device.h"
+#include "hw/drivers/drivers.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

@@ -5,7 +5,6 @@
 #include "hw/stream/stream.h"
 
 #include "common/log.h"
-#include "common/thread.h"
 #include "hw/stream/client/url.h"
 #include "hw/stream/session.h"
 
@@ -21,8 +20,8 @@
 
 struct link {
     struct camera *camera;
-    bool started;
-    pthread_t thread;
+    struct worker worker;
+    char url[SOURCE_TEXT_SIZE]; /* a copy, because a stuck thread outlives the device */
     struct connection_options options;
     struct session_sink sink;
     void (*failed)(struct camera *camera, const char *cause);
@@ -32,7 +31,7 @@ struct camera {
     struct device *device;
     struct feed *feed;
     struct link main, detect;
-    atomic_bool stop;
+    atomic_bool stop;      /* nothing is delivered after it, even by a thread that was stuck */
     atomic_bool storing;   /* the main stream's packets are flowing */
     atomic_bool detecting; /* and so are the other's pictures */
     _Atomic int64_t last_preview;
@@ -43,7 +42,10 @@ static void deliver_packet(void *context, struct packet *packet)
 {
     struct camera *camera = context;
     camera->storing = true;
-    feed_deliver_packet(camera->feed, packet);
+    if (camera->stop)
+        packet_unref(&packet);
+    else
+        feed_deliver_packet(camera->feed, packet);
 }
 
 /* While the stream for detection is down, the main one stands in. */
@@ -56,9 +58,9 @@ static bool wants_previews(void *context)
 static void deliver_picture(void *context, AVFrame *picture, bool preview)
 {
     struct camera *camera = context;
-    if (!preview) {
+    if (!camera->stop && !preview) {
         feed_deliver_picture(camera->feed, picture);
-    } else if (camera->storing && picture->pts > camera->last_preview) {
+    } else if (!camera->stop && camera->storing && picture->pts > camera->last_preview) {
         camera->last_preview = picture->pts;
         feed_deliver_preview(camera->feed, picture);
     } else {
@@ -76,7 +78,11 @@ static void deliver_for_detection(void *context, AVFrame *picture, bool preview 
 
 static void deliver_sound(void *context, AVFrame *sound)
 {
-    feed_deliver_sound(((struct camera *)context)->feed, sound);
+    struct camera *camera = context;
+    if (camera->stop)
+        av_frame_free(&sound);
+    else
+        feed_deliver_sound(camera->feed, sound);
 }
 
 static void count_missed(void *context)
@@ -98,7 +104,7 @@ static void detect_failed(struct camera *camera, const char *cause)
              feed_config(camera->feed)->id, cause);
 }
 
-static void *link_main(void *argument)
+static void link_main(void *argument)
 {
     struct link *link = argument;
     struct camera *camera = link->camera;
@@ -118,21 +124,20 @@ static void *link_main(void *argument)
         while (!camera->stop && clock_now(clock) < ended + delay)
             clock_sleep(clock, TURN);
     }
-    return NULL;
 }
 
 static void start_link(struct link *link, struct camera *camera, const char *url)
 {
     link->camera = link->sink.context = camera;
-    link->options = (struct connection_options){.url = url,
+    TEXT_COPY(link->url, url);
+    link->options = (struct connection_options){.url = link->url,
                                                 .udp = feed_config(camera->feed)->rtsp_udp,
                                                 .sound = link->sink.sound,
                                                 .clock = device_clock(camera->device),
                                                 .stop = &camera->stop};
     char name[ID_SIZE + 4];
     snprintf(name, sizeof(name), "net:%s", feed_config(camera->feed)->id);
-    link->thread = thread_start(name, link_main, link);
-    link->started = true;
+    worker_start(&link->worker, name, link_main, link);
 }
 
 static int camera_validate(const struct device_config *device,
@@ -160,11 +165,9 @@ static void camera_close(void *state)
 {
     struct camera *camera = state;
     camera->stop = true;
-    if (camera->main.started)
-        pthread_join(camera->main.thread, NULL);
-    if (camera->detect.started)
-        pthread_join(camera->detect.thread, NULL);
-    free(camera);
+    bool main_ended = feed_join_worker(camera->feed, &camera->main.worker);
+    if (feed_join_worker(camera->feed, &camera->detect.worker) && main_ended)
+        free(camera);
 }
 
 static int camera_attach(void *state, struct feed *feed, struct error *err UNUSED)

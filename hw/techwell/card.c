@@ -38,8 +38,7 @@ static const struct control common_controls[] = {
     {.name = "color_lock", .label = "Color lock", .type = CONTROL_BOOLEAN, .read_only = true},
 };
 
-/* From 0, or -1. Inputs go by number, or by the letter on the chip's pin. */
-static int input_index(const struct feed_config *config)
+int techwell_input_index(const struct feed_config *config)
 {
     static const char *const names[] = {"1", "2", "3", "4", "a", "b", "c", "d", NULL};
     return config->input[0] ? text_find(names, config->input) % TECHWELL_INPUTS : 0;
@@ -50,7 +49,7 @@ static int check_feed(const struct feed_config *config, unsigned channel_count, 
     if (config->number < 1 || config->number > (int)channel_count)
         return error_set(err, -EINVAL, "the chip has channels 1 to %u, and no channel %d",
                          channel_count, config->number);
-    if (input_index(config) < 0)
+    if (techwell_input_index(config) < 0)
         return error_set(err, -EINVAL, "input must be 1, 2, 3 or 4, not \"%s\"", config->input);
     return techwell_check_window(config, err);
 }
@@ -60,7 +59,7 @@ static int refuse_shared_input(const struct feed_config *owner, struct error *er
     return error_set(err, -EBUSY,
                      "channel %s already uses input %d of decoder %d; choose another decoder, or "
                      "another input to take turns with it",
-                     owner->id, input_index(owner) + 1, owner->number);
+                     owner->id, techwell_input_index(owner) + 1, owner->number);
 }
 
 int techwell_validate(const struct device_config *device, const struct feed_config *const *feeds,
@@ -77,7 +76,8 @@ int techwell_validate(const struct device_config *device, const struct feed_conf
     const struct feed_config *added = feeds[count - 1];
     int status = check_feed(added, channel_count, err);
     for (size_t i = 0; status == 0 && i + 1 < count; i++)
-        if (feeds[i]->number == added->number && input_index(feeds[i]) == input_index(added))
+        if (feeds[i]->number == added->number &&
+            techwell_input_index(feeds[i]) == techwell_input_index(added))
             status = refuse_shared_input(feeds[i], err);
     return status;
 }
@@ -118,7 +118,7 @@ static struct techwell_channel *channel_of(void *state, const struct feed *feed)
 
 static struct techwell_input *input_of(void *state, const struct feed *feed)
 {
-    return &channel_of(state, feed)->inputs[input_index(feed_config(feed))];
+    return &channel_of(state, feed)->inputs[techwell_input_index(feed_config(feed))];
 }
 
 static void start_sound(struct techwell_channel *channel)
@@ -182,7 +182,6 @@ int techwell_attach(void *state, struct feed *feed, struct error *err)
         return status;
 
     *input = (struct techwell_input){.feed = feed, .standard = config->standard, .doubted = true};
-    card->bus->plug(card->bus, channel->index, input_index(config), feed_camera(feed));
     feed_offer_controls(feed, common_controls, ARRAY_LEN(common_controls));
     feed_offer_controls(feed, chip->controls, chip->control_count);
     if (channel->state == CHANNEL_IDLE)
@@ -195,12 +194,10 @@ void techwell_detach(void *state, struct feed *feed)
 {
     struct techwell_channel *channel = channel_of(state, feed);
     struct techwell_input *input = input_of(state, feed);
-    struct pci_bus *bus = channel->card->bus;
     input->feed = NULL;
     if (channel->input == input)
         techwell_tune(channel, techwell_next_input(channel));
     update_sound(channel);
-    bus->plug(bus, channel->index, input - channel->inputs, NULL);
     picture_pool_close(&input->pool);
 }
 
@@ -229,12 +226,6 @@ int techwell_set_control(void *state, struct feed *feed, const struct control *c
     else if (channel->input == input)
         techwell_write_settings(channel);
     return 0;
-}
-
-void techwell_simulate(void *state, struct feed *feed, size_t fault)
-{
-    struct pci_bus *bus = ((struct techwell_card *)state)->bus;
-    bus->inject(bus, channel_of(state, feed)->index, fault);
 }
 
 int64_t techwell_poll(struct techwell_card *card)

@@ -126,7 +126,8 @@ void techwell_detach(void *state, struct feed *feed);
 int techwell_restart(void *state, struct feed *feed, struct error *err);
 int techwell_set_control(void *state, struct feed *feed, const struct control *control,
                          int32_t value, struct error *err);
-void techwell_simulate(void *state, struct feed *feed, size_t fault);
+/* From 0, or -1. Inputs go by number, or by the letter on the chip's pin. */
+int techwell_input_index(const struct feed_config *config);
 /* Moves every channel on. Returns when it should next be called, 100 ms from now at the latest. */
 int64_t techwell_poll(struct techwell_card *card);
 /* Begins a listening channel's sound afresh. */

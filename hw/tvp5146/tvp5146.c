@@ -1,6 +1,5 @@
 #include "hw/tvp5146/tvp5146.h"
 
-#include "hw/sim/decoder/model.h"
 #include "hw/tvp5146/registers.h"
 
 #define WIDTH 720
@@ -174,7 +173,7 @@ static void dump(struct link *link, FILE *out)
     decoder_dump(link, out, "whole chip", 0, registers, ARRAY_LEN(registers));
 }
 
-const struct decoder_chip tvp5146_chip = {
+static const struct decoder_chip tvp5146_chip = {
     .name = "TVP5146",
     .first_address = 0x5c,
     .last_address = 0x5d,
@@ -195,4 +194,10 @@ const struct decoder_chip tvp5146_chip = {
     .dump = dump,
 };
 
-const struct driver tvp5146_driver = DECODER_DRIVER("tvp5146", decoder_sim_faults);
+static int validate(const struct device_config *device, const struct feed_config *const *feeds,
+                    size_t count, struct error *err)
+{
+    return decoder_validate(&tvp5146_chip, device, feeds, count, err);
+}
+
+const struct driver tvp5146_driver = DECODER_DRIVER("tvp5146", &tvp5146_chip, validate);

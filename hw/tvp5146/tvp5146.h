@@ -4,4 +4,3 @@
 #include "hw/decoder/decoder.h"
 
 extern const struct driver tvp5146_driver;
-extern const struct decoder_chip tvp5146_chip;

@@ -1,6 +1,5 @@
 #include "hw/tw2960/tw2960.h"
 
-#include "hw/sim/decoder/model.h"
 #include "hw/tw2960/registers.h"
 
 #define CHANNELS 4
@@ -192,7 +191,7 @@ static void dump(struct link *link, FILE *out)
     decoder_dump(link, out, "whole chip", 0, chip, ARRAY_LEN(chip));
 }
 
-const struct decoder_chip tw2960_chip = {
+static const struct decoder_chip tw2960_chip = {
     .name = "TW2960",
     .first_address = 0x28,
     .last_address = 0x2b,
@@ -212,4 +211,10 @@ const struct decoder_chip tw2960_chip = {
     .dump = dump,
 };
 
-const struct driver tw2960_driver = DECODER_DRIVER("tw2960", decoder_sim_faults);
+static int validate(const struct device_config *device, const struct feed_config *const *feeds,
+                    size_t count, struct error *err)
+{
+    return decoder_validate(&tw2960_chip, device, feeds, count, err);
+}
+
+const struct driver tw2960_driver = DECODER_DRIVER("tw2960", &tw2960_chip, validate);

@@ -4,4 +4,3 @@
 #include "hw/decoder/decoder.h"
 
 extern const struct driver tw2960_driver;
-extern const struct decoder_chip tw2960_chip;

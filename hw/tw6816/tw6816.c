@@ -2,7 +2,6 @@
 #include "hw/tw6816/tw6816.h"
 
 #include "common/log.h"
-#include "hw/sim/pci/model.h"
 #include "hw/tw6816/chip.h"
 
 #include <stdlib.h>
@@ -206,7 +205,6 @@ static int tw6816_validate(const struct device_config *device,
 const struct driver tw6816_driver = {
     .name = "tw6816",
     .bus = DRIVER_PCI,
-    .sim_faults = (const char *const[]){TW6816_MODEL_FAULTS, PCI_SIM_FAULTS, NULL},
     .validate = tw6816_validate,
     .open = tw6816_open,
     .close = tw6816_close,
@@ -215,6 +213,5 @@ const struct driver tw6816_driver = {
     .run = tw6816_run,
     .restart = techwell_restart,
     .set_control = techwell_set_control,
-    .simulate = techwell_simulate,
     .i2c_transfer = tw6816_i2c_transfer,
 };

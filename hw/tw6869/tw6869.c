@@ -2,7 +2,6 @@
 #include "hw/tw6869/tw6869.h"
 
 #include "common/log.h"
-#include "hw/sim/pci/model.h"
 #include "hw/tw6869/dma.h"
 
 #include <stdlib.h>
@@ -228,7 +227,6 @@ const struct driver tw6869_driver = {
     .name = "tw6869",
     .aliases = (const char *const[]){"tw6864", "tw6865", "tw6868", NULL},
     .bus = DRIVER_PCI,
-    .sim_faults = (const char *const[]){TW6869_MODEL_FAULTS, PCI_SIM_FAULTS, NULL},
     .validate = tw6869_validate,
     .open = tw6869_open,
     .close = tw6869_close,
@@ -237,5 +235,4 @@ const struct driver tw6869_driver = {
     .run = tw6869_run,
     .restart = techwell_restart,
     .set_control = techwell_set_control,
-    .simulate = techwell_simulate,
 };

@@ -1,6 +1,7 @@
 #include "tests/support/card_bench.h"
 
 #include "hw/device_private.h"
+#include "hw/sim/sim.h"
 #include "tests/support/unit.h"
 
 /* A line begins with these, as the luma of its first pixels, seven bits to each. */
@@ -122,6 +123,7 @@ struct card_bench *bench_new(const struct driver *driver, struct device_config c
     struct card_bench *bench = xcalloc(1, sizeof(*bench));
     TEXT_COPY(config.id, "card");
     TEXT_COPY(config.pci, SIMULATED);
+    simulator_register(&chip_simulator);
     sim_clock_init(&bench->clock, 0);
     bench->device = device_new(driver, &config, NULL, &bench->clock.clock);
     return bench;
@@ -167,7 +169,9 @@ struct feed_status bench_status(const struct bench_camera *camera)
 void bench_inject(const struct bench_camera *camera, const char *fault)
 {
     struct error err;
-    assert_ok(feed_inject_fault(camera->feed, fault, &err));
+    json_t *patch = json_pack("{s:s}", "fault", fault);
+    assert_ok(sim_change(camera->feed, patch, &err));
+    json_decref(patch);
 }
 
 void bench_expect_gap(struct bench_camera *camera)

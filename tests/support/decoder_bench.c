@@ -1,8 +1,9 @@
 #include "tests/support/decoder_bench.h"
 
-#include "hw/decoder/private.h"
 #include "hw/device_private.h"
+#include "hw/drivers/drivers.h"
 #include "hw/sim/decoder/board.h"
+#include "hw/sim/sim.h"
 #include "tests/support/unit.h"
 
 #define BLUE_CB 0xf0
@@ -62,6 +63,7 @@ struct decoder_bench *decoder_bench_new(struct device_config config)
     struct decoder_bench *bench = xcalloc(1, sizeof(*bench));
     TEXT_COPY(config.id, "deck");
     TEXT_COPY(config.i2c, SIMULATED);
+    simulator_register(&chip_simulator);
     sim_clock_init(&bench->clock, 0);
     bench->device = device_new(driver_find(config.chip), &config, NULL, &bench->clock.clock);
     return bench;
@@ -86,8 +88,7 @@ void decoder_bench_run(struct decoder_bench *bench, int64_t duration)
 
 struct decoder_model *decoder_bench_model(const struct decoder_bench *bench)
 {
-    const struct decoder *decoder = bench->device->state;
-    return bench->device->open ? ((struct sim_board *)decoder->board)->model : NULL;
+    return bench->device->open ? ((struct sim_board *)device_model(bench->device))->model : NULL;
 }
 
 struct probe *probe_add(struct decoder_bench *bench, struct feed_config config)
@@ -145,7 +146,9 @@ struct color probe_color(const struct probe *probe)
 void probe_inject(const struct probe *probe, const char *fault)
 {
     struct error err;
-    assert_ok(feed_inject_fault(probe->feed, fault, &err));
+    json_t *patch = json_pack("{s:s}", "fault", fault);
+    assert_ok(sim_change(probe->feed, patch, &err));
+    json_decref(patch);
 }
 
 void probe_set(struct probe *probe, const char *control, const char *value)

@@ -7,7 +7,9 @@
  * Revision 1 of the bridge has no repeated START. An NTSC camera is on the input. SIGUSR1 pulls or
  * plugs its cable, and SIGUSR2 cuts the chip's power for a moment. A broken rule ends the program.
  */
-#include "hw/decoder/identify.h"
+#include "hw/decoder/chip.h"
+#include "hw/drivers/drivers.h"
+#include "hw/sim/decoder/model.h"
 
 #include <err.h>
 #include <fcntl.h>
@@ -129,11 +131,10 @@ int main(int argc, char **argv)
 {
     if (argc != 4)
         errx(2, "usage: i2c_bridge CHIP INPUT REVISION");
-    const struct chips_entry *entry = chips_find(argv[1]);
     struct bridge bridge = {.uhid = open("/dev/uhid", O_RDWR),
                             .revision = (int)strtol(argv[3], NULL, 10),
-                            .address = entry->chip->first_address,
-                            .model = decoder_model_new(entry->model)};
+                            .address = driver_find(argv[1])->decoder_chip->first_address,
+                            .model = decoder_model_new(decoder_model_find(argv[1]))};
     if (bridge.uhid < 0)
         err(1, "cannot open /dev/uhid");
     bridge.model->sockets[0].camera =

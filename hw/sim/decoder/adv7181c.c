@@ -15,8 +15,12 @@ enum {
     SLICER_OUTPUT = 0x9c
 }; /* in the sub map */
 
-const char *const adv7181c_sim_faults[] = {
-    DECODER_SIM_FAULTS, "source_usual", MODE_NAMES_ABOVE_SD("source_"), "source_1080p60", NULL,
+/* The modes that a source on the component pins can be told to send. */
+static const char *const source_names[] = {
+    "source_usual",
+    MODE_NAMES_ABOVE_SD("source_"),
+    "source_1080p60",
+    NULL,
 };
 
 static const uint8_t defaults[][2] = {
@@ -247,7 +251,7 @@ static void begin_field(struct decoder_model *model, int channel UNUSED, int64_t
         slice_first_field(chip->sub_map, &got.camera, frame);
 }
 
-/* In the order of adv7181c_sim_faults. */
+/* In the order of source_names. */
 static void change_source(struct decoder_model *model, size_t which)
 {
     ((struct adv7181c *)model)->source = which ? MODE_480P + which - 1 : MODE_NONE;
@@ -255,11 +259,13 @@ static void change_source(struct decoder_model *model, size_t which)
 }
 
 const struct decoder_model_type adv7181c_model = {
+    .name = "adv7181c",
     .size = sizeof(struct adv7181c),
     .reset = reset,
     .read = read_register,
     .write = write_register,
     .route = route,
     .field = begin_field,
-    .simulate = change_source,
+    .faults = source_names,
+    .inject = change_source,
 };

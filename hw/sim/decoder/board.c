@@ -9,6 +9,19 @@
 
 #define GLITCH_TRANSFERS 3
 
+enum decoder_fault {
+    DECODER_FAULT_NAK,
+    DECODER_FAULT_TIMEOUT,
+    DECODER_FAULT_GLITCH,
+    DECODER_FAULT_POWER_LOSS,
+    DECODER_FAULT_STALL,
+    DECODER_FAULT_CORRUPT,
+    DECODER_FAULT_COUNT,
+};
+
+const char *const sim_board_faults[] = {"i2c_nak", "i2c_timeout", "i2c_glitch", "power_loss",
+                                        "stall",   "corrupt",     NULL};
+
 struct direct_bus {
     struct i2c_bus bus;
     const char *name;
@@ -90,7 +103,7 @@ static int open_sound(struct board *base, struct sound_port **port, int rate, in
     return 0;
 }
 
-static void plug(struct board *base, int channel, const char *input, struct sim_camera *camera)
+void sim_board_plug(struct board *base, int channel, const char *input, struct sim_camera *camera)
 {
     struct sim_board *board = (struct sim_board *)base;
     struct sim_socket *socket = &sim_board_enter(board)->sockets[channel];
@@ -100,7 +113,7 @@ static void plug(struct board *base, int channel, const char *input, struct sim_
 }
 
 /* A dead bus lasts as long as this board: until the device has been opened again. */
-static void simulate(struct board *base, size_t fault)
+void sim_board_inject(struct board *base, size_t fault)
 {
     struct sim_board *board = (struct sim_board *)base;
     struct decoder_model *model = sim_board_enter(board);
@@ -121,7 +134,7 @@ static void simulate(struct board *base, size_t fault)
         board->corruptions++;
         break;
     default:
-        model->type->simulate(model, fault - DECODER_FAULT_COUNT);
+        model->type->inject(model, fault - DECODER_FAULT_COUNT);
     }
     sim_board_leave(board);
 }
@@ -136,10 +149,12 @@ static void close_board(struct board *base)
     free(board);
 }
 
-int sim_board_open(struct board **opened, struct device *device,
-                   const struct decoder_model_type *type, uint8_t address, struct error *err)
+int sim_board_open(struct board **opened, struct device *device, uint8_t address, struct error *err)
 {
     const struct device_config *config = device_config(device);
+    const struct decoder_model_type *type = decoder_model_find(config->chip);
+    if (!type)
+        return error_set(err, -ENODEV, "there is no model of a decoder called %s", config->chip);
     bool direct = strcmp(config->i2c, SIMULATED) == 0;
     const char *bus = direct ? config->id : config->i2c;
     struct sim_board *board = xcalloc(1, sizeof(*board));
@@ -147,8 +162,6 @@ int sim_board_open(struct board **opened, struct device *device,
                                   .device = device,
                                   .open_port = open_port,
                                   .open_sound = open_sound,
-                                  .plug = plug,
-                                  .simulate = simulate,
                                   .close = close_board};
     board->chip = (struct sim_i2c_chip){.address = address, .transfer = chip_transfer};
     board->clock = device_clock(device);

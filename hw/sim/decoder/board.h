@@ -7,8 +7,16 @@
 
 #include <pthread.h>
 
-int sim_board_open(struct board **opened, struct device *device,
-                   const struct decoder_model_type *type, uint8_t address, struct error *err);
+/* Faults that every board can show, then NULL. */
+extern const char *const sim_board_faults[];
+
+/* The model is the one that the device's chip key names. */
+int sim_board_open(struct board **opened, struct device *device, uint8_t address,
+                   struct error *err);
+/* Plugs a camera into the named input of a channel; NULL takes it away. */
+void sim_board_plug(struct board *base, int channel, const char *input, struct sim_camera *camera);
+/* fault counts through sim_board_faults, and then the model's own. */
+void sim_board_inject(struct board *base, size_t fault);
 
 /* The rest is for the board's own ports. */
 

@@ -12,7 +12,15 @@
 #define GAIN_TIME  SECOND
 #define STRAY_GAIN 0.5
 
-const char *const decoder_sim_faults[] = {DECODER_SIM_FAULTS, NULL};
+const struct decoder_model_type *decoder_model_find(const char *chip)
+{
+    static const struct decoder_model_type *const types[] = {&tw2960_model, &tvp5146_model,
+                                                             &adv7181c_model};
+    for (size_t i = 0; i < ARRAY_LEN(types); i++)
+        if (strcasecmp(types[i]->name, chip) == 0)
+            return types[i];
+    return NULL;
+}
 
 struct decoder_model *decoder_model_new(const struct decoder_model_type *type)
 {

@@ -12,22 +12,6 @@
 #define MODEL_MAX_CHANNELS 4
 #define MODEL_NO_ID        (-1)
 
-/* What every model can be told to show, in the order of enum decoder_fault. */
-#define DECODER_SIM_FAULTS "i2c_nak", "i2c_timeout", "i2c_glitch", "power_loss", "stall", "corrupt"
-
-/* Those alone; and those with the modes that a source on the ADV7181C's component pins can send. */
-extern const char *const decoder_sim_faults[], *const adv7181c_sim_faults[];
-
-enum decoder_fault {
-    DECODER_FAULT_NAK,
-    DECODER_FAULT_TIMEOUT,
-    DECODER_FAULT_GLITCH,
-    DECODER_FAULT_POWER_LOSS,
-    DECODER_FAULT_STALL,
-    DECODER_FAULT_CORRUPT,
-    DECODER_FAULT_COUNT,
-};
-
 /* The picture controls, in units that no chip has. */
 struct sim_adjustment {
     int brightness;                    /* levels */
@@ -71,6 +55,7 @@ struct decoder_model {
 };
 
 struct decoder_model_type {
+    const char *name;
     size_t size; /* of its state, which starts with a struct decoder_model */
     /* As at power-on. regs has been zeroed. */
     void (*reset)(struct decoder_model *model);
@@ -86,12 +71,15 @@ struct decoder_model_type {
     /* Optional. Fills a slot of the serial sound bus, unless it runs at another rate or not at all.
      */
     bool (*listen)(struct decoder_model *model, int slot, int slots, const struct sim_sound *sound);
-    /* Optional. Shows one of the driver's sim_faults beyond the common ones, counted from 0. */
-    void (*simulate)(struct decoder_model *model, size_t fault);
+    /* Optional. Its faults beyond the board's, then NULL; inject takes an index into them. */
+    const char *const *faults;
+    void (*inject)(struct decoder_model *model, size_t fault);
 };
 
 extern const struct decoder_model_type tw2960_model, tvp5146_model, adv7181c_model;
 
+/* NULL if that chip has no model. */
+const struct decoder_model_type *decoder_model_find(const char *chip);
 /* Release it with free(). */
 struct decoder_model *decoder_model_new(const struct decoder_model_type *type);
 void decoder_model_reset(struct decoder_model *model);

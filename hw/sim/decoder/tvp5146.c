@@ -313,6 +313,7 @@ static void begin_field(struct decoder_model *model, int channel UNUSED, int64_t
 }
 
 const struct decoder_model_type tvp5146_model = {
+    .name = "tvp5146",
     .size = sizeof(struct tvp5146),
     .reset = reset,
     .read = read_register,

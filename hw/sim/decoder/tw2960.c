@@ -269,6 +269,7 @@ static bool listen(struct decoder_model *model, int slot, int slots, const struc
 }
 
 const struct decoder_model_type tw2960_model = {
+    .name = "tw2960",
     .size = sizeof(struct tw2960),
     .reset = reset,
     .read = read_register,

@@ -63,16 +63,11 @@ struct sim_view {
 
 struct sim_camera;
 
-/* Plugged in, and showing sim_video or else a built-in scene. Touches no file. */
-struct sim_camera *sim_camera_new(const struct feed_config *config);
-/* The same with any view, which is copied. Auto means PAL. */
+/* Plugged in. The view is copied. Auto means PAL. */
 struct sim_camera *sim_camera_new_with_view(enum video_standard standard,
                                             const struct sim_view *view);
 /* Takes NULL. */
 void sim_camera_free(struct sim_camera *camera);
-
-/* The values that sim_scene may have, then NULL. */
-extern const char *const sim_scene_names[];
 
 struct sim_camera_state sim_camera_state(struct sim_camera *camera);
 void sim_camera_set(struct sim_camera *camera, enum sim_camera_switch which, bool on);

@@ -1,6 +1,7 @@
 #include "hw/sim/pci/bus.h"
 
 #include "hw/sim/pci/wiring.h"
+#include "hw/techwell/techwell.h"
 
 #include <pthread.h>
 #include <stdlib.h>
@@ -18,6 +19,8 @@ enum bus_fault {
     FAULT_LINK_DOWN,
     FAULT_SLOW_HOST,
 };
+
+const char *const sim_pci_faults[] = {"link_down", "slow_host", NULL};
 
 struct sim_pci {
     struct pci_bus bus;
@@ -174,16 +177,15 @@ static int64_t sim_now(struct pci_bus *bus)
     return ((struct sim_pci *)bus)->now;
 }
 
-static void sim_plug(struct pci_bus *bus, unsigned decoder, unsigned input,
-                     struct sim_camera *camera)
+void sim_pci_plug(struct pci_bus *bus, const struct feed_config *config, struct sim_camera *camera)
 {
     struct sim_pci *sim = (struct sim_pci *)bus;
     pthread_mutex_lock(&sim->lock);
-    sim->wiring.cameras[decoder][input] = camera;
+    sim->wiring.cameras[config->number - 1][techwell_input_index(config)] = camera;
     pthread_mutex_unlock(&sim->lock);
 }
 
-static void sim_inject(struct pci_bus *bus, unsigned decoder, size_t fault)
+void sim_pci_inject(struct pci_bus *bus, unsigned decoder, size_t fault)
 {
     struct sim_pci *sim = (struct sim_pci *)bus;
     size_t model_faults = 0;
@@ -209,7 +211,7 @@ static void sim_close(struct pci_bus *bus)
     free(sim);
 }
 
-static const struct model_type *find_model(const char *chip)
+const struct model_type *sim_pci_find_model(const char *chip)
 {
     static const struct model_type *const types[] = {&tw6869_model, &tw6868_model, &tw6865_model,
                                                      &tw6864_model, &tw6816_model};
@@ -222,7 +224,7 @@ static const struct model_type *find_model(const char *chip)
 int sim_pci_open(const struct device_config *config, struct clock *clock, struct pci_bus **bus,
                  struct error *err)
 {
-    const struct model_type *type = find_model(config->chip);
+    const struct model_type *type = sim_pci_find_model(config->chip);
     if (!type)
         return error_set(err, -ENODEV, "there is no model of a PCI chip called %s", config->chip);
 
@@ -237,8 +239,6 @@ int sim_pci_open(const struct device_config *config, struct clock *clock, struct
         .wait = sim_wait,
         .now = sim_now,
         .close = sim_close,
-        .plug = sim_plug,
-        .inject = sim_inject,
     };
     sim->clock = clock;
     sim->type = type;

@@ -114,13 +114,5 @@ struct model_type {
     void (*inject)(struct model *model, unsigned decoder, size_t fault);
 };
 
-/* docs/pci-cards.md says what each fault does. */
-#define TW6869_MODEL_FAULTS                                                                        \
-    "stall", "stubborn_stall", "engine_hang", "lost_completions", "pb_slip", "fifo_overflow",      \
-        "fifo_pointer", "start_overflow", "bad_format", "dma_timeout", "audio_stall"
-#define TW6816_MODEL_FAULTS                                                                        \
-    "stall", "stubborn_stall", "fifo_overflow", "fifo_sync", "bad_instruction", "bus_abort",       \
-        "stuck_status", "audio_stall", "audio_overflow", "i2c_hang"
-
 extern const struct model_type tw6869_model, tw6868_model, tw6865_model, tw6864_model;
 extern const struct model_type tw6816_model;

@@ -21,7 +21,11 @@ enum fault {
     FAULT_I2C_HANG,
 };
 
-static const char *const fault_names[] = {TW6816_MODEL_FAULTS, NULL};
+/* In the order of enum fault. docs/pci-cards.md says what each does. */
+static const char *const fault_names[] = {
+    "stall",     "stubborn_stall", "fifo_overflow", "fifo_sync",      "bad_instruction",
+    "bus_abort", "stuck_status",   "audio_stall",   "audio_overflow", "i2c_hang",
+    NULL};
 static const struct techwell_origin origin = TW6816_ORIGIN;
 
 static void break_rule(struct tw6816_chip *chip, const char *rule)

@@ -22,7 +22,11 @@ enum fault {
     FAULT_AUDIO_STALL,
 };
 
-static const char *const fault_names[] = {TW6869_MODEL_FAULTS, NULL};
+/* In the order of enum fault. docs/pci-cards.md says what each does. */
+static const char *const fault_names[] = {
+    "stall",      "stubborn_stall", "engine_hang",  "lost_completions",
+    "pb_slip",    "fifo_overflow",  "fifo_pointer", "start_overflow",
+    "bad_format", "dma_timeout",    "audio_stall",  NULL};
 static const struct techwell_origin origin = TW6869_ORIGIN;
 
 static void break_rule(struct tw6869_chip *chip, const char *rule)

@@ -9,14 +9,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-const char *const sim_scene_names[] = {"yard",     "shop",    "gate", "night", "street", "store",
-                                       "corridor", "parking", "busy", "idle",  NULL};
-
-/* In the order of the names. */
+/* In the order of sim_scene_names. */
 static const struct {
     world_builder *build;
     enum crowd crowd;
-} kinds[ARRAY_LEN(sim_scene_names) - 1] = {
+} kinds[SIM_SCENE_COUNT] = {
     {build_yard, CROWD_USUAL},     {build_shop, CROWD_USUAL},    {build_gate, CROWD_USUAL},
     {build_night, CROWD_USUAL},    {build_street, CROWD_USUAL},  {build_store, CROWD_NOBODY},
     {build_corridor, CROWD_USUAL}, {build_parking, CROWD_USUAL}, {build_yard, CROWD_ALWAYS},

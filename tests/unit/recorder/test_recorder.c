@@ -1,5 +1,6 @@
 /* Every thread at once, for TSan: a simulated card's, its channels', storage's and the main one. */
 #include "config/config.h"
+#include "hw/sim/sim.h"
 #include "recorder/recorder.h"
 #include "storage/timeline/events.h"
 #include "tests/support/recording.h"
@@ -123,6 +124,7 @@ int main(void)
 {
     av_log_set_level(AV_LOG_QUIET);
     evthread_use_pthreads();
+    simulator_register(&chip_simulator);
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_running_channel_takes_every_kind_of_change),
     };

@@ -1,5 +1,6 @@
 /* What all three decoders must do alike. Each test runs once for each chip. */
-#include "hw/decoder/identify.h"
+#include "hw/decoder/chip.h"
+#include "hw/drivers/drivers.h"
 #include "tests/support/decoder_bench.h"
 #include "tests/support/unit.h"
 
@@ -24,7 +25,7 @@ static void finish_calmly(struct probe *probe)
 
 TEST(every_input_shows_its_camera)
 {
-    const struct decoder_chip *own = chips_find(chip)->chip;
+    const struct decoder_chip *own = driver_find(chip)->decoder_chip;
     for (size_t i = 0; i < own->input_count; i++) {
         struct feed_config config = {0};
         TEXT_COPY(config.input, own->inputs[i].name);
@@ -150,7 +151,7 @@ static void set_to_extreme(struct probe *probe, const struct control *control, b
 
 TEST(every_control_changes_a_register_and_breaks_no_rule)
 {
-    const struct decoder_chip *own = chips_find(chip)->chip;
+    const struct decoder_chip *own = driver_find(chip)->decoder_chip;
     for (const struct decoder_control *row = own->controls; row->control.name; row++) {
         if (row->control.read_only || strcmp(row->control.name, "aspect") == 0)
             continue;

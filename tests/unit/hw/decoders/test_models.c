@@ -3,7 +3,9 @@
 #include "common/sim_clock.h"
 #include "hw/decoder/identify.h"
 #include "hw/decoder/vbi.h"
+#include "hw/drivers/drivers.h"
 #include "hw/sim/decoder/adv7181c.h"
+#include "hw/sim/sim.h"
 #include "tests/support/unit.h"
 
 static const char *const names[] = {"tw2960", "tvp5146", "adv7181c"};
@@ -35,8 +37,8 @@ static struct wire *wire_new(const char *name)
     sim_clock_init(&wire->clock, 0);
     wire->bus.transfer = transfer;
     wire->withheld = -1;
-    wire->chip = chips_find(name)->chip;
-    wire->model = decoder_model_new(chips_find(name)->model);
+    wire->chip = driver_find(name)->decoder_chip;
+    wire->model = decoder_model_new(decoder_model_find(name));
     wire->link = (struct link){.bus = &wire->bus,
                                .bus_name = "the wire",
                                .address = wire->chip->first_address,
@@ -77,7 +79,7 @@ TEST(the_wrong_chip_is_named_and_never_written_to)
     for (size_t there = 0; there < ARRAY_LEN(names); there++) {
         for (size_t wanted = 0; wanted < ARRAY_LEN(names); wanted++) {
             struct wire *wire = wire_new(names[there]);
-            const struct decoder_chip *chip = chips_find(names[wanted])->chip;
+            const struct decoder_chip *chip = driver_find(names[wanted])->decoder_chip;
             struct error err;
             int status = decoder_identify(chip, &wire->link, &err);
             assert_int_equal(status, there == wanted ? 0 : -ENODEV);
@@ -89,6 +91,19 @@ TEST(the_wrong_chip_is_named_and_never_written_to)
             wire_free(wire);
         }
     }
+}
+
+TEST(only_a_real_bus_may_translate_the_address)
+{
+    simulator_register(&chip_simulator);
+    const struct driver *driver = driver_find("tvp5146");
+    struct device_config config = {.i2c = "/dev/i2c-1", .address = 0x10, .ports = {"/dev/video0"}};
+    struct error err;
+    assert_ok(driver->validate(&config, NULL, 0, &err));
+    assert_ok(simulator_validate(driver, &config, &err));
+    TEXT_COPY(config.i2c, SIMULATED);
+    assert_int_equal(simulator_validate(driver, &config, &err), -EINVAL);
+    assert_contains(err.message, "from 0x5c to 0x5d");
 }
 
 TEST(a_relative_is_named_and_a_new_revision_is_taken)
@@ -213,6 +228,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_wrong_chip_is_named_and_never_written_to),
+        cmocka_unit_test(only_a_real_bus_may_translate_the_address),
         cmocka_unit_test(a_relative_is_named_and_a_new_revision_is_taken),
         cmocka_unit_test(a_model_shows_nothing_if_a_step_is_left_out),
         cmocka_unit_test(a_model_reports_a_broken_rule),

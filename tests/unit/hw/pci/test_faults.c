@@ -1,4 +1,5 @@
 /* Each fault that the models can show, the recovery from it, and what it costs a neighbour. */
+#include "hw/sim/sim.h"
 #include "tests/support/cards.h"
 
 enum outcome {
@@ -158,14 +159,12 @@ static void no_storm_of_faults_spoils_a_picture(void **state)
 {
     const struct card *card = *state;
     struct card_bench *bench = start_two(card);
-    const char *const *faults = card->driver->sim_faults;
-    size_t count = 0;
-    while (faults[count])
-        count++;
+    struct sim_faults faults = sim_faults(bench->device);
+    require(faults.count > 0);
     unsigned seed = 1;
-    for (int i = 0; i < 120 && count; i++) {
+    for (int i = 0; i < 120; i++) {
         struct bench_camera *camera = &bench->cameras[rand_r(&seed) % 2];
-        const char *fault = faults[rand_r(&seed) % count];
+        const char *fault = faults.names[rand_r(&seed) % faults.count];
         /* A slip while the host is not looking leaves no trace for any driver to find. */
         if (strcmp(fault, i < 60 ? "slow_host" : "pb_slip") == 0)
             continue;
