@@ -11,10 +11,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define CONTROL_PREFIX "control."
-#define DRAFT(member)  KEY_FIELD(struct draft, member)
+#define CONTROL_PREFIX  "control."
+#define CHANNEL(member) KEY_FIELD(struct channel_section, member)
 
-struct draft {
+struct channel_section {
     struct channel_config channel;
     struct channel_storage_config storage;
 };
@@ -144,21 +144,21 @@ static int key_volume(struct loader *loader, const struct key *key, const char *
 }
 
 static const struct key keys[] = {
-    {"source", key_source, DRAFT(channel), .required = true},
-    {"input", key_text, DRAFT(channel.feed.input)},
-    {"standard", key_choice, DRAFT(channel.feed.standard), .choices = standard_names},
-    {"size", key_picture_size, DRAFT(channel.feed)},
-    {"crop", key_crop, DRAFT(channel.feed.crop)},
-    {"audio_device", key_text, DRAFT(channel.feed.audio_device)},
-    {"detect_source", key_camera_url, DRAFT(channel.feed.detect_source)},
-    {"rtsp_transport", key_transport, DRAFT(channel.feed.rtsp_udp)},
-    {"sim_video", key_path, DRAFT(channel.feed.sim_video)},
-    {"sim_standard", key_choice, DRAFT(channel.feed.sim_standard), .choices = standard_names},
-    {"sim_scene", key_scene, DRAFT(channel.feed.sim_scene)},
-    {"storage", key_volume, DRAFT(storage.volume)},
-    {"max_size", key_size, DRAFT(storage.retention.max_size), .min = SMALLEST_MAX_SIZE},
-    {"max_age", key_age, DRAFT(storage.retention.max_age)},
-    {"event_max_age", key_age, DRAFT(storage.retention.event_max_age)},
+    {"source", key_source, CHANNEL(channel), .required = true},
+    {"input", key_text, CHANNEL(channel.feed.input)},
+    {"standard", key_choice, CHANNEL(channel.feed.standard), .choices = standard_names},
+    {"size", key_picture_size, CHANNEL(channel.feed)},
+    {"crop", key_crop, CHANNEL(channel.feed.crop)},
+    {"audio_device", key_text, CHANNEL(channel.feed.audio_device)},
+    {"detect_source", key_camera_url, CHANNEL(channel.feed.detect_source)},
+    {"rtsp_transport", key_transport, CHANNEL(channel.feed.rtsp_udp)},
+    {"sim_video", key_path, CHANNEL(channel.feed.sim_video)},
+    {"sim_standard", key_choice, CHANNEL(channel.feed.sim_standard), .choices = standard_names},
+    {"sim_scene", key_scene, CHANNEL(channel.feed.sim_scene)},
+    {"storage", key_volume, CHANNEL(storage.volume)},
+    {"max_size", key_size, CHANNEL(storage.retention.max_size), .min = SMALLEST_MAX_SIZE},
+    {"max_age", key_age, CHANNEL(storage.retention.max_age)},
+    {"event_max_age", key_age, CHANNEL(storage.retention.event_max_age)},
     {0},
 };
 
@@ -175,7 +175,7 @@ static int read_control(json_t *settings, const char *name, const char *value, s
 
 static int read_setting(void *target, const struct entry *entry, struct error *err)
 {
-    json_t *settings = ((struct draft *)target)->channel.settings, *value;
+    json_t *settings = ((struct channel_section *)target)->channel.settings, *value;
     if (text_starts_with(entry->key, CONTROL_PREFIX))
         return read_control(settings, entry->key + strlen(CONTROL_PREFIX), entry->value, err);
     if (!entry->value[0] && text_find(settings_names(), entry->key) >= 0)
@@ -216,17 +216,17 @@ static int check_input(const struct recorder_config *recorder, struct error *err
 int read_channel(struct loader *loader, const struct section *section)
 {
     struct config *config = loader->config;
-    struct draft *draft = xcalloc(1, sizeof(*draft));
-    TEXT_COPY(draft->channel.feed.id, section->id);
-    TEXT_COPY(draft->storage.id, section->id);
-    draft->channel.settings = json_object();
+    struct channel_section *values = xcalloc(1, sizeof(*values));
+    TEXT_COPY(values->channel.feed.id, section->id);
+    TEXT_COPY(values->storage.id, section->id);
+    values->channel.settings = json_object();
     struct other_keys settings = {read_setting, settings_names()};
-    int status = keys_read(loader, section, keys, &settings, draft);
+    int status = keys_read(loader, section, keys, &settings, values);
 
-    memcpy(&config->recorder.channels[config->recorder.channel_count++], &draft->channel,
-           sizeof(draft->channel));
-    config->storage.channels[config->storage.channel_count++] = draft->storage;
-    free(draft);
+    memcpy(&config->recorder.channels[config->recorder.channel_count++], &values->channel,
+           sizeof(values->channel));
+    config->storage.channels[config->storage.channel_count++] = values->storage;
+    free(values);
     if (status < 0)
         return status;
     loader->mistake.line = section_line_of(section, "source");
