@@ -1,6 +1,6 @@
 /*
  * Everything that is recorded: the volumes, the index, and the threads that keep them.
- * docs/storage.md states the invariants.
+ * docs/storage-format.md states the invariants.
  *
  * One thread opens, configures and closes. Everything else in storage/ may be called from any
  * thread in between. Nothing in this header waits for a volume, except as stated.

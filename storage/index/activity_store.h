@@ -1,6 +1,6 @@
 /*
  * Activity on its way into the index, which has a row for each minute of a channel in which
- * something moved. docs/storage.md has the encoding.
+ * something moved. docs/storage-format.md has the encoding.
  */
 #pragma once
 

@@ -1,6 +1,6 @@
 /*
  * Where a segment's samples are and when they play, in about four bytes each: the form in which
- * the index and the archive keep them. docs/storage.md has the encoding.
+ * the index and the archive keep them. docs/storage-format.md has the encoding.
  */
 #pragma once
 

@@ -9,7 +9,7 @@ from harness.wait import is_listening, wait_for
 
 
 def documented_location(upstream, bare):
-    manual = (ROOT / "docs/security.md").read_text()
+    manual = (ROOT / "docs/https.md").read_text()
     location = re.search(r"^location /dvr/ \{.*?^\}", manual, re.M | re.S)[0]
     if bare:
         location = re.sub(r"proxy_set_header (Host|X-).*", "", location)

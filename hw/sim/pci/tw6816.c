@@ -21,7 +21,7 @@ enum fault {
     FAULT_I2C_HANG,
 };
 
-/* In the order of enum fault. docs/pci-cards.md says what each does. */
+/* In the order of enum fault. docs/simulation.md says what each does. */
 static const char *const fault_names[] = {
     "stall",     "stubborn_stall", "fifo_overflow", "fifo_sync",      "bad_instruction",
     "bus_abort", "stuck_status",   "audio_stall",   "audio_overflow", "i2c_hang",
