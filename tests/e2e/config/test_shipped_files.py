@@ -1,14 +1,60 @@
-"""The sample config and the man pages, against the program."""
+"""The sample config, the man pages and the manual's keys, against the program."""
 
 import re
+
+import pytest
 
 from harness.daemon import ROOT, Daemon, dvrd
 
 SAMPLE = ROOT / "etc/dvrd.conf"
 
 
-def words_of(page):
-    return set(re.findall(r"[\w-]+", (ROOT / "man" / page).read_text().replace("\\-", "-")))
+def man_entries(page):
+    """The tag of each .TP and .TQ entry, as plain text, by the heading of its section."""
+    text = re.sub(r'\\f[A-Z]|["\\]', "", (ROOT / "man" / page).read_text())
+    sections = (section.partition("\n") for section in text.split("\n.SH ")[1:])
+    return {heading: re.findall(r"^\.T[PQ]\n\.[A-Z]+ (.*)", body, re.M)
+            for heading, _, body in sections}
+
+
+def keys_in_the_man_page():
+    return {(kind[1], tag.split()[0]) for heading, tags in man_entries("dvrd.conf.5").items()
+            if (kind := re.match(r"\[(\w+)", heading)) for tag in tags}
+
+
+def keys_in_the_manual():
+    """Those in the first column of a table, under a heading that names their [section]."""
+    return {(kind, key) for page in ROOT.glob("docs/*.md")
+            for kind, body in re.findall(r"^## [\w ]*\[(\w+)(.*?)(?=^## |\Z)", page.read_text(),
+                                         re.M | re.S)
+            for cell in re.findall(r"^\|([^|]*)\|", body, re.M)
+            for key in re.findall(r"`(\w+)`", cell)}
+
+
+def keys_in_the_release_config():
+    text = (ROOT / "tests/releases/every-key.conf").read_text()
+    return {(kind, key) for kind, body in re.findall(r"^\[(\w+)(.*?)(?=^\[|\Z)", text, re.M | re.S)
+            for key in re.findall(r"^(\w+) =", body, re.M)}
+
+
+@pytest.fixture(scope="module")
+def keys(tmp_path_factory):
+    """Each (section, key) that the program takes. It lists them when it refuses an unknown one."""
+    config = tmp_path_factory.mktemp("keys") / "dvrd.conf"
+
+    def choices(text):
+        config.write_text(text)
+        listed = re.search(r"it can be (.*)", dvrd("check", "--config", config).stderr)
+        return listed[1].split(", ") if listed else []
+
+    unknown = "z" * 20
+    found = set()
+    for kind in choices(f"[{unknown}]"):
+        names = choices(f"[{kind}]\n{unknown} = 1") or choices(f"[{kind} a]\n{unknown} = 1")
+        assert names, kind
+        found |= {(kind, name) for name in names}
+    assert {("server", "listen"), ("channel", "zones")} <= found
+    return found
 
 
 def test_the_sample_config_runs_as_it_is(tmp_path):
@@ -30,14 +76,21 @@ def test_the_examples_in_the_sample_config_are_valid(tmp_path):
     assert examples > 10 and done.returncode == 0, done.stderr
 
 
-def test_the_man_page_has_every_key():
-    tables = [*ROOT.glob("config/*.c"), ROOT / "recorder/settings.c"]
-    keys = {key for path in tables for key in
-            re.findall(r'^    \{"(\w+)", (?:key_\w+|[A-Z]+), [A-Z]+\(', path.read_text(), re.M)}
-    assert len(keys) > 70 and keys - words_of("dvrd.conf.5") == set()
+@pytest.mark.parametrize("listed", [keys_in_the_man_page, keys_in_the_manual,
+                                    keys_in_the_release_config])
+def test_every_key_is_listed_in_its_section_and_no_other_is(keys, listed):
+    assert {(kind, key) for kind, key in listed() if key != "control."} == keys
 
 
-def test_the_man_page_has_every_command_and_option():
-    usage = "\n".join(re.findall(r"^  dvrd (.*)", dvrd("--help").stdout, re.M))
-    named = set(re.findall(r"^[a-z]+|--[a-z]+", usage, re.M))
-    assert "probe" in named and named - words_of("dvrd.1") == set()
+def test_the_man_page_has_an_entry_for_every_command_and_option():
+    def command_and_options(synopsis):
+        options = frozenset(re.findall(r"--[a-z]+", synopsis)) - {"--config"}
+        return re.match(r"(?:user |token )?[a-z]+", synopsis)[0], options
+
+    usage = dvrd("--help").stdout
+    commands = dict(map(command_and_options, re.findall(r"^  dvrd ([a-z].*)", usage, re.M)))
+    entries = man_entries("dvrd.1")
+    assert "user add" in commands
+    assert dict(map(command_and_options, entries["COMMANDS"])) == commands
+    assert {tag.split()[0] for tag in entries["OPTIONS"]} == {
+        "--help", *re.findall(r"--[a-z]+", usage)}
