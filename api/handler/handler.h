@@ -18,7 +18,6 @@
  */
 #pragma once
 
-#include "api/api.h"
 #include "api/handler/services.h"
 #include "api/http/request.h"
 #include "storage/state/accounts.h"
