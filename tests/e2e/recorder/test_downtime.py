@@ -1,8 +1,9 @@
 """Each time that dvrd was not running, or was frozen, is one event."""
 
+import contextlib
 import json
 import signal
-import socket
+import sqlite3
 import time
 
 import pytest
@@ -36,6 +37,16 @@ def rewrite_last_seen(daemon, hours, **changes):
     return record["utc"] / 10**6
 
 
+@contextlib.contextmanager
+def an_outbox_from_a_newer_dvrd(daemon):
+    """Makes a start fail after the recorder has opened."""
+    with contextlib.closing(sqlite3.connect(daemon.state_dir / "outbox.db")) as db:
+        [version] = db.execute("PRAGMA user_version").fetchone()
+        db.execute("PRAGMA user_version = 999")
+        yield
+        db.execute(f"PRAGMA user_version = {version}")
+
+
 def test_a_stop_a_crash_and_a_freeze_each_leave_one_event(start_daemon):
     with Receiver() as receiver:
         daemon = start_daemon(f"[webhook owner]\nurl = {receiver.url}\nevents = downtime\n")
@@ -44,7 +55,7 @@ def test_a_stop_a_crash_and_a_freeze_each_leave_one_event(start_daemon):
         asked = time.time()
         daemon.stop()
         gone = time.time()
-        with socket.create_server(("127.0.0.1", daemon.port)):
+        with an_outbox_from_a_newer_dvrd(daemon):
             assert daemon.command("run").returncode != 0
         failed = time.time()
         start, end = outage_after(daemon.start(), gone, "stopped")
