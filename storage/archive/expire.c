@@ -18,9 +18,9 @@ static int search_cursor(const struct archiver *archiver, struct db *db,
                          struct expiry_cursor cursor, struct expired *expired)
 {
     struct archive *archive = archiver->archive;
-    int64_t now = retention_clock_read(&archive->storage_db->retention_clock).reading;
+    struct retention_time now = retention_clock_read(&archive->storage_db->retention_clock);
     for (; expired->count < BATCH && cursor.head.id &&
-           segment_age(&cursor.head, now) > archiver->config.max_age;
+           segment_age(&cursor.head, now.reading, now.utc) > archiver->config.max_age;
          expiry_cursor_advance(db, &cursor)) {
         int guard = expiry_guard(archive->expiry, db, &cursor.head);
         if (guard < 0)

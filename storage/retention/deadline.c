@@ -79,8 +79,8 @@ static bool find_oldest_unheld(struct expiry *expiry, struct segment_info *oldes
 
 int64_t deadline_time_left(struct expiry *expiry, const char *channel, int64_t start, int64_t end)
 {
-    int64_t now = retention_clock_read(&expiry->storage_db->retention_clock).reading;
-    struct segment_info oldest = {.start = start, .end = end, .stamp = now};
+    struct retention_time now = retention_clock_read(&expiry->storage_db->retention_clock);
+    struct segment_info oldest = {.start = start, .end = end, .stamp = now.reading};
     TEXT_COPY(oldest.channel, channel);
     const struct pending_segment *pending;
     volumes_lock(expiry->volumes);
@@ -90,5 +90,6 @@ int64_t deadline_time_left(struct expiry *expiry, const char *channel, int64_t s
     volumes_unlock(expiry->volumes);
 
     int64_t life = find_oldest_unheld(expiry, &oldest) ? life_of(expiry, &oldest) : NO_DEADLINE;
-    return life == NO_DEADLINE ? life : MAX(life - MAX(segment_age(&oldest, now), 0), 0);
+    return life == NO_DEADLINE ? life
+                               : MAX(life - MAX(segment_age(&oldest, now.reading, now.utc), 0), 0);
 }

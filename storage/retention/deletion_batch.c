@@ -28,7 +28,7 @@ struct plan {
     const struct volume_handle *handle;
     struct demand demand;
     struct db *db;
-    int64_t now;        /* by the retention clock */
+    struct retention_time now;
     int64_t pinned_age; /* of the oldest segment that is due, but is being read; or 0 */
     bool archiving;
     enum archive_scope archive_scope;
@@ -41,7 +41,7 @@ struct plan {
 static void read_settings(struct plan *plan)
 {
     struct expiry *expiry = plan->expiry;
-    plan->now = retention_clock_read(&expiry->storage_db->retention_clock).reading;
+    plan->now = retention_clock_read(&expiry->storage_db->retention_clock);
     volumes_lock(expiry->volumes);
     plan->archiving = expiry->volumes->settings->config.archive.endpoint[0];
     plan->archive_scope = expiry->volumes->settings->config.archive.scope;
@@ -155,7 +155,7 @@ static struct expiry_cursor *most_due(const struct plan *plan, struct channel_pl
         struct channel_plan *channel = &plan->channels[i];
         for (int kind = 0; kind < EVENTFUL_KINDS; kind++) {
             struct expiry_cursor *cursor = &channel->cursors[kind];
-            int64_t age = segment_age(&cursor->head, plan->now);
+            int64_t age = segment_age(&cursor->head, plan->now.reading, plan->now.utc);
             if (!cursor->head.id)
                 continue;
             if (is_expired(plan, channel, cursor, age)) {
@@ -185,7 +185,7 @@ static void take(struct plan *plan, const struct channel_plan *channel,
 {
     const struct segment_info *segment = &cursor->head;
     batch->segments[batch->count++] = *segment;
-    int64_t age = segment_age(segment, plan->now);
+    int64_t age = segment_age(segment, plan->now.reading, plan->now.utc);
     if (is_expired(plan, channel, cursor, age))
         return;
 
@@ -204,7 +204,7 @@ static int choose(struct plan *plan, struct deletion_batch *batch)
 {
     struct expiry *expiry = plan->expiry;
     struct demand *demand = &plan->demand;
-    struct channel_plan *channel;
+    struct channel_plan *channel = NULL;
     int held = 0;
     for (struct expiry_cursor *cursor; !batch->unfinished && (cursor = most_due(plan, &channel));
          expiry_cursor_advance(plan->db, cursor)) {
@@ -220,7 +220,8 @@ static int choose(struct plan *plan, struct deletion_batch *batch)
         if (guard == GUARD_NONE)
             take(plan, channel, cursor, batch);
         if (guard == GUARD_PINNED)
-            plan->pinned_age = MAX(plan->pinned_age, MAX(segment_age(segment, plan->now), 1));
+            plan->pinned_age = MAX(plan->pinned_age,
+                                   MAX(segment_age(segment, plan->now.reading, plan->now.utc), 1));
         if (guard != GUARD_HELD) {
             demand_reduce(demand, segment, guard == GUARD_NONE);
             channel->excess -= segment->size;

@@ -18,10 +18,15 @@ struct segment_info {
     bool archived;
 };
 
-/* How long ago it ended, given the retention clock's reading. */
-static inline int64_t segment_age(const struct segment_info *info, int64_t reading)
+/*
+ * How long ago it ended, given the retention clock's reading and the date. That clock may have run
+ * at double speed since the segment began. Its date then gives a lower age, which is the true one.
+ * A much lower one only shows that the system's clock was set back.
+ */
+static inline int64_t segment_age(const struct segment_info *info, int64_t reading, int64_t utc)
 {
-    return reading - info->stamp - info->duration;
+    int64_t counted = reading - info->stamp, dated = utc - info->start;
+    return (dated < counted && dated > counted / 3 ? dated : counted) - info->duration;
 }
 
 /* From the root of a volume, or the archive's prefix. */

@@ -259,6 +259,25 @@ TEST(no_setting_of_the_clock_makes_footage_expire)
     site_free(site);
 }
 
+TEST(footage_after_a_long_break_lasts_its_whole_age)
+{
+    struct site *site = site_with((struct retention){.max_age = HOUR});
+    site->config.channels[site->config.channel_count++] =
+        (struct channel_storage_config){"witness", {.max_age = MINUTE}, ""};
+    site_open(site);
+    site_record(site, "yard", MINUTE);
+    site_close(site);
+    site->sim.utc_offset += 7 * DAY;
+    site_open(site);
+    site_record(site, "gate", MINUTE);
+    site_idle(site, 45 * MINUTE);
+    wait_until(site_timeline(site, "yard").count == 0);
+    assert_survives(site, MINUTE);
+    site_idle(site, 20 * MINUTE);
+    wait_until(site_timeline(site, "gate").count == 0);
+    site_free(site);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -271,6 +290,7 @@ int main(void)
         cmocka_unit_test(a_floor_that_cannot_be_reached_deletes_nothing),
         cmocka_unit_test(a_rebuild_short_of_room_still_deletes_the_oldest_first),
         cmocka_unit_test(no_setting_of_the_clock_makes_footage_expire),
+        cmocka_unit_test(footage_after_a_long_break_lasts_its_whole_age),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
