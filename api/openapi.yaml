@@ -432,6 +432,9 @@ paths:
     get:
       operationId: getClipPlaylist
       summary: HLS of a recorded range
+      description: >-
+        It runs from the keyframe before start to the keyframe after end. Through a signed link, it
+        holds no picture from outside the range.
       x-access: viewer
       x-linkable: true
       parameters:
@@ -887,7 +890,8 @@ paths:
       summary: Make an expiring link to one clip, stream or picture
       description: >-
         The link needs no login. It has the viewing rights that its maker has when it is used, and
-        nothing can be added to it or changed.
+        nothing can be added to it or changed. If its range ends in the future, it also shares what
+        is recorded until then.
       x-access: viewer
       requestBody:
         content:

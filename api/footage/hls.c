@@ -7,6 +7,7 @@
 #include "storage/storage.h"
 
 #include <inttypes.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -14,11 +15,15 @@
 
 static char *link_file(void *request, const struct hls_file *file)
 {
+    char range[96] = "";
+    if (file->end)
+        snprintf(range, sizeof(range), "&from=%" PRId64 "&until=%" PRId64 "&lead_in=%" PRId64,
+                 file->start, file->end, file->lead_in);
     char *target =
         xasprintf("clip.m4s?segment=%" PRId64 "&at=%" PRId64 "&sound=%" PRId64 "&sound_at=%" PRId64
-                  "&first=%" PRId64 "&count=%" PRId64 "&time=%" PRId64 "&repeat=%" PRId64,
+                  "&first=%" PRId64 "&count=%" PRId64 "&time=%" PRId64 "&repeat=%" PRId64 "%s",
                   file->video.id, file->video.start, file->sound.id, file->sound.start, file->first,
-                  file->count, file->time, file->repeat_format);
+                  file->count, file->time, file->repeat_format, range);
     char *link = request_sublink(request, target);
     free(target);
     return link;
@@ -33,6 +38,9 @@ static bool query_file(struct request *request, struct hls_file *file)
            query_integer(request, "first", 0, INT32_MAX, &file->first) &&
            query_integer(request, "count", 0, INT32_MAX, &file->count) &&
            query_integer(request, "time", 0, LATEST_TIME, &file->time) &&
+           query_integer(request, "from", -LATEST_TIME, LATEST_TIME, &file->start) &&
+           query_integer(request, "until", -LATEST_TIME, LATEST_TIME, &file->end) &&
+           query_integer(request, "lead_in", 0, 1, &file->lead_in) &&
            query_integer(request, "repeat", 0, 1, &file->repeat_format);
 }
 
@@ -43,7 +51,9 @@ void handle_playlist(struct request *request)
         return;
     char *playlist;
     struct error err;
-    int status = hls_write_playlist(&playlist, &footage, link_file, request, &err);
+    /* Who has only a link may see nothing outside its range. */
+    bool exact = request_came_by_link(request);
+    int status = hls_write_playlist(&playlist, &footage, exact, link_file, request, &err);
     segments_close(footage.list);
     if (status < 0)
         reply_error(request, status, &err);

@@ -105,9 +105,14 @@ struct channel *request_path_channel(struct request *request)
     return request_find_channel(request, request_channel(request));
 }
 
+bool request_came_by_link(const struct request *request)
+{
+    return call_of(request)->credential.kind == CREDENTIAL_LINK;
+}
+
 char *request_sublink(const struct request *request, const char *target)
 {
-    if (call_of(request)->credential.kind != CREDENTIAL_LINK)
+    if (!request_came_by_link(request))
         return xstrdup(target);
     char *folder = xstrdup(request->path + strlen(API_PREFIX));
     char *slash = strrchr(folder, '/');

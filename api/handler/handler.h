@@ -57,6 +57,7 @@ struct channel *request_path_channel(struct request *request);
  * ".."), signed if the request itself came by a signed link. The caller frees it.
  */
 char *request_sublink(const struct request *request, const char *target);
+bool request_came_by_link(const struct request *request);
 
 /* Adds an entry to the audit log if the reply is a success. action is a literal: "export.clip". */
 void request_audit(struct request *request, const char *action, const char *format, ...)

@@ -20,14 +20,19 @@ struct hls_file {
     int64_t first, count;     /* of video's pictures */
     int64_t time;             /* in the playlist */
     int64_t repeat_format;    /* 1 if parameter sets are to go before every keyframe */
+    int64_t start, end;       /* UTC: it holds nothing outside them; end is 0 for no such limit */
+    int64_t lead_in;          /* 1 if it is the lead-in (lead_in.h) of that range */
 };
 
 /* Returns a file's URI, which the caller frees. */
 typedef char *hls_link_fn(void *context, const struct hls_file *file);
 
-/* Goes through every stretch of footage that has just been opened. The caller frees *playlist. */
-int hls_write_playlist(char **playlist, struct footage *footage, hls_link_fn *link, void *context,
-                       struct error *err);
+/*
+ * Goes through every stretch of footage that has just been opened. The playlist runs from keyframe
+ * to keyframe, unless it is exact: then it holds nothing outside the range. The caller frees it.
+ */
+int hls_write_playlist(char **playlist, struct footage *footage, bool exact, hls_link_fn *link,
+                       void *context, struct error *err);
 
 struct hls_body;
 

@@ -10,6 +10,7 @@ struct hls_body {
     struct mp4_tracks tracks; /* the sound's format is owned */
     struct mp4_buffer head;
     struct splice data;
+    struct lead_in *lead_in;
 };
 
 /* Returns its index in *list, which is to be closed in any case. */
@@ -41,25 +42,56 @@ static int find_sound(struct hls_body *body, struct storage_timeline *timeline, 
 }
 
 static void write_fragment(struct hls_body *body, const struct sample_table *table,
-                           const struct hls_file *file)
+                           const struct piece *piece, const struct hls_file *file)
 {
     const struct segment *segment = segments_at(body->list, body->data.segment);
-    size_t stop = file->first + file->count;
-    struct piece piece = piece_between(segment, table, file->first, stop);
-    int64_t delay = table->video[piece.first].pts - table->video[piece.first].dts;
+    struct sample_table pictures = *table;
+    if (body->lead_in)
+        pictures.video = body->lead_in->pictures;
+    int64_t delay = pictures.video[piece->first].pts - pictures.video[piece->first].dts;
 
     struct layout layout = {0};
-    layout_add_pictures(&layout, table, &piece, file->time, delay);
+    layout_add_pictures(&layout, &pictures, piece, file->time, delay);
     if (body->tracks.audio) {
         struct sound_plan plan = {body->tracks.audio, file->time + delay, LAYOUT_ANY_START,
-                                  stop == table->video_count && segment->audio};
-        layout_add_sound(&layout, table, &piece, &plan);
+                                  piece->until == segment->duration && segment->audio};
+        layout_add_sound(&layout, table, piece, &plan);
     }
     for (size_t i = 0; i < layout.count; i++)
         layout.samples[i].size = splice_add(&body->data, &layout.samples[i]);
     uint32_t sequence = file->time / (10 * MILLISECOND) + 1;
     mp4_write_fragment_head(&body->head, &body->tracks, sequence, layout.samples, layout.count);
     layout_close(&layout);
+}
+
+static int choose_pictures(struct hls_body *body, const struct sample_table *table,
+                           const struct hls_file *file, struct piece *piece, struct error *err)
+{
+    const struct segment *segment = segments_at(body->list, body->data.segment);
+    struct piece wanted = {0}, lead = {0};
+    if (file->end)
+        wanted = piece_choose(segment, table, file->start, file->end);
+    if (wanted.shown != wanted.first) {
+        lead = wanted;
+        wanted = piece_split(&lead, table);
+    }
+    if (file->lead_in ? !lead.count
+                      : file->first + file->count > (int64_t)table->video_count ||
+                            !table->video[file->first].key)
+        return error_set(err, -EINVAL, "that is no fragment of this segment");
+    if (!file->lead_in) {
+        *piece = piece_between(segment, table, file->first, file->first + file->count);
+        if (wanted.count)
+            piece_narrow(piece, &wanted);
+        return 0;
+    }
+    int status = lead_in_make(&body->lead_in, body->list, body->data.segment, table, &lead, err);
+    if (status < 0)
+        return status;
+    *piece = (struct piece){.count = body->lead_in->count, .from = lead.from, .until = lead.until};
+    body->data.lead_in = body->lead_in;
+    body->tracks.video = body->lead_in->format;
+    return 0;
 }
 
 static int make(struct hls_body *body, struct storage_timeline *timeline, const char *channel,
@@ -78,22 +110,22 @@ static int make(struct hls_body *body, struct storage_timeline *timeline, const 
         status = find_sound(body, timeline, channel, &file->sound, err);
     if (status < 0)
         return status;
-    if (!file->count) {
-        mp4_write_init(&body->head, &body->tracks, NULL);
-        return 0;
-    }
 
     body->data = (struct splice){.list = body->list,
                                  .segment = index,
                                  .sound = body->tracks.audio,
                                  .repeat_format = file->repeat_format};
     struct sample_table table = {0};
-    status = segments_load_samples(body->list, index, &table, err);
-    if (status == 0 &&
-        (file->first + file->count > (int64_t)table.video_count || !table.video[file->first].key))
-        status = error_set(err, -EINVAL, "that is no fragment of this segment");
-    if (status == 0)
-        write_fragment(body, &table, file);
+    struct piece piece = {0};
+    if (file->count || file->lead_in) {
+        status = segments_load_samples(body->list, index, &table, err);
+        if (status == 0)
+            status = choose_pictures(body, &table, file, &piece, err);
+    }
+    if (status == 0 && file->count)
+        write_fragment(body, &table, &piece, file);
+    else if (status == 0)
+        mp4_write_init(&body->head, &body->tracks, NULL);
     sample_table_free(&table);
     return status;
 }
@@ -114,6 +146,7 @@ void hls_body_close(struct hls_body *body)
     if (!body)
         return;
     splice_close(&body->data);
+    lead_in_unref(&body->lead_in);
     mp4_buffer_close(&body->head);
     track_format_unref(&body->tracks.audio);
     segments_close(body->list);

@@ -1,6 +1,6 @@
 #include "common/timestamp.h"
 #include "storage/export/hls.h"
-#include "storage/export/piece.h"
+#include "storage/export/lead_in.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -15,7 +15,7 @@ struct lister {
     FILE *out;
     struct hls_file file;
     const struct track_format *mapped; /* the pictures' format in the last init segment */
-    bool runs_on;
+    bool exact, runs_on;
     int64_t longest;
 };
 
@@ -37,13 +37,17 @@ static void put_fragment(struct lister *lister, const struct segment *segment,
                          const struct piece *piece)
 {
     struct hls_file *file = &lister->file;
-    bool new_format = !track_format_equal(lister->mapped, segment->video);
+    bool new_format = file->lead_in || !track_format_equal(lister->mapped, segment->video);
     if (file->time && (new_format || !lister->runs_on))
         fputs("#EXT-X-DISCONTINUITY\n", lister->out);
+    struct hls_file init = {.video = file->video, .sound = file->sound};
+    if (file->lead_in) {
+        init = *file;
+        init.count = 0;
+    }
     if (new_format)
-        put_link(lister, "#EXT-X-MAP:URI=\"",
-                 &(struct hls_file){.video = file->video, .sound = file->sound}, "\"");
-    lister->mapped = segment->video;
+        put_link(lister, "#EXT-X-MAP:URI=\"", &init, "\"");
+    lister->mapped = file->lead_in ? NULL : segment->video;
     lister->runs_on = true;
 
     int64_t duration = MAX(piece->until - piece->from, 1);
@@ -56,25 +60,57 @@ static void put_fragment(struct lister *lister, const struct segment *segment,
     lister->longest = MAX(lister->longest, duration);
 }
 
-static void put_segment(struct lister *lister, size_t index, const struct sample_table *table)
+/* Takes the lead-in off wanted. As in a clip, it is left out if it cannot be made or joined. */
+static int put_lead_in(struct lister *lister, size_t index, const struct sample_table *table,
+                       struct piece *wanted, struct error *err)
+{
+    struct segment_list *list = lister->footage->list;
+    struct piece lead = *wanted;
+    *wanted = piece_split(&lead, table);
+    int joins =
+        wanted->count ? lead_in_can_precede(list, index, &table->video[wanted->first], err) : true;
+    if (joins <= 0)
+        return joins;
+    struct lead_in *made = NULL;
+    int status = lead_in_make(&made, list, index, table, &lead, err);
+    lead_in_unref(&made);
+    if (status < 0)
+        return status == -ENOTSUP ? 0 : status;
+    lister->file.repeat_format = true; /* some players read only the first init segment */
+    lister->file.lead_in = true;
+    put_fragment(lister, segments_at(list, index), &lead);
+    lister->file.lead_in = false;
+    return 0;
+}
+
+static int put_segment(struct lister *lister, size_t index, const struct sample_table *table,
+                       struct error *err)
 {
     const struct footage *footage = lister->footage;
     const struct segment *segment = segments_at(footage->list, index);
     struct piece wanted = piece_choose(segment, table, footage->start, footage->end);
     int64_t shortest = MAX((footage->end - footage->start) / MOST_FRAGMENTS, SHORTEST_FRAGMENT);
-    size_t end = wanted.first + wanted.count;
 
     lister->file.video = name_segment(footage, index);
+    if (lister->exact && wanted.shown != wanted.first) {
+        int status = put_lead_in(lister, index, table, &wanted, err);
+        if (status < 0)
+            return status;
+    }
+    size_t end = wanted.first + wanted.count;
     for (size_t first = wanted.first, stop = first + 1; first < end; stop++) {
-        if (stop == table->video_count ||
+        if (stop == (lister->exact ? end : table->video_count) ||
             (table->video[stop].key &&
              (stop >= end || table->video[stop].pts - table->video[first].pts >= shortest))) {
             struct piece piece = piece_between(segment, table, first, stop);
+            if (lister->exact)
+                piece_narrow(&piece, &wanted);
             put_fragment(lister, segment, &piece);
             first = stop;
         }
     }
     lister->runs_on = footage_runs_on(footage, index);
+    return 0;
 }
 
 static int put_footage(struct lister *lister, struct error *err)
@@ -89,18 +125,20 @@ static int put_footage(struct lister *lister, struct error *err)
         struct sample_table table = {0};
         status = segments_load_samples(footage->list, i, &table, err);
         if (status == 0)
-            put_segment(lister, i, &table);
+            status = put_segment(lister, i, &table, err);
         sample_table_free(&table);
     }
     return status;
 }
 
-int hls_write_playlist(char **playlist, struct footage *footage, hls_link_fn *link, void *context,
-                       struct error *err)
+int hls_write_playlist(char **playlist, struct footage *footage, bool exact, hls_link_fn *link,
+                       void *context, struct error *err)
 {
     char *entries = NULL;
     size_t size;
-    struct lister lister = {.footage = footage, .link = link, .context = context};
+    struct lister lister = {.footage = footage, .link = link, .context = context, .exact = exact};
+    if (exact)
+        lister.file = (struct hls_file){.start = footage->start, .end = footage->end};
     lister.out = must(open_memstream(&entries, &size));
     int status = 0;
     while (status == 0 && footage_next(footage, false))

@@ -99,3 +99,13 @@ struct piece piece_split(struct piece *piece, const struct sample_table *table)
         piece->count = i + 1 - piece->first;
     return rest;
 }
+
+void piece_narrow(struct piece *piece, const struct piece *whole)
+{
+    if (piece->first == whole->first) {
+        piece->from = whole->from;
+        piece->starts_afresh = whole->starts_afresh;
+    }
+    if (piece->first + piece->count == whole->first + whole->count)
+        piece->until = whole->until;
+}

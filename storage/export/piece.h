@@ -24,3 +24,6 @@ struct piece piece_choose(const struct segment *segment, const struct sample_tab
 
 /* Ends a piece at the first keyframe that it shows, and returns the rest, which may be empty. */
 struct piece piece_split(struct piece *piece, const struct sample_table *table);
+
+/* Makes a piece start or end as the whole does, where it has the whole's first or last picture. */
+void piece_narrow(struct piece *piece, const struct piece *whole);

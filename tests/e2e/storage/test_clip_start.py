@@ -56,6 +56,15 @@ def test_only_the_pictures_before_the_first_keyframe_are_encoded_again(daemon, c
     assert stream(path)["codec_tag_string"] == ("hvc1" if "265" in channel else "avc1")
 
 
+@pytest.mark.parametrize("channel, first, stop, shown", [
+    ("plain", 13, 80, 13), ("plain", 13, 30, 13), ("plain", 50, 80, 50), ("bframes", 13, 100, 13),
+    ("h265", 13, 100, 13), ("open", 25, 100, 50)])
+def test_a_shared_playlist_holds_only_its_range(daemon, channel, first, stop, shown):
+    path = f"channels/{channel}/clip.m3u8?start={T + first / RATE}&end={T + stop / RATE}"
+    link = daemon.call("POST", "links", {"path": path})
+    assert read_numbers(link["url"], "-v", "quiet") == list(range(shown, stop))
+
+
 def test_a_still_scene_and_time_recorded_twice_reveal_nothing_either(daemon):
     assert everything_in(daemon.save_clip("still", T + 1.7, T + 4)) == [25, 50, 75]
     assert everything_in(daemon.save_clip("twice", T + 1, T + 3)) == [
