@@ -125,7 +125,7 @@ export class Player extends Tile {
     this.#unsupported ||= old?.state === 'unsupported';
     this.#useStills = this.#unsupported || rate > FASTEST_VIDEO;
     const recording = this.#chosenAt(time);
-    if (this.#useStills || !recording || (old && this.video.ended && time >= old.end)) this.close();
+    if (this.#useStills || !recording?.available || (old && this.video.ended && time >= old.end)) this.close();
     this.refresh((this.#loader?.hasSound ?? Boolean(channelOf(this.channel)?.sound)) && !this.#useStills);
     if (!this.stills.busy) this.#stillsIdleAt = performance.now();
 
@@ -140,6 +140,10 @@ export class Player extends Tile {
       return this.#knows(time)
         ? this.say('gap', 'Nothing recorded', time > now() ? 'This time has not come yet' : 'at this time')
         : this.say('connecting', 'Loading…');
+    }
+    if (!recording.available) {
+      this.stills.hide();
+      return this.say('stalled', 'The disk is not connected', 'Connect the disk that holds this footage.');
     }
     if (this.#useStills || (scrubbing && !this.#loader)) {
       const width = Math.max(Math.round(this.screen.clientWidth), 160);
@@ -164,6 +168,7 @@ export class Player extends Tile {
     if (!this.#knows(time)) return time;
     if (!this.recordingsAt(time).length) return Infinity;
     if (this.#failed) return this.#failure.waits ? time : time + step;
+    if (!this.#chosenAt(time)?.available) return time + step;
     if (this.#useStills) {
       const late = performance.now() - Math.max(this.stills.shownAt, this.#stillsIdleAt) > FAR_AHEAD;
       return late ? time : time + step;
@@ -196,7 +201,7 @@ export class Player extends Tile {
       const recording = this.#chosenAt(time);
       const loader = this.#loader;
       if (!this.#knows(time)) continue;
-      if (!recording) return [];
+      if (!recording?.available) return [];
       if (this.#unsupported) return fetchPictureTimes(this.channel, recording, time);
       if (!loader) continue;
       const more = recording.end > loader.end + JITTER;
