@@ -216,6 +216,16 @@ void db_rollback(struct db *db)
         sqlite3_exec(db->handle, "ROLLBACK", NULL, NULL, NULL);
 }
 
+bool db_is_locked(struct db *db)
+{
+    sqlite3_busy_timeout(db->handle, 0);
+    db_begin(db);
+    bool locked = db->failure == -EBUSY;
+    db_rollback(db);
+    sqlite3_busy_timeout(db->handle, BUSY_TIMEOUT_MS);
+    return locked;
+}
+
 int db_commit(struct db *db, struct error *err)
 {
     end_statements(db);

@@ -78,6 +78,8 @@ const char *db_text(sqlite3_stmt *row, int column);
 int db_check(struct db *db, struct error *err);
 /* Whether db_check() would fail, and so whether a query without rows proves nothing. */
 bool db_has_failed(const struct db *db);
+/* Whether another connection is writing just now. It does not wait. */
+bool db_is_locked(struct db *db);
 
 /* Takes the write lock, waiting up to 10 s for it. */
 void db_begin(struct db *db);

@@ -3,6 +3,9 @@
 
 #include <sodium.h>
 #include <stdlib.h>
+#include <unistd.h>
+
+#define LONGEST_LOCK (8 * SECOND)
 
 static int connect_both(const char *path, struct db **writer, struct db **reader, struct error *err)
 {
@@ -73,7 +76,9 @@ static int give_back(struct state *state, struct state_connection *connection, i
     if (result < 0 && result != -EEXIST && result != -EBUSY) {
         if (!state->stand_in)
             state->failure = result;
-        result = error_set(err, -ENODEV, "state.db, which holds users and settings, %s",
+        result = error_set(err, -ENODEV,
+                           "the file state.db, which holds users and settings, %s. Recording does "
+                           "not need it. The log of dvrd says what to do",
                            state->failure == -EBADMSG  ? "is damaged"
                            : state->failure == -ENOSPC ? "is on a full disk"
                                                        : "is read-only or on a failing disk");
@@ -139,10 +144,26 @@ static void replace(struct state_connection *connection, struct db *db)
     pthread_mutex_unlock(&connection->lock);
 }
 
+static int check_lock(struct state *state, struct error *err)
+{
+    bool locked = db_is_locked(state_borrow(state));
+    state_release(state, NULL);
+    int64_t now = clock_now(&system_clock);
+    if (!locked || !state->locked_since)
+        state->locked_since = locked ? now : 0;
+    if (locked && now - state->locked_since >= LONGEST_LOCK)
+        return error_set(err, -EBUSY, "another program keeps %s locked: close that program",
+                         state->path);
+    return 0;
+}
+
 int state_recover(struct state *state, struct error *err)
 {
+    /* A change of mode does not harm a file that is open, but a read-only disk does. */
+    if (!state->failure && access(state->path, W_OK) < 0 && (errno == EROFS || errno == EPERM))
+        state->failure = -EROFS;
     if (!state->failure)
-        return 0;
+        return check_lock(state, err);
     struct db *writer = NULL, *reader = NULL;
     int result = connect_both(state->path, &writer, &reader, err);
     if (result == 0 && (result = try_out(state, writer, err)) < 0) {

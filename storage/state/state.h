@@ -20,8 +20,8 @@ int state_open(struct state **state, const char *directory, struct clock *clock,
 int state_open_anyway(struct state **state, const char *directory, struct clock *clock,
                       struct error *err);
 /*
- * If the file has failed, tries it again. Returns 0 if it was working, 1 if it works again, or else
- * says what is wrong and what to do.
+ * Checks the file, and tries it again if it has failed. Returns 0 if it was working, 1 if it works
+ * again, or else says what is wrong and what to do. One thread calls it every few seconds.
  */
 int state_recover(struct state *state, struct error *err);
 /* Takes NULL. */

@@ -124,6 +124,14 @@ def test_a_disk_that_stops_taking_writes_gives_logins_a_clear_answer(start_daemo
     assert daemon.request("POST", "login", LOGIN, token=None).status == 200
 
 
+def test_a_state_db_that_another_program_keeps_locked_is_a_fault(start_daemon):
+    daemon = start_daemon()
+    with contextlib.closing(sqlite3.connect(daemon.state_dir / "state.db", timeout=30)) as db:
+        db.execute("BEGIN IMMEDIATE")
+        wait_for(lambda: "state.db locked" in faults(daemon), "the fault")
+    wait_for(lambda: not faults(daemon), "the fault to end")
+
+
 def test_settings_stay_with_their_camera(start_daemon, small_video, tmp_path):
     other = tmp_path / "other.mkv"
     other.symlink_to(small_video)
