@@ -5,7 +5,7 @@
 
 #define EXTERNALS_MAX 256
 /* The volumes, the index, the archive, state.db and the settings. */
-#define STORAGE_SOURCES_MAX (STORAGE_MAX_VOLUMES + 4)
+#define STORAGE_SOURCES_MAX (STORAGE_MAX_VOLUMES + 5)
 
 struct external {
     struct event_record event;

@@ -111,7 +111,7 @@ static void measure_rates(struct storage *storage)
 void monitor_run(void *argument)
 {
     struct storage *storage = argument;
-    bool index_reported = false, archive_reported = false;
+    bool index_reported = false, archive_reported = false, holds_reported = false;
     while (worker_rest(&storage->monitor, ROUND)) {
         retention_clock_read(&storage->storage_db.retention_clock);
         volumes_lock(&storage->volumes);
@@ -121,6 +121,10 @@ void monitor_run(void *argument)
         follow(storage, SOURCE_INDEX, indexer_fault(&storage->indexer), &index_reported);
         struct archive_status archive = archive_read_status(&storage->archive);
         follow(storage, SOURCE_ARCHIVE, archive.fault, &archive_reported);
+        follow(storage, SOURCE_HOLDS,
+               storage->storage_db.replaced ? "storage.db was damaged, so holds may be missing"
+                                            : "",
+               &holds_reported);
         volumes_unlock(&storage->volumes);
     }
 }

@@ -152,6 +152,10 @@ static const struct {
     {SOURCE_ARCHIVE,
      {"The archive does not work.",
       "Check the network, the object store, and the [archive] section of the config file."}},
+    {SOURCE_HOLDS,
+     {"Some footage may have lost its protection.",
+      "Check the holds, and protect again any footage that you need. To end this warning, delete "
+      "storage.db.corrupt from state_dir."}},
     {SOURCE_STATE,
      {"Nobody can log in or save settings.",
       "Check that the disk which holds state_dir has free space and can be written to. If "

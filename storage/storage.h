@@ -17,6 +17,7 @@ struct storage;
 /* The sources of faults, besides the volumes. */
 #define SOURCE_INDEX    "(index)"
 #define SOURCE_ARCHIVE  "(archive)"
+#define SOURCE_HOLDS    "(holds)"
 #define SOURCE_STATE    "(state)"
 #define SOURCE_SETTINGS "(settings)"
 

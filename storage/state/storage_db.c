@@ -1,9 +1,13 @@
 #include "storage/state/storage_db.h"
 
 #include "common/log.h"
+#include "storage/db/salvage.h"
 
+#include <fcntl.h>
 #include <sodium.h>
 #include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
 
 /* More numbers than events could use between two saves. A crash skips them. */
 #define SEQUENCE_RESERVE 100000
@@ -105,6 +109,7 @@ static int save(struct storage_db *storage_db, int64_t sequence_reserve, struct 
 
 int storage_db_save(struct storage_db *storage_db, struct error *err)
 {
+    storage_db->replaced = access(storage_db->damaged_path, F_OK) == 0;
     return save(storage_db, SEQUENCE_RESERVE, err);
 }
 
@@ -142,6 +147,36 @@ static int load(struct storage_db *storage_db, const char *path, struct clock *c
     return result;
 }
 
+static void keep_hold(void *db, const struct salvaged_row *row)
+{
+    /* A hold from before the column expires was added lacks it. */
+    if (!text_starts_with(row->types, "ntiiitt") || strlen(row->types) > 8)
+        return;
+    const struct salvaged_value *v = row->values;
+    db_try(db,
+           "INSERT INTO holds VALUES (?, CAST(? AS TEXT), ?, ?, ?, CAST(? AS TEXT),"
+           " CAST(? AS TEXT), nullif(?, 0))",
+           "lblllbbl", row->id, v[1].bytes, v[1].size, v[2].integer, v[3].integer, v[4].integer,
+           v[5].bytes, v[5].size, v[6].bytes, v[6].size, row->types[7] == 'i' ? v[7].integer : 0);
+}
+
+/* Before retention starts, which would delete the footage that they protect. */
+static void salvage_holds(struct storage_db *storage_db)
+{
+    struct salvage *file = NULL;
+    struct error why;
+    int result = salvage_open(&file, AT_FDCWD, storage_db->damaged_path, &why);
+    if (result == 0) {
+        db_begin(storage_db->db);
+        for (int64_t page = 1; page <= salvage_page_count(file); page++)
+            salvage_read_page(file, page, keep_hold, storage_db->db);
+        result = db_commit(storage_db->db, &why);
+    }
+    if (result < 0)
+        log_error("cannot copy the holds: %s", why.message);
+    salvage_close(&file);
+}
+
 int storage_db_open(struct storage_db *storage_db, const char *state_dir, struct clock *clock,
                     struct error *err)
 {
@@ -149,12 +184,15 @@ int storage_db_open(struct storage_db *storage_db, const char *state_dir, struct
     if (sodium_init() < 0)
         return error_set(err, -EIO, "cannot start libsodium");
     const char *path = storage_db->path = xasprintf("%s/storage.db", state_dir);
+    storage_db->damaged_path = xasprintf("%s.corrupt", path);
     struct error why;
     int result = load(storage_db, path, clock, &why);
     if (result == -EBADMSG) {
-        log_error("%s; starting a new one, so any holds must be placed again", why.message);
+        log_error("%s; starting a new one, with the holds that can still be read", why.message);
         db_set_aside(path);
         result = load(storage_db, path, clock, &why);
+        if (result == 0)
+            salvage_holds(storage_db);
     }
     return result < 0 ? error_set(err, result, "%s", why.message) : 0;
 }
@@ -166,7 +204,8 @@ void storage_db_close(struct storage_db *storage_db)
     db_close(storage_db->db);
     storage_db->db = NULL;
     free(storage_db->path);
-    storage_db->path = NULL;
+    free(storage_db->damaged_path);
+    storage_db->path = storage_db->damaged_path = NULL;
 }
 
 static int register_disk(struct db *db, const struct disk_claim *claim)

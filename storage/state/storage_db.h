@@ -14,9 +14,10 @@
 struct storage_db {
     pthread_mutex_t lock; /* for db */
     struct db *db;
-    char *path;
-    bool in_memory;   /* db is a copy, until the file can be written */
-    int64_t recorder; /* random; tells whose retention clock a segment was stamped by */
+    char *path, *damaged_path;
+    atomic_bool replaced; /* it was damaged, and storage.db.corrupt has not been deleted yet */
+    bool in_memory;       /* db is a copy, until the file can be written */
+    int64_t recorder;     /* random; tells whose retention clock a segment was stamped by */
     struct retention_clock retention_clock;
     _Atomic int64_t last_id;       /* of segments and recordings */
     _Atomic int64_t last_sequence; /* of events */
@@ -24,7 +25,7 @@ struct storage_db {
 
 int storage_db_open(struct storage_db *storage_db, const char *state_dir, struct clock *clock,
                     struct error *err);
-/* Saves the retention clock and the counters. Call it every few seconds. */
+/* Saves the retention clock and the counters, and updates `replaced`. Call it every few seconds. */
 int storage_db_save(struct storage_db *storage_db, struct error *err);
 /* Saves first. Safe if opening failed. */
 void storage_db_close(struct storage_db *storage_db);

@@ -132,6 +132,25 @@ def test_a_state_db_that_another_program_keeps_locked_is_a_fault(start_daemon):
     wait_for(lambda: not faults(daemon), "the fault to end")
 
 
+def test_holds_are_saved_from_a_damaged_storage_db_with_a_warning(start_daemon, small_video):
+    daemon = start_daemon(channels.files(small_video, "gate"))
+    daemon.call("POST", "holds", {"channel": "gate", "start": 100, "end": 200})
+    daemon.call("POST", "holds", {"channel": "gate", "start": 300, "end": 400, "note": "théft"})
+    daemon.call("POST", "links", {"path": "channels/gate/clip.mp4?start=5&end=9", "protect": True})
+    holds = daemon.get("holds")["holds"]
+    daemon.stop()
+    with contextlib.closing(sqlite3.connect(daemon.state_dir / "storage.db")) as db:
+        db.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+    with open(daemon.state_dir / "storage.db", "r+b") as file:
+        file.write(b"garbage" * 500)
+    assert len(holds) == 3 and daemon.start().get("holds")["holds"] == holds
+    wait_for(lambda: "holds may be missing" in faults(daemon), "the fault")
+    (daemon.state_dir / "storage.db.corrupt").unlink()
+    daemon.stop()
+    daemon.start().wait_for_footage("gate", 0.5, after=time.time())
+    assert faults(daemon) == ""
+
+
 def test_settings_stay_with_their_camera(start_daemon, small_video, tmp_path):
     other = tmp_path / "other.mkv"
     other.symlink_to(small_video)
