@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* A thread stuck in a kernel driver is left behind rather than hold up a shutdown or reload. */
+/* A thread that is stuck in a kernel driver must not delay a shutdown or reload for longer. */
 #define STOP_TIMEOUT (3 * SECOND)
 
 struct device *device_new(const struct driver *driver, const struct device_config *config,

@@ -52,20 +52,21 @@ struct feed_status {
 struct device_status {
     bool open;
     char fault[ERROR_SIZE];
-    int64_t progress_at; /* when its thread last came round, monotonic */
+    int64_t progress_at; /* when its thread last finished a step, monotonic */
 };
 
-/* config is copied. i2c_master is the device that config->i2c names, or NULL; it must outlive us.
+/*
+ * config is copied. i2c_master is the device that config->i2c names, or NULL; it must outlive us.
  */
 struct device *device_new(const struct driver *driver, const struct device_config *config,
                           struct device *i2c_master, struct clock *clock);
 /* Starts the device's thread. */
 void device_start(struct device *device);
-/* On a crowded machine, the thread yields to others, unless a real chip depends on it. */
+/* With too many channels for the processor, the thread yields, unless a real chip needs it. */
 void device_set_crowded(struct device *device, bool crowded);
-/* One turn of that thread, for a caller that has not started it and brings its own time. */
+/* One step of that thread, for a caller that has not started it and drives the clock itself. */
 void device_step(struct device *device);
-/* Asks the thread to finish, so that several devices can wind down side by side. */
+/* Asks the thread to finish, so that several devices can stop in parallel. */
 void device_stop(struct device *device);
 /* Whether the thread has finished, so that device_free() would not wait. */
 bool device_has_stopped(struct device *device);
@@ -98,7 +99,7 @@ void feed_visit_controls(struct feed *feed,
 /* Whether the driver offers a writable control of that name which takes that value. */
 int feed_check_control(struct feed *feed, const char *name, const char *value, struct error *err);
 /*
- * Wishes for a value: a number, true or false, or a menu's choice; NULL is the initial one. The
- * wish is kept, and applied whenever the driver offers that control.
+ * Requests a value: a number, true or false, or a menu's choice; NULL is the initial one. The
+ * request is kept, and applied whenever the driver offers that control.
  */
 void feed_set_control(struct feed *feed, const char *name, const char *value);

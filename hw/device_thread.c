@@ -12,7 +12,7 @@
 #define IDLE_WAIT             (50 * MILLISECOND)
 /* Having run this long, a device's next failure starts the back-off afresh. */
 #define HEALTHY_AFTER (30 * SECOND)
-/* A turn counts for no more than this, so that a starved host is not taken for a silent chip. */
+/* A step counts for at most this, so that an overloaded host is not mistaken for a silent chip. */
 #define LONGEST_TURN (500 * MILLISECOND)
 
 static void retry_later(struct retry *retry, int64_t now)

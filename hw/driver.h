@@ -111,7 +111,7 @@ void feed_count_missed(struct feed *feed, unsigned frames);
 /* The driver restarted the feed's DMA or stream on its own. */
 void feed_count_restart(struct feed *feed);
 
-/* Report these as often as is convenient: only changes travel on. Any thread. */
+/* Report these as often as is convenient: only changes are passed on. Any thread. */
 void feed_report_signal(struct feed *feed, enum video_standard standard);
 /* cause is for people, and may be NULL. It stays in force while the device is reopened. */
 void feed_report_loss(struct feed *feed, const char *cause);

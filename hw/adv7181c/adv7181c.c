@@ -83,7 +83,7 @@ static void start(struct link *link, const struct decoder_channel *channel)
     (uses_cp(channel) ? cp_start : sdp_start)(link, channel);
 }
 
-/* A mode sets undocumented registers, and only a reset is sure to put the last mode's back. */
+/* A mode sets undocumented registers, and only a reset is sure to undo those of the last mode. */
 static void follow(struct link *link, const struct decoder_channel *channel)
 {
     if (!uses_cp(channel))

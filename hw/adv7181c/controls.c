@@ -30,7 +30,7 @@ const struct decoder_control adv7181c_controls[] = {
     {CONTROL_CONTRAST, SDP(REG_CONTRAST, 0xff), .scale = {0, 128, 255}},
     {CONTROL_SATURATION, SDP(REG_SD_SATURATION_CB, 0xff), .twin = REG_SD_SATURATION_CR,
      .scale = {0, 128, 255}},
-    /* This chip turns the other way. */
+    /* This chip turns the hue in the opposite direction. */
     {CONTROL_HUE, ENCODED(REG_HUE, 0xff), .scale = {127, 0, -128}},
     {CONTROL_SHARPNESS, SDP(REG_PEAKING, 0xff), .scale = {0, 0x40, 0xff}},
     /* The offset has 10 bits and no sign, so black goes down only to 0. */

@@ -8,10 +8,14 @@
 #include <stdlib.h>
 
 #define CRYSTAL 28636360 /* Hz */
-/* The STDI times a block of lines. The readings in the datasheet are a little short of the sum. */
+/*
+ * The STDI times a block of lines. The datasheet's readings are a little lower than the calculated
+ * ones.
+ */
 #define BLOCK_LINES     8
 #define BLOCK_SHORTFALL 8
-/* The datasheet's tolerances: clocks in a block, doubled at standard definition; lines in a field.
+/*
+ * The datasheet's tolerances: clocks in a block, doubled at standard definition; lines in a field.
  */
 #define BLOCK_TOLERANCE 40
 #define LINES_TOLERANCE 50
@@ -20,7 +24,7 @@
 
 static const struct cp_mode {
     uint8_t primary, standard, charge_pump;
-    bool own_line_length; /* it borrows the 60 Hz mode, and has more samples in a line */
+    bool own_line_length; /* it uses the 60 Hz mode, and has more samples in a line */
 } cp_modes[MODE_COUNT] = {
     [MODE_525I] = {0x00, 0x0a, 0x52, false},    [MODE_625I] = {0x00, 0x0b, 0x52, false},
     [MODE_480P] = {0x01, 0x06, 0x53, false},    [MODE_576P] = {0x01, 0x07, 0x53, false},
@@ -60,7 +64,8 @@ static int crystal_clocks(const struct mode_timing *timing, int lines)
     return (int)((int64_t)CRYSTAL * lines * timing->samples / timing->pixel_clock);
 }
 
-/* Two lengths: in samples for the PLL, and in crystal clocks for the test that makes it run free.
+/*
+ * Two lengths: in samples for the PLL, and in crystal clocks for the test that makes it run free.
  */
 static void write_line_length(struct link *link, const struct mode_timing *timing)
 {

@@ -1,4 +1,5 @@
-/* The ADV7181C's registers. From 0x40 up there are three maps, and the main one is left selected.
+/*
+ * The ADV7181C's registers. From 0x40 up there are three maps, and the main one is left selected.
  */
 #pragma once
 

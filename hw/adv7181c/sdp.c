@@ -104,12 +104,12 @@ void sdp_start(struct link *link, const struct decoder_channel *channel)
 void sdp_set_pedestal(struct link *link, struct decoder_channel *channel, int32_t on)
 {
     int wanted = selections[channel->forced][on];
-    /* This comes again once the standard is known, and a write might start the search anew. */
+    /* This runs again once the standard is known, and a write might restart the search. */
     if (link_read_field(link, REG_INPUT_CONTROL, INPUT_CONTROL_STANDARD) != wanted)
         link_write_field(link, REG_INPUT_CONTROL, INPUT_CONTROL_STANDARD, wanted);
 }
 
-/* The read clears the latch, so every reader takes a dropout since the last one for a loss. */
+/* Reading clears the latch, so every caller treats a dropout since the last read as a loss. */
 static bool has_kept_lock(uint8_t status)
 {
     return (status & (STATUS_1_LOCKED | STATUS_1_LOST_LOCK)) == STATUS_1_LOCKED;

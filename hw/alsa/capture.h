@@ -10,8 +10,8 @@
 struct alsa_capture;
 
 /*
- * name is ALSA's, such as hw:1,0,3. The rate is a wish: each block says what it really is. With
- * one channel, a device that has only stereo is mixed down. On failure *capture is NULL.
+ * name is ALSA's, such as hw:1,0,3. The device may choose another rate: each block states the real
+ * one. With one channel, a device that has only stereo is mixed down. On failure *capture is NULL.
  */
 int alsa_capture_open(struct alsa_capture **capture, const char *name, int rate, int channels,
                       struct clock *clock, struct error *err);

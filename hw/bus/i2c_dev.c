@@ -27,7 +27,7 @@ struct i2c_dev {
 static int send_messages(int fd, struct i2c_msg *messages, int count)
 {
     int done = ioctl(fd, I2C_RDWR, &(struct i2c_rdwr_ioctl_data){messages, count});
-    /* Some adapters report a NAK only by stopping short. */
+    /* Some adapters report a NAK only by transferring fewer messages. */
     return done < 0 ? -errno : done < count ? -ENXIO : 0;
 }
 
@@ -81,7 +81,7 @@ static int dev_transfer(struct i2c_bus *bus, const struct i2c_transfer *transfer
     return status < 0 ? error_set(err, status, "%s", strerror(-status)) : 0;
 }
 
-/* A holder that has been suspended must not stop a recording, so the wait has an end. */
+/* The wait is limited, so that a suspended process holding the lock cannot stop recording. */
 static void dev_hold(struct i2c_bus *bus, bool held)
 {
     const struct i2c_dev *dev = (struct i2c_dev *)bus;

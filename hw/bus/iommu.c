@@ -138,7 +138,10 @@ void iommu_close_function(int descriptor, int number)
     pthread_mutex_unlock(&lock);
 }
 
-/* Platforms reserve addresses of their own. A kernel too old to say which is taken on trust. */
+/*
+ * Platforms reserve addresses of their own. If the kernel is too old to list them, we assume that
+ * ours are free.
+ */
 static bool iommu_can_map(uint64_t first, uint64_t last)
 {
     union {
@@ -206,7 +209,7 @@ static int map_memory(struct iommu_window *window, size_t size, struct dma_memor
                          "LimitMEMLOCK in the service) to 16 MiB for each chip");
     }
     *memory = (struct dma_memory){window->data + window->used, map.iova};
-    /* The page that is left out makes an overrun fault, rather than reach another channel. */
+    /* An unmapped page follows, so that an overrun faults before it reaches another channel. */
     window->used += size + page;
     return 0;
 }

@@ -57,8 +57,8 @@ struct pci_reading {
     int64_t time;
 };
 
-/* Reads a word that reading does not change; again if we were held up, so that the time is true. */
+/* Reads a word that reading does not change. Repeats a delayed read, so that its time is exact. */
 struct pci_reading pci_read_timed(struct pci_bus *bus, unsigned function, uint32_t offset);
 
-/* Lets that long pass for the card, whatever it signals meanwhile. */
+/* Sleeps for that long in the card's time, ignoring its interrupts. */
 void pci_sleep(struct pci_bus *bus, struct clock *clock, int64_t duration);

@@ -14,7 +14,7 @@ struct master_bus {
     int64_t retry_until;
 };
 
-/* Devices start side by side, so a master that is not running yet is no fault at first. */
+/* Devices start in parallel, so at first we wait for a master that is not running yet. */
 static int master_transfer(struct i2c_bus *bus, const struct i2c_transfer *transfer,
                            struct error *err)
 {

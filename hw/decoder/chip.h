@@ -1,7 +1,7 @@
 /*
  * The one decoder interface. A chip's driver knows its registers and nothing else: which bus it is
- * on, where its pixels go, when to look at the signal and how to recover are decoder/'s business.
- * Operations report no errors, because the link does.
+ * on, where its pixels go, when to look at the signal and how to recover are handled in
+ * hw/decoder/. Operations report no errors, because the link does.
  *
  *     { power_up, { start | follow | stop | reads and controls }..., power_down }...
  */
@@ -59,7 +59,7 @@ struct decoder_channel {
     enum video_mode mode; /* MODE_NONE until a signal has been identified */
     enum video_standard standard;
     enum decoder_aspect aspect;
-    /* The automatic gain has had time with a signal. Frozen sooner, it would be anything. */
+    /* The automatic gain has had time with a signal. Until then its value is random. */
     bool gain_settled;
     bool has_color, signals_wide, has_captions;
     int32_t dropouts;
@@ -132,7 +132,7 @@ struct decoder_chip {
     void (*start)(struct link *link, const struct decoder_channel *channel);
     /* Optional. The channel has a new mode. */
     void (*follow)(struct link *link, const struct decoder_channel *channel);
-    /* Optional. Rests one channel while others run. */
+    /* Optional. Powers one channel down while others run. */
     void (*stop)(struct link *link, const struct decoder_channel *channel);
 
     struct decoder_signal (*read_signal)(struct link *link, const struct decoder_channel *channel);
@@ -141,7 +141,7 @@ struct decoder_chip {
 
     /* Optional. Returns how many pairs have been sliced since it last was asked. */
     int (*read_captions)(struct link *link, struct caption_pair pairs[2]);
-    /* With it. The low byte of a WSS or CGMS word sliced since it last was asked, or else -1. */
+    /* With read_captions. The low byte of a new WSS or CGMS word, or -1 if none has come. */
     int (*read_wss)(struct link *link);
 
     void (*dump)(struct link *link, FILE *out);

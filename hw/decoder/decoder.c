@@ -8,7 +8,7 @@
 /* Shorter than a field, because the chips hold one field's captions at a time. */
 #define TURN          (10 * MILLISECOND)
 #define POLL_INTERVAL (100 * MILLISECOND)
-/* However slow the bus is, others get a chance at it. */
+/* Always pause this long, so that other processes can use even a slow bus. */
 #define LEAST_REST MILLISECOND
 /* Status controls take many transfers, so each poll reads them for one channel at most. */
 #define POLLS_A_STATUS_ROUND 8

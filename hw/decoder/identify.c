@@ -8,7 +8,7 @@ struct id_bits {
     uint8_t reg, mask, value;
 };
 
-/* The surest come first: one byte of an Analog Devices chip is easily met by chance. */
+/* The most certain come first: an Analog Devices chip's single byte may match by accident. */
 static const struct identity {
     const char *name;
     struct id_bits bits[2];
@@ -26,7 +26,7 @@ static const struct identity {
     {"ADV7182 or ADV728x", {{0x11, 0xfc, 0x40}}},
 };
 
-/* Another chip may refuse a register that it lacks, so these reads are not insisted on. */
+/* Another chip may refuse a register that it lacks, so these reads are not retried. */
 static bool is_there(const struct identity *identity, struct link *link)
 {
     for (size_t i = 0; i < ARRAY_LEN(identity->bits) && identity->bits[i].mask; i++) {
@@ -83,7 +83,7 @@ int decoder_identify(const struct decoder_chip *chip, struct link *link, struct 
     if (other_chip)
         return error_set(err, -ENODEV, "the chip at 0x%02x on %s is the %s, not the %s",
                          link->address, link->bus_name, other_chip, chip->name);
-    /* An identity of one byte is only a revision code, and silicon may have another. */
+    /* An identity of one byte is only a revision code, and a real chip may have another. */
     if (!own->bits[1].mask && is_usual_address(chip, link->address) && id != 0x00 && id != 0xff) {
         log_warning("the %s at 0x%02x on %s has the unknown revision 0x%02x", chip->name,
                     link->address, link->bus_name, id);

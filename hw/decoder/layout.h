@@ -4,7 +4,7 @@
 #include "hw/config.h"
 #include "hw/decoder/chip.h"
 
-/* The way that one channel's pixels take. */
+/* The path of one channel's pixels from the chip to the host. */
 struct route {
     int pins;  /* which of the chip's pixel buses */
     int port;  /* which of the config's ports */

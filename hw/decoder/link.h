@@ -46,6 +46,5 @@ static inline int field_value(uint8_t byte, uint8_t mask)
 int link_try_read(struct link *link, uint8_t reg);
 void link_try_write(struct link *link, uint8_t reg, uint8_t value);
 
-/* Ends a series of transfers, which no other dvrd process has come between, and says how it went.
- */
+/* Ends a series of transfers and returns its status. No other dvrd process interrupts one. */
 int link_finish(struct link *link, struct error *err);

@@ -16,7 +16,7 @@ struct slot {
     int32_t values[CONTROLS_MAX]; /* by row of the chip's table */
 
     struct decoder_signal last_seen;
-    int bad_polls; /* in a row; negative while the chip has its first look */
+    int bad_polls; /* in a row; negative during the chip's first search */
     bool locked, delivering;
     int64_t locked_at, delivered_at;
     struct vbi vbi;
@@ -57,7 +57,8 @@ void controls_offer(struct decoder *decoder, struct slot *slot);
 void controls_apply_all(struct decoder *decoder, struct slot *slot);
 void controls_report_status(struct decoder *decoder, struct slot *slot);
 
-/* sound.c: opens, reads and closes the sound port as the feeds need. No trouble here stops video.
+/*
+ * sound.c: opens, reads and closes the sound port as the feeds need. No trouble here stops video.
  */
 void sound_serve(struct decoder *decoder);
 void sound_close(struct decoder *decoder);

@@ -1,9 +1,9 @@
 /* Follows a channel's signal, and lets through only the frames that a camera sent. */
 #include "hw/decoder/private.h"
 
-/* Polls without a picture that make a loss: more than a change of standard takes. */
+/* This many polls without a picture are a loss. A change of standard takes fewer. */
 #define POLLS_TO_LOSS 6
-/* And more again after a start, while the chip has its first look. */
+/* Extra polls after a start, during the chip's first search. */
 #define POLLS_OF_GRACE     9
 #define GAIN_SETTLING_TIME (2 * SECOND)
 
@@ -52,7 +52,7 @@ static int adopt(struct decoder *decoder, struct slot *slot, const struct decode
     channel->mode = seen->mode;
     channel->standard = seen->standard;
     if (!new_mode) {
-        /* A chip that changes standard may put its settings back. */
+        /* A chip may reset its settings when it changes standard. */
         if (new_standard)
             controls_apply_all(decoder, slot);
         return 0;
@@ -85,9 +85,9 @@ int signal_poll(struct decoder *decoder, struct slot *slot, struct error *err)
     struct decoder_channel *channel = &slot->channel;
     struct decoder_signal seen = look(decoder, channel);
     if (decoder->link.status < 0)
-        return 0; /* the turn ends by reporting that */
+        return 0; /* decoder_run() reports that */
 
-    /* Two readings that agree make a finding: a chip guesses while it searches. */
+    /* Two readings must agree, because a chip guesses while it searches. */
     bool steady = seen.mode == slot->last_seen.mode && seen.standard == slot->last_seen.standard;
     slot->last_seen = seen;
     channel->has_color = seen.color;

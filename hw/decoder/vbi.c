@@ -8,7 +8,7 @@
 #define WSS_ANAMORPHIC 0x07
 /* IEC 61880, for 525 lines. */
 #define CGMS_ANAMORPHIC 0x01
-/* Polls of the aspect after which a service has ceased. */
+/* After this many polls without data, the camera has stopped sending that service. */
 #define POLLS_TO_ABSENCE 10
 
 const char *const vbi_aspect_names[] = {

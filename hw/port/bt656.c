@@ -39,7 +39,7 @@ uint8_t bt656_protect(uint8_t flags)
     return codes[(flags & FLAGS) >> 4];
 }
 
-/* The protection bits put one wrong bit right, and show up two. Returns -1 for those. */
+/* The protection bits correct one wrong bit, and detect two. Returns -1 for two. */
 static int correct(uint8_t code)
 {
     code |= BT656_FIXED;

@@ -39,7 +39,7 @@ struct bt656_parser *bt656_parser_new(int lanes, const struct bt656_sink *sink);
 /* Takes NULL. Pictures that are still out stay valid. */
 void bt656_parser_free(struct bt656_parser *parser);
 
-/* The four standard-definition rasters are told apart unaided. Any other has to be announced. */
+/* The four standard-definition rasters are found automatically. Any other must be announced. */
 void bt656_parser_expect(struct bt656_parser *parser, enum video_mode mode);
 
 void bt656_parse(struct bt656_parser *parser, const uint8_t *bytes, size_t size);

@@ -1,4 +1,4 @@
-/* The ports that the kernel's media drivers stand behind: V4L2 nodes and ALSA devices. */
+/* The ports that the kernel's media drivers provide: V4L2 nodes and ALSA devices. */
 #include "hw/port/port.h"
 
 #include "hw/alsa/capture.h"
@@ -10,7 +10,7 @@
 #include <sys/sysmacros.h>
 
 #define V4L2_MAJOR 81
-/* More than a node has buffers, so that a read ends even if the node never runs dry. */
+/* More than a node has buffers, so that a read ends even if the node always has another frame. */
 #define MOST_FRAMES_A_READ 16
 
 struct node_port {

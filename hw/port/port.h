@@ -1,4 +1,5 @@
-/* Where a decoder's pixels and samples reach the host. Each is used by one thread, and never waits.
+/*
+ * Where a decoder's pixels and samples reach the host. Each is used by one thread, and never waits.
  */
 #pragma once
 

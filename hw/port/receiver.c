@@ -11,7 +11,7 @@
 /* A frame that is later than this comes after a break in the stream. */
 #define LONGEST_DELAY (250 * MILLISECOND)
 #define SMOOTHING     16
-/* The most that a frame's spacing is bent, as a fraction: no camera's clock is further off. */
+/* The largest correction to frame spacing, as a fraction: no camera's clock is further off. */
 #define MOST_BEND 100
 
 struct receiver {
@@ -32,7 +32,7 @@ static int64_t next_pts(const struct cadence *cadence, const struct bt656_frame 
     int64_t due = cadence->pts + duration + cadence->skipped;
     if (!cadence->pts || began - due > LONGEST_DELAY + frame->lost * duration)
         return began;
-    /* Rubbish may come faster than pictures do, so it is not trusted to have taken time. */
+    /* Invalid data may arrive faster than pictures do, so its length is no measure of time. */
     due += CLAMP(began - due + duration / 2, 0, frame->lost * duration) / duration * duration;
     return due + CLAMP((began - due) / SMOOTHING, -duration / MOST_BEND, duration / MOST_BEND);
 }

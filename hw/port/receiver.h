@@ -1,6 +1,6 @@
 /*
  * Turns a BT.656 stream into timed frames. A stream has no timestamps and arrives in bursts, so
- * frames are spaced by their nominal duration and drawn gently towards the time of arrival.
+ * frames are spaced by their nominal duration and moved slowly towards the time of arrival.
  * One thread may feed it while another collects.
  */
 #pragma once

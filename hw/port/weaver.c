@@ -6,7 +6,7 @@
 #define FIELD_GAP 2
 /* Active rows that a field may have beyond its picture: 14 in old 525-line equipment. */
 #define SPARE_ROWS 16
-/* A frame that has lost more rows than this is given up. */
+/* A frame that has lost more rows than this is dropped. */
 #define MOST_MENDED_ROWS 16
 
 static void abandon(struct weaver *weaver)

@@ -31,7 +31,7 @@ static void list_inputs(const struct v4l2_node *node, json_t *inputs)
     int current = v4l2_node_current_input(node);
     struct v4l2_input input;
     for (int i = 0; v4l2_node_input(node, i, &input); i++) {
-        /* To learn of the others we would have to switch to them. */
+        /* To check the other inputs we would have to switch to them. */
         json_t *signal =
             i == current ? json_boolean(v4l2_node_has_signal(node, &input)) : json_null();
         json_array_append_new(inputs,

@@ -1,4 +1,4 @@
-/* Puts the findings together, and into words. */
+/* Collects the findings and prints them. */
 #include "hw/probe/probe.h"
 
 #include "hw/bus/sysfs.h"
@@ -36,7 +36,7 @@ static void write_node_config(FILE *out, const json_t *node, int *cameras)
             fprintf(out, "input = %s\n", probe_text(input, "name"));
 }
 
-/* A card that the kernel drives appears once, by its nodes, since those work as things stand. */
+/* A card that the kernel drives appears once, by its nodes, since those work without any change. */
 static json_t *suggest_config(const json_t *cards, const json_t *nodes)
 {
     char *text;

@@ -1,4 +1,4 @@
-/* What stands between a card and VFIO, judged without opening it: that would reset the card. */
+/* Finds what keeps VFIO from using a card. It does not open the card, which would reset it. */
 #include "hw/probe/findings.h"
 
 #include "hw/bus/sysfs.h"

@@ -48,7 +48,7 @@ static void deliver_packet(void *context, struct packet *packet)
         feed_deliver_packet(camera->feed, packet);
 }
 
-/* While the stream for detection is down, the main one stands in. */
+/* While the stream for detection is down, the main one is used instead. */
 static bool wants_previews(void *context)
 {
     const struct camera *camera = context;
@@ -100,7 +100,7 @@ static void detect_failed(struct camera *camera, const char *cause)
 {
     camera->detecting = false;
     log_once(&camera->detect_trouble, LOG_LEVEL_WARNING,
-             "channel %s is analysed from its main stream, for want of its detect_source: %s",
+             "channel %s is analysed from its main stream, because its detect_source fails: %s",
              feed_config(camera->feed)->id, cause);
 }
 
@@ -200,7 +200,7 @@ static int camera_run(void *state, struct error *err UNUSED)
 const struct driver stream_driver = {
     .name = "stream",
     .bus = DRIVER_LOCATION,
-    .silence_limit = MINUTE, /* its own timeouts come first, and know the cause */
+    .silence_limit = MINUTE, /* its own timeouts come first, and name the cause */
     .validate = camera_validate,
     .open = camera_open,
     .close = camera_close,

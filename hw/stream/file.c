@@ -7,7 +7,7 @@
 
 #define TURN  (100 * MILLISECOND)
 #define RETRY SECOND
-/* Further behind than this, the file is held back rather than rushed through. */
+/* When playing is later than this, it continues from where it is instead of catching up. */
 #define LONGEST_LAG SECOND
 /* A picture that lasts longer is repeated, as a camera would. */
 #define LONGEST_PICTURE (500 * MILLISECOND)

@@ -27,7 +27,7 @@ int passthrough_open(struct passthrough *passthrough, const AVCodecParameters *c
     if (status >= 0)
         status = av_bsf_init(passthrough->filter);
     if (status < 0)
-        return error_av(err, status, "its description of the video makes no sense");
+        return error_av(err, status, "its description of the video is not valid");
 
     passthrough->source = copy_codec(passthrough->filter->par_out);
     parameter_sets_take(&passthrough->sets, passthrough->source->extradata,

@@ -9,12 +9,11 @@
 
 /* Cameras that save bandwidth may go a quarter of a minute without a keyframe. */
 #define LONGEST_WAIT_FOR_PICTURE (30 * SECOND)
-/* When decoding is this much too slow, it rests until a keyframe, so that no packet is lost to it.
- */
+/* When decoding is this far behind, it pauses until a keyframe, so that no packet is lost. */
 #define LONGEST_OVERRUN SECOND
 /* One slow picture counts for no more than this: the whole machine may have stood still. */
 #define LONGEST_PICTURE_OVERRUN (200 * MILLISECOND)
-/* A backlog is worked off at a few times real speed, since a flood of pictures would be dropped. */
+/* A backlog is decoded at a few times real speed, since a flood of pictures would be dropped. */
 #define BACKLOG        (500 * MILLISECOND)
 #define CATCH_UP_SPEED 4
 
@@ -24,7 +23,7 @@ struct session {
     int64_t arrival; /* of the packet in hand */
     int64_t opened_at, picture_read_at;
     AVPacket *first; /* the first picture, until it can be told when it came */
-    int64_t used_at; /* when one last came to something */
+    int64_t used_at; /* when a packet was last usable */
     struct passthrough passthrough;
     bool storing; /* packets go to the sink as they are */
     struct stamper stamper;
@@ -122,7 +121,7 @@ static void decode(struct session *session, const AVPacket *packet)
     }
 }
 
-/* Only our own slowness makes decoding rest. What the network held up is decoded, however late. */
+/* Decoding pauses only if we are slow. What the network delayed is decoded, however late. */
 static void decode_in_step(struct session *session, const AVPacket *packet)
 {
     struct clock *clock = session->connection.options.clock;

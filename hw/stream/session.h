@@ -18,6 +18,6 @@ struct session_sink {
     void (*sound)(void *context, AVFrame *sound);
 };
 
-/* Returns only with a failure, which it is too when told to stop. */
+/* Returns only with an error. Being told to stop is an error too. */
 int session_run(const struct connection_options *options, const struct session_sink *sink,
                 struct error *err);

@@ -1,4 +1,4 @@
-/* One decoder's round: switch to an input, wait for lock, find the standard, capture. */
+/* One decoder's cycle: switch to an input, wait for lock, find the standard, capture. */
 #include "hw/techwell/techwell.h"
 
 #include "common/log.h"
@@ -10,7 +10,7 @@
 /* How long an input gets to show any video, and then to lock, before it counts as lost. */
 #define VIDEO_TIMEOUT (150 * MILLISECOND)
 #define LOCK_TIMEOUT  (600 * MILLISECOND)
-/* Three inputs that cannot lock must leave a fourth its turn before the watchdog bites. */
+/* Even if three inputs cannot lock, the fourth must get its turn within the silence limit. */
 #define SHARED_LOCK_TIMEOUT (400 * MILLISECOND)
 #define DETECT_TIMEOUT      (500 * MILLISECOND)
 #define LONGEST_RETRY       (2 * SECOND)
@@ -162,7 +162,7 @@ static enum video_standard judge(enum video_standard before, uint8_t result, uin
     unsigned code = result >> SDT_IN_USE_SHIFT & SDT_CODE_MASK;
     enum video_standard plain = status & STATUS_50HZ ? STANDARD_PAL : STANDARD_NTSC;
     enum video_standard found = STANDARD_NTSC + code;
-    /* A noisy burst may leave it undecided, and a picture without colour beats none. */
+    /* A noisy burst may leave it undecided, and a picture without colour is better than none. */
     if (result & SDT_DETECTING || code == SDT_CODE_AUTO || !has_rate_of(status, found))
         found = plain;
     bool night = found == plain && status & STATUS_MONOCHROME;
@@ -237,7 +237,7 @@ void techwell_step(struct techwell_channel *channel)
     int64_t now = techwell_now(channel->card);
     if (now < channel->due)
         return;
-    /* A decoder that we had no time to look at has not been slow to lock. */
+    /* Time in which we could not check the decoder does not count against its time to lock. */
     if (channel->state != CHANNEL_CAPTURING && now - channel->due > WATCH_TIME)
         channel->since += now - channel->due;
     if (channel->state == CHANNEL_LOCKING)

@@ -50,7 +50,7 @@ int techwell_check_window(const struct feed_config *config, struct error *err)
             2 * most.source_lines);
     if (config->width % WIDTH_STEP || config->height % 2)
         return error_set(err, -EINVAL,
-                         "size %dx%d will not do: the width must be a multiple of %d, and the "
+                         "size %dx%d is not valid: the width must be a multiple of %d, and the "
                          "height even",
                          config->width, config->height, WIDTH_STEP);
     return 0;

@@ -51,7 +51,7 @@ void techwell_deliver_picture(struct techwell_channel *channel, AVFrame *picture
         feed_count_missed(input->feed, number - input->delivered - 1);
     input->delivered = number;
 
-    /* A look that was more prompt than those before it must not send time backwards. */
+    /* A poll with less delay than earlier ones must not move time backwards. */
     picture->pts = MAX(pace_start_of(&input->pace, age), input->last_pts + input->pace.period / 4);
     input->last_pts = picture->pts;
     feed_deliver_picture(input->feed, picture);

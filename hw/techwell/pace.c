@@ -17,7 +17,9 @@ static int64_t count_buffers(const struct pace *pace, int64_t now, unsigned posi
 
 void pace_count(struct pace *pace, int64_t now, int64_t count)
 {
-    /* We are never early, so the guess follows our promptest looks and ignores the late ones. */
+    /*
+     * A poll is never early, so the estimate follows the least delayed polls and ignores the rest.
+     */
     int64_t span = count * pace->period;
     pace->completed_at =
         pace->count ? MIN(pace->completed_at + span + span / SLOWEST_DRIFT, now) : now;

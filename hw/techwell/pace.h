@@ -1,6 +1,7 @@
 /*
- * Counts and dates the buffers that a chip fills at a steady rate. Its status says only where in
- * a ring it has got to, and we look late by varying amounts; the time supplies the rest.
+ * Counts and dates the buffers that a chip fills at a steady rate. Its status says only where in a
+ * ring it has got to, and we poll late by varying amounts, so the count is worked out from the
+ * time.
  */
 #pragma once
 

@@ -12,7 +12,7 @@
 
 #define TECHWELL_MAX_CHANNELS 8
 #define TECHWELL_FRAME_BYTES  (2 * TECHWELL_WIDTH * 576)
-/* Marks memory that DMA has yet to reach: black beside white, in a colour that neither has. */
+/* Marks memory that DMA has not written yet: black beside white, in a colour that neither has. */
 #define UNFILLED_PIXELS 0x00FFFF00u
 
 /* The keys of the controls. */
@@ -45,8 +45,8 @@ struct techwell_input {
     enum video_standard standard; /* auto until it is known */
     bool doubted;                 /* the standard has to be found again */
     bool had_color;
-    int64_t trust_color_at; /* before this, losing colour casts no doubt on the standard */
-    int64_t look_again_at, look_delay; /* while the standard is a guess, for want of colour */
+    int64_t trust_color_at; /* until then, losing colour starts no new search */
+    int64_t look_again_at, look_delay; /* while the standard is a guess, without colour */
     struct pace pace;
     int64_t delivered; /* what pace.count was for the last picture, or 0 */
     int64_t last_pts;

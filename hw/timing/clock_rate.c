@@ -51,7 +51,8 @@ static bool is_usual(struct clock_interval interval, double median)
     return factor < median * USUAL_SPREAD && factor > median / USUAL_SPREAD;
 }
 
-/* What the newest `count` intervals show the factor to be, or the present one if they leave doubt.
+/*
+ * What the newest `count` intervals show the factor to be, or the present one if they leave doubt.
  */
 static double measure(const struct clock_rate *rate, int count)
 {
@@ -70,7 +71,8 @@ static double measure(const struct clock_rate *rate, int count)
     double factor = factor_of(usual);
     if (usual.real < all.real * 2 / 3 || factor > LARGEST_FACTOR || factor < 1 / LARGEST_FACTOR)
         return rate->factor;
-    /* A delay that grows slowly and is made up at once looks like an error only in the usual ones.
+    /*
+     * A delay that grows slowly and is made up at once looks like an error only in the usual ones.
      */
     if (MIN(error_of(usual, rate->factor), error_of(all, rate->factor)) < 2 * jitter)
         return rate->factor;
@@ -103,7 +105,7 @@ static double learn(struct clock_rate *rate)
     double factor = measure(rate, recent);
     if (factor == rate->factor)
         return measure(rate, rate->count);
-    rate->count = recent; /* older ones would speak for the old rate */
+    rate->count = recent; /* older ones were measured at the old rate */
     return factor;
 }
 

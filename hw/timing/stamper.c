@@ -9,7 +9,7 @@
 #define LONGEST_DURATION (2 * SECOND)
 /* A run of B-frames, and so a leap to the picture after them, is no longer than this. */
 #define LONGEST_RUN 17
-/* A fresh start waits this long at most for pictures that were stamped into the future. */
+/* After a restart, wait at most this long for pictures whose times are in the future. */
 #define MOST_AHEAD (500 * MILLISECOND)
 
 static bool has_jumped(const struct stamper *stamper, int64_t time, int64_t arrival, bool b_frame)

@@ -17,7 +17,7 @@
 #define FAST_SLEW   5
 /* A steady delay longer than this is made up in one step. */
 #define MOST_SLEWED SECOND
-/* A longer step would pass for a break, after which recording waits for a keyframe. */
+/* A longer step would look like a gap, after which recording waits for a keyframe. */
 #define LONGEST_LEAP (1500 * MILLISECOND)
 
 static void start_window(struct timeline *timeline, int64_t correction)

@@ -13,7 +13,7 @@ struct timeline {
     bool reordered; /* set by the caller: uneven steps would show more, so they stay gentle */
     int64_t offset;
     int64_t newest, last_arrival;
-    /* What arrives soonest after its time has been held up least, and shows the true offset. */
+    /* What arrives soonest after its time was delayed least, and shows the true offset. */
     int64_t least_delay, watched;
     int64_t correction; /* still to be added to offset */
 };

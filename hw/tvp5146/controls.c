@@ -5,7 +5,7 @@
 static const char *const color_modes[] = {"auto", "never", "always", NULL};
 static const uint8_t color_codes[] = {0, 2, 3};
 
-/* The switch pin's polarity is turned, because SCART selects RGB with a high level. */
+/* The switch pin's polarity is inverted, because SCART selects RGB with a high level. */
 static const uint8_t scart_codes[] = {0x0d, 0xcc, 0xec};
 
 /* Luma and chroma together. */

@@ -80,7 +80,7 @@ static enum video_standard standard_to_force(const struct decoder_channel *chann
 static void start(struct link *link, const struct decoder_channel *channel)
 {
     const struct register_write writes[] = {
-        /* A change to either of these two puts other settings back, so they come first. */
+        /* A change to either of these two resets other settings, so they come first. */
         {REG_OUTPUT_FORMATTER_1, 0x00}, /* BT.656 in studio range */
         {REG_VIDEO_STANDARD, standard_code(standards, standard_to_force(channel))},
         {REG_INPUT_SELECT, channel->input->code},
@@ -97,7 +97,8 @@ static void start(struct link *link, const struct decoder_channel *channel)
     LINK_WRITE_ALL(link, writes);
 }
 
-/* Nothing is sliced until its line is named, and one system's caption line is another's teletext.
+/*
+ * Nothing is sliced until its line is named, and one system's caption line is another's teletext.
  */
 static void follow(struct link *link, const struct decoder_channel *channel)
 {

@@ -1,4 +1,4 @@
-/* Brings a TW6816 up, and keeps an eye on its channels. */
+/* Starts a TW6816, and polls its channels. */
 #include "hw/tw6816/tw6816.h"
 
 #include "common/log.h"
@@ -7,7 +7,10 @@
 #include <stdlib.h>
 
 #define RESET_TIME (100 * MILLISECOND)
-/* This divides neither frame period, so some looks come promptly and date the frames well. */
+/*
+ * This divides neither frame period, so some polls come just after a frame and give its time
+ * exactly.
+ */
 #define POLL_TIME (9 * MILLISECOND)
 
 /*
@@ -123,7 +126,7 @@ static void set_up_chip(struct tw6816 *chip)
 
 /*
  * The functions share one line. If they cannot be masked one by one, the kernel gives that line to
- * the first alone, whose interrupt then rings for all four; so the others may be refused.
+ * the first alone, whose interrupt then serves all four; so the others may be refused.
  */
 static bool take_interrupts(struct pci_bus *bus, const struct device_config *config)
 {

@@ -122,7 +122,7 @@ static bool take_frame(struct techwell_channel *channel, int age, struct glance 
 {
     const struct pace *pace = &channel->input->pace;
     unsigned slot = (pace->position - age) % RING_FRAMES;
-    /* Our idea of when a frame began may be late, by no more than the time between looks. */
+    /* Our idea of when a frame began may be late, by no more than the time between polls. */
     bool spoiled = pace_start_of(pace, age) - pace->period / 2 <
                    tw6816_of(channel)->overflowed_at[channel->index];
     AVFrame *picture = NULL;
@@ -143,7 +143,7 @@ static void take_frames(struct techwell_channel *channel, struct glance glance)
     unsigned newest = (glance.slot - 1) % RING_FRAMES;
     bool first = pace->restarted;
     int64_t count = pace_advance(pace, glance.time, newest, RING_FRAMES);
-    /* The first look after a start may find several frames, of which the pace knows nothing. */
+    /* The first poll after a start may find several frames, which the pace has not counted. */
     for (int age = first ? RING_FRAMES : MIN(MAX(count, 1), RING_FRAMES); age-- > 0;) {
         if (age >= count)
             *last_word(channel, (newest - age) % RING_FRAMES) = UNFILLED_PIXELS;
@@ -160,7 +160,7 @@ bool tw6816_serve_video(struct techwell_channel *channel)
     struct glance glance = glance_at(channel);
     bool filled = *last_word(channel, (glance.slot - 1) % RING_FRAMES) != UNFILLED_PIXELS;
 
-    /* Read last, so that it tells of any harm to the frames that we have just seen. */
+    /* Read last, so that it reports any damage to the frames that we have just seen. */
     uint32_t status = take_status(chip, n);
     if (status & DMA_ERRORS) {
         techwell_fail(channel, "its DMA program has failed");
@@ -172,7 +172,9 @@ bool tw6816_serve_video(struct techwell_channel *channel)
         chip->overflowed_at[n] = techwell_now(&chip->card);
     }
 
-    /* If the chip has lapped us, a missing mark proves nothing until it is well past the frame. */
+    /*
+     * If the chip is a whole ring ahead, a missing mark counts only once it is well past the frame.
+     */
     bool lapped = pace->restarted ? glance.time - channel->since > RING_FRAMES * pace->period
                                   : glance.time - pace->completed_at > RING_FRAMES * pace->period;
     if (!filled || (lapped && glance.instruction < FETCH_LEAD))

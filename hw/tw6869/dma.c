@@ -7,7 +7,7 @@
 
 /* Starting channels in quicker succession freezes some hosts. */
 #define BATCH_GAP (100 * MILLISECOND)
-/* The FIFO may overflow while a channel gets under way, to no lasting harm. */
+/* The FIFO may overflow while a channel starts, which does no lasting harm. */
 #define FORGIVEN_FRAMES 2
 #define FIFO_FAULTS(n)  (FIFO_OVERFLOW(n) | FIFO_POINTER(n))
 
@@ -27,7 +27,7 @@ void tw6869_stop_dma(struct tw6869 *chip, uint32_t channels)
     tw6869_write(chip, DMA_CMD, chip->running ? chip->running | DMA_ENGINE_ON : 0);
 }
 
-/* A word so far down buffer B that the chip is a long time in getting there. */
+/* A word so late in buffer B that the chip takes a long time to reach it. */
 static volatile uint32_t *late_word_of_b(const struct techwell_channel *channel)
 {
     size_t row = (size_t)2 * (channel->window.lines * 7 / 8);
@@ -119,7 +119,7 @@ static void take_frame(struct tw6869 *chip, struct techwell_channel *channel,
                               channel->window.one_field ? 2 * pitch : pitch);
     if (tw6869_detects_motion(channel))
         attach_motion_map(chip, n, picture);
-    /* If we were held up, this frame may be newer than the status that brought us here. */
+    /* If we were delayed, this frame may be newer than the status that announced it. */
     chip->fifo_faults |= tw6869_read(chip, FIFO_STATUS);
     if (still_whole(chip, VIDEO_BIT(n), glance, pace->period) &&
         !(chip->fifo_faults & FIFO_FAULTS(n)))

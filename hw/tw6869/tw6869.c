@@ -1,4 +1,4 @@
-/* Brings a TW6869 up, and programs its channels. */
+/* Starts a TW6869, and programs its channels. */
 #include "hw/tw6869/tw6869.h"
 
 #include "common/log.h"

@@ -92,7 +92,7 @@ enum v4l2_signal v4l2_capture_signal(struct v4l2_capture *capture)
 {
     enum v4l2_signal signal =
         v4l2_tuning_check(&capture->tuning, &capture->node, clock_now(capture->clock));
-    /* Frames that no camera sent are not missed. */
+    /* Frames that no camera sent do not count as missed. */
     if (signal == V4L2_SIGNAL_LOST)
         capture->delivered = false;
     return signal;

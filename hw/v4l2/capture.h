@@ -1,6 +1,6 @@
 /*
  * Pictures from a V4L2 capture node, for one thread: poll the descriptor for POLLIN, then read.
- * Nothing here waits for the device, so one that has stopped delivering holds nobody up.
+ * Nothing here waits for the device, so one that has stopped delivering blocks nothing.
  */
 #pragma once
 
@@ -9,7 +9,7 @@
 #include "media/shape.h"
 #include "media/standard.h"
 
-/* Wishes: a node grants what it can, and what is zero is left to it. */
+/* A node grants as much of this as it can, and chooses whatever is zero. */
 struct v4l2_request {
     const char *input; /* its name, or its number from 1 */
     enum video_standard standard;

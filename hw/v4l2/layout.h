@@ -1,4 +1,6 @@
-/* How pictures lie in a node's buffers, and getting them out. Nothing here touches a device. */
+/*
+ * The layout of pictures in a node's buffers, and copying them out. Nothing here touches a device.
+ */
 #pragma once
 
 #include "media/frame.h"

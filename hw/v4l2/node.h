@@ -24,7 +24,7 @@ bool v4l2_node_driven_by(const struct v4l2_node *node, const char *driver);
 
 /* An ioctl. Returns 0 or a negative errno. */
 int v4l2_node_call(const struct v4l2_node *node, unsigned long request, void *argument);
-/* Words a failed call, such as "set the standard of", and returns status. */
+/* Describes a failed call, such as "set the standard of", and returns status. */
 int v4l2_node_failure(const struct v4l2_node *node, int status, const char *action,
                       struct error *err);
 

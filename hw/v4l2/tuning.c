@@ -75,7 +75,7 @@ static int set_standard(struct v4l2_tuning *tuning, const struct v4l2_node *node
 
 static bool timings_differ(const struct v4l2_dv_timings *a, const struct v4l2_dv_timings *b)
 {
-    /* The pixel clock is a measurement, and wanders. */
+    /* The pixel clock is measured, so it varies a little. */
     uint64_t slower = MIN(a->bt.pixelclock, b->bt.pixelclock);
     uint64_t faster = MAX(a->bt.pixelclock, b->bt.pixelclock);
     return a->bt.width != b->bt.width || a->bt.height != b->bt.height ||

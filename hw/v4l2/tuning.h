@@ -1,4 +1,5 @@
-/* Points a node at an input, and keeps it in step with the standard or timings that arrive there.
+/*
+ * Points a node at an input, and keeps it in step with the standard or timings that arrive there.
  */
 #pragma once
 

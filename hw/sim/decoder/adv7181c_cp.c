@@ -4,7 +4,8 @@
 #include <stdlib.h>
 
 #define CRYSTAL 28636360 /* Hz */
-/* In crystal clocks: a line that is further from the programmed one makes the processor run free.
+/*
+ * In crystal clocks: a line that is further from the programmed one makes the processor run free.
  */
 #define LINE_TOLERANCE 8
 #define UNITY_GAIN     256.0

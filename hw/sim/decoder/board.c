@@ -70,8 +70,8 @@ static struct i2c_bus *direct_bus_new(const char *name)
 }
 
 /*
- * A port that exists is used, which tries a receiver without its chip. One that does not is left to
- * the model, so that a config can be tried before any of its hardware has arrived.
+ * A port that exists is used, so that a receiver can be tested without its chip. The model replaces
+ * one that does not, so that a config can be tried before any of its hardware has arrived.
  */
 static int open_port(struct board *base, struct port **port, int pins, const char *path, int lanes,
                      struct error *err)

@@ -68,7 +68,8 @@ struct decoder_model_type {
     /* A field begins. Its lines of captions and WSS are sliced now. */
     void (*field)(struct decoder_model *model, int channel, int64_t frame, int field,
                   struct sim_output *output);
-    /* Optional. Fills a slot of the serial sound bus, unless it runs at another rate or not at all.
+    /*
+     * Optional. Fills a slot of the serial sound bus, unless it runs at another rate or not at all.
      */
     bool (*listen)(struct decoder_model *model, int slot, int slots, const struct sim_sound *sound);
     /* Optional. Its faults beyond the board's, then NULL; inject takes an index into them. */

@@ -1,5 +1,4 @@
-/* The TVP5146. Its numbers are taken from the datasheet again, so that it can catch the driver out.
- */
+/* The TVP5146. Its numbers are taken from the datasheet again, to expose the driver's mistakes. */
 #include "hw/sim/decoder/model.h"
 
 #include <stdio.h>
@@ -219,7 +218,7 @@ static bool is_allowed(uint8_t reg, uint8_t value)
     return false;
 }
 
-/* The datasheet does not say which settings a change of standard puts back: assume the worst. */
+/* The datasheet does not say which settings a change of standard resets: assume the worst. */
 static void reinitialize(struct decoder_model *model)
 {
     uint8_t fresh[sizeof(model->regs)] = {0};

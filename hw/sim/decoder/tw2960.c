@@ -1,5 +1,4 @@
-/* The TW2960. Its numbers are taken from the datasheet again, so that it can catch the driver out.
- */
+/* The TW2960. Its numbers are taken from the datasheet again, to expose the driver's mistakes. */
 #include "hw/sim/decoder/model.h"
 
 #include <math.h>

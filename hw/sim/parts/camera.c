@@ -1,4 +1,4 @@
-/* The camera's cable, switches and timing. What it looks at is in hw/sim/view/. */
+/* The camera's cable, switches and timing. Its pictures come from hw/sim/view/. */
 #include "hw/sim/parts/camera.h"
 
 #include "common/clock.h"

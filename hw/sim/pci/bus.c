@@ -165,7 +165,8 @@ static int sim_wait(struct pci_bus *bus, int64_t deadline, struct error *err)
         const char *rule = sim->broken_rule;
         pthread_mutex_unlock(&sim->lock);
         if (rule)
-            return error_set(err, -EPROTO, "the %s model objects: %s", sim->type->name, rule);
+            return error_set(err, -EPROTO, "the %s model reports a broken rule: %s",
+                             sim->type->name, rule);
         if (interrupted || sim->now >= deadline)
             return 0;
         wake_at = MIN(next, deadline);

@@ -1,7 +1,7 @@
 /*
  * A PCI bus with a chip's model on it. The card's time moves only while its driver waits, so a
- * starved thread finds that frames have gone by, and never that every copy was overtaken.
- * A broken rule or a stray DMA access fails the next wait.
+ * delayed thread misses whole frames, but its copies are not all overwritten. A broken rule or a
+ * stray DMA access fails the next wait.
  */
 #pragma once
 

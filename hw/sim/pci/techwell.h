@@ -90,7 +90,8 @@ size_t line_size(struct line_format format, int width);
 /* One line of the raster in that format: the raster's own bytes, or the store's. */
 const uint8_t *line_convert(const struct raster *raster, int line, struct line_format format,
                             struct line_store *store);
-/* Fills pixels of YUYV with a colour whose bits are 4 red, 2 green and 1 blue, at a level to 255.
+/*
+ * Fills pixels of YUYV with a colour whose bits are 4 red, 2 green and 1 blue, at a level to 255.
  */
 void line_fill(uint8_t *pixels, int count, unsigned color, int level);
 

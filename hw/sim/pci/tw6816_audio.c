@@ -5,7 +5,7 @@
 
 #define MICROSECONDS 1000000
 #define PCI_CLOCK_HZ 33333333
-/* Catching up costs no samples for blocks that any ring has overwritten since. */
+/* When catching up, skip the blocks that any ring would have overwritten by now. */
 #define LONGEST_RING 32
 
 /* 0 unless it is set up in a way that the model knows. */

@@ -5,7 +5,7 @@
 
 /* The real depth is not documented. */
 #define FETCH_AHEAD 8
-/* Catching up costs no pixels for fields that a ring of five frames has overwritten since. */
+/* When catching up, skip the fields that a ring of five frames would have overwritten by now. */
 #define LONGEST_RING 200000
 
 static struct tw6816_video *video_of(const struct tw6816_function *function)

@@ -261,7 +261,7 @@ static int64_t tick(struct model *model, int64_t now)
         }
     }
     update_interrupt(chip);
-    /* Nobody can tell that a buffer is complete before the interrupt, short of a tick. */
+    /* Without a tick, nobody can see that a buffer is complete before the interrupt. */
     if (wants_interrupt(chip) && !chip->interrupting)
         return chip->may_interrupt_at;
     return MAX(next, chip->may_interrupt_at);

@@ -1,4 +1,5 @@
-/* The TW6869 model's video DMA, in frame and scatter-gather modes, with its generator and detector.
+/*
+ * The TW6869 model's video DMA, in frame and scatter-gather modes, with its generator and detector.
  */
 #include "hw/sim/pci/tw6869.h"
 
@@ -242,7 +243,7 @@ int64_t tw6869_video_run(struct tw6869_chip *chip, unsigned n)
         }
         if (!video->half_done && !(begins_frame(&job, &field) && begin_frame(chip, n, &field)))
             continue;
-        /* Catching up costs no pixels for frames whose successor is complete already. */
+        /* When catching up, do not draw a frame whose successor is already complete. */
         int64_t superseded_at = end + (video->half_done ? 2 : 3) * (next.start - field.start);
         if (chip->now < superseded_at + 10)
             store_field(chip, &job, &field);

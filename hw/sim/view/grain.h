@@ -1,5 +1,5 @@
 /*
- * Sensor noise for the price of a copy: each row of each field adds a stretch of one long table,
+ * Cheap sensor noise: each row of each field adds a stretch of one long table,
  * from a place picked at random. No pixel's noise tells anything about its next.
  */
 #pragma once

@@ -1,4 +1,4 @@
-/* The built-in scenes: a world's background, whoever is about, and the camera's noise. */
+/* The built-in scenes: a world's background, its people and cars, and the camera's noise. */
 #include "hw/sim/view/view.h"
 
 #include "hw/sim/view/grain.h"

@@ -19,7 +19,7 @@ static int video_open(void *context, struct error *err)
     return player_join(&video->player, video->path, err);
 }
 
-/* A camera that has just come, or whose clock has leapt, joins the others wherever they are. */
+/* A new camera, or one whose clock has jumped, joins the others at their place in the file. */
 static int64_t player_time(struct video *video, int64_t time, enum video_standard standard)
 {
     int64_t wanted = video->tuned_in ? time - video->origin : -1;

@@ -10,5 +10,5 @@ struct sim_camera *sim_camera_new(const struct feed_config *config);
 /* A video file, looped. Cameras that show the same file share one decoder. */
 struct sim_view video_view_new(const char *path);
 
-/* One of sim_scene_names. Cameras with different seeds see different comings and goings. */
+/* One of sim_scene_names. Cameras with different seeds see different people and cars. */
 struct sim_view scene_view_new(const char *name, uint32_t seed);

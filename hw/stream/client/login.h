@@ -39,6 +39,7 @@ void challenge_choose(struct challenge *best, const char *header);
 void login_init(struct login *login, const char *credentials);
 void login_take_challenge(struct login *login, const struct challenge *challenge);
 
-/* The Authorization line for a request, or "" if there is nothing to answer. The caller frees it.
+/*
+ * The Authorization line for a request, or "" if there is nothing to answer. The caller frees it.
  */
 char *login_answer(struct login *login, const char *method, const char *uri);

@@ -9,7 +9,7 @@
 #include <string.h>
 
 #define LONGEST_KEEP_ALIVE (25 * SECOND)
-#define MOST_REFUSALS      2 /* of keep-alives in a row, after which the next waits its turn */
+#define MOST_REFUSALS      2 /* of keep-alives in a row; the next waits for its usual time */
 #define TURN_MILLISECONDS  100
 #define RTP_HEADER_SIZE    12
 #define RTP_MARKER         0x80
@@ -137,7 +137,7 @@ static void take_reply(struct rtsp *rtsp)
     }
 }
 
-/* These two return the size of a packet, or 0 for none. Each track has two ways: RTP, then RTCP. */
+/* These two return the size of a packet, or 0 for none. Each track has RTP, then RTCP. */
 
 static int receive_interleaved(struct rtsp *rtsp, uint8_t *buffer, int room, int *way)
 {

@@ -1,4 +1,5 @@
-/* An RTSP session on our own client (RFC 2326). libavformat's sdp demuxer unpacks what it brings.
+/*
+ * An RTSP session on our own client (RFC 2326). libavformat's sdp demuxer unpacks what it brings.
  */
 #pragma once
 

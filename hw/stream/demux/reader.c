@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <sys/stat.h>
 
-/* In formats that can be cut and joined, such as MPEG-TS, a longer leap in time is a seam. */
+/* In formats that can be cut and joined, such as MPEG-TS, a longer jump in time marks a join. */
 #define LONGEST_LEAP (10 * SECOND)
 
 struct track {

@@ -1,4 +1,4 @@
-/* Who is where on a world at a moment. It depends on the time and the seed alone. */
+/* Where people and cars are at a given moment. It depends on the time and the seed alone. */
 #pragma once
 
 #include "hw/sim/parts/camera.h"

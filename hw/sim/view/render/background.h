@@ -1,4 +1,4 @@
-/* A world with nobody on it, drawn once and shared by every camera that looks at it. */
+/* A world with nobody in it, drawn once and shared by every camera that looks at it. */
 #pragma once
 
 #include "hw/sim/view/render/world.h"
