@@ -63,12 +63,6 @@ static inline bool mode_is_50hz(enum video_mode mode)
     return mode == MODE_625I || mode == MODE_625I_960H || mode == MODE_576P;
 }
 
-/* A computer's output, rather than television. */
-static inline bool mode_is_graphics(enum video_mode mode)
-{
-    return mode >= MODE_VGA60;
-}
-
 /* The standard-definition raster with that field rate, 720 or 960 wide. */
 enum video_mode mode_sd(bool is_50hz, int width);
 /* Of a frame, to the nearest microsecond. */

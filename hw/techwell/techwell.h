@@ -45,7 +45,7 @@ struct techwell_input {
     enum video_standard standard; /* auto until it is known */
     bool doubted;                 /* the standard has to be found again */
     bool had_color;
-    int64_t trust_color_at; /* until then, losing colour starts no new search */
+    int64_t trust_color_at;            /* until then, losing colour starts no new search */
     int64_t look_again_at, look_delay; /* while the standard is a guess, without colour */
     struct pace pace;
     int64_t delivered; /* what pace.count was for the last picture, or 0 */

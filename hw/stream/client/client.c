@@ -110,7 +110,8 @@ int client_peek(struct client *client, size_t size, const uint8_t **data)
     return 0;
 }
 
-int client_read(struct client *client, size_t size, const uint8_t **data)
+/* As client_peek(), but takes them. They are valid until the next call. */
+static int client_read(struct client *client, size_t size, const uint8_t **data)
 {
     int status = client_peek(client, size, data);
     if (status == 0)

@@ -54,8 +54,6 @@ int client_send(struct client *client, const char *method, const char *uri, cons
 int client_receive(struct client *client);
 /* Waits until there are `size` bytes, at most CLIENT_INPUT_SIZE, and leaves them unread. */
 int client_peek(struct client *client, size_t size, const uint8_t **data);
-/* As client_peek(), but takes them. They are valid until the next call. */
-int client_read(struct client *client, size_t size, const uint8_t **data);
 /* The line loses its end. */
 int client_read_line(struct client *client, char *line, size_t size);
 

@@ -136,7 +136,7 @@ TEST(an_adv7181c_identifies_every_mode)
         assert_int_equal(picture_is_interlaced(picture), mode_timings[mode].fields == 2);
         assert_int_equal(frame_duration(picture), mode_duration(mode));
         assert_int_equal(picture->colorspace == AVCOL_SPC_BT709,
-                         mode >= MODE_720P60 && !mode_is_graphics(mode));
+                         mode >= MODE_720P60 && mode < MODE_VGA60);
         assert_int_equal(probe_color(television).y, FLAT_LUMA(1));
         assert_int_equal(television->losses + television->faults, 0);
         assert_int_equal(probe_status(television).frames_missed, 0);
