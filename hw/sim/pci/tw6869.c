@@ -22,7 +22,7 @@ enum fault {
     FAULT_AUDIO_STALL,
 };
 
-/* In the order of enum fault. docs/pci-cards.md says what each does. */
+/* In the order of enum fault. docs/simulation.md says what each does. */
 static const char *const fault_names[] = {
     "stall",      "stubborn_stall", "engine_hang",  "lost_completions",
     "pb_slip",    "fifo_overflow",  "fifo_pointer", "start_overflow",
