@@ -43,7 +43,6 @@ libdvrd_a_SOURCES += \
 	storage/index/index.c \
 	storage/index/pool.c \
 	storage/index/schema.c \
-	storage/index/spans.c \
 	storage/monitor.c \
 	storage/repair/findings.c \
 	storage/repair/folders.c \
@@ -79,7 +78,6 @@ libdvrd_a_SOURCES += \
 	storage/status.c \
 	storage/storage.c \
 	storage/timeline/activity.c \
-	storage/timeline/event_json.c \
 	storage/timeline/events.c \
 	storage/timeline/recordings.c \
 	storage/timeline/segments.c \

@@ -36,15 +36,6 @@ static void follow(struct storage *storage, const char *source, const char *faul
     report(storage, source, *reported ? fault : NULL);
 }
 
-static bool is_reported(struct storage *storage, const char *id)
-{
-    struct volume *volume;
-    TAILQ_FOREACH (volume, &storage->volumes.list, link)
-        if (strcmp(volume->reported_id, id) == 0)
-            return true;
-    return false;
-}
-
 static void watch_volume(struct storage *storage, struct volume *volume)
 {
     volume->stalled = worker_delay(&volume->writer) > LONGEST_WRITE ||
@@ -63,7 +54,8 @@ static void watch_volume(struct storage *storage, struct volume *volume)
         report(storage, volume->reported_id, NULL);
         volume->reported_id[0] = '\0';
     }
-    if (faulty && !volume->reported_id[0] && !is_reported(storage, volume->config.id)) {
+    if (faulty && !volume->reported_id[0] &&
+        !volumes_find_reported(&storage->volumes, volume->config.id)) {
         TEXT_COPY(volume->reported_id, volume->config.id);
         volume->reported_state = state;
         volume->reported_warning = warning;

@@ -166,15 +166,6 @@ static const struct {
       "Check its privacy masks and its other settings, and save any one of them."}},
 };
 
-static const struct volume *find_volume(const struct storage *storage, const char *id)
-{
-    const struct volume *volume;
-    TAILQ_FOREACH (volume, &storage->volumes.list, link)
-        if (strcmp(volume->reported_id, id) == 0)
-            return volume;
-    return NULL;
-}
-
 static bool has_working_volume(const struct storage *storage)
 {
     const struct volume *volume;
@@ -188,7 +179,7 @@ void storage_explain_fault(struct storage *storage, const char *source,
                            struct fault_explanation *explanation)
 {
     volumes_lock(&storage->volumes);
-    const struct volume *volume = find_volume(storage, source);
+    const struct volume *volume = volumes_find_reported(&storage->volumes, source);
     enum volume_state state = volume ? volume_shown_state(volume) : VOLUME_OK;
     enum warning_kind warning = volume ? volume->warning.kind : WARNING_NONE;
     const struct wording *wording =

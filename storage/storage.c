@@ -2,9 +2,8 @@
 
 #include "common/log.h"
 #include "common/queue.h"
-#include "storage/archive/reader.h"
 #include "storage/core.h"
-#include "storage/retention/volume_maintenance.h"
+#include "storage/retention/retention.h"
 #include "storage/retention/warning.h"
 #include "storage/volume/volume.h"
 #include "storage/write/volume_threads.h"
@@ -150,11 +149,6 @@ void storage_interrupt(struct storage *storage)
 {
     storage->archive.interrupted = true;
     worker_stop(&storage->archive.worker);
-}
-
-void storage_stay_local(void)
-{
-    archive_stay_local();
 }
 
 bool storage_stop(struct storage *storage)

@@ -57,12 +57,6 @@ bool storage_take_retention_change(struct storage *storage, struct retention_cha
 void storage_interrupt(struct storage *storage);
 
 /*
- * From now on, a read by the calling thread that would wait for the archive fails with -EREMOTE,
- * and can be repeated on another. An archive that is down then does not delay other reads.
- */
-void storage_stay_local(void);
-
-/*
  * Finishes the open segments. Gives up on a stalled disk after a few seconds, leaving its threads
  * and their memory behind. Close every writer and segment list first. Takes NULL.
  */

@@ -1,7 +1,7 @@
 /* The start or end of an event, as the event stream and webhooks report it. */
 #pragma once
 
-#include "storage/timeline/event_json.h"
+#include "storage/timeline/events.h"
 
 /* Its number in the one sequence of all starts and ends. */
 static inline int64_t event_message_sequence(const struct event_record *event)

@@ -5,7 +5,7 @@
 #include "api/resources/event_selection.h"
 #include "recorder/recorder.h"
 #include "storage/storage.h"
-#include "storage/timeline/event_json.h"
+#include "storage/timeline/events.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

@@ -43,7 +43,7 @@ void archive_scan_count(struct archive_scan *scan, int64_t id)
 
 void archive_scan_close(struct archive_scan *scan)
 {
-    s3_listing_close(&scan->listing);
+    mp4_buffer_close(&scan->listing.page);
     free(scan->ids);
     *scan = (struct archive_scan){.findings = scan->findings};
 }

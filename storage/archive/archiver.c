@@ -1,6 +1,5 @@
 #include "storage/archive/archiver.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 #define ROUND         SECOND

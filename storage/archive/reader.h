@@ -20,5 +20,8 @@ void archive_reader_close(struct archive_reader *reader);
 /* -ENODEV for a few seconds after a read has found the archive down. */
 int archive_check(struct archive *archive, struct error *err);
 
-/* As storage_stay_local(). */
+/*
+ * From now on, a read by the calling thread that would wait for the archive fails with -EREMOTE,
+ * and can be repeated on another. An archive that is down then does not delay other reads.
+ */
 void archive_stay_local(void);

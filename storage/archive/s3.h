@@ -50,7 +50,7 @@ struct s3_object {
     int64_t size;
 };
 
-/* Zero it to start. */
+/* Zero it to start, and close its page at the end. */
 struct s3_listing {
     struct mp4_buffer page;
     size_t position;
@@ -65,4 +65,3 @@ struct s3_listing {
  * no object on it. May be tried again after any failure.
  */
 int s3_list_next(struct s3 *s3, struct s3_listing *listing, struct error *err);
-void s3_listing_close(struct s3_listing *listing);

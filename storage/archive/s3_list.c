@@ -1,6 +1,5 @@
 /* Lists the bucket, a page at a time. */
 #include "storage/archive/s3_request.h"
-#include "storage/archive/xml.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -98,10 +97,4 @@ int s3_list_next(struct s3 *s3, struct s3_listing *listing, struct error *err)
         listing->empty_pages = 0;
     }
     return result;
-}
-
-void s3_listing_close(struct s3_listing *listing)
-{
-    mp4_buffer_close(&listing->page);
-    *listing = (struct s3_listing){0};
 }

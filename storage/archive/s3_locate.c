@@ -38,9 +38,7 @@ int s3_locate(struct s3 *s3, struct error *err)
 {
     if (s3->located)
         return 0;
-    char *endpoint = xstrdup(s3->config.endpoint);
-    for (size_t length = strlen(endpoint); length > 0 && endpoint[length - 1] == '/';)
-        endpoint[--length] = '\0';
+    const char *endpoint = s3->config.endpoint; /* settings_adopt() has cut off any last slash */
     char *url = xasprintf("%s/%s", endpoint, s3->config.bucket);
     char *mention = xasprintf("/%s", s3->config.bucket);
     struct mp4_buffer page = {0};
@@ -57,6 +55,5 @@ int s3_locate(struct s3 *s3, struct error *err)
     mp4_buffer_close(&page);
     free(mention);
     free(url);
-    free(endpoint);
     return result;
 }

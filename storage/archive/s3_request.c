@@ -2,7 +2,6 @@
 
 #include "common/files.h"
 #include "common/worker.h"
-#include "storage/archive/xml.h"
 
 #include <libavutil/md5.h>
 #include <libavutil/mem.h>

@@ -42,3 +42,6 @@ struct s3_page {
 /* Fetches a page of the keys in a folder. */
 int s3_fetch_page(struct s3 *s3, const char *bucket_url, const char *folder, struct s3_page page,
                   struct mp4_buffer *reply, struct error *err);
+
+/* Copies the text of the first such element. Returns where that ends, or NULL if there is none. */
+const char *xml_element(const char *xml, const char *name, char *text, size_t size);

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "common/error.h"
-#include "common/util.h"
 
 struct archive_status {
     bool enabled;

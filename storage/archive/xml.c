@@ -1,4 +1,5 @@
-#include "storage/archive/xml.h"
+/* As much XML as an S3 store's replies need. */
+#include "storage/archive/s3_request.h"
 
 #include "common/util.h"
 

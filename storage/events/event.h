@@ -7,6 +7,8 @@
 #include "common/clock.h"
 #include "common/util.h"
 
+#include <jansson.h>
+
 struct event_store;
 
 enum event_type {
@@ -39,6 +41,9 @@ struct event_record {
     bool has_thumbnail;               /* filled in by queries */
     char details[EVENT_DETAILS_SIZE]; /* a JSON object, or empty */
 };
+
+/* As the API, notifications and evidence archives all show it, with the members of its details. */
+json_t *event_json(const struct event_record *event);
 
 /* These two never block. */
 

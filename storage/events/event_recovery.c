@@ -6,7 +6,6 @@
 #include "storage/index/schema.h"
 
 #include <inttypes.h>
-#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -59,15 +58,13 @@ int event_recovery_open(struct event_store *store, struct error *err)
     return result < 0 ? error_set(err, result, "%s", why.message) : 0;
 }
 
-/* What events.db has already is newer. Returns whether the event was added. */
-static bool keep_event(struct event_store *store, struct db *db, const struct event_record *event,
+/* What events.db has already is newer. */
+static void keep_event(struct event_store *store, struct db *db, const struct event_record *event,
                        int64_t stamp)
 {
     storage_db_advance(&store->storage_db->last_sequence, MAX(event->id, event->end_sequence));
-    if (db_integer(db, 0, "SELECT 1 FROM events WHERE id = ?", "l", event->id))
-        return false;
-    event_store_put(db, event, stamp, NULL, 0);
-    return true;
+    if (!db_integer(db, 0, "SELECT 1 FROM events WHERE id = ?", "l", event->id))
+        event_store_put(db, event, stamp, NULL, 0);
 }
 
 static void keep_thumbnail(struct db *db, int64_t id, const void *jpeg, size_t size)

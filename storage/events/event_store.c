@@ -56,17 +56,9 @@ void event_store_close(struct event_store *store)
     free(store->path);
 }
 
-static size_t count_pending(struct event_store *store)
-{
-    pthread_mutex_lock(&store->lock);
-    size_t count = store->pending_count;
-    pthread_mutex_unlock(&store->lock);
-    return count;
-}
-
 bool event_store_is_empty(struct event_store *store)
 {
-    return count_pending(store) == 0;
+    return store->pending_count == 0;
 }
 
 void event_store_visit_pending(struct event_store *store,
@@ -163,7 +155,7 @@ int event_store_commit(struct event_store *store, struct error *err)
     if (event_store_is_empty(store))
         return 0;
     pthread_mutex_lock(&store->committing);
-    size_t count = count_pending(store);
+    size_t count = store->pending_count;
     int result = count ? commit(store, count, err) : 0;
     if (result == 0)
         forget_pending(store, count);
@@ -210,9 +202,4 @@ int event_store_end_interrupted(struct event_store *store, int64_t last_id, int6
         events_save(store, &event, NULL, 0);
     }
     return pool_return(&store->pool, db, err);
-}
-
-void event_store_delete(struct db *db, int64_t id)
-{
-    db_run(db, "DELETE FROM events WHERE id = ?", "l", id);
 }

@@ -38,7 +38,8 @@ struct event_store {
     pthread_mutex_t committing;
     pthread_mutex_t lock; /* for all below */
     STAILQ_HEAD(, pending_event) pending;
-    size_t pending_count, pending_bytes;
+    size_t pending_bytes;
+    atomic_size_t pending_count; /* may be read without the lock */
 };
 
 void event_store_init(struct event_store *store, const char *state_dir);
@@ -58,7 +59,6 @@ void event_store_note_alive(struct event_store *store);
 int event_store_end_interrupted(struct event_store *store, int64_t last_id, int64_t alive,
                                 struct error *err);
 
-void event_store_delete(struct db *db, int64_t id);
 void event_store_read(sqlite3_stmt *row, struct event_record *event);
 /* Inside the caller's transaction. jpeg may be NULL. */
 void event_store_put(struct db *db, const struct event_record *event, int64_t stamp,

@@ -20,7 +20,7 @@ static bool is_near_footage(struct db *db, const char *channel, int64_t start, i
 
 /* Rows are id, stamp, channel, start and end, by id. Returns the id to go on from next time. */
 static int64_t sweep_rows(struct db *index, struct db *db, sqlite3_stmt *row, int64_t horizon,
-                          void (*delete)(struct db *db, int64_t id))
+                          const char *delete_sql)
 {
     int64_t id = 0;
     for (int i = 0; i < SWEEP_BATCH; i++) {
@@ -31,15 +31,10 @@ static int64_t sweep_rows(struct db *index, struct db *db, sqlite3_stmt *row, in
             !is_near_footage(index, db_text(row, 2), sqlite3_column_int64(row, 3),
                              sqlite3_column_int64(row, 4)) &&
             !db_has_failed(index))
-            delete (db, id);
+            db_run(db, delete_sql, "l", id);
     }
     /* Rows are in order of age, so start again after one that is too new. */
     return sqlite3_column_int64(row, 1) < horizon ? id : 0;
-}
-
-static void delete_activity(struct db *db, int64_t id)
-{
-    db_run(db, "DELETE FROM activity WHERE id = ?", "l", id);
 }
 
 static void sweep_events(struct event_store *store, struct db *index, struct note_sweep *sweep,
@@ -53,7 +48,7 @@ static void sweep_events(struct event_store *store, struct db *index, struct not
                                  "SELECT id, stamp + stop - start, channel, start, stop"
                                  " FROM events WHERE id > ? AND +end_sequence ORDER BY id",
                                  "l", sweep->event);
-    sweep->event = sweep_rows(index, db, row, horizon, event_store_delete);
+    sweep->event = sweep_rows(index, db, row, horizon, "DELETE FROM events WHERE id = ?");
     pool_commit(&store->pool, db, NULL);
 }
 
@@ -70,6 +65,6 @@ int sweep_notes(struct event_store *store, struct note_sweep *sweep, struct erro
                                       "SELECT id, stamp, channel, minute * ?2, (minute + 1) * ?2"
                                       " FROM activity WHERE id > ?1 ORDER BY id",
                                       "ll", sweep->activity, MINUTE);
-    sweep->activity = sweep_rows(db, db, activity, horizon, delete_activity);
+    sweep->activity = sweep_rows(db, db, activity, horizon, "DELETE FROM activity WHERE id = ?");
     return index_commit(store->index, db, err);
 }

@@ -4,6 +4,7 @@
 #include "storage/export/layout.h"
 
 #include <libavutil/intreadwrite.h>
+#include <stdlib.h>
 
 #define SIZE_ENTRY   4 /* bytes, in MP4_SIZES */
 #define OFFSET_ENTRY 8 /* and in MP4_CHUNK_OFFSETS */
@@ -132,7 +133,7 @@ void clip_share_build(struct clip *clip, const struct clip_part *part,
         put_sample(clip, part, sample, !previous || previous->audio != audio);
         previous = sample;
     }
-    layout_close(&layout);
+    free(layout.samples);
 
     for (int i = 0; i < SECTION_DATA; i++)
         share->end.sections[i] += share->tables[i].size;

@@ -45,7 +45,7 @@ json_t *describe_clip(const struct clip *clip)
 static int compare_starts(const void *a, const void *b)
 {
     const struct range *first = a, *second = b;
-    return (first->start > second->start) - (first->start < second->start);
+    return compare_integers(first->start, second->start);
 }
 
 json_t *describe_gaps(const struct footage *footage)

@@ -4,7 +4,7 @@
 #include "storage/export/describe.h"
 #include "storage/export/signed_tar.h"
 #include "storage/export/subtitles.h"
-#include "storage/timeline/event_json.h"
+#include "storage/timeline/events.h"
 #include "storage/timeline/timeline.h"
 
 #include <stdlib.h>

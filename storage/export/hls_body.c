@@ -61,7 +61,7 @@ static void write_fragment(struct hls_body *body, const struct sample_table *tab
         layout.samples[i].size = splice_add(&body->data, &layout.samples[i]);
     uint32_t sequence = file->time / (10 * MILLISECOND) + 1;
     mp4_write_fragment_head(&body->head, &body->tracks, sequence, layout.samples, layout.count);
-    layout_close(&layout);
+    free(layout.samples);
 }
 
 static int choose_pictures(struct hls_body *body, const struct sample_table *table,

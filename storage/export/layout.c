@@ -3,15 +3,7 @@
 #include "common/array.h"
 #include "media/mp4/layout.h"
 
-#include <stdlib.h>
-
 #define AAC_FRAME 1024 /* ticks */
-
-void layout_close(struct layout *layout)
-{
-    free(layout->samples);
-    *layout = (struct layout){0};
-}
 
 static void add(struct layout *layout, const struct mp4_sample *sample)
 {

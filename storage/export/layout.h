@@ -7,13 +7,11 @@
 #define LAYOUT_SILENCE   INT64_C(-1) /* the offset of a sound that is in no file */
 #define LAYOUT_ANY_START INT64_C(-1)
 
-/* Zero it to start. Add the pictures, then the sound. Offsets are those in the segment's file. */
+/* Zero it, add the pictures and then the sound, and free samples. Offsets are in the segment. */
 struct layout {
     struct mp4_sample *samples;
     size_t pictures, count;
 };
-
-void layout_close(struct layout *layout);
 
 /*
  * The piece shows its keyframe. Decoding starts at time, and lasts until its end. Every picture is

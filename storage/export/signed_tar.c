@@ -41,8 +41,6 @@ struct signed_tar *signed_tar_new(const struct signing_key *key, int64_t utc)
 
 void signed_tar_free(struct signed_tar *tar)
 {
-    if (!tar)
-        return;
     for (size_t i = 0; i < tar->count; i++)
         free(tar->files[i].text);
     free(tar->files);

@@ -21,7 +21,6 @@ struct signed_tar;
 
 /* Copies key. */
 struct signed_tar *signed_tar_new(const struct signing_key *key, int64_t utc);
-/* Takes NULL. */
 void signed_tar_free(struct signed_tar *tar);
 
 /* context must outlive the archive. */

@@ -1,4 +1,4 @@
-/* The index's rows about segments. Changes are made inside the caller's transaction. */
+/* The index's segments and spans. Changes are made inside the caller's transaction. */
 #pragma once
 
 #include "media/mp4/mp4.h"
@@ -12,6 +12,13 @@
 /* Takes ?1 channel, ?2 start and ?3 end. The number is SEGMENT_LONGEST. */
 #define SEGMENT_TOUCHES " channel = ?1 AND start >= ?2 - 1200000000 AND start < ?3 AND stop > ?2"
 _Static_assert(SEGMENT_LONGEST == 1200000000, "SEGMENT_TOUCHES repeats it");
+/*
+ * Spans are segments with no gap between them, joined so that the timeline is quick to read. This
+ * takes the same, and also finds those that only meet the range at an end.
+ */
+#define SPANS_AROUND                                                                               \
+    " FROM reaches CROSS JOIN spans USING (reach) WHERE channel = ?1"                              \
+    " AND start BETWEEN ?2 - reaches.reach AND ?3 AND stop >= ?2"
 
 struct segment_info catalog_read(sqlite3_stmt *row);
 /* Steps a query once, and ends it. */

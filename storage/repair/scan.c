@@ -3,7 +3,6 @@
 #include "common/array.h"
 #include "storage/index/catalog.h"
 
-#include <fcntl.h>
 #include <stdlib.h>
 #include <sys/stat.h>
 

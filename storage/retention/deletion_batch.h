@@ -29,3 +29,16 @@ struct deletion_batch {
 int deletion_batch_choose(struct expiry *expiry, const struct volume_handle *handle,
                           const struct demand *demand, struct hold_marks *marks,
                           struct deletion_batch *batch);
+
+/* Files up to here have been looked at. Zero it to start. */
+struct folder_place {
+    int64_t day, id;
+};
+
+/*
+ * The same while the index does not work: the oldest files, by their folders and names. Holds still
+ * count. Ages, events and the channels' own limits wait for the index.
+ */
+int oldest_files_choose(struct expiry *expiry, const struct volume_handle *handle,
+                        const struct demand *demand, struct folder_place *place,
+                        struct deletion_batch *batch);

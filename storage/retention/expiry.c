@@ -4,8 +4,6 @@
 #include "storage/index/catalog.h"
 #include "storage/retention/holds.h"
 
-#include <string.h>
-
 #define CURSOR_ROWS " FROM segments WHERE disk = ? AND channel = ? AND held = 0 AND eventful = ?"
 
 struct expiry_cursor expiry_cursor_open(struct db *db, int disk, const char *channel, int eventful)
@@ -95,7 +93,8 @@ static void forget_events(struct expiry *expiry, struct db *index, const struct 
         int64_t start = sqlite3_column_int64(row, 1), end = sqlite3_column_int64(row, 2);
         if (!has_footage(expiry, index, gone->channel, start, MAX(end, start + 1)) &&
             !db_has_failed(index))
-            event_store_delete(db, sqlite3_column_int64(row, 0));
+            db_run(db, "DELETE FROM events WHERE id = ?", "l",
+                   (int64_t)sqlite3_column_int64(row, 0));
     }
     pool_commit(&expiry->events->pool, db, NULL);
 }

@@ -108,8 +108,3 @@ int holds_page(struct holds *holds, const char *channels, struct hold_place afte
     *list = NULL;
     return result;
 }
-
-int holds_list(struct holds *holds, const char *channel, struct hold **list, struct error *err)
-{
-    return holds_page(holds, channel, HOLDS_BEGINNING, HOLDS_MOST, list, err);
-}

@@ -49,8 +49,6 @@ int holds_add(struct holds *holds, struct hold *hold, struct error *err);
 int holds_remove(struct holds *holds, int64_t id, struct error *err);
 /* With the holds' `deleting` held. */
 void holds_lift_expired(struct holds *holds);
-/* Of one channel, or of all (NULL), by start. Returns the count; free *list. */
-int holds_list(struct holds *holds, const char *channel, struct hold **list, struct error *err);
-/* The same for up to limit of them, of the channels that are listed with commas between. */
+/* channels has commas between them, or is NULL for all. Returns the count; free *list. */
 int holds_page(struct holds *holds, const char *channels, struct hold_place after, int limit,
                struct hold **list, struct error *err);

@@ -1,4 +1,5 @@
-#include "storage/retention/oldest_files.h"
+/* Chooses what to delete while the index does not work. */
+#include "storage/retention/deletion_batch.h"
 
 #include "common/array.h"
 #include "common/files.h"

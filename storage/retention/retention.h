@@ -1,7 +1,7 @@
 /* Keeps a volume within its limits. For its maintenance thread, without the lock. */
 #pragma once
 
-#include "storage/retention/oldest_files.h"
+#include "storage/retention/deletion_batch.h"
 #include "storage/write/indexer.h"
 
 /* Set the first two, and zero the rest. */
@@ -28,3 +28,7 @@ struct retention_state {
  */
 bool retention_apply(struct retention_state *state, const struct volume_handle *handle,
                      int64_t scanned_until);
+
+/* Starts the volume's maintenance thread, which scans it and applies retention by turns. */
+void volume_maintenance_start(struct volume *volume, struct expiry *expiry,
+                              const struct indexer *indexer);

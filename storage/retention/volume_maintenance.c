@@ -1,9 +1,9 @@
-#include "storage/retention/volume_maintenance.h"
+/* Scans a volume and applies retention to it, by turns, so that neither keeps the other waiting. */
 #include "common/log.h"
 #include "storage/repair/scan.h"
-#include <stdlib.h>
-
+#include "storage/retention/retention.h"
 #include <inttypes.h>
+#include <stdlib.h>
 
 #define ROUND      (500 * MILLISECOND)
 #define BUSY_REST  (20 * MILLISECOND)

@@ -12,9 +12,10 @@
 struct segment_info {
     int64_t id, recording;
     char channel[ID_SIZE];
-    int64_t start, end, duration, size; /* as in struct segment */
-    int64_t stamp;                      /* the retention clock at its start */
-    int disk;                           /* NO_DISK if it is only in the archive */
+    int64_t start, end, duration; /* as in struct segment */
+    int64_t size;                 /* of the file */
+    int64_t stamp;                /* the retention clock at its start */
+    int disk;                     /* NO_DISK if it is only in the archive */
     bool archived;
 };
 

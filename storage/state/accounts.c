@@ -42,11 +42,7 @@ bool grant_next_channel(const char **rest, char id[ID_SIZE])
 
 bool grant_covers(const struct grant *grant, const char *channel)
 {
-    char id[ID_SIZE];
-    for (const char *rest = grant->channels; grant_next_channel(&rest, id);)
-        if (strcmp(id, channel) == 0)
-            return true;
-    return !grant->channels[0];
+    return !grant->channels[0] || (channel[0] && text_list_has(grant->channels, channel));
 }
 
 int grant_check(const struct grant *grant, struct error *err)

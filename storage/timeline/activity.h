@@ -1,7 +1,6 @@
 /* Where something moved, second by second, so that any region can be searched afterwards. */
 #pragma once
 
-#include "media/detect/detection.h"
 #include "storage/index/activity_store.h"
 
 #define ACTIVITY_LONGEST_RANGE (32 * DAY)

@@ -2,7 +2,6 @@
 
 #include "common/array.h"
 #include "storage/index/catalog.h"
-#include "storage/index/spans.h"
 #include "storage/timeline/timeline.h"
 #include "storage/volume/volume.h"
 

@@ -1,9 +1,7 @@
 /* What footage there is: the timeline. */
 #pragma once
 
-#include "common/clock.h"
 #include "common/error.h"
-#include "common/util.h"
 
 struct storage_timeline;
 

@@ -34,11 +34,9 @@ static struct segment_item *add_item(struct segment_list *list, const struct seg
     struct segment_item added = {
         .info = *info,
         .segment = {.id = info->id,
-                    .recording = info->recording,
                     .start = info->start,
                     .end = info->end,
                     .duration = info->duration,
-                    .size = info->size,
                     .video = track_format_ref(tracks->video),
                     .audio = track_format_ref(tracks->audio)},
     };
@@ -63,7 +61,6 @@ static void pin_and_add_pending_segments(struct segment_list *list,
         if (!pending_shows(pending, query->channel) || !is_wanted(query, &pending->info))
             continue;
         struct segment_item *item = add_item(list, &pending->info, &pending->tracks);
-        item->segment.growing = pending_is_growing(pending);
         mp4_put(&item->samples, pending->log.bytes.data, pending->log.bytes.size);
     }
     volumes_unlock(timeline->volumes);

@@ -15,13 +15,10 @@ struct storage_timeline;
 
 /* Starts with a keyframe, and has one format for each track. */
 struct segment {
-    int64_t id;        /* never reused; 63 bits */
-    int64_t recording; /* the id of its struct recording */
+    int64_t id; /* never reused; 63 bits */
     /* UTC. There is no gap if the next one starts at exactly this end. */
     int64_t start, end;
     int64_t duration; /* media time from start to end; differs from end - start by clock drift */
-    int64_t size;     /* of the file */
-    bool growing;     /* a later list will have more of it */
     struct track_format *video, *audio; /* lent; audio is NULL where there is no sound */
 };
 

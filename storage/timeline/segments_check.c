@@ -1,6 +1,5 @@
 /* Looks at a list's files before a download promises its length. */
 #include "common/files.h"
-#include "common/log.h"
 #include "common/timestamp.h"
 #include "storage/segment/examine.h"
 #include "storage/timeline/segments_private.h"
@@ -74,7 +73,7 @@ static enum verdict shorten(struct segment_item *item, int fd)
     if (plays) {
         item->segment.end = item->info.end = found.info.end;
         item->segment.duration = item->info.duration = found.info.duration;
-        item->segment.size = item->info.size = found.info.size;
+        item->info.size = found.info.size;
         mp4_buffer_close(&item->samples);
         mp4_put(&item->samples, found.log.bytes.data, found.log.bytes.size);
     }

@@ -1,6 +1,5 @@
 #include "storage/volume/pending_segment.h"
 
-#include "common/files.h"
 #include "storage/volume/volume.h"
 
 #include <stdlib.h>

@@ -129,6 +129,8 @@ bool volumes_can_record(const struct volumes *volumes);
 struct volume *volumes_choose(const struct volumes *volumes, const struct segment_info *info);
 /* The one that holds a disk and answers, or NULL. */
 struct volume *volumes_find(const struct volumes *volumes, int disk);
+/* The one whose fault the listener knows under that id, or NULL. */
+const struct volume *volumes_find_reported(const struct volumes *volumes, const char *id);
 /* Opens a segment's file for reading. Returns the descriptor. Takes the lock itself. */
 int volumes_open_segment(struct volumes *volumes, const struct segment_info *info,
                          struct error *err);

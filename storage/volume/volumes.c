@@ -105,6 +105,15 @@ struct volume *volumes_find(const struct volumes *volumes, int disk)
     return NULL;
 }
 
+const struct volume *volumes_find_reported(const struct volumes *volumes, const char *id)
+{
+    const struct volume *volume;
+    TAILQ_FOREACH (volume, &volumes->list, link)
+        if (strcmp(volume->reported_id, id) == 0)
+            return volume;
+    return NULL;
+}
+
 int volumes_open_segment(struct volumes *volumes, const struct segment_info *info,
                          struct error *err)
 {

@@ -59,7 +59,9 @@ TEST(a_missing_or_corrupt_index_is_rebuilt_and_holds_stay)
     }
     site_open(site);
     struct hold *holds;
-    assert_int_equal(holds_list(storage_holds(site->storage), NULL, &holds, &err), 1);
+    assert_int_equal(
+        holds_page(storage_holds(site->storage), NULL, HOLDS_BEGINNING, HOLDS_MOST, &holds, &err),
+        1);
     free(holds);
     site_free(site);
 }
