@@ -1,8 +1,7 @@
 #include "alerts/alerts.h"
 
 #include "alerts/delivery/event_message.h"
-#include "alerts/notifiers/mqtt.h"
-#include "alerts/notifiers/webhooks.h"
+#include "alerts/notifiers/notifier.h"
 #include "recorder/recorder.h"
 #include "storage/storage.h"
 

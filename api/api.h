@@ -25,9 +25,6 @@ int api_reload(struct api *api, const struct api_config *given, struct error *er
  */
 bool api_close(struct api *api);
 
-/* public_url, or else where we listen. It ends with '/'. */
-const char *api_public_url(const struct api *api);
-
 /* The caller frees each of these links. The first two block, so they belong to start-up. */
 
 /* The link that creates the first administrator, once; or NULL if there is a user already. */

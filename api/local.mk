@@ -18,7 +18,6 @@ libdvrd_a_SOURCES += \
 	api/http/download.c \
 	api/http/http.c \
 	api/http/input.c \
-	api/http/lanes.c \
 	api/http/linger.c \
 	api/http/problem_page.c \
 	api/http/range.c \
@@ -40,7 +39,6 @@ libdvrd_a_SOURCES += \
 	api/resources/event_stream.c \
 	api/resources/events.c \
 	api/resources/files.c \
-	api/resources/hold_list.c \
 	api/resources/holds.c \
 	api/resources/links.c \
 	api/resources/login.c \

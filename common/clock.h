@@ -39,6 +39,12 @@ static inline void clock_sleep(struct clock *clock, int64_t duration)
     clock->sleep(clock, duration);
 }
 
+/* Timeouts of threads, disks and networks use real time, even when tests simulate the clock. */
+static inline int64_t real_now(void)
+{
+    return clock_now(&system_clock);
+}
+
 /* The delay after `previous` (0 at first) in a series that doubles from `first` up to `longest`. */
 static inline int64_t backoff_next(int64_t previous, int64_t first, int64_t longest)
 {

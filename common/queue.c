@@ -55,7 +55,7 @@ int queue_push(struct queue *queue, const void *item)
 
 int queue_pop(struct queue *queue, void *item, int64_t timeout)
 {
-    int64_t deadline = clock_now(&system_clock) + timeout;
+    int64_t deadline = real_now() + timeout;
     pthread_mutex_lock(&queue->lock);
     while (queue->length == 0 && !queue->closed && timeout != 0) {
         if (timeout == QUEUE_FOREVER)

@@ -1,7 +1,19 @@
 #include "common/worker.h"
 
+#include "common/log.h"
 #include "common/thread.h"
 #include "common/util.h"
+
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+
+static atomic_int running;
+
+bool worker_any_running(void)
+{
+    return running > 0;
+}
 
 static void *run_worker(void *argument)
 {
@@ -10,6 +22,7 @@ static void *run_worker(void *argument)
     worker->run(worker->argument);
     worker->busy_since = 0;
     worker->finished = true;
+    running--;
     return NULL;
 }
 
@@ -20,7 +33,22 @@ void worker_start(struct worker *worker, const char *name, void (*run)(void *), 
     worker->run = run;
     worker->argument = argument;
     worker->started = true;
-    worker->thread = thread_start(name, run_worker, worker);
+    running++;
+
+    sigset_t all, before;
+    sigfillset(&all);
+    pthread_sigmask(SIG_BLOCK, &all, &before);
+    pthread_t thread;
+    int failure = pthread_create(&thread, NULL, run_worker, worker);
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    if (failure) {
+        log_error("cannot start thread %s: %s; raise the limit on tasks", name, strerror(failure));
+        abort();
+    }
+    char short_name[16];
+    TEXT_COPY(short_name, name);
+    pthread_setname_np(thread, short_name);
+    worker->thread = thread;
 }
 
 void worker_kick(struct worker *worker)
@@ -42,8 +70,12 @@ void worker_stop(struct worker *worker)
 bool worker_join(struct worker *worker, int64_t deadline)
 {
     worker_stop(worker);
-    if (worker->started && !thread_join_within(worker->thread, MAX(deadline - real_now(), 0)))
-        return false;
+    /* pthread_clockjoin_np() would do, but ThreadSanitizer does not know that it joins. */
+    while (worker->started && pthread_tryjoin_np(worker->thread, NULL) != 0) {
+        if (real_now() >= deadline)
+            return false;
+        clock_sleep(&system_clock, 2 * MILLISECOND);
+    }
     worker->started = false;
     return true;
 }

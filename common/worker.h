@@ -24,6 +24,10 @@ struct worker {
     void *argument;
 };
 
+/* Whether any worker that was started is still running. */
+bool worker_any_running(void);
+
+/* Its thread takes no signals. Like allocation, this does not fail. */
 void worker_start(struct worker *worker, const char *name, void (*run)(void *), void *argument);
 /* Ends its current or next worker_rest() early. */
 void worker_kick(struct worker *worker);
@@ -39,12 +43,6 @@ int64_t worker_delay(const struct worker *worker);
 bool worker_rest(struct worker *worker, int64_t timeout);
 /* Says that a step is done and another begins. */
 void worker_step(struct worker *worker);
-
-/* Timeouts of threads, disks and networks use real time, even when tests simulate the clock. */
-static inline int64_t real_now(void)
-{
-    return clock_now(&system_clock);
-}
 
 /* Returns true, and moves *next on, once in each period of real time. Zero *next to start. */
 bool period_due(int64_t *next, int64_t period);

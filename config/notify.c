@@ -2,7 +2,6 @@
 #include "config/keys.h"
 
 #include "alerts/notifiers/signature.h"
-#include "common/parse.h"
 #include "storage/timeline/events.h"
 
 #include <stdlib.h>

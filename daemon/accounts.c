@@ -17,7 +17,7 @@
 
 typedef int account_action(struct state *state, const struct invocation *call, struct error *err);
 
-/* audit_as is the action's name in the audit log, or NULL. */
+/* audit_as is the action's name in the audit log, after "user." or "token."; or NULL. */
 static int with_state(account_action *action, const char *audit_as, const struct invocation *call,
                       struct error *err)
 {
@@ -29,7 +29,7 @@ static int with_state(account_action *action, const char *audit_as, const struct
     status = action(state, call, err);
     if (status == 0 && audit_as) {
         struct audit_entry entry = {.actor = "console"};
-        TEXT_COPY(entry.action, audit_as);
+        snprintf(entry.action, sizeof(entry.action), "%s.%s", call->name, audit_as);
         TEXT_COPY(entry.detail, call->operands[0]);
         status = audit_add(state, &entry, err);
     }
@@ -133,20 +133,20 @@ static int add_token(struct state *state, const struct invocation *call, struct 
     return status;
 }
 
-static int remove_user(struct state *state, const struct invocation *call, struct error *err)
+static enum account_kind kind_of(const struct invocation *call)
 {
-    return account_remove(state, ACCOUNT_USER, call->operands[0], err);
+    return strcmp(call->name, "user") == 0 ? ACCOUNT_USER : ACCOUNT_TOKEN;
 }
 
-static int remove_token(struct state *state, const struct invocation *call, struct error *err)
+static int remove_account(struct state *state, const struct invocation *call, struct error *err)
 {
-    return account_remove(state, ACCOUNT_TOKEN, call->operands[0], err);
+    return account_remove(state, kind_of(call), call->operands[0], err);
 }
 
-static int list(struct state *state, enum account_kind kind, struct error *err)
+static int list_accounts(struct state *state, const struct invocation *call, struct error *err)
 {
     struct account *accounts;
-    int count = account_list(state, kind, &accounts, err);
+    int count = account_list(state, kind_of(call), &accounts, err);
     if (count < 0)
         return count;
     for (const struct account *account = accounts; account < accounts + count; account++)
@@ -157,47 +157,27 @@ static int list(struct state *state, enum account_kind kind, struct error *err)
     return 0;
 }
 
-static int list_users(struct state *state, const struct invocation *call UNUSED, struct error *err)
-{
-    return list(state, ACCOUNT_USER, err);
-}
-
-static int list_tokens(struct state *state, const struct invocation *call UNUSED, struct error *err)
-{
-    return list(state, ACCOUNT_TOKEN, err);
-}
-
 int command_user_add(const struct invocation *call, struct error *err)
 {
-    return with_state(add_user, "user.add", call, err);
+    return with_state(add_user, "add", call, err);
 }
 
 int command_user_passwd(const struct invocation *call, struct error *err)
 {
-    return with_state(change_password, "user.password", call, err);
+    return with_state(change_password, "password", call, err);
 }
 
-int command_user_remove(const struct invocation *call, struct error *err)
+int command_account_remove(const struct invocation *call, struct error *err)
 {
-    return with_state(remove_user, "user.remove", call, err);
+    return with_state(remove_account, "remove", call, err);
 }
 
-int command_user_list(const struct invocation *call, struct error *err)
+int command_account_list(const struct invocation *call, struct error *err)
 {
-    return with_state(list_users, NULL, call, err);
+    return with_state(list_accounts, NULL, call, err);
 }
 
 int command_token_add(const struct invocation *call, struct error *err)
 {
-    return with_state(add_token, "token.add", call, err);
-}
-
-int command_token_remove(const struct invocation *call, struct error *err)
-{
-    return with_state(remove_token, "token.remove", call, err);
-}
-
-int command_token_list(const struct invocation *call, struct error *err)
-{
-    return with_state(list_tokens, NULL, call, err);
+    return with_state(add_token, "add", call, err);
 }

@@ -17,6 +17,7 @@ enum option_id {
 };
 
 struct invocation {
+    const char *name; /* of the command, without its second word */
     char *const *operands;
     int operand_count;
     const char *options[OPTION_COUNT]; /* NULL if absent; empty for a switch that is on */
@@ -32,5 +33,5 @@ command_fn command_replay;                              /* replay.c */
 command_fn command_check, command_fsck, command_verify; /* inspect.c */
 command_fn command_probe, command_regs;                 /* hardware.c */
 command_fn command_selftest;                            /* selftest.c */
-command_fn command_user_add, command_user_passwd, command_user_remove, command_user_list,
-    command_token_add, command_token_remove, command_token_list; /* accounts.c */
+command_fn command_user_add, command_user_passwd, command_account_remove, command_account_list,
+    command_token_add; /* accounts.c */

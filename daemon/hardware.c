@@ -5,8 +5,6 @@
 #include "hw/drivers/drivers.h"
 #include "hw/probe/probe.h"
 
-#include <stdlib.h>
-
 int command_probe(const struct invocation *call, struct error *err UNUSED)
 {
     probe_report("", call->options[OPTION_JSON] != NULL, stdout);

@@ -47,12 +47,12 @@ static const struct command {
      " NAME [--role admin|viewer] [--channels ID,...]",
      "add a user; the password is asked for, or read from standard input"},
     {"user", "passwd", command_user_passwd, 1, 1, 0, true, " NAME", "change a user's password"},
-    {"user", "remove", command_user_remove, 1, 1, 0, true, " NAME", "remove a user"},
-    {"user", "list", command_user_list, 0, 0, 0, true, "", "list the users"},
+    {"user", "remove", command_account_remove, 1, 1, 0, true, " NAME", "remove a user"},
+    {"user", "list", command_account_list, 0, 0, 0, true, "", "list the users"},
     {"token", "add", command_token_add, 1, 1, TAKES(ROLE) | TAKES(CHANNELS), true,
      " NAME [--role admin|viewer] [--channels ID,...]", "make an API token, and print it"},
-    {"token", "remove", command_token_remove, 1, 1, 0, true, " NAME", "revoke a token"},
-    {"token", "list", command_token_list, 0, 0, 0, true, "", "list the tokens"},
+    {"token", "remove", command_account_remove, 1, 1, 0, true, " NAME", "revoke a token"},
+    {"token", "list", command_account_list, 0, 0, 0, true, "", "list the tokens"},
     {"replay", NULL, command_replay, 1, 1, TAKES(OUT) | TAKES(CONFIG) | TAKES(CHANNEL), false,
      " VIDEO [--out FILE.mp4] [--config FILE --channel ID]",
      "send a file through a channel's detectors and encoder, and print its events"},
@@ -160,7 +160,7 @@ int main(int argc, char **argv)
         return asked ? EXIT_SUCCESS : EXIT_USAGE;
     }
 
-    struct invocation call = {0};
+    struct invocation call = {.name = command->name};
     struct error err;
     int words = command->verb ? 2 : 1;
     int status = read_arguments(command, argc - words, argv + words, &call, &err);

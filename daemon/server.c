@@ -2,7 +2,6 @@
 
 #include "alerts/alerts.h"
 #include "common/log.h"
-#include "common/thread.h"
 #include "common/worker.h"
 #include "config/reloader.h"
 #include "config/time_zone.h"
@@ -189,7 +188,7 @@ int server_run(const struct server_plan *plan, struct error *err)
     }
     stop(&server);
     worker_join(&server.trimmer, real_now() + TRIM_PERIOD);
-    if (thread_any_running()) {
+    if (worker_any_running()) {
         /* A stuck thread could continue at any moment, so nothing may be freed. */
         if (status < 0)
             log_error("%s", err->message);

@@ -80,7 +80,7 @@ void supervisor_free(struct supervisor *supervisor)
 
 void supervisor_reloading(void)
 {
-    sd_notifyf(false, "RELOADING=1\nMONOTONIC_USEC=%" PRId64, clock_now(&system_clock));
+    sd_notifyf(false, "RELOADING=1\nMONOTONIC_USEC=%" PRId64, real_now());
 }
 
 void supervisor_ready(void)

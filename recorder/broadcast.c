@@ -69,8 +69,8 @@ static void pass_on(struct viewer *viewer, struct packet *packet)
 static void try_to_start(struct viewer *viewer)
 {
     const struct broadcast *broadcast = viewer->broadcast;
-    bool sound_unknown = viewer->wants_sound && !broadcast->tracks.audio &&
-                         clock_now(&system_clock) < broadcast->sound_deadline;
+    bool sound_unknown =
+        viewer->wants_sound && !broadcast->tracks.audio && real_now() < broadcast->sound_deadline;
     if (!broadcast->since_keyframe.list.count || broadcast->keyframes < viewer->awaited_keyframe ||
         sound_unknown)
         return;
@@ -145,7 +145,7 @@ void viewer_join(struct viewer *viewer, struct broadcasts *all, struct channel *
     if (first) {
         broadcast = xcalloc(1, sizeof(*broadcast));
         broadcast->channel = channel;
-        broadcast->sound_deadline = status.sound ? clock_now(&system_clock) + SOUND_TIMEOUT : 0;
+        broadcast->sound_deadline = status.sound ? real_now() + SOUND_TIMEOUT : 0;
         LIST_INSERT_HEAD(&all->list, broadcast, link);
         channel_watch(channel);
     }

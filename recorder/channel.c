@@ -1,4 +1,5 @@
 /* A channel on the main thread: connects its source, its thread and its listeners. */
+#include "hw/simulator.h"
 #include "recorder/channel_private.h"
 
 #include <event2/event.h>
@@ -118,11 +119,6 @@ void channel_stop(struct channel *channel)
     device_remove_feed(channel->device, channel->feed);
     channel->feed = NULL;
     channel_thread_finish(channel->thread);
-}
-
-bool channel_has_stopped(struct channel *channel)
-{
-    return channel_thread_has_finished(channel->thread);
 }
 
 void channel_free(struct channel *channel)
@@ -260,4 +256,18 @@ void channel_request_snapshot(struct channel *channel,
     *request = (struct snapshot_request){done, context, channel->snapshots};
     channel->snapshots = request;
     channel_thread_request(channel->thread, REQUEST_SNAPSHOT);
+}
+
+json_t *channel_simulation_json(struct channel *channel)
+{
+    const struct simulator *simulator = device_simulator(channel->device);
+    return simulator ? simulator->describe(channel->feed) : NULL;
+}
+
+int channel_simulate(struct channel *channel, json_t *patch, struct error *err)
+{
+    const struct simulator *simulator = device_simulator(channel->device);
+    if (!simulator)
+        return error_set(err, -ENODEV, "channel %s is not simulated", channel_id(channel));
+    return simulator->change(channel->feed, patch, err);
 }

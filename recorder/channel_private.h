@@ -58,8 +58,7 @@ struct channel *channel_open(struct channel_services *services, const struct cha
                              struct device *device);
 /* Releases the device and the listeners, and tells its thread to finish the recording. */
 void channel_stop(struct channel *channel);
-/* Once this returns true, free it. */
-bool channel_has_stopped(struct channel *channel);
+/* Only once its thread has finished. */
 void channel_free(struct channel *channel);
 /* A few times a second: follows the schedule and the alarms, and measures the rates. */
 void channel_tick(struct channel *channel);

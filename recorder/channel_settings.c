@@ -1,7 +1,6 @@
 /* Reading and changing a running channel's settings and controls. */
 #include "recorder/channel_private.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 /* Stored beside the settings. Neither the config file nor a patch can name them. */

@@ -28,7 +28,7 @@ static void add(struct recorder *recorder, struct channel *channel, struct devic
     struct closing *closing = xcalloc(1, sizeof(*closing));
     closing->channel = channel;
     closing->device = device;
-    closing->since = clock_now(&system_clock);
+    closing->since = real_now();
     closing->next = recorder->closing;
     recorder->closing = closing;
 }
@@ -57,7 +57,7 @@ struct channel *closing_find_channel(const struct recorder *recorder, const char
 
 static bool follow_channel(struct channel *channel, bool just_overdue)
 {
-    if (channel_has_stopped(channel)) {
+    if (channel_thread_has_finished(channel->thread)) {
         channel_free(channel);
         return true;
     }
@@ -90,7 +90,7 @@ bool closing_follow(struct recorder *recorder)
 {
     bool waiting = false;
     for (struct closing **place = &recorder->closing, *it; (it = *place);) {
-        bool just_overdue = !it->overdue && clock_now(&system_clock) - it->since > STOP_TIMEOUT;
+        bool just_overdue = !it->overdue && real_now() - it->since > STOP_TIMEOUT;
         it->overdue |= just_overdue;
         if (it->channel ? follow_channel(it->channel, just_overdue)
                         : follow_device(it->device, just_overdue)) {
@@ -107,7 +107,7 @@ bool closing_follow(struct recorder *recorder)
 static bool a_channel_is_finishing(const struct recorder *recorder)
 {
     for (const struct closing *closing = recorder->closing; closing; closing = closing->next) {
-        if (closing->channel && clock_now(&system_clock) - closing->since < SHUTDOWN_TIMEOUT)
+        if (closing->channel && real_now() - closing->since < SHUTDOWN_TIMEOUT)
             return true;
     }
     return false;

@@ -1,6 +1,6 @@
 #include "recorder/detection_event.h"
 
-#include <math.h>
+#include "common/json.h"
 
 enum event_type detection_event_type(const struct detection *detection)
 {
@@ -12,16 +12,11 @@ enum event_type detection_event_type(const struct detection *detection)
     return types[detection->kind];
 }
 
-static double rounded(double fraction)
-{
-    return round(fraction * 1000) / 1000;
-}
-
 json_t *detection_details(const struct detection *detection, const struct polygons *zones)
 {
     if (detection->kind == DETECTION_TAMPER)
         return json_pack("{s:s?}", "cause", detection->cause);
-    json_t *details = json_pack("{s:f}", "score", rounded(detection->score));
+    json_t *details = json_pack("{s:o}", "score", json_rounded(detection->score));
     if (detection->kind != DETECTION_MOTION)
         return details;
 
@@ -32,8 +27,8 @@ json_t *detection_details(const struct detection *detection, const struct polygo
     json_object_set_new(details, "zones", names);
     const struct box *box = &detection->box;
     json_object_set_new(details, "box",
-                        json_pack("{s:f, s:f, s:f, s:f}", "x", rounded(box->x), "y",
-                                  rounded(box->y), "width", rounded(box->width), "height",
-                                  rounded(box->height)));
+                        json_pack("{s:o, s:o, s:o, s:o}", "x", json_rounded(box->x), "y",
+                                  json_rounded(box->y), "width", json_rounded(box->width), "height",
+                                  json_rounded(box->height)));
     return details;
 }

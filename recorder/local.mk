@@ -5,7 +5,6 @@ libdvrd_a_SOURCES += \
 	recorder/channel_events.c \
 	recorder/channel_loop.c \
 	recorder/channel_settings.c \
-	recorder/channel_simulation.c \
 	recorder/channel_thread.c \
 	recorder/closing.c \
 	recorder/configure.c \

@@ -3,7 +3,6 @@
 #include <event2/event.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
 #define FIRST_RETRY    SECOND
 #define LONGEST_RETRY  (30 * SECOND)

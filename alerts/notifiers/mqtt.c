@@ -1,4 +1,4 @@
-#include "alerts/notifiers/mqtt.h"
+#include "alerts/notifiers/notifier.h"
 
 #include "alerts/notifiers/mqtt_health.h"
 #include "common/log.h"
@@ -116,7 +116,7 @@ static void on_snapshot(void *context, AVFrame *picture)
         return;
     }
     int64_t interval = mqtt->config.snapshot_interval;
-    published->snapshot_due = interval ? clock_now(&system_clock) + interval : INT64_MAX;
+    published->snapshot_due = interval ? real_now() + interval : INT64_MAX;
     broker_publish_picture(mqtt->broker, topic_of(&mqtt->config, published->id, "snapshot").text,
                            picture);
 }
@@ -151,7 +151,7 @@ static void publish_changes(struct mqtt *mqtt)
     for (size_t i = 0, asked = 0; (channel = recorder_channel_at(mqtt->recorder, i)); i++) {
         struct published_channel *published = update(mqtt, channel);
         if (published->states[ENTITY_SIGNAL] && !published->snapshot_asked &&
-            clock_now(&system_clock) >= published->snapshot_due && asked++ < SNAPSHOTS_PER_TICK) {
+            real_now() >= published->snapshot_due && asked++ < SNAPSHOTS_PER_TICK) {
             published->snapshot_asked = true;
             channel_request_snapshot(channel, on_snapshot, published);
         }

@@ -1,7 +1,5 @@
 #include "alerts/notifiers/mqtt_entities.h"
 
-#include <stdlib.h>
-
 const struct entity channel_entities[CHANNEL_ENTITY_COUNT + 1] = {
     [ENTITY_MOTION] = {"motion", "Motion", "binary_sensor", .device_class = "motion"},
     [ENTITY_SIGNAL] = {"signal", "Signal", "binary_sensor", .device_class = "connectivity"},

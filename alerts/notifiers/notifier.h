@@ -27,3 +27,5 @@ struct notifier_kind {
     void (*event)(void *notifier, const struct event_record *event);
     void (*close)(void *notifier);
 };
+
+extern const struct notifier_kind webhook_notifier, mqtt_notifier;

@@ -9,7 +9,6 @@
 #include <inttypes.h>
 #include <sodium.h>
 #include <stdlib.h>
-#include <string.h>
 
 #define THUMBNAIL_LINK_LIFETIME (7 * DAY)
 #define MESSAGE_ID_BYTES        16

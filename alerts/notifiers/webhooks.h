@@ -3,7 +3,5 @@
 
 #include "alerts/notifiers/notifier.h"
 
-extern const struct notifier_kind webhook_notifier;
-
 /* Queues a message of type "webhook.test". It is valid until control returns to the loop. */
 const struct message *webhooks_test(struct delivery_queue *queue);

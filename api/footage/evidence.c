@@ -54,10 +54,8 @@ static void send_archive(struct request *request)
     if (status == 0)
         status = evidence_open(&evidence, storage_timeline(services->storage), &key, order, &err);
     signing_key_wipe(&key);
-    if (status < 0) {
-        reply_error(request, status, &err);
+    if (!request_check_result(request, status, &err))
         return;
-    }
 
     request_audit(request, "export.evidence", "from %s to %s of %s",
                   timestamp_format(order->start).text, timestamp_format(order->end).text,
@@ -126,9 +124,7 @@ void handle_evidence_key(struct request *request)
     struct signing_key key;
     struct error err;
     int status = evidence_load_key(&key, request_services(request)->state, &err);
-    if (status < 0)
-        reply_error(request, status, &err);
-    else
+    if (request_check_result(request, status, &err))
         reply_json(request, 200,
                    json_pack("{s:s, s:s}", "id", minisign_key_id(&key.public).text, "public_key",
                              minisign_key_line(&key.public).text));

@@ -55,9 +55,7 @@ void handle_playlist(struct request *request)
     bool exact = request_came_by_link(request);
     int status = hls_write_playlist(&playlist, &footage, exact, link_file, request, &err);
     segments_close(footage.list);
-    if (status < 0)
-        reply_error(request, status, &err);
-    else
+    if (request_check_result(request, status, &err))
         reply_bytes(request, "application/vnd.apple.mpegurl", playlist, strlen(playlist));
     free(playlist);
 }
@@ -81,10 +79,8 @@ void handle_playlist_file(struct request *request)
     struct error err;
     int status = hls_body_open(&body, storage_timeline(request_services(request)->storage),
                                request_channel(request), &file, &err);
-    if (status < 0) {
-        reply_error(request, status, &err);
+    if (!request_check_result(request, status, &err))
         return;
-    }
     reply_download(request, &(struct download){.content_type = "video/mp4",
                                                .size = hls_body_size(body),
                                                .context = body,

@@ -56,8 +56,6 @@ void handle_recorded_snapshot(struct request *request)
     struct error err;
     int status = still_read(&snapshot->still, storage_timeline(request_services(request)->storage),
                             &query, exact, &err);
-    if (status < 0)
-        reply_error(request, status, &err);
-    else
+    if (request_check_result(request, status, &err))
         request_continue(request, LANE_MEDIA, send_picture);
 }

@@ -42,7 +42,7 @@ static bool continues_download(const struct request *request, const struct audit
 {
     struct recent_downloads *recent = &api_of(request)->downloads;
     uint64_t hash = auth_hash(api_of(request)->auth, entry, sizeof(*entry));
-    int64_t now = clock_now(&system_clock);
+    int64_t now = real_now();
     for (size_t i = 0; request->reply.status != 200 && i < ARRAY_LEN(recent->items); i++)
         if (recent->items[i].hash == hash && now < recent->items[i].until)
             return true;

@@ -3,6 +3,7 @@
 #include "api/http/server.h"
 #include "common/log.h"
 #include "config/tls.h"
+#include "storage/archive/reader.h"
 
 #include <event2/event.h>
 #include <fcntl.h>
@@ -10,6 +11,17 @@
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
+
+static const struct job_lane lanes[LANE_COUNT] = {
+    [LANE_ACCESS] = {"api-access", .threads = 1, .backlog = 4096},
+    [LANE_DATABASE] = {"api-database", .threads = 3, .backlog = 1024},
+    [LANE_MEDIA] = {"api-media", .threads = 2, .backlog = 512},
+    [LANE_FOOTAGE] = {"api-footage", .threads = 4, .backlog = 1024,
+                      .prepare_thread = archive_stay_local},
+    [LANE_ARCHIVE] = {"api-archive", .threads = 4, .backlog = 1024},
+    [LANE_PASSWORD] = {"api-password", .threads = 1, .backlog = 256},
+    [LANE_STRANGER] = {"api-stranger", .threads = 1, .backlog = 1024},
+};
 
 static const struct timeval retry_period = {.tv_sec = 1};
 
@@ -144,7 +156,7 @@ struct http *http_new(struct event_base *loop, const struct http_hooks *hooks, v
     http->loop = loop;
     http->hooks = hooks;
     http->context = context;
-    http->jobs = lanes_start(loop);
+    http->jobs = jobs_new(loop, lanes, LANE_COUNT);
     http->retry = must(evtimer_new(loop, try_again, http));
     return http;
 }

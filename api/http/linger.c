@@ -38,7 +38,7 @@ static void discard_input(evutil_socket_t socket, short what UNUSED, void *conte
     struct slot *slot = context;
     char ignored[65536];
     ssize_t size = recv(socket, ignored, sizeof(ignored), MSG_DONTWAIT);
-    if (size == 0 || (size < 0 && errno != EAGAIN) || clock_now(&system_clock) > slot->deadline)
+    if (size == 0 || (size < 0 && errno != EAGAIN) || real_now() > slot->deadline)
         clear(slot);
 }
 
@@ -64,7 +64,7 @@ void linger_add(struct lingering *linger, int socket)
     shutdown(copy, SHUT_WR);
     struct slot *slot = &linger->slots[linger->next++ % ARRAY_LEN(linger->slots)];
     clear(slot);
-    slot->deadline = clock_now(&system_clock) + LONGEST_WAIT;
+    slot->deadline = real_now() + LONGEST_WAIT;
     slot->event = must(event_new(linger->loop, copy, EV_READ | EV_PERSIST, discard_input, slot));
     event_add(slot->event, &(struct timeval){.tv_sec = 1});
 }

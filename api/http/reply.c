@@ -3,9 +3,7 @@
 #include "api/http/problem_page.h"
 #include "api/http/server.h"
 #include "common/log.h"
-#include "common/timestamp.h"
 
-#include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>

@@ -23,6 +23,15 @@ void reply_problem(struct request *request, int status, const char *format, ...)
  * ETIMEDOUT 503; anything else 500. On LANE_FOOTAGE, EREMOTE runs the step again on LANE_ARCHIVE.
  */
 void reply_error(struct request *request, int code, const struct error *err);
+/* Unless result is 0 or more, replies with that error and returns false. */
+static inline bool request_check_result(struct request *request, int result,
+                                        const struct error *err)
+{
+    if (result < 0)
+        reply_error(request, result, err);
+    return result >= 0;
+}
+
 /* Adds a member to the problem document just made, taking the reference to value. */
 void reply_problem_member(struct request *request, const char *name, json_t *value);
 /* Adds a header to the reply, before or after it is made. Cache-Control is no-store unless set. */

@@ -170,8 +170,3 @@ const char *request_header(const struct request *request, const char *name)
 {
     return fields_find(&request->headers, name);
 }
-
-json_t *request_body(const struct request *request)
-{
-    return request->body;
-}

@@ -5,13 +5,26 @@
 #pragma once
 
 #include "api/http/input.h"
-#include "api/http/lanes.h"
 #include "api/http/reply.h"
 #include "api/http/site.h"
+#include "common/jobs.h"
 
 #include <sys/queue.h>
 
 typedef void handler_fn(struct request *request);
+
+/* The threads on which the steps of a request run. */
+enum lane {
+    LANE_MAIN,     /* the event loop: may call the recorder, must not block */
+    LANE_ACCESS,   /* one thread for credentials, which no slow query or write can hold up */
+    LANE_DATABASE, /* for queries and small writes */
+    LANE_MEDIA,    /* for decoding and encoding */
+    LANE_FOOTAGE,  /* for reading segments, which may meet a stalled disk */
+    LANE_ARCHIVE,  /* for the reads that LANE_FOOTAGE refuses with -EREMOTE */
+    LANE_PASSWORD, /* one thread, which bounds the memory that Argon2id takes */
+    LANE_STRANGER, /* another, for logins from addresses that are new to the name */
+    LANE_COUNT,
+};
 
 struct field {
     char *name, *value;
@@ -61,7 +74,7 @@ struct request {
     struct fields headers, query;
     char *upload;
     size_t upload_size;
-    json_t *body;
+    json_t *body; /* the JSON object that was sent; empty if there was no body */
     struct site site;
 
     handler_fn *step, *next; /* the one that is running, or ran last, and the one after it */
@@ -105,5 +118,3 @@ void request_park(struct request *request);
 void request_wake(struct request *request, enum lane lane, handler_fn *next);
 
 const char *request_header(const struct request *request, const char *name);
-/* The JSON object that a POST, PUT or PATCH carried; empty if it had no body. */
-json_t *request_body(const struct request *request);

@@ -66,7 +66,7 @@ void connection_cut(struct connection *connection)
 
 static void become_idle(struct connection *connection)
 {
-    connection->idle_since = clock_now(&system_clock);
+    connection->idle_since = real_now();
     TAILQ_INSERT_TAIL(&connection->server->connections, connection, link);
 }
 
@@ -245,7 +245,7 @@ void server_wake(struct server *server)
 static void sweep(evutil_socket_t fd UNUSED, short what UNUSED, void *context)
 {
     struct server *server = context;
-    int64_t now = clock_now(&system_clock);
+    int64_t now = real_now();
     struct connection *connection;
     TAILQ_FOREACH (connection, &server->connections, link) {
         struct transfer *transfer = transfer_of(connection);

@@ -66,7 +66,7 @@ static ssize_t write_socket(wslay_event_context_ptr framing UNUSED, const uint8_
     int more = flags & WSLAY_MSG_MORE ? MSG_MORE : 0;
     ssize_t sent = send(websocket->socket, data, size, MSG_DONTWAIT | MSG_NOSIGNAL | more);
     if (sent > 0)
-        websocket->sent_at = clock_now(&system_clock);
+        websocket->sent_at = real_now();
     return io_result(websocket, sent);
 }
 
@@ -236,7 +236,7 @@ struct stream *reply_websocket(struct request *request)
         .backlog = count_unsent,
         .end = end_messages,
     };
-    websocket->sent_at = clock_now(&system_clock);
+    websocket->sent_at = real_now();
     wslay_event_context_server_init(&websocket->framing, &callbacks, websocket);
     wslay_event_config_set_max_recv_msg_length(must(websocket->framing), LIMIT_WEBSOCKET_MESSAGE);
     stream_attach(&websocket->stream, request);

@@ -105,7 +105,7 @@ static bool place_sound(struct watcher *watcher, const struct packet *packet)
 
 static bool is_too_slow(struct watcher *watcher)
 {
-    int64_t now = clock_now(&system_clock);
+    int64_t now = real_now();
     size_t backlog = watcher->stream->backlog(watcher->stream);
     if (!backlog || !watcher->behind_since)
         watcher->behind_since = now;

@@ -75,7 +75,7 @@ static const struct viewer_ops ops = {start, take, end};
 static void on_timer(evutil_socket_t fd UNUSED, short what UNUSED, void *context)
 {
     struct playlist *playlist = context;
-    int64_t now = clock_now(&system_clock);
+    int64_t now = real_now();
     wake_waiters(playlist, now);
     if (now - playlist->asked_at > IDLE_LIFETIME) {
         viewer_leave(&playlist->viewer);
@@ -152,7 +152,7 @@ void handle_live_playlist(struct request *request)
     struct playlist *playlist = find_playlist(request);
     if (!playlist)
         playlist = start_playlist(request);
-    playlist->asked_at = clock_now(&system_clock);
+    playlist->asked_at = real_now();
     if (has_parts(playlist)) {
         reply_playlist(request);
         return;

@@ -1,5 +1,4 @@
 /* Users and tokens. Changes to users share one lane, so two cannot remove each other at once. */
-#include "api/resources/accounts.h"
 
 #include "api/handler/call.h"
 #include "api/handler/revocation.h"
@@ -64,14 +63,12 @@ static bool read_grant(struct request *request, struct grant *grant)
     if (!body_text(request, "role", ID_SIZE - 1, &role))
         return false;
     int result = role_parse(role, &grant->role, &err);
-    json_t *channels = json_object_get(request_body(request), "channels");
+    json_t *channels = json_object_get(request->body, "channels");
     if (result < 0)
         error_format_prefix(&err, "role");
     else if (channels || grant->role == ROLE_ADMIN)
         result = read_channels(channels ? channels : json_null(), grant, &err);
-    if (result < 0)
-        reply_error(request, result, &err);
-    return result == 0;
+    return request_check_result(request, result, &err);
 }
 
 static void reply_accounts(struct request *request, enum account_kind kind, const char *member)
@@ -79,10 +76,8 @@ static void reply_accounts(struct request *request, enum account_kind kind, cons
     struct error err;
     struct account *accounts;
     int count = account_list(state_of(request), kind, &accounts, &err);
-    if (count < 0) {
-        reply_error(request, count, &err);
+    if (!request_check_result(request, count, &err))
         return;
-    }
     json_t *list = json_array();
     for (int i = 0; i < count; i++)
         json_array_append_new(list, account_json(&accounts[i]));
@@ -107,14 +102,12 @@ static json_t *reply_account(struct request *request, int status, const char *ac
     struct error err;
     struct account account;
     int result = account_find(state_of(request), kind, name, &account, &err);
-    if (result < 0) {
-        reply_error(request, result, &err);
+    if (!request_check_result(request, result, &err))
         return NULL;
-    }
     const char *channels = account.grant.channels;
     request_audit(request, action, "%s: %s%s%s%s", account.name, role_name(account.grant.role),
                   channels[0] ? " of " : "", channels,
-                  json_object_get(request_body(request), "password") ? ", new password" : "");
+                  json_object_get(request->body, "password") ? ", new password" : "");
     json_t *body = account_json(&account);
     reply_json(request, status, body);
     return body;
@@ -132,9 +125,7 @@ void handle_user_add(struct request *request)
         return;
     struct error err;
     int result = user_add(state_of(request), name, password, &grant, &err);
-    if (result < 0)
-        reply_error(request, result, &err);
-    else
+    if (request_check_result(request, result, &err))
         reply_account(request, 201, "user.add", ACCOUNT_USER, name);
 }
 
@@ -149,9 +140,7 @@ void handle_token_add(struct request *request)
     struct error err;
     char secret[CREDENTIAL_SIZE];
     int result = token_add(state_of(request), name, &grant, secret, &err);
-    if (result < 0)
-        reply_error(request, result, &err);
-    else
+    if (request_check_result(request, result, &err))
         json_object_set_new(reply_account(request, 201, "token.add", ACCOUNT_TOKEN, name), "token",
                             json_string(secret));
 }
@@ -199,9 +188,7 @@ void handle_user_patch(struct request *request)
             return;
         result = change_user(state_of(request), &user, &grant, password, &err);
     }
-    if (result < 0)
-        reply_error(request, result, &err);
-    else
+    if (request_check_result(request, result, &err))
         reply_account(request, 200, "user.change", ACCOUNT_USER, user.name);
     request_revoke(request);
 }
@@ -216,10 +203,8 @@ static void remove_account(struct request *request, enum account_kind kind, cons
         result = check_not_last_admin(state_of(request), &account, &err);
     if (result == 0)
         result = account_remove(state_of(request), kind, name, &err);
-    if (result < 0) {
-        reply_error(request, result, &err);
+    if (!request_check_result(request, result, &err))
         return;
-    }
     request_audit(request, action, "%s", account.name);
     reply_empty(request);
     request_revoke(request);

@@ -28,9 +28,7 @@ void handle_audit(struct request *request)
     struct error err;
     struct audit_entry *entries = xcalloc(limit + 1, sizeof(*entries));
     int count = audit_list(request_services(request)->state, before, entries, (int)limit + 1, &err);
-    if (count < 0)
-        reply_error(request, count, &err);
-    else
+    if (request_check_result(request, count, &err))
         reply_json(request, 200, page_json(entries, MIN(count, (int)limit), count > limit));
     free(entries);
 }

@@ -82,7 +82,7 @@ void handle_channel(struct request *request)
 
 static void audit_patch(struct request *request, const char *action)
 {
-    char *patch = must(json_dumps(request_body(request), JSON_FORMAT));
+    char *patch = must(json_dumps(request->body, JSON_FORMAT));
     request_audit(request, action, "%s: %s", request_channel(request), patch);
     free(patch);
 }
@@ -113,7 +113,7 @@ void handle_channel_patch(struct request *request)
                       channel_id(channel));
         return;
     }
-    int result = channel_patch_settings(channel, request_body(request), &err);
+    int result = channel_patch_settings(channel, request->body, &err);
     if (result < 0) {
         reply_error(request, result == -EPERM ? -EBUSY : result, &err);
         return;
@@ -135,7 +135,7 @@ void handle_simulation(struct request *request)
 void handle_simulation_patch(struct request *request)
 {
     struct error err;
-    int result = channel_simulate(request_path_channel(request), request_body(request), &err);
+    int result = channel_simulate(request_path_channel(request), request->body, &err);
     if (result < 0) {
         reply_error(request, result == -ENODEV ? -ENOENT : result, &err);
         return;

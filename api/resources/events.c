@@ -17,10 +17,8 @@ static void reply_page(struct request *request, const struct event_filter *filte
     struct event_cursor next;
     int result = events_query(storage_events(request_services(request)->storage), filter, &events,
                               &next, &err);
-    if (result < 0) {
-        reply_error(request, result, &err);
+    if (!request_check_result(request, result, &err))
         return;
-    }
     json_t *list = json_array();
     for (size_t i = 0; i < events.count; i++)
         json_array_append_new(list, event_json(&events.items[i]));
@@ -56,9 +54,7 @@ static bool find_event(struct request *request, struct event_record *event)
     int result = events_get(storage_events(request_services(request)->storage), id, event, &err);
     if (result == -ENOENT || (result >= 0 && !request_may_see(request, event->channel)))
         result = error_set(&err, -ENOENT, "there is no event %" PRId64, id);
-    if (result < 0)
-        reply_error(request, result, &err);
-    return result >= 0;
+    return request_check_result(request, result, &err);
 }
 
 void handle_event(struct request *request)
@@ -78,10 +74,8 @@ void handle_event_thumbnail(struct request *request)
     size_t size;
     int result = events_thumbnail(storage_events(request_services(request)->storage), event.id,
                                   &jpeg, &size, &err);
-    if (result < 0) {
-        reply_error(request, result, &err);
+    if (!request_check_result(request, result, &err))
         return;
-    }
     if (event.end_sequence) /* until then a better moment may replace it */
         reply_header(request, "Cache-Control", "private, max-age=3600");
     reply_bytes(request, "image/jpeg", jpeg, size);
@@ -110,9 +104,7 @@ void handle_event_start(struct request *request)
     struct event_record event;
     int result = recorder_start_external(request_services(request)->recorder, channel, label,
                                          duration, &event, &err);
-    if (result < 0)
-        reply_error(request, result, &err);
-    else
+    if (request_check_result(request, result, &err))
         reply_json(request, 201, event_json(&event));
 }
 

@@ -174,7 +174,7 @@ void handle_link_add(struct request *request)
         !body_text(request, "path", LIMIT_TARGET / 2, &target) ||
         !body_seconds(request, "expires_in", SECOND, LIMIT_LINK_LIFETIME, &lifetime))
         return;
-    json_t *protect = json_object_get(request_body(request), "protect");
+    json_t *protect = json_object_get(request->body, "protect");
     if (protect && !json_is_boolean(protect) && !json_is_null(protect)) {
         reply_problem(request, 400, "protect must be true or false");
         return;
@@ -199,10 +199,8 @@ void handle_link_remove(struct request *request)
     struct error err;
     const struct api_services *services = request_services(request);
     int result = share_remove(services->state, id, owner_of(request), &hold, &err);
-    if (result < 0) {
-        reply_error(request, result, &err);
+    if (!request_check_result(request, result, &err))
         return;
-    }
     if (hold) /* if this fails, the hold still ends when the link would have */
         holds_remove(storage_holds(services->storage), hold, NULL);
     request_audit(request, "link.remove", "%" PRId64, id);

@@ -4,7 +4,6 @@
  */
 #include "api/handler/call.h"
 #include "api/handler/limits.h"
-#include "api/resources/accounts.h"
 #include "api/resources/resources.h"
 
 #include <inttypes.h>
@@ -25,10 +24,8 @@ static bool start_session(struct request *request, const char *name)
     if (result == 0)
         result = session_start(state, &call_of(request)->account,
                                address_format_network(&request->site.client).text, secret, &err);
-    if (result < 0) {
-        reply_error(request, result, &err);
+    if (!request_check_result(request, result, &err))
         return false;
-    }
     call_of(request)->identified = true;
     cookie_set(request, secret);
     return true;
@@ -56,7 +53,7 @@ static bool refuse_for(struct request *request, int64_t wait)
 static bool check_password(struct request *request, const struct login *login, int status)
 {
     struct throttle *throttle = auth_throttle(api_of(request)->auth);
-    int64_t now = clock_now(&system_clock);
+    int64_t now = real_now();
     if (refuse_for(request, throttle_attempt(throttle, &login->guesser, now)))
         return false;
 
@@ -108,8 +105,7 @@ void handle_login(struct request *request)
     if (!body_allow(request, NAMES("name", "password")) || !read_login(request, login))
         return;
     locate_guesser(request, &login->guesser);
-    int64_t wait = throttle_wait(auth_throttle(api_of(request)->auth), &login->guesser,
-                                 clock_now(&system_clock));
+    int64_t wait = throttle_wait(auth_throttle(api_of(request)->auth), &login->guesser, real_now());
     if (!refuse_for(request, wait))
         request_continue(request, login->guesser.familiar ? LANE_PASSWORD : LANE_STRANGER, log_in);
 }
@@ -132,9 +128,7 @@ void handle_setup(struct request *request)
 
     struct error err;
     int result = user_add(state, name, login.password, &(struct grant){.role = ROLE_ADMIN}, &err);
-    if (result < 0) {
-        reply_error(request, result, &err);
-    } else if (start_session(request, name)) {
+    if (request_check_result(request, result, &err) && start_session(request, name)) {
         request_audit(request, "setup", "%s: admin", name);
         reply_json(request, 201, account_json(request_account(request)));
     }
@@ -159,10 +153,8 @@ void handle_logout(struct request *request)
     if (call_of(request)->credential.kind == CREDENTIAL_SESSION) {
         int result = session_end(request_services(request)->state,
                                  call_of(request)->credential.secret, &err);
-        if (result < 0) {
-            reply_error(request, result, &err);
+        if (!request_check_result(request, result, &err))
             return;
-        }
         request_audit(request, "logout", "%s", request_caller(request));
         request_revoke(request);
     }
@@ -196,9 +188,7 @@ void handle_own_password(struct request *request)
 
     struct error err;
     int result = user_set_password(request_services(request)->state, user.name, password, &err);
-    if (result < 0) {
-        reply_error(request, result, &err);
-    } else if (start_session(request, user.name)) {
+    if (request_check_result(request, result, &err) && start_session(request, user.name)) {
         request_audit(request, "user.change", "%s: new password", user.name);
         reply_empty(request);
     }

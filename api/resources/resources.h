@@ -21,3 +21,11 @@ handler_fn handle_links, handle_link_add, handle_link_remove;
 handler_fn handle_users, handle_user_add, handle_user_patch, handle_user_remove;
 handler_fn handle_tokens, handle_token_add, handle_token_remove;
 handler_fn handle_audit;
+
+/* What the routes about logins, users and tokens share. */
+
+/* A new object. */
+json_t *account_json(const struct account *account);
+
+/* Call it once an account or a session has changed, and the reply is made. */
+void request_revoke(struct request *request);

@@ -32,10 +32,8 @@ static void encode(struct request *request)
     struct error err;
     AVPacket *jpeg;
     int result = jpeg_encode(snapshot->picture, (int)snapshot->width, &jpeg, &err);
-    if (result < 0) {
-        reply_error(request, result, &err);
+    if (!request_check_result(request, result, &err))
         return;
-    }
     reply_bytes(request, "image/jpeg", jpeg->data, jpeg->size);
     av_packet_free(&jpeg);
 }

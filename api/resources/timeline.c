@@ -19,10 +19,8 @@ void handle_recordings(struct request *request)
     struct recording *spans;
     int count = recordings_list(storage_timeline(request_services(request)->storage),
                                 request_channel(request), start, end, &spans, &err);
-    if (count < 0) {
-        reply_error(request, count, &err);
+    if (!request_check_result(request, count, &err))
         return;
-    }
     json_t *list = json_array();
     for (int i = 0; i < count; i++)
         json_array_append_new(list,
@@ -54,10 +52,8 @@ static void reply_spans(struct request *request, const struct activity_query *qu
     struct activity_span *spans;
     int count =
         activity_search(storage_activity(request_services(request)->storage), query, &spans, &err);
-    if (count < 0) {
-        reply_error(request, count, &err);
+    if (!request_check_result(request, count, &err))
         return;
-    }
     json_t *list = json_array();
     for (int i = 0; i < count; i++)
         json_array_append_new(list, json_pack("{s:o, s:o, s:o}", "start", json_time(spans[i].start),
@@ -73,9 +69,7 @@ static void reply_buckets(struct request *request, const struct activity_query *
     struct activity_bucket *buckets = xcalloc(count, sizeof(*buckets));
     int result = activity_summarise(storage_activity(request_services(request)->storage), query,
                                     buckets, count, &err);
-    if (result < 0) {
-        reply_error(request, result, &err);
-    } else {
+    if (request_check_result(request, result, &err)) {
         json_t *list = json_array();
         for (int i = 0; i < count; i++)
             json_array_append_new(list, json_pack("{s:i, s:o}", "seconds", buckets[i].seconds,

@@ -32,7 +32,7 @@ TEST(each_producers_items_arrive_once_and_in_order)
     pthread_t threads[PRODUCERS];
     for (int i = 0; i < PRODUCERS; i++) {
         producers[i] = (struct producer){queue, i};
-        threads[i] = thread_start("producer", produce, &producers[i]);
+        assert_int_equal(pthread_create(&threads[i], NULL, produce, &producers[i]), 0);
     }
     int next[PRODUCERS] = {0};
     struct item item;

@@ -88,7 +88,8 @@ TEST(two_writers_lose_nothing_and_the_log_stays_short)
 {
     struct site *site = new_folder();
     struct db *first = open_db(), *second = open_db();
-    pthread_t thread = thread_start("writer", run_writer, second);
+    pthread_t thread;
+    assert_int_equal(pthread_create(&thread, NULL, run_writer, second), 0);
     add_rows(first);
     pthread_join(thread, NULL);
     assert_int_equal(db_integer(first, 0, "SELECT count(*) FROM rows", ""), 2 * ROWS_EACH);

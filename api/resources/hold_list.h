@@ -1,8 +1,0 @@
-/* Holds as JSON. */
-#pragma once
-
-#include "storage/retention/holds.h"
-
-#include <jansson.h>
-
-json_t *hold_json(const struct hold *hold);
