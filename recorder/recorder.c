@@ -60,6 +60,7 @@ int recorder_open(struct recorder **opened, struct event_base *base,
     struct channel_services *services = &recorder->services;
     services->base = base;
     wallclock_init(&services->wall, clock);
+    services->reporter.wall = &services->wall;
     recorder->storage_news = queue_new(MAX_STORAGE_NEWS, sizeof(struct storage_trouble));
     recorder->timer = must(event_new(base, -1, EV_PERSIST, on_tick, recorder));
 
@@ -72,7 +73,6 @@ int recorder_open(struct recorder **opened, struct event_base *base,
         return status;
     }
     services->reporter.storage = recorder->storage;
-    services->reporter.wall = &services->wall;
     services->settings = settings_store_new(recorder->state, storage->state_dir, &listener);
     recorder->audit = audit_writer_new(base, recorder->state);
     recorder->downtime = downtime_open(storage->state_dir, clock);

@@ -13,7 +13,8 @@ def promtool():
     if found := shutil.which("promtool") or shutil.which(unpacked):
         return found
     with tempfile.TemporaryDirectory(dir=BUILD) as folder:
-        subprocess.run("apt-get -q download prometheus && "
-                       "dpkg-deb --fsys-tarfile prometheus_*.deb | tar -x ./usr/bin/promtool",
+        # Debian 13 has it in a package of its own.
+        subprocess.run("{ apt-get -q download promtool || apt-get -q download prometheus; } && "
+                       "dpkg-deb --fsys-tarfile prom*.deb | tar -x ./usr/bin/promtool",
                        shell=True, cwd=folder, check=True)
         return shutil.move(f"{folder}/usr/bin/promtool", unpacked)

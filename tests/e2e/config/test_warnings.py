@@ -40,8 +40,9 @@ def test_an_age_under_an_hour(tmp_path, age, warned):
 def test_a_certificate_near_or_past_its_end(tmp_path, days, expected):
     for step in ("req -new -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=dvrd "
                  "-keyout key.pem -out request.pem",
-                 f"x509 -req -in request.pem -signkey key.pem -days {days} -out cert.pem"):
-        subprocess.run(["openssl", *step.split()], cwd=tmp_path, check=True, capture_output=True)
+                 f"x509 -req -in request.pem -signkey key.pem -days {days + 10} -out cert.pem"):
+        subprocess.run(["faketime", "-f", "-10d", "openssl", *step.split()], cwd=tmp_path,
+                       check=True, capture_output=True)
     found = warnings(tmp_path, "[server]\ntls_certificate = cert.pem\ntls_key = key.pem\n")
     assert len(found) == len(expected)
     assert all(words in line for words, line in zip(expected, found))

@@ -88,7 +88,7 @@ def cameras(scripts):
 
 
 def digests(path, *args):
-    lines = media.ffmpeg(*args, "-i", path, "-fps_mode", "passthrough", "-autoscale", 0,
+    lines = media.ffmpeg(*args, "-i", path, "-fps_mode", "passthrough", "-noautoscale",
                          "-f", "framemd5", "-").decode().splitlines()
     return [line.split()[-1] for line in lines if not line.startswith("#")]
 

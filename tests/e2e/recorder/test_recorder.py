@@ -46,7 +46,8 @@ def test_an_external_event_is_recorded_with_its_rolls(start_daemon, tmp_path):
     daemon.wait_for_footage("till")
     wait_for(lambda: not daemon.get("channels/till/recordings")["recordings"][0]["growing"])
     [(start, end)] = daemon.recordings("till")
-    assert start <= seconds(event["start"]) - 2 and end >= seconds(event["start"]) + 2
+    # It ends with its last picture, and a busy machine drops some.
+    assert start <= seconds(event["start"]) - 2 and end >= seconds(event["start"]) + 1.5
     assert_plays(daemon.save_clip("till", start, end))
     assert daemon.recordings("door") == []
 

@@ -157,6 +157,7 @@ def test_live_and_playback_work_under_a_proxys_sub_path(daemon, browser, tmp_pat
         wait_until_playing(browser, "yard")
         browser.click("Export")
         browser.click("Share a link")
+        browser.click("Make link")
         shared = browser.find("Link to yard").get_property("value")
         assert shared.startswith(f"http://127.0.0.1:{port}/dvr/api/v1/channels/yard/clip.mp4")
         browser.driver.get("about:blank")
