@@ -99,6 +99,7 @@ static int add_entry(struct parser *parser, const char *key, char *raw_value)
     if (section->count == SECTION_MAX_ENTRIES)
         return mistake_at(parser->mistake, parser->line, "a section may have %d keys at most",
                           SECTION_MAX_ENTRIES);
+    bool had_at_sign = strchr(raw_value, '@');
     const char *value = bare_value(raw_value);
     if (!value)
         return mistake_at(parser->mistake, parser->line, "the quote is never closed");
@@ -106,8 +107,11 @@ static int add_entry(struct parser *parser, const char *key, char *raw_value)
         return mistake_at(parser->mistake, parser->line,
                           "this line has a letter in an old code page; save the file as UTF-8");
 
+    const char *scheme_end = strstr(value, "://");
+    bool url_is_cut =
+        had_at_sign && value == raw_value && scheme_end && !strpbrk(scheme_end + 3, "/@");
     ARRAY_APPEND(section->entries, section->count,
-                 (struct entry){copy_name(key), xstrdup(value), parser->line});
+                 (struct entry){copy_name(key), xstrdup(value), parser->line, url_is_cut});
     return 0;
 }
 

@@ -12,6 +12,7 @@ struct entry {
     char *key;   /* in lower case, with '_' for '-' and ' ' */
     char *value; /* without quotes or comment; UTF-8 */
     int line;
+    bool url_is_cut; /* a comment seems to start inside a URL's password */
 };
 
 struct section {

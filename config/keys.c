@@ -133,6 +133,9 @@ static int read_entry(struct loader *loader, const struct section *section,
     if (first != entry && !(key && key->repeatable))
         return error_set(err, -EINVAL, "%s is set already, on line %d", entry->key, first->line);
 
+    if (entry->url_is_cut)
+        loader_warn(loader, "the end of this URL is read as a comment. In a password, write a "
+                            "space as %%20, # as %%23 and ; as %%3B");
     int status = -ENOENT;
     if (key && entry->value[0])
         status = key->read(loader, key, entry->value, (char *)target + key->offset, err);

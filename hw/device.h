@@ -46,6 +46,7 @@ struct feed_status {
     enum video_standard standard; /* the last one seen */
     char loss_cause[ERROR_SIZE];  /* may be empty */
     char fault[ERROR_SIZE];       /* empty while all is well */
+    int64_t last_picture_at;      /* monotonic; 0 before the first */
     uint64_t frames_captured, frames_missed, restarts;
 };
 

@@ -80,6 +80,7 @@ static void deliver(struct feed *feed, struct delivery delivery)
     if (delivery.kind == DELIVERY_PICTURE || delivery.kind == DELIVERY_PACKET) {
         feed->deliveries++;
         feed->status.frames_captured++;
+        feed->status.last_picture_at = clock_now(device_clock(feed->device));
         if (feed->status.fault[0] || feed->status.signal != SIGNAL_PRESENT ||
             feed->deliveries == 1) {
             feed->status.fault[0] = feed->status.loss_cause[0] = '\0';

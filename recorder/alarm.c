@@ -26,8 +26,9 @@ void alarm_follow(struct alarm *alarm, struct event_reporter *reporter,
             alarm->cleared_at = clock_now(reporter->wall->clock);
         return;
     }
+    int64_t now = clock_now(reporter->wall->clock);
     if (!was_active)
-        choose_hold(alarm, clock_now(reporter->wall->clock));
+        choose_hold(alarm, now);
 
     bool open = event_is_open(&alarm->event);
     if (open && strcmp(alarm->cause, cause) == 0)
@@ -35,8 +36,8 @@ void alarm_follow(struct alarm *alarm, struct event_reporter *reporter,
     TEXT_COPY(alarm->cause, cause);
     json_t *details = json_pack("{s:s}", "cause", cause);
     json_object_update(details, subject.details);
-    struct event_news news = {subject.type, subject.channel, wallclock_now(reporter->wall), details,
-                              NULL};
+    int64_t start = wallclock_date(reporter->wall, MAX(now - subject.unnoticed, alarm->cleared_at));
+    struct event_news news = {subject.type, subject.channel, start, details, NULL};
     if (open)
         event_reporter_revise(reporter, &alarm->event, details, NULL);
     else

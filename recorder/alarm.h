@@ -20,6 +20,7 @@ struct alarm_subject {
     enum event_type type;
     const char *channel; /* may be NULL */
     json_t *details;     /* besides the cause; lent, and may be NULL */
+    int64_t unnoticed;   /* how long ago a new fault really began */
 };
 
 /* Reports the current cause; an empty one means no fault. Also call alarm_tick() often. */

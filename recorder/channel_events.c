@@ -6,10 +6,18 @@
 #define NO_SIGNAL "there is no signal: check the camera, its power and its cable"
 
 static void follow_alarm(struct channel *channel, struct alarm *alarm, enum event_type type,
-                         const char *cause)
+                         const char *cause, int64_t unnoticed)
 {
     alarm_follow(alarm, &channel->services->reporter,
-                 (struct alarm_subject){type, channel_id(channel), NULL}, cause);
+                 (struct alarm_subject){type, channel_id(channel), NULL, unnoticed}, cause);
+}
+
+/* A network camera that stalls counts as lost only after some seconds without a picture. */
+static int64_t length_of_stall(const struct channel *channel, enum signal_state before)
+{
+    int64_t last = channel->source.last_picture_at;
+    int64_t silence = clock_now(channel->services->wall.clock) - last;
+    return before == SIGNAL_PRESENT && last && silence > SECOND ? silence : 0;
 }
 
 static void follow_standard(struct channel *channel, enum video_standard from,
@@ -46,9 +54,10 @@ void channel_follow_source(struct channel *channel)
     /* Until a source has given a picture or reported a loss, earlier alarms stay as they are. */
     bool known = source->frames_captured > 0 || source->signal == SIGNAL_LOST;
     if (known || fault[0])
-        follow_alarm(channel, &channel->failure, EVENT_DEVICE_FAULT, fault);
+        follow_alarm(channel, &channel->failure, EVENT_DEVICE_FAULT, fault, 0);
     if (known)
-        follow_alarm(channel, &channel->loss, EVENT_VIDEO_LOSS, source->loss_cause);
+        follow_alarm(channel, &channel->loss, EVENT_VIDEO_LOSS, source->loss_cause,
+                     length_of_stall(channel, before.signal));
     follow_standard(channel, before.standard, source->standard);
 }
 

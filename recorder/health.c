@@ -54,7 +54,7 @@ void health_follow_storage(struct recorder *recorder)
             json_pack("{s:s, s:s, s:s, s:b}", "volume", trouble.source, "summary", words.summary,
                       "advice", words.advice, "warning", words.warning);
         alarm_follow(&fault->alarm, reporter,
-                     (struct alarm_subject){EVENT_STORAGE_FAULT, NULL, details}, trouble.cause);
+                     (struct alarm_subject){EVENT_STORAGE_FAULT, NULL, details, 0}, trouble.cause);
         json_decref(details);
     }
     for (size_t i = 0; i < STORAGE_SOURCES_MAX; i++)

@@ -5,6 +5,7 @@
 #include "common/parse.h"
 #include "recorder/polygons.h"
 
+#include <libavutil/common.h>
 #include <math.h>
 #include <pthread.h>
 #include <sodium.h>
@@ -99,10 +100,7 @@ static int store_text(const struct setting *setting, char *field, json_t *value,
     for (size_t i = 0; i < json_string_length(value); i++)
         if ((uint8_t)json_string_value(value)[i] < ' ')
             return error_set(err, -EINVAL, "it must be one line, with no control characters");
-    const char *text = json_string_value(value);
-    if (text[0] && !text[strspn(text, " ")])
-        return error_set(err, -EINVAL, "it must have more than spaces");
-    text_copy(field, setting->size, text);
+    text_copy(field, setting->size, json_string_value(value));
     return 0;
 }
 
@@ -156,6 +154,25 @@ static int check(const struct setting *setting, json_t *value, struct error *err
     return store(setting, &scratch, value, err);
 }
 
+/* Whether it has only spaces of any width, and other characters that show nothing. */
+static bool is_invisible(const char *text)
+{
+    static const int32_t ranges[][2] = {
+        {' ', ' '},       {0x7F, 0xA0},     {0xAD, 0xAD},     {0x1680, 0x1680}, {0x180E, 0x180E},
+        {0x2000, 0x200F}, {0x2028, 0x202F}, {0x205F, 0x206F}, {0x2800, 0x2800}, {0x3000, 0x3000},
+        {0x3164, 0x3164}, {0xFE00, 0xFE0F}, {0xFEFF, 0xFEFF},
+    };
+    bool invisible = text[0];
+    while (invisible && text[0]) {
+        int32_t code;
+        GET_UTF8(code, (uint8_t)*text++, return false;)
+        invisible = false;
+        for (size_t i = 0; i < ARRAY_LEN(ranges); i++)
+            invisible |= code >= ranges[i][0] && code <= ranges[i][1];
+    }
+    return invisible;
+}
+
 int settings_check(const char *name, json_t *value, struct error *err)
 {
     const struct setting *setting = find(name);
@@ -165,7 +182,9 @@ int settings_check(const char *name, json_t *value, struct error *err)
                                    name, nearest)
                        : error_set(err, -EINVAL, "\"%s\" is not a setting", name);
     }
-    if (json_is_null(value) || check(setting, value, err) == 0)
+    if (setting->type == TEXT && json_is_string(value) && is_invisible(json_string_value(value)))
+        error_format(err, "it must have more than spaces");
+    else if (json_is_null(value) || check(setting, value, err) == 0)
         return 0;
     return error_subject(err, -EINVAL, "%s", name);
 }

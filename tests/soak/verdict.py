@@ -11,7 +11,7 @@ from soak.trouble import RETRY_AFTER
 # How long each kind of failure may take to be noticed, and to be got over, in seconds.
 NOTICE = {"video_loss": 1, "device_fault": 2.5, "storage_fault": 2, "downtime": 2}
 RECOVERY = {"downtime": 4, "reload": 3, "disk": 15, "camera stall": 20}
-STALL_NOTICE = 6  # a network camera may be silent for 5 s before it counts as lost
+STALL_NOTICE = 2  # a network camera's loss starts at its last picture, which may not be stored
 GROWTH = {"megabytes": 10, "descriptors": 4, "threads": 0}
 
 

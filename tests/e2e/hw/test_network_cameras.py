@@ -10,7 +10,7 @@ import pytest
 
 from harness import media
 from harness.cameras import MjpegCamera, RtspCamera, login, make_clip, stream
-from harness.daemon import Daemon, dvrd
+from harness.daemon import Daemon, dvrd, seconds
 from harness.sound import pitch
 from harness.wait import wait_for
 
@@ -176,7 +176,10 @@ def test_an_mjpeg_stall_is_a_loss_that_ends(start_daemon):
         daemon = start_daemon(f"[channel door]\nsource = {camera.url}")
         daemon.wait_for_footage("door", 1)
         camera.frozen = True
-        assert "stopped sending" in daemon.wait_for_event("video_loss")["cause"]
+        loss = daemon.wait_for_event("video_loss")
+        assert "stopped sending" in loss["cause"]
+        wait_for(lambda: abs(seconds(loss["start"]) - daemon.recordings("door")[-1][1]) < 2,
+                 "the footage to end where the loss starts")
         camera.frozen = False
         daemon.wait_for_event("video_loss", ended=True)
         daemon.wait_for_footage("door", 1, after=time.time())

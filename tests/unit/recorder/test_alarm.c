@@ -41,7 +41,7 @@ static void bench_close(struct bench *bench)
 static void spend(struct bench *bench, int64_t duration, const char *cause)
 {
     alarm_follow(&bench->alarm, &bench->reporter,
-                 (struct alarm_subject){EVENT_VIDEO_LOSS, "yard", NULL}, cause);
+                 (struct alarm_subject){EVENT_VIDEO_LOSS, "yard", NULL, 0}, cause);
     for (int64_t spent = 0; spent < duration; spent += TICK) {
         clock_sleep(&bench->time.clock, TICK);
         alarm_tick(&bench->alarm, &bench->reporter);
