@@ -26,7 +26,7 @@ def film(path, seconds, noise, paint=lambda picture, time: None):
     raw = path.with_suffix(".yuv")
     np.clip(frames + 0.5, 1, 254).astype(np.uint8).tofile(raw)
     ffmpeg("-f", "rawvideo", "-pix_fmt", "yuyv422", "-s", f"{WIDTH}x{HEIGHT}", "-r", RATE,
-           "-i", raw, "-c:v", "rawvideo", "-field_order", "tt", path)
+           "-i", raw, "-vf", "setfield=tff", "-c:v", "rawvideo", "-field_order", "tt", path)
     return path
 
 
