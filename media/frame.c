@@ -107,7 +107,7 @@ AVFrame *sound_new(const int16_t *samples, int count, int rate, int64_t pts)
     sound->nb_samples = count;
     sound->pts = pts;
     frame_set_duration(sound, count * SECOND / rate);
-    must(av_frame_get_buffer(sound, 0) < 0 ? NULL : sound);
+    must_av(av_frame_get_buffer(sound, 0));
     memcpy(sound->data[0], samples, count * sizeof(*samples));
     return sound;
 }

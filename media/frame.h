@@ -55,6 +55,12 @@ const struct motion_map *picture_motion_map(const AVFrame *picture);
     (error_format(err, "%s", av_err2str(status)),                                                  \
      error_prefix(err, error_from_av(status), __VA_ARGS__))
 
+/* As must(), for an FFmpeg call that can fail only for lack of memory. */
+static inline void must_av(int status)
+{
+    must(status < 0 ? NULL : &status);
+}
+
 static inline int error_from_av(int status)
 {
     return status < 0 && status > -4096 ? status : -EIO;

@@ -1,15 +1,31 @@
 #include "media/packet.h"
 
+#include "media/frame.h"
+
 #include <libavcodec/defs.h>
 #include <stdlib.h>
 #include <string.h>
+
+AVCodecParameters *codec_copy(const AVCodecParameters *codec)
+{
+    AVCodecParameters *copy = must(avcodec_parameters_alloc());
+    must_av(avcodec_parameters_copy(copy, codec));
+    return copy;
+}
+
+uint8_t *codec_new_extradata(AVCodecParameters *codec, size_t size)
+{
+    av_free(codec->extradata);
+    codec->extradata = must(av_mallocz(size + AV_INPUT_BUFFER_PADDING_SIZE));
+    codec->extradata_size = (int)size;
+    return codec->extradata;
+}
 
 struct track_format *track_format_new(const AVCodecParameters *codec)
 {
     struct track_format *format = xcalloc(1, sizeof(*format));
     format->references = 1;
-    format->codec = must(avcodec_parameters_alloc());
-    must(avcodec_parameters_copy(format->codec, codec) < 0 ? NULL : format);
+    format->codec = codec_copy(codec);
     return format;
 }
 

@@ -23,6 +23,11 @@ struct track_format {
 /* The codec_tag of H.265 whose packets may carry parameter sets. Otherwise they must not. */
 #define TAG_SETS_IN_BAND MKTAG('h', 'e', 'v', '1')
 
+/* The caller frees the copy. */
+AVCodecParameters *codec_copy(const AVCodecParameters *codec);
+/* Replaces the extradata with size zeros, padded for libavcodec, and returns them. */
+uint8_t *codec_new_extradata(AVCodecParameters *codec, size_t size);
+
 /* Copies codec. The caller owns the one reference. */
 struct track_format *track_format_new(const AVCodecParameters *codec);
 struct track_format *track_format_ref(struct track_format *format);

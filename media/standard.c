@@ -21,14 +21,9 @@ int standard_height(enum video_standard standard)
     return standard_is_50hz(standard) ? 576 : 480;
 }
 
-static AVRational standard_frame_rate(enum video_standard standard)
-{
-    return standard_is_50hz(standard) ? (AVRational){25, 1} : (AVRational){30000, 1001};
-}
-
 int64_t standard_frame_duration(enum video_standard standard)
 {
-    AVRational rate = standard_frame_rate(standard);
+    AVRational rate = standard_is_50hz(standard) ? (AVRational){25, 1} : (AVRational){30000, 1001};
     return av_rescale(SECOND, rate.den, rate.num);
 }
 

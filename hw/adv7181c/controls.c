@@ -16,11 +16,9 @@ static int32_t get_mode(struct link *link UNUSED, const struct decoder_channel *
     return channel->mode;
 }
 
-#define FIELD(reg_, mask_)   .reg = (reg_), .mask = (mask_)
-#define SDP(reg_, mask_)     FIELD(reg_, mask_), .inputs = INPUTS_SD
-#define ENCODED(reg_, mask_) FIELD(reg_, mask_), .inputs = INPUTS_WITH_SUBCARRIER
-#define CP(set_)             .set = (set_), .inputs = INPUTS_CP
-#define CP_GAIN              .scale = {0, LEVELS_UNITY_GAIN, 2 * LEVELS_UNITY_GAIN}
+#define SDP(reg_, mask_) FIELD(reg_, mask_), .inputs = INPUTS_SD
+#define CP(set_)         .set = (set_), .inputs = INPUTS_CP
+#define CP_GAIN          .scale = {0, LEVELS_UNITY_GAIN, 2 * LEVELS_UNITY_GAIN}
 #define CONTROL_SWAP_CHROMA                                                                        \
     CONTROL_SWITCH("swap_chroma", "The board has Pb and Pr the other way round", false)
 

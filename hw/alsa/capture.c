@@ -10,6 +10,7 @@
 #define BLOCK_SAMPLES   16384 /* for each channel, at most */
 
 struct alsa_capture {
+    struct sound_port port;
     char *name;
     struct clock *clock;
     snd_pcm_t *pcm;
@@ -84,32 +85,6 @@ static int start(struct alsa_capture *capture, struct error *err)
     return status < 0 ? failure(capture, status, "start", err) : 0;
 }
 
-int alsa_capture_open(struct alsa_capture **capture, const char *name, int rate, int channels,
-                      struct clock *clock, struct error *err)
-{
-    struct alsa_capture *new = xcalloc(1, sizeof(*new));
-    new->name = xstrdup(name);
-    new->clock = clock;
-    new->rate = rate;
-    new->channels = new->device_channels = channels;
-    int status = start(new, err);
-    if (status < 0)
-        alsa_capture_close(new);
-    *capture = status < 0 ? NULL : new;
-    return status;
-}
-
-void alsa_capture_close(struct alsa_capture *capture)
-{
-    if (!capture)
-        return;
-    if (capture->pcm)
-        snd_pcm_close(capture->pcm);
-    free(capture->interleaved);
-    free(capture->name);
-    free(capture);
-}
-
 static AVFrame *extract(struct alsa_capture *capture, unsigned channel, int count, int64_t pts)
 {
     bool mix = capture->channels == 1 && capture->device_channels == 2;
@@ -119,8 +94,9 @@ static AVFrame *extract(struct alsa_capture *capture, unsigned channel, int coun
     return sound_new(capture->mono, count, (int)capture->rate, pts);
 }
 
-int alsa_capture_read(struct alsa_capture *capture, AVFrame *sounds[], struct error *err)
+static int capture_read(struct sound_port *port, AVFrame *sounds[], struct error *err)
 {
+    struct alsa_capture *capture = (struct alsa_capture *)port;
     int64_t now = clock_now(capture->clock);
     snd_pcm_sframes_t waiting = snd_pcm_avail(capture->pcm);
     snd_pcm_sframes_t count = waiting;
@@ -148,4 +124,37 @@ int alsa_capture_read(struct alsa_capture *capture, AVFrame *sounds[], struct er
     capture->position += count;
     capture->heard_at = now;
     return 1;
+}
+
+static void capture_close(struct sound_port *port)
+{
+    struct alsa_capture *capture = (struct alsa_capture *)port;
+    if (capture->pcm)
+        snd_pcm_close(capture->pcm);
+    free(capture->interleaved);
+    free(capture->name);
+    free(capture);
+}
+
+int alsa_capture_open(struct sound_port **port, const char *name, int rate, int channels,
+                      struct clock *clock, struct error *err)
+{
+    struct alsa_capture *new = xcalloc(1, sizeof(*new));
+    new->port = (struct sound_port){.read = capture_read, .close = capture_close};
+    new->name = xstrdup(name);
+    new->clock = clock;
+    new->rate = rate;
+    new->channels = new->device_channels = channels;
+    *port = &new->port;
+    int status = start(new, err);
+    if (status < 0)
+        sound_port_close(port);
+    return status;
+}
+
+void sound_port_close(struct sound_port **port)
+{
+    if (*port)
+        (*port)->close(*port);
+    *port = NULL;
 }

@@ -27,3 +27,6 @@ struct i2c_bus {
     /* Frees the bus. */
     void (*close)(struct i2c_bus *bus);
 };
+
+/* Opens /dev/i2c-N for one address. Fails with -EBUSY if a kernel driver has that address. */
+int i2c_dev_open(struct i2c_bus **bus, const char *path, uint8_t address, struct error *err);

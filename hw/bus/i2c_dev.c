@@ -1,4 +1,5 @@
-#include "hw/bus/i2c_dev.h"
+/* An I2C bus of the kernel's: a plain adapter, or one that speaks only SMBus. */
+#include "hw/bus/i2c.h"
 
 #include "common/clock.h"
 

@@ -109,7 +109,7 @@ static void leave_group(struct group *group)
 int iommu_open_function(const char *address, int *number, struct error *err)
 {
     char name[SYSFS_TEXT_SIZE];
-    if (!sysfs_link(name, "/sys/bus/pci/devices/%s/iommu_group", address))
+    if (!sysfs_link(name, SYSFS_PCI "/%s/iommu_group", address))
         return error_set(err, -ENODEV, "it is not behind an IOMMU; dvrd probe says what to do");
     *number = (int)strtol(name, NULL, 10);
 

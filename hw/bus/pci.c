@@ -1,6 +1,5 @@
 #include "hw/bus/pci.h"
 
-#include "hw/bus/vfio.h"
 #include "hw/simulator.h"
 
 #define PROMPT_READ   (2 * MILLISECOND)
@@ -23,10 +22,4 @@ struct pci_reading pci_read_timed(struct pci_bus *bus, unsigned function, uint32
         reading.value = bus->read(bus, function, offset, 4);
     } while (bus->now(bus) - reading.time > PROMPT_READ && ++attempts < READ_ATTEMPTS);
     return reading;
-}
-
-void pci_sleep(struct pci_bus *bus, struct clock *clock, int64_t duration)
-{
-    clock_sleep(clock, duration);
-    bus->wait(bus, 0, NULL);
 }

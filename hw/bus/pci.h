@@ -51,6 +51,9 @@ struct pci_bus {
 /* Opens the card that the device's pci key names, or the model of its chip. */
 int pci_open(struct device *device, const struct pci_identity *identity, struct pci_bus **bus,
              struct error *err);
+/* A real card, at an address like 0000:03:00.0. Errors say what blocks it, and what to do. */
+int vfio_open(const char *address, const struct pci_identity *identity, struct pci_bus **bus,
+              struct error *err);
 
 struct pci_reading {
     uint32_t value;
@@ -59,6 +62,3 @@ struct pci_reading {
 
 /* Reads a word that reading does not change. Repeats a delayed read, so that its time is exact. */
 struct pci_reading pci_read_timed(struct pci_bus *bus, unsigned function, uint32_t offset);
-
-/* Sleeps for that long in the card's time, ignoring its interrupts. */
-void pci_sleep(struct pci_bus *bus, struct clock *clock, int64_t duration);

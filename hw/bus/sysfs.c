@@ -16,9 +16,11 @@
         va_end(arguments);                                                                         \
     } while (0)
 
-static bool find_in_file(char text[SYSFS_TEXT_SIZE], const char *key, const char *path)
+bool sysfs_find(char text[SYSFS_TEXT_SIZE], const char *key, const char *path, ...)
 {
-    FILE *file = fopen(path, "re");
+    char full[PATH_MAX];
+    FORMAT_PATH(full, path);
+    FILE *file = fopen(full, "re");
     char *line = NULL, *found = NULL;
     size_t size = 0;
     while (file && !found && getline(&line, &size, file) >= 0)
@@ -30,20 +32,6 @@ static bool find_in_file(char text[SYSFS_TEXT_SIZE], const char *key, const char
     if (file)
         fclose(file);
     return any;
-}
-
-bool sysfs_read(char text[SYSFS_TEXT_SIZE], const char *path, ...)
-{
-    char full[PATH_MAX];
-    FORMAT_PATH(full, path);
-    return find_in_file(text, "", full);
-}
-
-bool sysfs_find(char text[SYSFS_TEXT_SIZE], const char *key, const char *path, ...)
-{
-    char full[PATH_MAX];
-    FORMAT_PATH(full, path);
-    return find_in_file(text, key, full);
 }
 
 bool sysfs_link(char text[SYSFS_TEXT_SIZE], const char *path, ...)

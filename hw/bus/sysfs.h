@@ -8,7 +8,7 @@
 #define SYSFS_TECHWELL  "0x1797"
 
 /* The first line of a file, safe to print. Empty, and false, if it cannot be read. */
-bool sysfs_read(char text[SYSFS_TEXT_SIZE], const char *path, ...) PRINTF_LIKE(2, 3);
+#define sysfs_read(text, ...) sysfs_find(text, "", __VA_ARGS__)
 /* What follows key, on the first line that has it. Empty, and false, if none does. */
 bool sysfs_find(char text[SYSFS_TEXT_SIZE], const char *key, const char *path, ...)
     PRINTF_LIKE(3, 4);

@@ -1,5 +1,4 @@
-#include "hw/bus/vfio.h"
-
+/* A real PCI card, driven from user space through vfio-pci. */
 #include "hw/bus/iommu.h"
 #include "hw/bus/sysfs.h"
 
@@ -14,8 +13,6 @@
 #include <sys/ioctl.h>
 #include <sys/mman.h>
 #include <unistd.h>
-
-#define SYSFS_DEVICE "/sys/bus/pci/devices/%s"
 
 struct function {
     int descriptor, group;
@@ -200,7 +197,7 @@ static int read_region(const struct function *function, unsigned index,
 static int open_function(struct vfio_card *card, const char *address, struct error *err)
 {
     char driver[SYSFS_TEXT_SIZE];
-    if (!sysfs_link(driver, SYSFS_DEVICE "/driver", address))
+    if (!sysfs_link(driver, SYSFS_PCI "/%s/driver", address))
         return error_set(err, -ENODEV, "it is not bound to vfio-pci; dvrd probe shows how");
     if (strcmp(driver, "vfio-pci") != 0)
         return error_set(err, -EBUSY,
@@ -234,8 +231,8 @@ static int open_function(struct vfio_card *card, const char *address, struct err
 static int identify(const char *address, const struct pci_identity *identity, struct error *err)
 {
     char vendor[SYSFS_TEXT_SIZE], device[SYSFS_TEXT_SIZE];
-    if (!sysfs_read(vendor, SYSFS_DEVICE "/vendor", address) ||
-        !sysfs_read(device, SYSFS_DEVICE "/device", address))
+    if (!sysfs_read(vendor, SYSFS_PCI "/%s/vendor", address) ||
+        !sysfs_read(device, SYSFS_PCI "/%s/device", address))
         return error_set(err, -ENODEV, "there is no PCI card at %s; dvrd probe lists the cards",
                          address);
     unsigned long vendor_id = strtoul(vendor, NULL, 16), device_id = strtoul(device, NULL, 16);

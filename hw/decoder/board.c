@@ -1,6 +1,6 @@
 #include "hw/decoder/board.h"
 
-#include "hw/bus/i2c_dev.h"
+#include "hw/bus/i2c.h"
 #include "hw/simulator.h"
 
 #include <stdlib.h>
@@ -58,7 +58,7 @@ static int real_open_sound(struct board *board, struct sound_port **port, int ra
     if (!name[0])
         return error_set(err, -EINVAL,
                          "set audio_device to the ALSA device that its samples reach");
-    return sound_port_open(port, name, rate, channels, device_clock(board->device), err);
+    return alsa_capture_open(port, name, rate, channels, device_clock(board->device), err);
 }
 
 static void real_close(struct board *board)

@@ -1,6 +1,7 @@
 /* What a decoder is wired to. It is made of the kernel's devices, or of a model of the chip. */
 #pragma once
 
+#include "hw/alsa/capture.h"
 #include "hw/driver.h"
 #include "hw/port/port.h"
 

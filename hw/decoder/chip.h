@@ -159,6 +159,9 @@ static inline int standard_code(const enum video_standard list[STANDARD_CODES],
     return code;
 }
 
+/* Only reads. Fails, naming what is there if it can, unless the chip is at the link's address. */
+int decoder_identify(const struct decoder_chip *chip, struct link *link, struct error *err);
+
 /* Prints registers at their offset from base, under a heading. */
 void decoder_dump(struct link *link, FILE *out, const char *heading, uint8_t base,
                   const struct register_name *registers, size_t count);
@@ -171,6 +174,8 @@ void decoder_dump(struct link *link, FILE *out, const char *heading, uint8_t bas
     }
 
 /* Rows of the tables. */
+#define FIELD(reg_, mask_)   .reg = (reg_), .mask = (mask_)
+#define ENCODED(reg_, mask_) FIELD(reg_, mask_), .inputs = INPUTS_WITH_SUBCARRIER
 #define CONTROL_RANGE(name_, label_, min_, max_, initial_)                                         \
     .control = {                                                                                   \
         .name = (name_), .label = (label_), .min = (min_), .max = (max_), .initial = (initial_)}

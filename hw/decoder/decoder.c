@@ -1,8 +1,6 @@
 /* A decoder's life: programming it, keeping it programmed, and serving its channels in turn. */
 #include "hw/decoder/private.h"
 
-#include "hw/decoder/identify.h"
-
 #include <stdlib.h>
 
 /* Shorter than a field, because the chips hold one field's captions at a time. */
@@ -100,7 +98,7 @@ void decoder_close(void *state)
 {
     struct decoder *decoder = state;
     power_down(decoder);
-    sound_close(decoder);
+    sound_port_close(&decoder->sound);
     for (struct slot *slot = NULL; (slot = next_slot(decoder, slot));)
         release_slot(decoder, slot);
     decoder->board->close(decoder->board);

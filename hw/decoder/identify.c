@@ -1,4 +1,5 @@
-#include "hw/decoder/identify.h"
+/* Tells the chips that we drive from each other and from similar ones. */
+#include "hw/decoder/chip.h"
 
 #include "common/log.h"
 

@@ -61,4 +61,3 @@ void controls_report_status(struct decoder *decoder, struct slot *slot);
  * sound.c: opens, reads and closes the sound port as the feeds need. No trouble here stops video.
  */
 void sound_serve(struct decoder *decoder);
-void sound_close(struct decoder *decoder);

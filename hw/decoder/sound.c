@@ -34,7 +34,7 @@ void sound_serve(struct decoder *decoder)
         wanted |= wants_sound(&decoder->slots[i]);
     int64_t now = clock_now(decoder->clock);
     if (!wanted || now < decoder->sound_retry_at) {
-        sound_close(decoder);
+        sound_port_close(&decoder->sound);
         return;
     }
 
@@ -49,11 +49,4 @@ void sound_serve(struct decoder *decoder)
                  decoder->config->id, err.message);
         decoder->sound_retry_at = now + RETRY_INTERVAL;
     }
-}
-
-void sound_close(struct decoder *decoder)
-{
-    if (decoder->sound)
-        decoder->sound->close(decoder->sound);
-    decoder->sound = NULL;
 }

@@ -1,8 +1,6 @@
-/* The ports that the kernel's media drivers provide: V4L2 nodes and ALSA devices. */
+/* A port that is a V4L2 node, and the choice between that and a raw stream. */
 #include "hw/port/port.h"
 
-#include "hw/alsa/capture.h"
-#include "hw/port/raw.h"
 #include "hw/v4l2/capture.h"
 
 #include <stdlib.h>
@@ -90,34 +88,4 @@ int port_open(struct port **port, const char *path, int lanes, struct clock *clo
                          "port %s is a V4L2 node, which carries one channel; list a node for each",
                          path);
     return node_open(port, path, clock, err);
-}
-
-struct alsa_port {
-    struct sound_port port;
-    struct alsa_capture *capture;
-};
-
-static int alsa_read(struct sound_port *port, AVFrame *sounds[], struct error *err)
-{
-    return alsa_capture_read(((struct alsa_port *)port)->capture, sounds, err);
-}
-
-static void alsa_close(struct sound_port *port)
-{
-    alsa_capture_close(((struct alsa_port *)port)->capture);
-    free(port);
-}
-
-int sound_port_open(struct sound_port **port, const char *alsa_name, int rate, int channels,
-                    struct clock *clock, struct error *err)
-{
-    struct alsa_capture *capture;
-    *port = NULL;
-    int status = alsa_capture_open(&capture, alsa_name, rate, channels, clock, err);
-    if (status < 0)
-        return status;
-    struct alsa_port *alsa = xcalloc(1, sizeof(*alsa));
-    *alsa = (struct alsa_port){{.read = alsa_read, .close = alsa_close}, capture};
-    *port = &alsa->port;
-    return 0;
 }

@@ -1,6 +1,4 @@
-/*
- * Where a decoder's pixels and samples reach the host. Each is used by one thread, and never waits.
- */
+/* Where a decoder's pixels reach the host. It is used by one thread, and never waits. */
 #pragma once
 
 #include "common/clock.h"
@@ -24,12 +22,6 @@ struct port {
 /* A V4L2 capture node, or else a device or FIFO that carries BT.656 with that many lanes. */
 int port_open(struct port **port, const char *path, int lanes, struct clock *clock,
               struct error *err);
-
-struct sound_port {
-    /* As alsa_capture_read(). */
-    int (*read)(struct sound_port *port, AVFrame *sounds[], struct error *err);
-    void (*close)(struct sound_port *port);
-};
-
-int sound_port_open(struct sound_port **port, const char *alsa_name, int rate, int channels,
-                    struct clock *clock, struct error *err);
+/* Only the second kind. */
+int raw_port_open(struct port **port, const char *path, int lanes, struct clock *clock,
+                  struct error *err);

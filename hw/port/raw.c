@@ -1,8 +1,9 @@
 /*
+ * A port that is a device or FIFO with raw BT.656 bytes in it.
  * The stream has a thread of its own: at 144 MB/s a pipe fills in 7 ms, which is less than the
  * device's thread may spend on I2C.
  */
-#include "hw/port/raw.h"
+#include "hw/port/port.h"
 
 #include "common/log.h"
 #include "hw/driver.h"

@@ -5,7 +5,6 @@
 #include "hw/probe/findings.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 static bool has_nodes(const json_t *card, const json_t *nodes)
 {

@@ -93,8 +93,8 @@ static int open_rtsp(struct connection *connection, AVIOInterruptCB interrupt)
         return rtsp_play(connection->rtsp, &connection->demuxer, options->sound);
     }
     AVDictionary *ffmpeg_options = make_ffmpeg_options(options);
-    return demuxer_open(&connection->demuxer, options->url, &ffmpeg_options, options->sound,
-                        interrupt);
+    return demuxer_open(&connection->demuxer, &(struct demuxer_input){.url = options->url},
+                        &ffmpeg_options, options->sound, interrupt);
 }
 
 static int open_http(struct connection *connection, AVIOInterruptCB interrupt)
@@ -108,9 +108,9 @@ static int open_http(struct connection *connection, AVIOInterruptCB interrupt)
         mjpeg_reader_open(&connection->mjpeg, body->io);
         demuxer_describe_mjpeg(&connection->demuxer);
     } else if (status >= 0) {
-        status = demuxer_open_io(&connection->demuxer,
-                                 &(struct demuxer_input){.url = options->url, .io = body->io},
-                                 &ffmpeg_options, options->sound, interrupt);
+        status = demuxer_open(&connection->demuxer,
+                              &(struct demuxer_input){.url = options->url, .io = body->io},
+                              &ffmpeg_options, options->sound, interrupt);
     }
     av_dict_free(&ffmpeg_options);
     return status;

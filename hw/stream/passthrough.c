@@ -10,12 +10,6 @@ bool passthrough_suits(const AVCodecParameters *codec)
     return codec->codec_id == AV_CODEC_ID_H264 || codec->codec_id == AV_CODEC_ID_HEVC;
 }
 
-static AVCodecParameters *copy_codec(const AVCodecParameters *codec)
-{
-    AVCodecParameters *copy = must(avcodec_parameters_alloc());
-    return must(avcodec_parameters_copy(copy, codec) < 0 ? NULL : copy);
-}
-
 int passthrough_open(struct passthrough *passthrough, const AVCodecParameters *codec,
                      struct error *err)
 {
@@ -29,7 +23,7 @@ int passthrough_open(struct passthrough *passthrough, const AVCodecParameters *c
     if (status < 0)
         return error_av(err, status, "its description of the video is not valid");
 
-    passthrough->source = copy_codec(passthrough->filter->par_out);
+    passthrough->source = codec_copy(passthrough->filter->par_out);
     parameter_sets_take(&passthrough->sets, passthrough->source->extradata,
                         passthrough->source->extradata_size);
     passthrough->parser = must(av_parser_init(codec->codec_id));
@@ -59,7 +53,8 @@ static bool replace_sets(const struct parameter_sets *sets, bool insert, AVPacke
     uint8_t *data = must(av_mallocz(size + AV_INPUT_BUFFER_PADDING_SIZE));
     parameter_sets_replace(sets, insert, packet->data, packet->size, data);
     av_buffer_unref(&packet->buf);
-    return must(av_packet_from_data(packet, data, (int)size) < 0 ? NULL : packet);
+    must_av(av_packet_from_data(packet, data, (int)size));
+    return true;
 }
 
 static struct picture_kind parse(struct passthrough *passthrough, const AVPacket *packet)
@@ -83,14 +78,12 @@ int passthrough_check(const struct passthrough *passthrough, struct error *err)
 static void learn_format(struct passthrough *passthrough, const AVPacket *keyframe)
 {
     AVCodecParameters *source = passthrough->source;
-    av_free(source->extradata);
-    source->extradata_size = (int)parameter_sets_write(&passthrough->sets, NULL);
-    source->extradata = must(av_mallocz(source->extradata_size + AV_INPUT_BUFFER_PADDING_SIZE));
-    parameter_sets_write(&passthrough->sets, source->extradata);
+    size_t size = parameter_sets_write(&passthrough->sets, NULL);
+    parameter_sets_write(&passthrough->sets, codec_new_extradata(source, size));
     source->codec_tag = passthrough->sets.h265 && passthrough->sets_vary ? TAG_SETS_IN_BAND : 0;
 
     struct stream_decoder decoder = {0};
-    AVCodecParameters *codec = copy_codec(source);
+    AVCodecParameters *codec = codec_copy(source);
     codec->width = codec->height = codec->video_delay = 0;
     if (stream_decoder_open(&decoder, codec, (AVRational){0, 1}, NULL) == 0 &&
         stream_decoder_send(&decoder, keyframe) && decoder.context->width > 0 &&

@@ -3,8 +3,6 @@
 
 #include "common/log.h"
 
-#include <string.h>
-
 #define DEFAULT_SAMPLE_RATE 16000
 #define LONGEST_WAIT        (100 * MILLISECOND)
 #define SOUND_SILENCE_LIMIT (2 * SECOND)
@@ -104,6 +102,12 @@ void techwell_close(struct techwell_card *card)
     for (unsigned i = 0; i < card->channel_count; i++)
         for (unsigned input = 0; input < TECHWELL_INPUTS; input++)
             picture_pool_close(&card->channels[i].inputs[input].pool);
+}
+
+void techwell_sleep(struct techwell_card *card, int64_t duration)
+{
+    clock_sleep(card->clock, duration);
+    card->bus->wait(card->bus, 0, NULL);
 }
 
 int techwell_gone(struct error *err)

@@ -132,6 +132,8 @@ int techwell_input_index(const struct feed_config *config);
 int64_t techwell_poll(struct techwell_card *card);
 /* Begins a listening channel's sound afresh. */
 void techwell_restart_sound(struct techwell_channel *channel);
+/* Sleeps for that long in the card's time, ignoring its interrupts. */
+void techwell_sleep(struct techwell_card *card, int64_t duration);
 /* For a card whose registers read as PCI_GONE. */
 int techwell_gone(struct error *err);
 

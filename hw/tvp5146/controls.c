@@ -14,9 +14,7 @@ static void set_auto_gain(struct link *link, struct decoder_channel *channel, in
     link_write(link, REG_AFE_GAIN_CONTROL, on || !channel->gain_settled ? 0x0f : 0x0c);
 }
 
-#define ANY_INPUT(reg_, mask_) .reg = (reg_), .mask = (mask_)
-#define ENCODED(reg_, mask_)   ANY_INPUT(reg_, mask_), .inputs = INPUTS_WITH_SUBCARRIER
-#define YPBPR(reg_)            ANY_INPUT(reg_, 0xff), .inputs = INPUT_YPBPR
+#define YPBPR(reg_) FIELD(reg_, 0xff), .inputs = INPUT_YPBPR
 
 const struct decoder_control tvp5146_controls[] = {
     {CONTROL_BRIGHTNESS, ENCODED(REG_BRIGHTNESS, 0xff), .scale = {0, 128, 255}},
@@ -40,12 +38,12 @@ const struct decoder_control tvp5146_controls[] = {
      ENCODED(REG_CTI_CONTROL, 0x0f)},
     {CONTROL_RANGE("luma_delay", "Delay of brightness after colour, in pixels", -8, 6, 0),
      ENCODED(REG_LUMA_CONTROL_1, 0x0f)},
-    {CONTROL_SCART_SOURCE, ANY_INPUT(REG_FAST_SWITCH_CONTROL, 0xff), .codes = scart_codes},
+    {CONTROL_SCART_SOURCE, FIELD(REG_FAST_SWITCH_CONTROL, 0xff), .codes = scart_codes},
 
     {STATUS_COLOR_LOCK},
-    {STATUS_COPY_PROTECTED, ANY_INPUT(REG_STATUS_2, 0x07)},
-    {STATUS_WEAK_SIGNAL, ANY_INPUT(REG_STATUS_2, 0x40)},
-    {STATUS_VCR, ANY_INPUT(REG_STATUS_1, 0x01)},
+    {STATUS_COPY_PROTECTED, FIELD(REG_STATUS_2, 0x07)},
+    {STATUS_WEAK_SIGNAL, FIELD(REG_STATUS_2, 0x40)},
+    {STATUS_VCR, FIELD(REG_STATUS_1, 0x01)},
     {STATUS_WIDE_SCREEN},
     {STATUS_CAPTIONS},
     {},

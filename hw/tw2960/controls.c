@@ -17,10 +17,10 @@ static void set_audio_threshold(struct link *link, struct decoder_channel *chann
     link_write_field(link, REG_ADET_TH21 + index / 2, index % 2 ? 0xf0 : 0x0f, value);
 }
 
-#define IN_BLOCK(reg_, mask_)  .reg = (reg_), .mask = (mask_), .spacing = SPACED_BY_BLOCK
-#define IN_NIBBLE(reg_, mask_) .reg = (reg_), .mask = (mask_), .spacing = SPACED_BY_NIBBLE
-#define IN_BIT(reg_, mask_)    .reg = (reg_), .mask = (mask_), .spacing = SPACED_BY_BIT
-#define FOR_ALL(reg_, mask_)   .reg = (reg_), .mask = (mask_), .whole_chip = true
+#define IN_BLOCK(reg_, mask_)  FIELD(reg_, mask_), .spacing = SPACED_BY_BLOCK
+#define IN_NIBBLE(reg_, mask_) FIELD(reg_, mask_), .spacing = SPACED_BY_NIBBLE
+#define IN_BIT(reg_, mask_)    FIELD(reg_, mask_), .spacing = SPACED_BY_BIT
+#define FOR_ALL(reg_, mask_)   FIELD(reg_, mask_), .whole_chip = true
 
 const struct decoder_control tw2960_controls[] = {
     {CONTROL_BRIGHTNESS, IN_BLOCK(REG_BRIGHT, 0xff), .scale = {-128, 0, 127}},

@@ -113,7 +113,7 @@ static void set_up_chip(struct tw6816 *chip)
 {
     for (unsigned n = 0; n < TW6816_CHANNELS; n++)
         tw6816_write(chip, n, ANALOG_CONTROL, ANALOG_RESET);
-    pci_sleep(chip->card.bus, chip->card.clock, RESET_TIME);
+    techwell_sleep(&chip->card, RESET_TIME);
     for (unsigned n = 0; n < TW6816_CHANNELS; n++) {
         for (size_t i = 0; i < ARRAY_LEN(proven_values); i++)
             tw6816_write(chip, n, proven_values[i].offset, proven_values[i].value);

@@ -70,7 +70,7 @@ static bool still_whole(struct tw6869 *chip, uint32_t channel, struct glance bef
            techwell_now(&chip->card) - before.time < period;
 }
 
-bool tw6869_detects_motion(const struct techwell_channel *channel)
+static bool detects_motion(const struct techwell_channel *channel)
 {
     /* The detector compares each frame with the last, which must be the same camera's. */
     return feed_config(channel->input->feed)->motion_map && techwell_inputs_in_use(channel) == 1;
@@ -117,7 +117,7 @@ static void take_frame(struct tw6869 *chip, struct techwell_channel *channel,
     AVFrame *picture =
         techwell_copy_picture(channel, channel->video.data + glance.side * TECHWELL_FRAME_BYTES,
                               channel->window.one_field ? 2 * pitch : pitch);
-    if (tw6869_detects_motion(channel))
+    if (detects_motion(channel))
         attach_motion_map(chip, n, picture);
     /* If we were delayed, this frame may be newer than the status that announced it. */
     chip->fifo_faults |= tw6869_read(chip, FIFO_STATUS);

@@ -29,7 +29,5 @@ static inline void tw6869_write(struct tw6869 *chip, unsigned index, uint32_t va
 
 /* Takes DMA channels, a bit each, out of service or out of the next batch. */
 void tw6869_stop_dma(struct tw6869 *chip, uint32_t channels);
-/* Whether the channel's pictures get the chip's motion map. */
-bool tw6869_detects_motion(const struct techwell_channel *channel);
 /* The driver's run operation. */
 int tw6869_run(void *state, struct error *err);

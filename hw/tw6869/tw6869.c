@@ -125,11 +125,6 @@ static const struct techwell_chip family = {
     .set_sound_gain = set_sound_gain,
 };
 
-static void sleep_through_reset(struct tw6869 *chip)
-{
-    pci_sleep(chip->card.bus, chip->card.clock, RESET_TIME);
-}
-
 /* A previous owner may have left DMA running, and VFIO's own reset may do nothing. */
 static int reset_chip(struct tw6869 *chip, struct error *err)
 {
@@ -140,12 +135,12 @@ static int reset_chip(struct tw6869 *chip, struct error *err)
     if (scratch != SCRATCH_VALUE)
         log_warning("the TW686x's scratch register reads 0x%x, not 0x%x", scratch, SCRATCH_VALUE);
     tw6869_write(chip, CHANNEL_ENABLE, 0);
-    sleep_through_reset(chip);
+    techwell_sleep(&chip->card, RESET_TIME);
     tw6869_write(chip, DMA_CMD, 0);
     tw6869_write(chip, SOFT_RESET, RESET_KEEP_LINK);
-    sleep_through_reset(chip);
+    techwell_sleep(&chip->card, RESET_TIME);
     tw6869_write(chip, SOFT_RESET, RESET_KEEP_ALL);
-    pci_sleep(chip->card.bus, chip->card.clock, MILLISECOND);
+    techwell_sleep(&chip->card, MILLISECOND);
     tw6869_write(chip, DMA_CMD, 0);
     tw6869_write(chip, CHANNEL_ENABLE, 0);
     return 0;

@@ -24,7 +24,7 @@ struct grabber {
     struct v4l2_capture *capture;
     bool signal;
     int64_t signal_at, status_at, sound_at; /* when each is next looked at */
-    struct alsa_capture *sound;
+    struct sound_port *sound;
     struct log_repeat sound_trouble;
 };
 
@@ -50,7 +50,7 @@ static int grabber_open(struct device *device, void **state, struct error *err)
 static void grabber_close(void *state)
 {
     struct grabber *grabber = state;
-    alsa_capture_close(grabber->sound);
+    sound_port_close(&grabber->sound);
     v4l2_capture_close(grabber->capture);
     v4l2_controls_close(&grabber->controls);
     v4l2_node_close(&grabber->node);
@@ -139,15 +139,14 @@ static void take_sound(struct grabber *grabber, int64_t now)
     AVFrame *block = NULL;
     int status = grabber->sound ? 0 : open_sound(grabber, &err);
     if (status == 0)
-        status = alsa_capture_read(grabber->sound, &block, &err);
+        status = grabber->sound->read(grabber->sound, &block, &err);
     if (status > 0) {
         feed_deliver_sound(grabber->feed, block);
         grabber->sound_trouble = (struct log_repeat){0};
     } else if (status < 0) {
         log_once(&grabber->sound_trouble, LOG_LEVEL_WARNING, "channel %s has no sound: %s",
                  feed_config(grabber->feed)->id, err.message);
-        alsa_capture_close(grabber->sound);
-        grabber->sound = NULL;
+        sound_port_close(&grabber->sound);
         grabber->sound_at = now + SOUND_RETRY;
     }
     if (status != 0)

@@ -19,11 +19,11 @@ static int write_mp4_header(const AVCodecParameters *codec, uint8_t **header)
     if (status < 0)
         return status;
     AVStream *stream = must(avformat_new_stream(muxer, NULL));
-    must(avcodec_parameters_copy(stream->codecpar, codec) < 0 ? NULL : stream);
+    must_av(avcodec_parameters_copy(stream->codecpar, codec));
     /* The tag decides whether the record says that it has every set. */
     bool complete = codec->codec_id == AV_CODEC_ID_HEVC && codec->codec_tag != TAG_SETS_IN_BAND;
     stream->codecpar->codec_tag = complete ? MKTAG('h', 'v', 'c', '1') : 0;
-    must(avio_open_dyn_buf(&muxer->pb) < 0 ? NULL : muxer);
+    must_av(avio_open_dyn_buf(&muxer->pb));
 
     AVDictionary *options = NULL;
     av_dict_set(&options, "movflags", "empty_moov+frag_custom", 0);
@@ -40,10 +40,8 @@ static bool take_record(AVCodecParameters *codec, const uint8_t *header, int siz
         memmem(header, size, codec->codec_id == AV_CODEC_ID_HEVC ? "hvcC" : "avcC", 4);
     if (!type || AV_RB32(type - LENGTH_SIZE) <= BOX_HEADER_SIZE)
         return false;
-    codec->extradata_size = AV_RB32(type - LENGTH_SIZE) - BOX_HEADER_SIZE;
-    av_free(codec->extradata);
-    codec->extradata = must(av_mallocz(codec->extradata_size + AV_INPUT_BUFFER_PADDING_SIZE));
-    memcpy(codec->extradata, type + 4, codec->extradata_size);
+    size_t length = AV_RB32(type - LENGTH_SIZE) - BOX_HEADER_SIZE;
+    memcpy(codec_new_extradata(codec, length), type + 4, length);
     return true;
 }
 

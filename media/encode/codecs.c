@@ -4,7 +4,6 @@
 
 #include <libavutil/hwcontext.h>
 #include <libavutil/imgutils.h>
-#include <libavutil/opt.h>
 #include <string.h>
 
 #define LONGEST_GOP   3000 /* pictures; far more than ever pass between our requests */

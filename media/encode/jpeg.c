@@ -54,7 +54,7 @@ static int scale(const AVFrame *picture, AVFrame *still, struct error *err)
         return error_set(err, -EINVAL, "cannot make a JPEG of a %dx%d picture in format %d",
                          picture->width, picture->height, picture->format);
     convert_colours(scaler, picture);
-    must(av_frame_get_buffer(still, 0) < 0 ? NULL : still);
+    must_av(av_frame_get_buffer(still, 0));
     int status = sws_scale(scaler, planes, strides, 0, height, still->data, still->linesize);
     sws_freeContext(scaler);
     return status < 0 ? error_av(err, status, "cannot scale a picture") : 0;

@@ -1,6 +1,7 @@
 #include "media/encode/mpegts.h"
 
 #include "common/clock.h"
+#include "media/frame.h"
 
 #include <libavformat/avformat.h>
 #include <stdlib.h>
@@ -16,13 +17,8 @@ struct mpegts {
 static void add_track(AVFormatContext *muxer, const struct track_format *format)
 {
     AVStream *stream = must(avformat_new_stream(muxer, NULL));
-    must(avcodec_parameters_copy(stream->codecpar, format->codec) < 0 ? NULL : stream);
+    must_av(avcodec_parameters_copy(stream->codecpar, format->codec));
     stream->codecpar->codec_tag = 0;
-}
-
-static void start_output(AVFormatContext *muxer)
-{
-    must(avio_open_dyn_buf(&muxer->pb) < 0 ? NULL : muxer);
 }
 
 /* out may be NULL. */
@@ -45,7 +41,7 @@ int mpegts_open(struct mpegts **opened, const struct mp4_tracks *tracks, struct 
         add_track(writer->muxer, tracks->video);
         if (tracks->audio)
             add_track(writer->muxer, tracks->audio);
-        start_output(writer->muxer);
+        must_av(avio_open_dyn_buf(&writer->muxer->pb));
         status = avformat_write_header(writer->muxer, NULL);
         finish_output(writer->muxer, NULL); /* its tables come with the first packet */
     }
@@ -79,7 +75,7 @@ int mpegts_write(struct mpegts *writer, const struct packet *packet, int64_t tim
     lent->pts = lent->dts + av_rescale_q(MAX(packet->pts - packet->dts, 0), AV_TIME_BASE_Q, ticks);
     writer->next_dts[track] = lent->dts + 1;
 
-    start_output(muxer);
+    must_av(avio_open_dyn_buf(&muxer->pb));
     int status = av_write_frame(muxer, lent);
     if (status >= 0)
         status = av_write_frame(muxer, NULL); /* or it would collect sound first */

@@ -109,11 +109,6 @@ static int open_encoder(struct recoder *recoder, const AVFrame *model)
     return status < 0 ? status : make_format(recoder);
 }
 
-static int unless_drained(int status)
-{
-    return status == AVERROR(EAGAIN) || status == AVERROR_EOF ? 0 : status;
-}
-
 /* NULL ends the stream. */
 static int encode(struct recoder *recoder, const AVFrame *picture)
 {
@@ -131,7 +126,7 @@ static int encode(struct recoder *recoder, const AVFrame *picture)
         mp4_buffer_close(&units);
         av_packet_unref(encoded);
     }
-    return unless_drained(status);
+    return status == AVERROR(EAGAIN) || status == AVERROR_EOF ? 0 : status;
 }
 
 static int take_picture(struct recoder *recoder, AVFrame *picture)

@@ -4,9 +4,7 @@
 #include "media/mp4/codec.h"
 #include "media/mp4/reader.h"
 
-#include <libavcodec/defs.h>
 #include <libavutil/intreadwrite.h>
-#include <libavutil/mem.h>
 
 #define LENGTH_SIZE 4
 #define HEAD_SIZE   2  /* of an H.265 NAL unit */
@@ -78,12 +76,8 @@ struct track_format *set_ids_merge(const struct track_format *format, const stru
         AV_WB32(all.data + at, 1); /* a start code */
     }
 
-    AVCodecParameters *codec = must(avcodec_parameters_alloc());
-    must(avcodec_parameters_copy(codec, format->codec) < 0 ? NULL : codec);
-    av_free(codec->extradata);
-    codec->extradata = must(av_mallocz(all.size + AV_INPUT_BUFFER_PADDING_SIZE));
-    codec->extradata_size = all.size;
-    memcpy(codec->extradata, all.data, all.size);
+    AVCodecParameters *codec = codec_copy(format->codec);
+    memcpy(codec_new_extradata(codec, all.size), all.data, all.size);
     struct track_format *merged =
         annexb_convert_extradata(codec, NULL) == 0 ? track_format_new(codec) : NULL;
     avcodec_parameters_free(&codec);

@@ -86,7 +86,7 @@ static int open_codec(struct sound_encoder *encoder, int source_rate)
         return status;
 
     AVCodecParameters *parameters = must(avcodec_parameters_alloc());
-    must(avcodec_parameters_from_context(parameters, context) < 0 ? NULL : parameters);
+    must_av(avcodec_parameters_from_context(parameters, context));
     parameters->initial_padding = 0; /* that packet is never emitted */
     encoder->format = track_format_new(parameters);
     avcodec_parameters_free(&parameters);
@@ -149,7 +149,7 @@ static int send_samples(struct sound_encoder *encoder, int count)
     frame->nb_samples = count;
     frame->pts = encoder->samples_sent;
     encoder->samples_sent += count;
-    must(av_frame_get_buffer(frame, 0) < 0 ? NULL : frame);
+    must_av(av_frame_get_buffer(frame, 0));
     av_audio_fifo_read(encoder->waiting, (void **)frame->data, count);
     int status = avcodec_send_frame(encoder->context, frame);
     av_frame_free(&frame);
@@ -173,7 +173,7 @@ static int resample(struct sound_encoder *encoder, const AVFrame *sound)
     int made = swr_convert(encoder->resampler, &out, room,
                            sound ? (const uint8_t **)sound->extended_data : NULL, count);
     if (made > 0)
-        must(av_audio_fifo_write(encoder->waiting, (void **)&out, made) < 0 ? NULL : out);
+        must_av(av_audio_fifo_write(encoder->waiting, (void **)&out, made));
     return made;
 }
 

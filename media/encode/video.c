@@ -9,9 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define QUANTISER_LEEWAY                                                                           \
-    1.2 /* steps that the scene may stray before the encoder is opened anew                        \
-         */
+#define QUANTISER_LEEWAY 1.2 /* steps that the scene may stray before the encoder is reopened */
 
 struct video_encoder {
     const char *name;
@@ -82,7 +80,7 @@ static int open_stream(struct video_encoder *encoder, const AVFrame *model, stru
     if (status < 0)
         return status;
     AVCodecParameters *codec = must(avcodec_parameters_alloc());
-    must(avcodec_parameters_from_context(codec, encoder->context) < 0 ? NULL : codec);
+    must_av(avcodec_parameters_from_context(codec, encoder->context));
     codec->format = AV_PIX_FMT_YUV420P;
     codec->field_order = AV_FIELD_PROGRESSIVE;
     status = annexb_convert_extradata(codec, err);

@@ -3,17 +3,13 @@
 #include "media/frame.h"
 #include "media/mp4/layout.h"
 
-#include <libavcodec/defs.h>
-
 #define HIGHEST_SAMPLE_RATE 192000
 
 static bool set_extradata(AVCodecParameters *codec, struct mp4_reader config)
 {
     if (!config.size)
         return false;
-    codec->extradata = must(av_mallocz(config.size + AV_INPUT_BUFFER_PADDING_SIZE));
-    codec->extradata_size = config.size;
-    memcpy(codec->extradata, config.data, config.size);
+    memcpy(codec_new_extradata(codec, config.size), config.data, config.size);
     return true;
 }
 

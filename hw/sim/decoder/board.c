@@ -98,7 +98,7 @@ static int open_sound(struct board *base, struct sound_port **port, int rate, in
     const struct device_config *config = device_config(base->device);
     /* Sound comes from where the pictures do. */
     if (config->audio_device[0] && access(config->ports[0], F_OK) == 0)
-        return sound_port_open(port, config->audio_device, rate, channels, board->clock, err);
+        return alsa_capture_open(port, config->audio_device, rate, channels, board->clock, err);
     *port = sim_sound_port_new(board, rate, channels);
     return 0;
 }

@@ -4,7 +4,6 @@
 #include "hw/sim/pci/tw6869.h"
 
 #include <endian.h>
-#include <string.h>
 #include <sys/param.h>
 
 #define SG_ENTRY_SIZE  8

@@ -3,7 +3,6 @@
 #include "hw/sim/view/render/random.h"
 
 #include <math.h>
-#include <string.h>
 
 typedef uint8_t bytes16 __attribute__((vector_size(16), aligned(1), may_alias));
 

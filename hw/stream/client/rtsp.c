@@ -245,8 +245,8 @@ int rtsp_play(struct rtsp *rtsp, struct demuxer *demuxer, bool sound)
         av_dict_set(&options, "reorder_queue_size", "0", 0);
     AVIOContext *description = demuxer_new_io(read_for_demuxer, rtsp, false);
     rtsp->unread_sdp = rtsp->sdp.text;
-    status = demuxer_open_io(demuxer, &(struct demuxer_input){.io = description, .format = "sdp"},
-                             &options, sound, rtsp->client->interrupt);
+    status = demuxer_open(demuxer, &(struct demuxer_input){.io = description, .format = "sdp"},
+                          &options, sound, rtsp->client->interrupt);
     rtsp->unread_sdp = NULL;
     /* It also writes receiver reports there, which are dropped. */
     rtsp->packets = demuxer_new_io(read_for_demuxer, rtsp, true);

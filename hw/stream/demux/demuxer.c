@@ -23,14 +23,8 @@ static bool is_described(const AVFormatContext *context)
            strcmp(context->iformat->name, "sdp") == 0;
 }
 
-int demuxer_open(struct demuxer *demuxer, const char *url, AVDictionary **options, bool sound,
-                 AVIOInterruptCB interrupt)
-{
-    return demuxer_open_io(demuxer, &(struct demuxer_input){.url = url}, options, sound, interrupt);
-}
-
-int demuxer_open_io(struct demuxer *demuxer, const struct demuxer_input *input,
-                    AVDictionary **options, bool sound, AVIOInterruptCB interrupt)
+int demuxer_open(struct demuxer *demuxer, const struct demuxer_input *input, AVDictionary **options,
+                 bool sound, AVIOInterruptCB interrupt)
 {
     demuxer->context = must(avformat_alloc_context());
     demuxer->context->interrupt_callback = interrupt;

@@ -11,23 +11,19 @@ struct demuxer {
     AVStream *sound; /* NULL if there is none, or it is not wanted */
 };
 
-/*
- * options are libavformat's, and must restrict its protocols; they are freed. Returns FFmpeg's own
- * status, which tells more than an errno: AVERROR_STREAM_NOT_FOUND if there is no video. Close the
- * demuxer even if this fails.
- */
-int demuxer_open(struct demuxer *demuxer, const char *url, AVDictionary **options, bool sound,
-                 AVIOInterruptCB interrupt);
-
 struct demuxer_input {
     const char *url;    /* with io, only a hint at the format and a base for other URLs */
     AVIOContext *io;    /* optional. It stays the caller's */
     const char *format; /* optional */
 };
 
-/* As demuxer_open(). */
-int demuxer_open_io(struct demuxer *demuxer, const struct demuxer_input *input,
-                    AVDictionary **options, bool sound, AVIOInterruptCB interrupt);
+/*
+ * options are libavformat's, and must restrict its protocols; they are freed. Returns FFmpeg's own
+ * status, which tells more than an errno: AVERROR_STREAM_NOT_FOUND if there is no video. Close the
+ * demuxer even if this fails.
+ */
+int demuxer_open(struct demuxer *demuxer, const struct demuxer_input *input, AVDictionary **options,
+                 bool sound, AVIOInterruptCB interrupt);
 /* Only describes a stream of JPEG pictures, which the caller reads by itself. */
 void demuxer_describe_mjpeg(struct demuxer *demuxer);
 /* Safe on a zeroed demuxer. */
@@ -45,7 +41,7 @@ bool demuxer_holds_pictures_back(const struct demuxer *demuxer);
 /* How long a picture lasts at the stream's nominal rate. */
 int64_t demuxer_frame_duration(const struct demuxer *demuxer);
 
-/* An input for demuxer_open_io(). If it is writable, what is written to it is dropped. */
+/* An input for demuxer_open(). If it is writable, what is written to it is dropped. */
 AVIOContext *demuxer_new_io(int (*read)(void *context, uint8_t *buffer, int room), void *context,
                             bool writable);
 void demuxer_free_io(AVIOContext **io);

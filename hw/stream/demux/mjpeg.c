@@ -1,6 +1,6 @@
 #include "hw/stream/demux/mjpeg.h"
 
-#include "common/util.h"
+#include "media/frame.h"
 
 #include <ctype.h>
 #include <libavutil/error.h>
@@ -115,7 +115,7 @@ static bool end_picture(struct mjpeg_reader *reader, AVPacket *packet)
 {
     bool whole = reader->has_scan && reader->picture.len > 0;
     if (whole) {
-        must(av_new_packet(packet, (int)reader->picture.len) < 0 ? NULL : packet);
+        must_av(av_new_packet(packet, (int)reader->picture.len));
         memcpy(packet->data, reader->picture.str, packet->size);
         packet->data[packet->size - 1] = END_OF_IMAGE;
         packet->flags |= AV_PKT_FLAG_KEY;

@@ -45,7 +45,8 @@ static int open_file(struct reader *reader, struct error *err)
     AVDictionary *options = NULL;
     av_dict_set(&options, "protocol_whitelist", "file", 0);
     char *url = xasprintf("file:%s", reader->path);
-    int status = demuxer_open(demuxer, url, &options, reader->options.sound, (AVIOInterruptCB){0});
+    int status = demuxer_open(demuxer, &(struct demuxer_input){.url = url}, &options,
+                              reader->options.sound, (AVIOInterruptCB){0});
     free(url);
     if (status == AVERROR_STREAM_NOT_FOUND)
         return error_set(err, -EINVAL, "%s has no video in it", reader->path);

@@ -1,7 +1,7 @@
 /* Drivers against models over a bare bus: who is there, what a dump touches, and how strict it is.
  */
 #include "common/sim_clock.h"
-#include "hw/decoder/identify.h"
+#include "hw/decoder/chip.h"
 #include "hw/decoder/vbi.h"
 #include "hw/drivers/drivers.h"
 #include "hw/sim/decoder/adv7181c.h"
