@@ -114,10 +114,7 @@ static bool is_expected(struct storage *storage, int disk)
 /* A disk that is merely away keeps its rows. One that has been replaced or given up does not. */
 static int check_former_disks(struct storage *storage, struct findings *findings, struct error *err)
 {
-    struct db *db;
-    int result = index_begin(&storage->index, &db, err);
-    if (result < 0)
-        return result;
+    struct db *db = index_begin(&storage->index);
     static const char next[] = "SELECT min(disk) FROM usage WHERE disk > ? AND bytes > 0";
     for (int disk = NO_DISK; (disk = (int)db_integer(db, NO_DISK, next, "i", disk)) != NO_DISK;) {
         if (is_expected(storage, disk))

@@ -20,9 +20,7 @@ static int64_t place_of(const struct archive_config *config)
 
 bool archive_was_scanned(struct archive *archive, const struct archive_config *config)
 {
-    struct db *db;
-    if (index_borrow(archive->index, &db, NULL) < 0)
-        return true;
+    struct db *db = index_borrow(archive->index);
     bool taken = db_fact(db, "census", 0) == place_of(config);
     return index_return(archive->index, db, NULL) < 0 || taken;
 }
@@ -63,15 +61,12 @@ static int64_t sidecar_id(const char *key, const char *footage)
 static int is_known(struct archive *archive, int64_t id, const struct s3_object *footage,
                     struct error *err)
 {
-    struct db *db;
-    int result = index_borrow(archive->index, &db, err);
-    if (result < 0)
-        return result;
+    struct db *db = index_borrow(archive->index);
     bool known =
         db_integer(db, 0, "SELECT 1 FROM segments WHERE id = ? AND size = ? AND archived", "ll", id,
                    footage->size) ||
         db_integer(db, 0, "SELECT 1 FROM expired_objects WHERE key = ?", "t", footage->key);
-    result = index_return(archive->index, db, err);
+    int result = index_return(archive->index, db, err);
     return result < 0 ? result : known;
 }
 
@@ -147,10 +142,7 @@ static void check_row(struct archive_scan *scan, struct db *db, const struct seg
 static int check_rows(struct archive_scan *scan, struct archive *archive,
                       const struct archive_config *config, struct error *err)
 {
-    struct db *db;
-    int result = index_begin(archive->index, &db, err);
-    if (result < 0)
-        return result;
+    struct db *db = index_begin(archive->index);
     struct segment_info info = {.id = scan->checked_to};
     bool more = true;
     for (int i = 0; i < BATCH && more; i++) {
@@ -162,7 +154,7 @@ static int check_rows(struct archive_scan *scan, struct archive *archive,
     }
     if (!more && scan->findings.repair)
         db_set_fact(db, "census", place_of(config));
-    result = index_commit(archive->index, db, err);
+    int result = index_commit(archive->index, db, err);
     if (result == 0) {
         scan->checked_to = info.id;
         scan->done = !more;

@@ -82,8 +82,8 @@ static void publish_status(const struct archiver *archiver, const char *fault)
 {
     struct archive *archive = archiver->archive;
     int64_t used = 0, pending = 0;
-    struct db *db;
-    if (archiver->s3 && index_borrow(archive->index, &db, NULL) == 0) {
+    if (archiver->s3) {
+        struct db *db = index_borrow(archive->index);
         used = db_integer(db, 0, "SELECT sum(archived_bytes) FROM usage", "");
         pending =
             db_integer(db, 0, "SELECT sum(iif(?, unarchived, unarchived_eventful)) FROM usage", "i",

@@ -35,11 +35,9 @@ static int mark_expired(struct archiver *archiver, struct error *err)
 {
     struct archive *archive = archiver->archive;
     expiry_refresh_marks(archive->expiry, NO_DISK, &archiver->marks);
-    struct db *db;
-    int result = index_begin(archive->index, &db, err);
-    if (result < 0)
-        return result;
+    struct db *db = index_begin(archive->index);
     struct expired expired = {0};
+    int result = 0;
     sqlite3_stmt *row =
         db_query(db, "SELECT channel FROM usage WHERE disk = ? AND bytes > 0", "i", NO_DISK);
     while (result == 0 && db_next(db, row))
@@ -59,10 +57,7 @@ static int mark_expired(struct archiver *archiver, struct error *err)
 /* Leaves the key empty if there is none. */
 static int next_expired(struct archive *archive, struct segment_file *key, struct error *err)
 {
-    struct db *db;
-    int result = index_borrow(archive->index, &db, err);
-    if (result < 0)
-        return result;
+    struct db *db = index_borrow(archive->index);
     sqlite3_stmt *row = db_query(db, "SELECT key FROM expired_objects", "");
     TEXT_COPY(key->name, db_next(db, row) ? db_text(row, 0) : "");
     return index_return(archive->index, db, err);
@@ -71,15 +66,12 @@ static int next_expired(struct archive *archive, struct segment_file *key, struc
 static int delete_objects(struct archiver *archiver, const char *key, struct error *err)
 {
     struct index *index = archiver->archive->index;
-    struct db *db;
     int result = s3_delete(archiver->s3, key, err);
     if (result == 0)
         result = s3_delete(archiver->s3, segment_file_with(key, SUFFIX_SIDECAR).name, err);
     if (result < 0)
         return result;
-    result = index_borrow(index, &db, err);
-    if (result < 0)
-        return result;
+    struct db *db = index_borrow(index);
     db_run(db, "DELETE FROM expired_objects WHERE key = ?", "t", key);
     result = index_return(index, db, err);
     return result < 0 ? result : 1;

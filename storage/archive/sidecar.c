@@ -49,12 +49,10 @@ static void add_events(struct db *db, const char *channel, const struct segment_
 static json_t *list_events(struct archive *archive, const struct segment_info *info)
 {
     json_t *events = json_array();
-    struct db *db;
-    if (pool_borrow(&archive->events->pool, &db, NULL) == 0) {
-        add_events(db, info->channel, info, events);
-        add_events(db, "", info, events);
-        pool_return(&archive->events->pool, db, NULL);
-    }
+    struct db *db = pool_borrow(&archive->events->pool);
+    add_events(db, info->channel, info, events);
+    add_events(db, "", info, events);
+    pool_return(&archive->events->pool, db, NULL);
     return events;
 }
 
@@ -83,12 +81,9 @@ static json_t *describe(struct archive *archive, struct db *db, const struct seg
 int sidecar_make(struct archive *archive, const struct segment_info *info, char **sidecar,
                  struct error *err)
 {
-    struct db *db;
-    int result = index_borrow(archive->index, &db, err);
-    if (result < 0)
-        return result;
+    struct db *db = index_borrow(archive->index);
     json_t *rest = describe(archive, db, info);
-    result = index_return(archive->index, db, err);
+    int result = index_return(archive->index, db, err);
     if (result == 0 && !rest)
         result = error_set(err, -ENOENT, "it has left the index");
     if (result == 0) {
@@ -139,11 +134,8 @@ static void enter_event(struct archive *archive, struct db *index, struct db *db
 static int enter_events(struct archive *archive, struct db *index, json_t *events, int64_t stamp,
                         struct error *err)
 {
-    struct db *db;
-    int result = pool_begin(&archive->events->pool, &db, err);
-    if (result < 0)
-        return result;
-    for (size_t i = 0; i < MIN(json_array_size(events), MOST_EVENTS); i++)
+    struct db *db = pool_begin(&archive->events->pool);
+    for (size_t i = 0; i < MIN(json_array_size(events), MOST_EVENTS) && !db_has_failed(db); i++)
         enter_event(archive, index, db, json_array_get(events, i), stamp);
     return pool_commit(&archive->events->pool, db, err);
 }
@@ -154,10 +146,10 @@ static int enter(struct archive *archive, const struct catalog_entry *entry, jso
     /* An event that is still to be recovered would get a second id here. */
     if (!event_recovery_await(archive->events))
         return error_set(err, -EAGAIN, "waiting until the recorder's own events are recovered");
-    struct db *db;
-    int result = index_begin(archive->index, &db, err);
-    if (result < 0)
-        return result;
+    struct db *db = index_begin(archive->index);
+    if (db_has_failed(db))
+        return index_commit(archive->index, db, err);
+    int result = 0;
     const struct segment_info *info = &entry->info;
     struct segment_info row;
     bool found = catalog_find(db, info->id, &row);

@@ -58,10 +58,7 @@ static int choose(const struct archiver *archiver, bool eventful, struct segment
     volumes_unlock(archive->volumes);
 
     *best = (struct segment_info){0};
-    struct db *db;
-    int result = index_borrow(archive->index, &db, err);
-    if (result < 0)
-        return result;
+    struct db *db = index_borrow(archive->index);
     for (int i = 0; i < count; i++)
         for (int kind = 0; kind < EVENTFUL_KINDS; kind++)
             if ((kind == EVENTFUL_YES) == eventful)

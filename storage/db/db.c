@@ -325,6 +325,18 @@ struct db *db_open_empty(const char *name)
     return connect_to(":memory:", SQLITE_OPEN_READWRITE, name);
 }
 
+struct db *db_new_failed(int failure, const struct error *why)
+{
+    struct db *db = xcalloc(1, sizeof(*db));
+    *db = (struct db){.failure = failure, .why = *why};
+    return db;
+}
+
+bool db_is_connected(const struct db *db)
+{
+    return db->handle != NULL;
+}
+
 int db_copy(struct db *to, struct db *from, struct error *err)
 {
     sqlite3_backup *backup = sqlite3_backup_init(to->handle, "main", from->handle, "main");

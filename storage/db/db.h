@@ -44,6 +44,9 @@ int db_open_copy(struct db **opened, const char *path, const struct db_schema *s
 int db_copy(struct db *to, struct db *from, struct error *err);
 /* A database in memory with no table, so that every query fails. */
 struct db *db_open_empty(const char *name);
+/* Stands in for a connection that cannot be had. Its statements do nothing, and yield no rows. */
+struct db *db_new_failed(int failure, const struct error *why);
+bool db_is_connected(const struct db *db);
 /* Takes NULL. */
 void db_close(struct db *db);
 /* Renames a database that nobody has open to PATH.corrupt, in place of any earlier one. */

@@ -50,8 +50,8 @@ int event_recovery_open(struct event_store *store, struct error *err)
 
     if (!recovery->first_new_id)
         recovery->first_new_id = store->storage_db->last_sequence + 1;
-    struct db *db;
-    if (result == 0 && !recovery->alive && pool_borrow(&store->pool, &db, NULL) == 0) {
+    if (result == 0 && !recovery->alive) {
+        struct db *db = pool_borrow(&store->pool);
         read_alive(recovery, db);
         pool_return(&store->pool, db, NULL);
     }
@@ -79,33 +79,34 @@ static int copy_batch(struct event_store *store, struct db *index, int64_t *leas
                       struct error *err)
 {
     struct pool *events = &store->pool;
-    struct db *db;
-    int result = pool_begin(events, &db, err);
-    if (result < 0)
-        return result;
+    struct db *db = pool_begin(events);
     sqlite3_stmt *row = db_query(index,
                                  "SELECT " EVENT_COLUMNS ", stamp,"
                                  " (SELECT jpeg FROM thumbnails WHERE thumbnails.id = events.id)"
                                  " FROM events ORDER BY id DESC LIMIT ?",
                                  "i", EVENTS_IN_A_STEP);
     int count = 0;
-    for (struct event_record event; db_next(index, row); count++) {
+    for (struct event_record event; !db_has_failed(db) && db_next(index, row); count++) {
         event_store_read(row, &event);
         keep_event(store, db, &event, sqlite3_column_int64(row, EVENT_COLUMN_COUNT));
         const void *jpeg = sqlite3_column_blob(row, EVENT_COLUMN_COUNT + 1);
         keep_thumbnail(db, event.id, jpeg, sqlite3_column_bytes(row, EVENT_COLUMN_COUNT + 1));
         *least = event.id;
     }
-    result = pool_commit(events, db, err);
+    int result = pool_commit(events, db, err);
     return result < 0 ? result : count;
 }
 
 /* A batch leaves the index only when its copy would survive a power cut. Returns its size. */
 static int move_from_index(struct event_store *store, struct error *err)
 {
-    struct db *index;
-    if (!pool_is_sound(&store->index->pool) || index_borrow(store->index, &index, NULL) < 0)
+    if (!pool_is_sound(&store->index->pool))
         return 0; /* recovery begins again when it opens */
+    struct db *index = index_borrow(store->index);
+    if (db_has_failed(index)) {
+        index_return(store->index, index, NULL);
+        return 0;
+    }
     read_alive(&store->recovery, index);
     int64_t least = 0;
     int count = copy_batch(store, index, &least, err);
@@ -196,10 +197,10 @@ static int salvage_file(struct event_store *store, const char *name, struct erro
         return 0;
     }
     int64_t identity = status.st_mtim.tv_sec * SECOND + status.st_mtim.tv_nsec + status.st_size;
-    struct db *db;
-    int result = pool_begin(&store->pool, &db, err);
-    if (result < 0)
-        return result;
+    struct db *db = pool_begin(&store->pool);
+    if (db_has_failed(db))
+        return pool_commit(&store->pool, db, err);
+    int result = 0;
     if (!recovery->file && db_fact(db, name, 0) != identity) {
         recovery->next_page = recovery->found = recovery->thumbnails = 0;
         result = salvage_open(&recovery->file, store->folder, name, err);

@@ -123,9 +123,7 @@ static const struct pending_event *next_pending(struct event_store *store,
 /* Events do not wait for an index that fails: the indexer reports that. */
 static void mark_segments(struct event_store *store, size_t count)
 {
-    struct db *index;
-    if (index_begin(store->index, &index, NULL) < 0)
-        return;
+    struct db *index = index_begin(store->index);
     for (const struct pending_event *pending = NULL; count; count--) {
         pending = next_pending(store, pending);
         eventful_mark_segments(index, &pending->event);
@@ -137,10 +135,7 @@ static int commit(struct event_store *store, size_t count, struct error *err)
 {
     /* Marks first: a crash in between then keeps footage too long, rather than too briefly. */
     mark_segments(store, count);
-    struct db *db;
-    int result = pool_begin(&store->pool, &db, err);
-    if (result < 0)
-        return result;
+    struct db *db = pool_begin(&store->pool);
     struct retention_time now = retention_clock_read(&store->storage_db->retention_clock);
     for (const struct pending_event *pending = NULL; count; count--) {
         pending = next_pending(store, pending);
@@ -165,9 +160,7 @@ int event_store_commit(struct event_store *store, struct error *err)
 
 void event_store_note_alive(struct event_store *store)
 {
-    struct db *db;
-    if (pool_borrow(&store->pool, &db, NULL) < 0)
-        return;
+    struct db *db = pool_borrow(&store->pool);
     if (db_integer(db, 0, "SELECT 1 FROM events WHERE end_sequence = 0", ""))
         db_set_fact(db, "alive", clock_utc(store->clock));
     pool_return(&store->pool, db, NULL);
@@ -188,10 +181,7 @@ void event_store_read(sqlite3_stmt *row, struct event_record *event)
 int event_store_end_interrupted(struct event_store *store, int64_t last_id, int64_t alive,
                                 struct error *err)
 {
-    struct db *db;
-    int result = pool_borrow(&store->pool, &db, err);
-    if (result < 0)
-        return result;
+    struct db *db = pool_borrow(&store->pool);
     sqlite3_stmt *row = db_query(
         db, "SELECT " EVENT_COLUMNS " FROM events WHERE end_sequence = 0 AND +id <= ? ORDER BY id",
         "l", last_id);

@@ -44,9 +44,7 @@ static int rate_segment(struct event_store *store, const struct segment_info *se
         return EVENTFUL_YES;
 
     static const char sql[] = "SELECT 1" EVENTS_AROUND(NOTABLE_TYPES);
-    struct db *db;
-    if (pool_borrow(&store->pool, &db, NULL) < 0)
-        return EVENTFUL_UNKNOWN;
+    struct db *db = pool_borrow(&store->pool);
     bool found = db_integer(db, 0, sql, "tll", segment->channel, search.start, search.end) ||
                  db_integer(db, 0, sql, "tll", "", search.start, search.end);
     bool failed = pool_return(&store->pool, db, NULL) < 0;

@@ -41,9 +41,9 @@ static void sweep_events(struct event_store *store, struct db *index, struct not
                          int64_t horizon)
 {
     /* A new index may not know all the footage yet: a disk can be away, or the archive down. */
-    struct db *db;
-    if (db_fact(index, "born_stamp", 0) >= horizon || pool_begin(&store->pool, &db, NULL) < 0)
+    if (db_fact(index, "born_stamp", 0) >= horizon || db_has_failed(index))
         return;
+    struct db *db = pool_begin(&store->pool);
     sqlite3_stmt *row = db_query(db,
                                  "SELECT id, stamp + stop - start, channel, start, stop"
                                  " FROM events WHERE id > ? AND +end_sequence ORDER BY id",
@@ -56,10 +56,7 @@ int sweep_notes(struct event_store *store, struct note_sweep *sweep, struct erro
 {
     int64_t horizon =
         retention_clock_read(&store->storage_db->retention_clock).reading - LONE_NOTE_AGE;
-    struct db *db;
-    int result = index_begin(store->index, &db, err);
-    if (result < 0)
-        return result;
+    struct db *db = index_begin(store->index);
     sweep_events(store, db, sweep, horizon);
     sqlite3_stmt *activity = db_query(db,
                                       "SELECT id, stamp, channel, minute * ?2, (minute + 1) * ?2"

@@ -140,10 +140,7 @@ static int compare_pending(const void *left, const void *right)
 static int commit(struct activity_store *store, struct pending_grid *grids, size_t count,
                   struct error *err)
 {
-    struct db *db;
-    int result = index_begin(store->index, &db, err);
-    if (result < 0)
-        return result;
+    struct db *db = index_begin(store->index);
     qsort(grids, count, sizeof(*grids), compare_pending);
     int64_t stamp = retention_clock_read(&store->storage_db->retention_clock).reading;
     for (size_t i = 0; i < count;) {

@@ -34,9 +34,9 @@ int index_open(struct index *index, struct storage_db *storage_db, struct error 
 
 /* As in pool.h. */
 
-static inline int index_borrow(struct index *index, struct db **db, struct error *err)
+static inline struct db *index_borrow(struct index *index)
 {
-    return pool_borrow(&index->pool, db, err);
+    return pool_borrow(&index->pool);
 }
 
 static inline int index_return(struct index *index, struct db *db, struct error *err)
@@ -44,9 +44,9 @@ static inline int index_return(struct index *index, struct db *db, struct error 
     return pool_return(&index->pool, db, err);
 }
 
-static inline int index_begin(struct index *index, struct db **db, struct error *err)
+static inline struct db *index_begin(struct index *index)
 {
-    return pool_begin(&index->pool, db, err);
+    return pool_begin(&index->pool);
 }
 
 static inline int index_commit(struct index *index, struct db *db, struct error *err)

@@ -135,7 +135,7 @@ static int give_back(struct pool *pool, struct db *db, int result)
     return result;
 }
 
-int pool_borrow(struct pool *pool, struct db **db, struct error *err)
+static int take(struct pool *pool, struct db **db, struct error *err)
 {
     int64_t deadline = real_now() + LONGEST_REPLACEMENT;
     pthread_mutex_lock(&pool->lock);
@@ -159,21 +159,34 @@ int pool_borrow(struct pool *pool, struct db **db, struct error *err)
     return result;
 }
 
-int pool_return(struct pool *pool, struct db *db, struct error *err)
+struct db *pool_borrow(struct pool *pool)
 {
-    return give_back(pool, db, db_check(db, err));
+    struct db *db;
+    struct error why;
+    int result = take(pool, &db, &why);
+    return result < 0 ? db_new_failed(result, &why) : db;
 }
 
-int pool_begin(struct pool *pool, struct db **db, struct error *err)
+int pool_return(struct pool *pool, struct db *db, struct error *err)
 {
-    int result = pool_borrow(pool, db, err);
-    if (result == 0)
-        db_begin(*db);
+    int result = db_check(db, err);
+    if (db_is_connected(db))
+        return give_back(pool, db, result);
+    db_close(db);
     return result;
+}
+
+struct db *pool_begin(struct pool *pool)
+{
+    struct db *db = pool_borrow(pool);
+    db_begin(db);
+    return db;
 }
 
 int pool_commit(struct pool *pool, struct db *db, struct error *err)
 {
+    if (!db_is_connected(db))
+        return pool_return(pool, db, err);
     int result = db_commit(db, err);
     pool->unsynced = true;
     return give_back(pool, db, result);

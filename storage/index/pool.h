@@ -47,11 +47,14 @@ int pool_sync(struct pool *pool, struct error *err);
 /* Whether it is open, its file is still there, and nobody has found it corrupt. */
 bool pool_is_sound(struct pool *pool);
 
-/* Lends a connection. Do not use a volume meanwhile: that could delay replacing the file. */
-int pool_borrow(struct pool *pool, struct db **db, struct error *err);
+/*
+ * Lends a connection, or one that has failed already if there is none. Do not use a volume
+ * meanwhile: that could delay replacing the file.
+ */
+struct db *pool_borrow(struct pool *pool);
 /* Takes it back. Returns as db_check(). */
 int pool_return(struct pool *pool, struct db *db, struct error *err);
 
 /* The same around a transaction that writes. */
-int pool_begin(struct pool *pool, struct db **db, struct error *err);
+struct db *pool_begin(struct pool *pool);
 int pool_commit(struct pool *pool, struct db *db, struct error *err);

@@ -97,16 +97,13 @@ int folders_list_vanished(const struct volume_handle *handle, struct day_folder 
                           struct error *err)
 {
     struct index *index = handle->index;
-    struct db *db;
-    int result = index_borrow(index, &db, err);
-    if (result < 0)
-        return result;
+    struct db *db = index_borrow(index);
     struct folder_list list = {0};
     sqlite3_stmt *row =
         db_query(db, "SELECT channel FROM usage WHERE disk = ? AND bytes > 0", "i", handle->disk);
     while (db_next(db, row))
         add_days_in_index(db, db_text(row, 0), &list);
-    result = index_return(index, db, err);
+    int result = index_return(index, db, err);
     if (result < 0) {
         free(list.items);
         return result;

@@ -71,10 +71,7 @@ static int forget(const struct volume_handle *handle, const struct segment_info 
                   struct error *err)
 {
     struct index *index = handle->index;
-    struct db *db;
-    int result = index_begin(index, &db, err);
-    if (result < 0)
-        return result;
+    struct db *db = index_begin(index);
     if (row->disk == handle->disk)
         catalog_remove_local(db, row);
     return index_commit(index, db, err);
@@ -137,12 +134,9 @@ static int enter(const struct repair *repair, struct error *err)
     entry.info.disk = handle->disk;
     storage_db_adopt(handle->volume->volumes->storage_db, &entry.info, found->recorder);
 
-    struct db *db;
-    int result = index_begin(handle->index, &db, err);
-    if (result < 0)
-        return result;
+    struct db *db = index_begin(handle->index);
     if (row_has_changed(repair, db)) {
-        result = index_commit(handle->index, db, err);
+        int result = index_commit(handle->index, db, err);
         return result < 0 ? result : LOOK_AGAIN;
     }
     if (repair->indexed && repair->row.size == entry.info.size)
@@ -211,12 +205,9 @@ static int attempt(const struct volume_handle *handle, const char *path, int64_t
     if (is_pending(handle->volume->volumes, id))
         return 0;
     struct repair repair = {.handle = handle, .findings = findings, .path = path, .fd = -1};
-    struct db *db;
-    int result = index_borrow(handle->index, &db, err);
-    if (result < 0)
-        return result;
+    struct db *db = index_borrow(handle->index);
     repair.indexed = catalog_find(db, id, &repair.row);
-    result = index_return(handle->index, db, err);
+    int result = index_return(handle->index, db, err);
     if (result < 0 || (repair.indexed && is_second_copy(handle, &repair.row)))
         return result;
 

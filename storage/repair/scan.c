@@ -67,10 +67,7 @@ static int load_rows(struct scan *scan, const struct volume_handle *handle,
                      const struct day_folder *folder, struct error *err)
 {
     struct index *index = handle->index;
-    struct db *db;
-    int result = index_borrow(index, &db, err);
-    if (result < 0)
-        return result;
+    struct db *db = index_borrow(index);
     sqlite3_stmt *row = db_query(db,
                                  "SELECT " SEGMENT_COLUMNS " FROM segments WHERE channel = ?"
                                  " AND start >= ? AND start < ? AND +disk = ? ORDER BY +id",

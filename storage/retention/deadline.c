@@ -62,9 +62,8 @@ static bool is_held_for_good(struct expiry *expiry, const struct segment_info *s
 /* Leaves *oldest as it is if the index has none of the range: it is all in the open segment. */
 static bool find_oldest_unheld(struct expiry *expiry, struct segment_info *oldest)
 {
-    struct db *db;
-    if (index_borrow(expiry->index, &db, NULL) < 0)
-        return false;
+    struct db *db = index_borrow(expiry->index);
+    bool readable = !db_has_failed(db);
     sqlite3_stmt *row = db_query(
         db, "SELECT " SEGMENT_COLUMNS " FROM segments WHERE" SEGMENT_TOUCHES " ORDER BY id", "tll",
         oldest->channel, oldest->start, oldest->end);
@@ -74,7 +73,7 @@ static bool find_oldest_unheld(struct expiry *expiry, struct segment_info *oldes
         found = !is_held_for_good(expiry, oldest);
     }
     index_return(expiry->index, db, NULL);
-    return found || !is_held_for_good(expiry, oldest);
+    return found || (readable && !is_held_for_good(expiry, oldest));
 }
 
 int64_t deadline_time_left(struct expiry *expiry, const char *channel, int64_t start, int64_t end)

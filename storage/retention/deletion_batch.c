@@ -241,9 +241,7 @@ int deletion_batch_choose(struct expiry *expiry, const struct volume_handle *han
     struct plan plan = {.expiry = expiry, .handle = handle, .demand = *demand};
     read_settings(&plan);
     expiry_refresh_marks(expiry, handle->disk, marks);
-    int result = index_borrow(expiry->index, &plan.db, NULL);
-    if (result < 0)
-        return result;
+    plan.db = index_borrow(expiry->index);
 
     sqlite3_stmt *row = db_query(plan.db, "SELECT channel FROM usage WHERE disk = ? AND bytes > 0",
                                  "i", handle->disk);
@@ -252,6 +250,6 @@ int deletion_batch_choose(struct expiry *expiry, const struct volume_handle *han
     int chosen = choose(&plan, batch);
     batch->unmet = plan.demand;
     free(plan.channels);
-    result = index_return(expiry->index, plan.db, NULL);
+    int result = index_return(expiry->index, plan.db, NULL);
     return MIN(chosen, result);
 }

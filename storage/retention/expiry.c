@@ -54,10 +54,9 @@ int expiry_guard(struct expiry *expiry, struct db *db, const struct segment_info
 void expiry_refresh_marks(struct expiry *expiry, int disk, struct hold_marks *marks)
 {
     holds_lift_expired(expiry->holds);
-    struct db *db;
-    if ((marks->fresh && marks->disk == disk && marks->holds_lifted == expiry->holds->lifted) ||
-        index_borrow(expiry->index, &db, NULL) < 0)
+    if (marks->fresh && marks->disk == disk && marks->holds_lifted == expiry->holds->lifted)
         return;
+    struct db *db = index_borrow(expiry->index);
     db_run(db,
            "UPDATE segments SET held = 0 WHERE disk = ?1 AND held = 1"
            " AND channel IN (SELECT channel FROM usage WHERE disk = ?1)",
@@ -83,9 +82,7 @@ static bool has_footage(struct expiry *expiry, struct db *db, const char *channe
 /* Any that this fails to delete are left to the sweep. */
 static void forget_events(struct expiry *expiry, struct db *index, const struct segment_info *gone)
 {
-    struct db *db;
-    if (pool_begin(&expiry->events->pool, &db, NULL) < 0)
-        return;
+    struct db *db = pool_begin(&expiry->events->pool);
     sqlite3_stmt *row =
         db_query(db, "SELECT id, start, stop" EVENTS_AROUND(EVERY_EVENT_TYPE) " AND end_sequence",
                  "tll", gone->channel, gone->start, gone->end);

@@ -13,10 +13,7 @@
 
 static int remove_rows(struct expiry *expiry, const struct deletion_batch *batch)
 {
-    struct db *db;
-    int result = index_begin(expiry->index, &db, NULL);
-    if (result < 0)
-        return result;
+    struct db *db = index_begin(expiry->index);
     for (int i = 0; i < batch->count; i++)
         if (catalog_remove_local(db, &batch->segments[i]))
             expiry_forget_notes(expiry, db, &batch->segments[i]);
@@ -31,12 +28,10 @@ static void keep_undeletable(const struct volume_handle *handle, const struct se
     error_format_errno(&why, "cannot delete %s/%s", handle->volume->path, path.file);
     log_warning("%s", why.message);
 
-    struct db *db;
     repair_file(handle, path.file, info->id, false, &(struct findings){.repair = true}, NULL);
-    if (index_borrow(handle->index, &db, NULL) == 0) {
-        expiry_pass_over(db, info);
-        index_return(handle->index, db, NULL);
-    }
+    struct db *db = index_borrow(handle->index);
+    expiry_pass_over(db, info);
+    index_return(handle->index, db, NULL);
 }
 
 /* Returns how many bytes that freed. */
@@ -113,10 +108,7 @@ static int count_indexed(const struct volume_handle *handle, struct footage_size
     bool few_files = volume_is_short_of_files(volume);
     volumes_unlock(volume->volumes);
 
-    struct db *db;
-    int result = index_borrow(handle->index, &db, NULL);
-    if (result < 0)
-        return result;
+    struct db *db = index_borrow(handle->index);
     footage->bytes =
         db_integer(db, 0, "SELECT sum(bytes) FROM usage WHERE disk = ?", "i", handle->disk);
     int64_t files =

@@ -58,10 +58,7 @@ static int scan(struct activity_store *store, const struct activity_query *query
         return error_set(err, -EINVAL, "activity can be searched over at most %d days at a time",
                          (int)(ACTIVITY_LONGEST_RANGE / DAY));
     activity_store_commit(store, NULL);
-    struct db *db;
-    int result = index_borrow(store->index, &db, err);
-    if (result < 0)
-        return result;
+    struct db *db = index_borrow(store->index);
 
     struct cells cells = cells_of(query->region);
     sqlite3_stmt *row = db_query(db,

@@ -122,17 +122,17 @@ static bool parse_cursor(const char *text, struct key *key)
     return true;
 }
 
-static int borrow_up_to_date(struct event_store *store, struct db **db, struct error *err)
+static struct db *borrow_up_to_date(struct event_store *store)
 {
     event_store_commit(store, NULL);
-    return pool_borrow(&store->pool, db, err);
+    return pool_borrow(&store->pool);
 }
 
 /* A replay does not use this: it would delay the start, and needs only the newest events. */
-static int borrow_recovered(struct event_store *store, struct db **db, struct error *err)
+static struct db *borrow_recovered(struct event_store *store)
 {
     event_recovery_await(store);
-    return borrow_up_to_date(store, db, err);
+    return borrow_up_to_date(store);
 }
 
 static int finish(struct event_store *store, struct db *db, struct event_list *list,
@@ -181,10 +181,7 @@ int events_query(struct event_store *store, const struct event_filter *filter,
             page.before = resume;
     }
 
-    struct db *db;
-    int result = borrow_recovered(store, &db, err);
-    if (result < 0)
-        return result;
+    struct db *db = borrow_recovered(store);
     for (struct event_group group = {0}; next_event_group(db, &group);)
         if (filter_wants(filter, group.channel, group.type))
             search_group(db, &group, index_time(filter->start), &page);
@@ -201,27 +198,21 @@ int events_query(struct event_store *store, const struct event_filter *filter,
 
 int events_get(struct event_store *store, int64_t id, struct event_record *event, struct error *err)
 {
-    struct db *db;
-    int result = borrow_recovered(store, &db, err);
-    if (result < 0)
-        return result;
+    struct db *db = borrow_recovered(store);
     bool found = load_latest(store, db, id, event);
-    result = pool_return(&store->pool, db, err);
+    int result = pool_return(&store->pool, db, err);
     return result < 0 || found ? result : error_set(err, -ENOENT, "there is no event %" PRId64, id);
 }
 
 int events_thumbnail(struct event_store *store, int64_t id, void **jpeg, size_t *size,
                      struct error *err)
 {
-    struct db *db;
-    int result = borrow_recovered(store, &db, err);
-    if (result < 0)
-        return result;
+    struct db *db = borrow_recovered(store);
     sqlite3_stmt *row = db_query(db, "SELECT jpeg FROM thumbnails WHERE id = ?", "l", id);
     const void *bytes = db_next(db, row) ? sqlite3_column_blob(row, 0) : NULL;
     *size = bytes ? sqlite3_column_bytes(row, 0) : 0;
     *jpeg = bytes ? memcpy(xcalloc(1, *size), bytes, *size) : NULL;
-    result = pool_return(&store->pool, db, err);
+    int result = pool_return(&store->pool, db, err);
     if (*jpeg)
         return 0;
     return result < 0 ? result : error_set(err, -ENOENT, "event %" PRId64 " has no thumbnail", id);
@@ -232,10 +223,7 @@ int events_replay(struct event_store *store, int64_t after, int limit, struct ev
 {
     *list = (struct event_list){0};
     limit = CLAMP(limit, 1, EVENTS_PAGE_MOST);
-    struct db *db;
-    int result = borrow_up_to_date(store, &db, err);
-    if (result < 0)
-        return result;
+    struct db *db = borrow_up_to_date(store);
     list->items = xcalloc(limit, sizeof(*list->items));
     sqlite3_stmt *row = db_query(db,
                                  "SELECT id, id FROM events WHERE id > ?1 UNION ALL"

@@ -194,10 +194,7 @@ int recordings_list(struct storage_timeline *timeline, const char *channel, int6
 {
     *recordings = NULL;
     volumes_await_recovery(timeline->volumes);
-    struct db *db;
-    int result = index_borrow(timeline->index, &db, err);
-    if (result < 0)
-        return result;
+    struct db *db = index_borrow(timeline->index);
 
     /* Pending segments first, so that one which is indexed meanwhile is not missed. */
     struct pieces spans = {0}, away = {0};
@@ -207,7 +204,7 @@ int recordings_list(struct storage_timeline *timeline, const char *channel, int6
     add_spans(db, channel, index_time(start), index_time(end), &spans);
     if (has_disk_away(timeline, db, channel))
         add_away(timeline, db, channel, index_time(start), index_time(end), &away);
-    result = index_return(timeline->index, db, err);
+    int result = index_return(timeline->index, db, err);
 
     join(&spans);
     leave_out_deleted(timeline, channel, &spans);

@@ -124,12 +124,9 @@ int segments_open(struct segment_list **opened, struct storage_timeline *timelin
     *list = (struct segment_list){.timeline = timeline, .open_index = NOT_OPEN, .fd = -1};
     pin_and_add_pending_segments(list, query);
 
-    struct db *db;
-    int result = index_borrow(timeline->index, &db, err);
-    if (result == 0) {
-        add_indexed(list, db, query);
-        result = index_return(timeline->index, db, err);
-    }
+    struct db *db = index_borrow(timeline->index);
+    add_indexed(list, db, query);
+    int result = index_return(timeline->index, db, err);
     if (result == 0 && list->count > SEGMENTS_MOST)
         result = error_set(err, -E2BIG, "that is over %d segments: ask for a shorter range",
                            SEGMENTS_MOST);
@@ -190,13 +187,10 @@ int segments_load_samples(struct segment_list *list, size_t index, struct sample
         return sample_log_decode(item->samples.data, item->samples.size, item->info.size, table,
                                  err);
 
-    struct db *db;
-    int result = index_borrow(list->timeline->index, &db, err);
-    if (result < 0)
-        return result;
+    struct db *db = index_borrow(list->timeline->index);
     struct mp4_buffer log = {0};
     catalog_load_samples(db, item->info.id, &log);
-    result = index_return(list->timeline->index, db, err);
+    int result = index_return(list->timeline->index, db, err);
     if (result == 0 && log.size == 0)
         result = error_set(err, -ENODEV, "%s has left the index", segment_path(&item->info).file);
     if (result == 0)

@@ -37,9 +37,7 @@ static void cut_segments_soon(struct indexer *indexer, const char *channel, int6
 /* Keeps segments short while an event is under way, so that they reach the archive soon. */
 static void cut_during_open_events(struct indexer *indexer)
 {
-    struct db *db;
-    if (pool_borrow(&indexer->events->pool, &db, NULL) < 0)
-        return;
+    struct db *db = pool_borrow(&indexer->events->pool);
     sqlite3_stmt *row = db_query(db,
                                  "SELECT channel FROM events WHERE end_sequence = 0"
                                  " AND +type IN (" NOTABLE_TYPES ") AND +start > ?",
@@ -127,16 +125,15 @@ static int index_pending_segments(struct indexer *indexer, struct error *err)
 {
     struct pending_segment *batch[BATCH];
     size_t count = collect_durable(indexer, batch);
-    struct db *db;
-    int result = count ? index_begin(indexer->index, &db, err) : 0;
-    if (count == 0 || result < 0)
-        return result;
-    for (size_t i = 0; i < count; i++)
+    if (count == 0)
+        return 0;
+    struct db *db = index_begin(indexer->index);
+    for (size_t i = 0; i < count && !db_has_failed(db); i++)
         eventful_add_segment(indexer->events, db,
                              &(struct catalog_entry){.info = batch[i]->info,
                                                      .tracks = &batch[i]->tracks,
                                                      .samples = &batch[i]->log.bytes});
-    result = index_commit(indexer->index, db, err);
+    int result = index_commit(indexer->index, db, err);
     if (result < 0)
         return result;
 

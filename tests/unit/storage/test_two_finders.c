@@ -29,9 +29,9 @@ int fdatasync(int fildes)
 
 static struct segment_info only_row(struct storage *storage)
 {
-    struct db *db;
     struct segment_info row;
-    require(index_borrow(&storage->index, &db, NULL) == 0);
+    struct db *db = index_borrow(&storage->index);
+    require(!db_has_failed(db));
     bool found =
         catalog_read_first(db, db_query(db, "SELECT " SEGMENT_COLUMNS " FROM segments", ""), &row);
     require(index_return(&storage->index, db, NULL) == 0 && found);
@@ -56,8 +56,8 @@ static struct site *find_twice(long cut)
     struct segment_info row = only_row(storage);
     char *sidecar;
     require(sidecar_make(&storage->archive, &row, &sidecar, NULL) == 0);
-    struct db *db;
-    require(index_begin(&storage->index, &db, NULL) == 0);
+    struct db *db = index_begin(&storage->index);
+    require(!db_has_failed(db));
     catalog_remove(db, &row);
     require(index_commit(&storage->index, db, NULL) == 0);
     char path[STORAGE_PATH_SIZE];
