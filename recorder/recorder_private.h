@@ -4,8 +4,8 @@
 #include "recorder/channel_private.h"
 
 #define EXTERNALS_MAX 256
-/* The volumes, the index, the archive, state.db and the settings. */
-#define STORAGE_SOURCES_MAX (STORAGE_MAX_VOLUMES + 5)
+/* The volumes, and each SOURCE_ in storage.h. */
+#define STORAGE_SOURCES_MAX (STORAGE_MAX_VOLUMES + 9)
 
 struct external {
     struct event_record event;

@@ -164,7 +164,9 @@ int storage_fsck(const struct storage_config *config, bool repair, FILE *out, st
     if (result < 0)
         return result;
     struct findings findings = {.repair = repair, .out = out};
-    result = check_index(storage, &findings, err);
+    result = storage->storage_db.unreadable
+                 ? error_set(err, -EIO, "%s cannot be read", storage->storage_db.path)
+                 : check_index(storage, &findings, err);
     bool indexed = result > 0;
     if (result >= 0)
         result = check_events(storage, &findings, err);

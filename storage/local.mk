@@ -69,6 +69,7 @@ libdvrd_a_SOURCES += \
 	storage/state/audit_writer.c \
 	storage/state/connections.c \
 	storage/state/credentials.c \
+	storage/state/losses.c \
 	storage/state/outbox.c \
 	storage/state/passwords.c \
 	storage/state/retention_clock.c \

@@ -11,6 +11,15 @@
 #define LONGEST_WAIT    (30 * SECOND) /* of footage for a volume */
 #define LONGEST_SILENCE (10 * SECOND) /* of a writer */
 
+static const struct {
+    const char *source, *message;
+} losses[LOSS_COUNT] = {
+    [LOSS_HOLDS] = {SOURCE_HOLDS, "storage.db was damaged or deleted, so holds may be missing"},
+    [LOSS_USERS] = {SOURCE_USERS, "state.db was emptied or deleted, so users may be missing"},
+    [LOSS_EVENTS] = {SOURCE_EVENTS, "events.db was damaged or deleted, so events may be missing"},
+    [LOSS_OUTBOX] = {SOURCE_OUTBOX, "outbox.db was damaged, so webhook messages may be missing"},
+};
+
 /* Releases the lock meanwhile, since the listener may ask for the status. */
 static void report(struct storage *storage, const char *source, const char *message)
 {
@@ -103,7 +112,8 @@ static void measure_rates(struct storage *storage)
 void monitor_run(void *argument)
 {
     struct storage *storage = argument;
-    bool index_reported = false, archive_reported = false, holds_reported = false;
+    bool index_reported = false, archive_reported = false, retention_reported = false;
+    bool loss_reported[LOSS_COUNT] = {0};
     while (worker_rest(&storage->monitor, ROUND)) {
         retention_clock_read(&storage->storage_db.retention_clock);
         volumes_lock(&storage->volumes);
@@ -113,10 +123,15 @@ void monitor_run(void *argument)
         follow(storage, SOURCE_INDEX, indexer_fault(&storage->indexer), &index_reported);
         struct archive_status archive = archive_read_status(&storage->archive);
         follow(storage, SOURCE_ARCHIVE, archive.fault, &archive_reported);
-        follow(storage, SOURCE_HOLDS,
-               storage->storage_db.replaced ? "storage.db was damaged, so holds may be missing"
-                                            : "",
-               &holds_reported);
+        follow(storage, SOURCE_RETENTION,
+               storage->storage_db.unreadable
+                   ? "storage.db cannot be read, so the holds are unknown"
+                   : "",
+               &retention_reported);
+        for (enum loss loss = 0; loss < LOSS_COUNT; loss++)
+            follow(storage, losses[loss].source,
+                   storage->storage_db.lost[loss] ? losses[loss].message : "",
+                   &loss_reported[loss]);
         volumes_unlock(&storage->volumes);
     }
 }

@@ -156,6 +156,22 @@ static const struct {
      {"Some footage may have lost its protection.",
       "Check the holds, and protect again any footage that you need. To end this warning, delete "
       "storage.db.corrupt from state_dir."}},
+    {SOURCE_RETENTION,
+     {"Old footage is deleted only when the disk is full.",
+      "Make storage.db in state_dir readable for the user dvrd, or restore a backup. If you "
+      "cannot, move it away, restart dvrd, and protect again any footage that you need."}},
+    {SOURCE_USERS,
+     {"The users, the tokens and the audit log were lost.",
+      "Restore a backup of state.db, or add the users again. To end this warning, delete "
+      "state.db.corrupt from state_dir."}},
+    {SOURCE_EVENTS,
+     {"Some events may have been lost.",
+      "Check the disk which holds state_dir. To end this warning, delete events.db.corrupt from "
+      "state_dir."}},
+    {SOURCE_OUTBOX,
+     {"Some webhook messages may not have been sent.",
+      "Check the disk which holds state_dir. To end this warning, delete outbox.db.corrupt from "
+      "state_dir."}},
     {SOURCE_STATE,
      {"Nobody can log in or save settings.",
       "Check that the disk which holds state_dir has free space and can be written to. If "

@@ -87,6 +87,7 @@ int storage_open(struct storage **opened, const struct storage_config *config, s
         storage_destroy(storage);
         return error_set(err, result, "%s", why.message);
     }
+    losses_set_aside_if_gone(&storage->storage_db, LOSS_USERS);
     event_recovery_run_briefly(&storage->events);
     if (storage_db_save(&storage->storage_db, &why) < 0)
         log_warning("%s", why.message);

@@ -15,11 +15,15 @@
 struct storage;
 
 /* The sources of faults, besides the volumes. */
-#define SOURCE_INDEX    "(index)"
-#define SOURCE_ARCHIVE  "(archive)"
-#define SOURCE_HOLDS    "(holds)"
-#define SOURCE_STATE    "(state)"
-#define SOURCE_SETTINGS "(settings)"
+#define SOURCE_INDEX     "(index)"
+#define SOURCE_ARCHIVE   "(archive)"
+#define SOURCE_HOLDS     "(holds)"
+#define SOURCE_RETENTION "(retention)"
+#define SOURCE_USERS     "(users)"
+#define SOURCE_EVENTS    "(events)"
+#define SOURCE_OUTBOX    "(outbox)"
+#define SOURCE_STATE     "(state)"
+#define SOURCE_SETTINGS  "(settings)"
 
 struct storage_listener {
     void *context;

@@ -82,7 +82,8 @@ int archiver_expire(struct archiver *archiver, struct error *err)
     struct archive *archive = archiver->archive;
     struct segment_file key;
     int result = next_expired(archive, &key, err);
-    if (result == 0 && !key.name[0] && archiver->config.max_age) {
+    if (result == 0 && !key.name[0] && archiver->config.max_age &&
+        !archive->storage_db->unreadable) {
         pthread_mutex_lock(&archive->expiry->holds->deleting);
         result = mark_expired(archiver, err);
         pthread_mutex_unlock(&archive->expiry->holds->deleting);

@@ -349,9 +349,9 @@ int db_copy(struct db *to, struct db *from, struct error *err)
 int db_open_copy(struct db **opened, const char *path, const struct db_schema *schema,
                  struct error *err)
 {
-    struct db *copy = db_open_empty(path);
+    struct db *copy = db_open_empty(path ? path : "a database in memory");
     int result = 0;
-    if (access(path, F_OK) == 0 || errno != ENOENT) {
+    if (path && (access(path, F_OK) == 0 || errno != ENOENT)) {
         struct db *file = connect_to(path, SQLITE_OPEN_READONLY, path);
         result = db_check(file, err);
         if (result == 0)

@@ -36,7 +36,7 @@ int db_open(struct db **opened, const char *path, const struct db_schema *schema
             struct error *err);
 /*
  * For when the file cannot be written: a migrated copy of it in memory, which is empty if there is
- * no such file.
+ * no such file, or path is NULL.
  */
 int db_open_copy(struct db **opened, const char *path, const struct db_schema *schema,
                  struct error *err);

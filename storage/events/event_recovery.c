@@ -35,13 +35,14 @@ int event_recovery_open(struct event_store *store, struct error *err)
     struct event_recovery *recovery = &store->recovery;
     struct error why;
     int result = pool_begin_replacing(&store->pool, &why);
+    if (losses_set_aside_if_gone(store->storage_db, LOSS_EVENTS))
+        result = 0;
     if (result == 0)
         result = pool_attach(&store->pool, store->path, store->storage_db, false, &why);
     if (result == -EBADMSG || schema_does_not_fit(result)) {
-        error_format(&recovery->damage,
-                     "%s; it is kept as events.db.corrupt, and every event that can be read is "
-                     "copied to a new one",
-                     why.message);
+        log_error("%s; it is kept as events.db.corrupt, and every event that can be read is "
+                  "copied to a new one",
+                  why.message);
         db_set_aside(store->path);
         result = pool_attach(&store->pool, store->path, store->storage_db, false, &why);
     }

@@ -16,7 +16,6 @@ struct event_recovery {
     _Atomic int64_t since; /* by system_clock; 0 once it is done */
     int64_t first_new_id;  /* events before this one are of earlier runs */
     int64_t alive;         /* the last UTC at which an earlier run was known to be running */
-    struct error damage; /* why events.db was last set aside; for the caller to report and clear */
 
     size_t source;
     struct salvage *file; /* the damaged file that is being read */

@@ -30,6 +30,7 @@ struct plan {
     struct db *db;
     struct retention_time now;
     int64_t pinned_age; /* of the oldest segment that is due, but is being read; or 0 */
+    bool only_for_room; /* the holds are unknown, so max_age and max_size wait */
     bool archiving;
     enum archive_scope archive_scope;
     int64_t archive_max_age;
@@ -42,6 +43,7 @@ static void read_settings(struct plan *plan)
 {
     struct expiry *expiry = plan->expiry;
     plan->now = retention_clock_read(&expiry->storage_db->retention_clock);
+    plan->only_for_room = expiry->storage_db->unreadable;
     volumes_lock(expiry->volumes);
     plan->archiving = expiry->volumes->settings->config.archive.endpoint[0];
     plan->archive_scope = expiry->volumes->settings->config.archive.scope;
@@ -97,7 +99,9 @@ static void add_channel(struct plan *plan, const char *id)
     struct retention own = settings_of_channel(volume->volumes->settings, id)->retention;
     set_ages(&channel, &own, &volume->config.retention);
     volumes_unlock(volume->volumes);
-    if (own.max_size)
+    if (plan->only_for_room)
+        channel.max_age = channel.event_max_age = 0;
+    else if (own.max_size)
         weigh_channel(plan, &channel, own.max_size);
     if (!demand_is_open(&plan->demand) && channel.excess <= 0 && !channel.max_age)
         return;

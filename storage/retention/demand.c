@@ -55,7 +55,7 @@ struct demand demand_assess(const struct volume *volume, const struct footage_si
     const struct volumes *volumes = volume->volumes;
     int64_t floor = reachable_floor(volume, footage->bytes, crowding);
     int64_t file_floor = reachable_file_floor(volume, footage->files);
-    int64_t max_size = volume->config.retention.max_size;
+    int64_t max_size = volumes->storage_db->unreadable ? 0 : volume->config.retention.max_size;
     return (struct demand){
         .disk = {floor + headroom(volumes, floor) - volume->free, file_floor - volume->free_files},
         .at_once = {floor / 2 - volume->free, file_floor / 2 - volume->free_files},

@@ -69,6 +69,14 @@ static void apply(struct db *db, const struct change *change)
     }
 }
 
+static void set_aside(struct outbox *outbox)
+{
+    db_close(outbox->db);
+    outbox->db = NULL;
+    db_set_aside(outbox->path);
+    log_error("the damaged file is now %s.corrupt", outbox->path);
+}
+
 static int write_batch(struct outbox *outbox, const struct change *batch, size_t count,
                        struct error *err)
 {
@@ -78,7 +86,10 @@ static int write_batch(struct outbox *outbox, const struct change *batch, size_t
     db_begin(outbox->db);
     for (size_t i = 0; i < count; i++)
         apply(outbox->db, &batch[i]);
-    return db_commit(outbox->db, err);
+    status = db_commit(outbox->db, err);
+    if (status == -EBADMSG)
+        set_aside(outbox);
+    return status;
 }
 
 static void write_in_background(void *argument)
@@ -129,14 +140,6 @@ static int load(struct outbox *outbox, const struct outbox_reader *reader, struc
     while (db_next(db, row))
         reader->message(reader->context, read_message(row));
     return db_check(db, err);
-}
-
-static void set_aside(struct outbox *outbox)
-{
-    db_close(outbox->db);
-    outbox->db = NULL;
-    db_set_aside(outbox->path);
-    log_error("the damaged file is now %s.corrupt", outbox->path);
 }
 
 int outbox_open(struct outbox **opened, const char *state_dir, const struct outbox_reader *reader,

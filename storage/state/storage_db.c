@@ -7,7 +7,7 @@
 #include <sodium.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
+#include <sys/stat.h>
 
 /* More numbers than events could use between two saves. A crash skips them. */
 #define SEQUENCE_RESERVE 100000
@@ -63,10 +63,11 @@ void storage_db_adopt(struct storage_db *storage_db, struct segment_info *info, 
 }
 
 /* A copy in memory is enough to record. Changes to holds are refused: a restart would lose them. */
-static int open_in_memory(struct storage_db *storage_db)
+static int open_in_memory(struct storage_db *storage_db, struct error *err)
 {
 #define REFUSE " ON holds BEGIN SELECT RAISE(ABORT, 'it cannot be written: see the faults'); END"
-    int result = db_open_copy(&storage_db->db, storage_db->path, &schema, NULL);
+    const char *original = storage_db->unreadable ? NULL : storage_db->path;
+    int result = db_open_copy(&storage_db->db, original, &schema, err);
     if (result < 0)
         return result;
     db_run(storage_db->db, "CREATE TEMP TRIGGER no_new_hold BEFORE INSERT" REFUSE, "");
@@ -77,15 +78,20 @@ static int open_in_memory(struct storage_db *storage_db)
 
 static void return_to_file(struct storage_db *storage_db)
 {
+    /* Only the real file has the holds: a stand-in neither overwrites it nor starts a new one. */
+    struct stat status;
+    if (storage_db->unreadable && (stat(storage_db->path, &status) < 0 || status.st_size == 0))
+        return;
     struct db *file = NULL;
     if (db_open(&file, storage_db->path, &schema, NULL) < 0 ||
-        db_copy(file, storage_db->db, NULL) < 0) {
+        (!storage_db->unreadable && db_copy(file, storage_db->db, NULL) < 0)) {
         db_close(file);
         return;
     }
     db_close(storage_db->db);
     storage_db->db = file;
     storage_db->in_memory = false;
+    storage_db->unreadable = false;
 }
 
 static int save(struct storage_db *storage_db, int64_t sequence_reserve, struct error *err)
@@ -109,7 +115,6 @@ static int save(struct storage_db *storage_db, int64_t sequence_reserve, struct 
 
 int storage_db_save(struct storage_db *storage_db, struct error *err)
 {
-    storage_db->replaced = access(storage_db->damaged_path, F_OK) == 0;
     return save(storage_db, SEQUENCE_RESERVE, err);
 }
 
@@ -127,8 +132,10 @@ static int64_t first_id(int64_t last_run, int64_t utc)
 static int load(struct storage_db *storage_db, const char *path, struct clock *clock,
                 struct error *err)
 {
-    int result = db_open(&storage_db->db, path, &schema, err);
-    if (result < 0 && (result == -EBADMSG || open_in_memory(storage_db) < 0))
+    int result = storage_db->unreadable ? -EIO : db_open(&storage_db->db, path, &schema, err);
+    if (result < 0 && result != -EBADMSG && result != -EPROTO)
+        result = open_in_memory(storage_db, err);
+    if (result < 0)
         return result;
     struct db *db = storage_db->db;
     int64_t random_part = (int64_t)randombytes_uniform(INT32_MAX) << 32 | randombytes_random();
@@ -165,7 +172,9 @@ static void salvage_holds(struct storage_db *storage_db)
 {
     struct salvage *file = NULL;
     struct error why;
-    int result = salvage_open(&file, AT_FDCWD, storage_db->damaged_path, &why);
+    char *path = xasprintf("%s.corrupt", storage_db->path);
+    int result = salvage_open(&file, AT_FDCWD, path, &why);
+    free(path);
     if (result == 0) {
         db_begin(storage_db->db);
         for (int64_t page = 1; page <= salvage_page_count(file); page++)
@@ -184,15 +193,22 @@ int storage_db_open(struct storage_db *storage_db, const char *state_dir, struct
     if (sodium_init() < 0)
         return error_set(err, -EIO, "cannot start libsodium");
     const char *path = storage_db->path = xasprintf("%s/storage.db", state_dir);
-    storage_db->damaged_path = xasprintf("%s.corrupt", path);
+    storage_db->folder = xstrdup(state_dir);
+    bool lost = losses_set_aside_if_gone(storage_db, LOSS_HOLDS);
     struct error why;
     int result = load(storage_db, path, clock, &why);
     if (result == -EBADMSG) {
         log_error("%s; starting a new one, with the holds that can still be read", why.message);
         db_set_aside(path);
         result = load(storage_db, path, clock, &why);
-        if (result == 0)
-            salvage_holds(storage_db);
+        lost = true;
+    }
+    if (result == 0 && lost)
+        salvage_holds(storage_db);
+    if (result < 0 && result != -EPROTO) {
+        log_error("%s; recording without it", why.message);
+        storage_db->unreadable = true;
+        result = load(storage_db, path, clock, &why);
     }
     return result < 0 ? error_set(err, result, "%s", why.message) : 0;
 }
@@ -204,8 +220,8 @@ void storage_db_close(struct storage_db *storage_db)
     db_close(storage_db->db);
     storage_db->db = NULL;
     free(storage_db->path);
-    free(storage_db->damaged_path);
-    storage_db->path = storage_db->damaged_path = NULL;
+    free(storage_db->folder);
+    storage_db->path = storage_db->folder = NULL;
 }
 
 static int register_disk(struct db *db, const struct disk_claim *claim)

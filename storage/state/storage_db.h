@@ -7,6 +7,7 @@
 
 #include "storage/db/db.h"
 #include "storage/segment/info.h"
+#include "storage/state/losses.h"
 #include "storage/state/retention_clock.h"
 
 #include <stdatomic.h>
@@ -14,18 +15,21 @@
 struct storage_db {
     pthread_mutex_t lock; /* for db */
     struct db *db;
-    char *path, *damaged_path;
-    atomic_bool replaced; /* it was damaged, and storage.db.corrupt has not been deleted yet */
-    bool in_memory;       /* db is a copy, until the file can be written */
-    int64_t recorder;     /* random; tells whose retention clock a segment was stamped by */
+    char *folder, *path;
+    atomic_bool lost[LOSS_COUNT];
+    atomic_bool unreadable; /* db is an empty stand-in, so the holds are unknown */
+    bool in_memory;         /* db is a copy, until the file can be written */
+    int64_t recorder;       /* random; tells whose retention clock a segment was stamped by */
     struct retention_clock retention_clock;
     _Atomic int64_t last_id;       /* of segments and recordings */
     _Atomic int64_t last_sequence; /* of events */
 };
 
+/* It succeeds with a file that cannot be read, but not with one that a newer dvrd wrote. */
 int storage_db_open(struct storage_db *storage_db, const char *state_dir, struct clock *clock,
                     struct error *err);
-/* Saves the retention clock and the counters, and updates `replaced`. Call it every few seconds. */
+/* Saves the retention clock and the counters, or tries the file again. Call it every few seconds.
+ */
 int storage_db_save(struct storage_db *storage_db, struct error *err);
 /* Saves first. Safe if opening failed. */
 void storage_db_close(struct storage_db *storage_db);

@@ -162,16 +162,9 @@ static int keep_index(struct indexer *indexer, bool everything, struct error *er
     return MIN(MIN(MIN(opened, recovered), events), MIN(pending, activity));
 }
 
-/* Faults that make no call fail: a damaged events.db (reported once), or a temporary index. */
-static bool has_other_fault(struct indexer *indexer, struct error *why)
+static int64_t storage_db_period(const struct indexer *indexer)
 {
-    struct error *damage = &indexer->events->recovery.damage;
-    const struct error *complaint = damage->message[0] ? damage : &indexer->index->refusal;
-    if (!complaint->message[0])
-        return false;
-    *why = *complaint;
-    damage->message[0] = '\0';
-    return true;
+    return indexer->storage_db->unreadable ? 2 * SECOND : STORAGE_DB_PERIOD;
 }
 
 static void run_round(struct indexer *indexer)
@@ -184,7 +177,10 @@ static void run_round(struct indexer *indexer)
 
     struct error why = {""};
     bool failed = keep_index(indexer, everything, &why) < 0;
-    if (has_other_fault(indexer, &why) || failed)
+    /* A temporary index makes no call fail. */
+    if (indexer->index->refusal.message[0])
+        why = indexer->index->refusal;
+    if (failed || indexer->index->refusal.message[0])
         indexer->failed_at = real_now();
     volumes_lock(indexer->volumes);
     if (why.message[0] ? !indexer->fault.message[0]
@@ -201,9 +197,10 @@ static void run_round(struct indexer *indexer)
         pool_sync(&indexer->events->pool, NULL);
         pool_sync(&indexer->index->pool, NULL);
     }
+    losses_update(indexer->storage_db);
     known_limits_save(&indexer->volumes->settings->known_limits, indexer->storage_db,
                       &indexer->volumes->lock);
-    if (period_due(&indexer->storage_db_at, STORAGE_DB_PERIOD) &&
+    if (period_due(&indexer->storage_db_at, storage_db_period(indexer)) &&
         storage_db_save(indexer->storage_db, &why) < 0)
         log_once(&indexer->storage_db_fault, LOG_LEVEL_WARNING, "%s", why.message);
 }
@@ -219,6 +216,6 @@ static void run(void *argument)
 
 void indexer_start(struct indexer *indexer)
 {
-    indexer->storage_db_at = real_now() + STORAGE_DB_PERIOD;
+    indexer->storage_db_at = real_now() + storage_db_period(indexer);
     worker_start(&indexer->worker, "index", run, indexer);
 }

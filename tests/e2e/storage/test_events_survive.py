@@ -83,6 +83,8 @@ def daemon(tmp_path, small_video):
 def as_released(daemon, count=COUNT):
     """dvrd 0.1 had the same index.db, with the events in it."""
     remove(daemon, "events.db")
+    with database(daemon, "storage.db") as db:
+        db.execute("DELETE FROM facts WHERE name = 'events.db'")
     return plant(daemon, "index.db", count)
 
 
@@ -146,7 +148,7 @@ def test_events_are_saved_from_a_file_that_sqlite_cannot_open(daemon, name):
     assert_whole(daemon.start(), ids)
     assert (daemon.state_dir / f"{name}.corrupt").read_bytes() == damaged
     if name == "events.db":
-        assert "events.db.corrupt" in daemon.wait_for_event("storage_fault", ended=True)["cause"]
+        assert "events.db.corrupt" in daemon.wait_for_event("storage_fault")["advice"]
 
 
 def test_damage_in_the_middle_costs_only_the_events_that_lay_there(daemon):
