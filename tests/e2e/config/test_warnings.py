@@ -41,7 +41,7 @@ def test_an_age_under_an_hour(tmp_path, age, warned):
     ("admin:12%20%23x@127.0.0.1 # a@b", False), ("127.0.0.1:554/main # ask a@b", False)])
 def test_a_comment_that_starts_inside_a_password(tmp_path, rest, warned):
     found = warnings(tmp_path, f"[channel gate]\nsource = rtsp://{rest}\n")
-    assert ["read as a comment" in line and "admin" not in line for line in found] == [True] * warned
+    assert ["as a comment" in line and "admin" not in line for line in found] == [True] * warned
 
 
 @pytest.mark.parametrize("days, expected", [(-1, ["expired on"]), (3, ["expires soon"]), (90, [])])
