@@ -18,6 +18,7 @@ enum unit_type {
 
 #define NO_SET      (-1)
 #define DAMAGED_SET (-2)
+#define SPS_KEPT    4 /* ids that a camera may switch between without sending them again */
 
 struct bits {
     const uint8_t *data;
@@ -112,19 +113,27 @@ static bool is_news(const struct parameter_set *set, const struct parameter_set 
            (set->size != known->size || memcmp(set->data, known->data, set->size) != 0);
 }
 
-/* A new SPS with all that goes with it: the sets of other ids are then left over from before. */
+/*
+ * Whether a new SPS, with all that goes with it, leaves the other sets without use. If it only has
+ * a new id, pictures may go back to them. Some encoders take a new id at every keyframe, though.
+ */
 static bool starts_afresh(const struct parameter_sets *found, const struct parameter_sets *known)
 {
-    bool vps = !known->h265, sps = false, pps = false;
+    bool vps = !known->h265, sps = false, pps = false, replaces = false;
+    int kept = 0;
     for (size_t i = 0; i < ARRAY_LEN(found->sets); i++) {
-        if (i < VPS_IDS)
+        if (i < VPS_IDS) {
             vps |= found->sets[i].size > 0;
-        else if (i < VPS_IDS + SPS_IDS)
-            sps |= is_news(&found->sets[i], &known->sets[i]);
-        else
+        } else if (i < VPS_IDS + SPS_IDS) {
+            bool news = is_news(&found->sets[i], &known->sets[i]);
+            sps |= news;
+            replaces |= news && known->sets[i].data;
+            kept += known->sets[i].size > 0;
+        } else {
             pps |= found->sets[i].size > 0;
+        }
     }
-    return vps && sps && pps;
+    return vps && sps && pps && (replaces || kept >= SPS_KEPT);
 }
 
 bool parameter_sets_take(struct parameter_sets *sets, const uint8_t *data, size_t size)

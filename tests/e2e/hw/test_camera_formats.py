@@ -23,10 +23,11 @@ def unit_type(codec, unit):
     return unit[0] & 31 if codec == "h264" else unit[0] >> 1 & 63
 
 
-def encode(codec, variant, size="160x120"):
+def encode(codec, variant, size="160x120", set_id=0):
     """One second, as lists of NAL units. The variants differ in their PPS alone."""
     options = f"aud=1:keyint={RATE}:bframes=0:scenecut=0"
-    encoder = (["libx264", "-x264-params", f"{options}:qp={24 + 8 * variant}"] if codec == "h264"
+    encoder = (["libx264", "-x264-params", f"{options}:qp={24 + 8 * variant}:sps-id={set_id}"]
+               if codec == "h264"
                else ["libx265", "-x265-params",
                      f"{options}:log-level=none:pools=none:info=0:cbqpoffs={6 * variant}"])
     data = media.ffmpeg("-f", "lavfi", "-i", f"testsrc2=size={size}:rate={RATE}", "-t", 1,
@@ -119,6 +120,9 @@ def test_parameter_sets_are_followed_however_they_come(start_daemon, tmp_path, c
         "changing": (one, only(codec, ["pps"], other + one)),
         "resized": (one + bare * 4 + larger, only(codec, [], larger)),
     }
+    if codec == "h264":  # x265 has no choice of ids
+        second = encode(codec, 1, set_id=1)
+        scripts["returning"] = (one + second, bare + only(codec, [], second))
     sent = set()
     for pictures in (one, other, larger):
         (tmp_path / "sent").write_bytes(stream_bytes(pictures))
