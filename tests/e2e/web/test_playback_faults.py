@@ -310,6 +310,15 @@ def test_a_phone_keeps_the_picture_and_the_panel_in_sight(daemon, browser, size)
              "the picture and the whole panel to be in sight")
 
 
+def test_a_phone_shows_the_whole_time(daemon, browser):
+    browser.emulate(PHONE)
+    browser.enter(daemon, link("door", 2))
+    shown, needed = browser.run("const [field] = arguments, shown = field.offsetWidth;"
+                                "field.style.flex = 'none';"
+                                "return [shown, field.offsetWidth]", browser.find("Time"))
+    assert shown >= needed
+
+
 def test_a_phone_shows_the_picture_while_it_is_adjusted(daemon, browser):
     browser.emulate(PHONE)
     browser.enter(daemon, "settings")
