@@ -14,6 +14,7 @@ from harness.media import make_video
 from harness.usage import usage_of
 from harness.wait import wait_for
 
+CARD = "[device card]\nchip = tw6869\npci = sim\n"
 SCENES = {"moving": "testsrc2", "still": "smptebars"}
 ROUNDS, VIEWERS, WATCHING, CONNECTS = 20, 200, 20, 1000
 
@@ -49,16 +50,25 @@ def measure_latency(daemon, channel):
     socket.shutdown()
 
 
-def measure_cable(daemon, channel):
-    events = streams.connect(daemon, "events/stream?type=video_loss")
+def measure_cables(folder):
+    """Each is pulled once, since a second pull would count as a loose cable."""
+    channels = [f"cable{number}" for number in range(1, 9)]
+    daemon = Daemon(folder, CARD + "".join(
+        f"[channel {id}]\nsource = device:card/{id[-1]}\nsim_scene = idle\n" for id in channels),
+        program=RELEASE).start()
     taken = {False: [], True: []}
-    for plugged in (False, True) * (ROUNDS // 2):
-        time.sleep(1 + random.random())
-        began = time.monotonic()
-        daemon.simulate(channel, signal=plugged)
-        events.recv()
-        taken[plugged].append(time.monotonic() - began)
-    events.shutdown()
+    try:
+        daemon.wait_for_footage(channels[-1])
+        events = streams.connect(daemon, "events/stream?type=video_loss")
+        for plugged, channel in itertools.product(taken, channels):
+            time.sleep(random.random())
+            began = time.monotonic()
+            daemon.simulate(channel, signal=plugged)
+            events.recv()
+            taken[plugged].append(time.monotonic() - began)
+        events.shutdown()
+    finally:
+        daemon.stop()
     report("From a pulled cable to `video_loss`", taken[False])
     report("From plugging it back to the event's end", taken[True])
 
@@ -101,7 +111,7 @@ def measure_churn(daemon, channel):
 
 
 def main(folder):
-    sections = "[device card]\nchip = tw6869\npci = sim\n"
+    sections = CARD
     for number, (id, graph) in enumerate(SCENES.items(), 1):
         video = make_video(folder / f"{id}.mkv", f"{graph}=size=720x576:rate=25")
         sections += f"[channel {id}]\nsource = device:card/{number}\nsim_video = {video}\n"
@@ -111,11 +121,11 @@ def main(folder):
         for channel in SCENES:
             daemon.wait_for_footage(channel)
             measure_latency(daemon, channel)
-        measure_cable(daemon, "still")
         measure_churn(daemon, "moving")
         measure_crowd(daemon, "moving")
     finally:
         daemon.stop()
+    measure_cables(folder / "cables")
 
 
 with tempfile.TemporaryDirectory() as scratch:
