@@ -86,7 +86,9 @@ def test_waiting_webhook_messages_arrive(daemon, frozen, receiver):
 
 
 def test_every_metric_is_still_there(daemon, frozen):
-    assert set(frozen["metrics"]) - set(release.metrics(daemon)) == set()
+    old, new = ({re.sub(r'version="[^"]*"', "version", line) for line in lines}
+                for lines in (frozen["metrics"], release.metrics(daemon)))
+    assert old - new == set()
 
 
 def test_a_client_of_the_release_gets_the_same_kinds_of_reply(daemon, frozen):
