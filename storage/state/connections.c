@@ -73,6 +73,8 @@ static struct db *borrow(struct state_connection *connection)
 static int give_back(struct state *state, struct state_connection *connection, int result,
                      struct error *err)
 {
+    if (result == -EBUSY && !state->locked_since)
+        state->locked_since = real_now();
     if (result < 0 && result != -EEXIST && result != -EBUSY) {
         if (!state->stand_in)
             state->failure = result;
@@ -144,14 +146,17 @@ static void replace(struct state_connection *connection, struct db *db)
     pthread_mutex_unlock(&connection->lock);
 }
 
+/* It does not wait for the writer, which others may keep for as long as the file is locked. */
 static int check_lock(struct state *state, struct error *err)
 {
-    bool locked = db_is_locked(state_borrow(state));
-    state_release(state, NULL);
-    int64_t now = clock_now(&system_clock);
-    if (!locked || !state->locked_since)
-        state->locked_since = locked ? now : 0;
-    if (locked && now - state->locked_since >= LONGEST_LOCK)
+    if (pthread_mutex_trylock(&state->writer.lock) == 0) {
+        bool locked = db_is_locked(state->writer.db);
+        if (!locked)
+            state->locked_since = 0;
+        give_back(state, &state->writer, locked ? -EBUSY : 0, NULL);
+    }
+    int64_t since = state->locked_since;
+    if (since && real_now() - since >= LONGEST_LOCK)
         return error_set(err, -EBUSY, "another program keeps %s locked: close that program",
                          state->path);
     return 0;

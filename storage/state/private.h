@@ -16,8 +16,8 @@ struct state {
     struct clock *clock;
     char *path;
     struct state_connection writer, reader;
-    int64_t locked_since; /* by another program, or 0; only state_recover() uses it */
-    atomic_int failure;   /* why the file could not be used lately, or 0 */
+    _Atomic int64_t locked_since; /* by another program, or 0 */
+    atomic_int failure;           /* why the file could not be used lately, or 0 */
     atomic_bool
         stand_in; /* both are in memory: the writer is empty, and the reader may be a copy */
 };

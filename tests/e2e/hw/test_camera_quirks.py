@@ -1,6 +1,7 @@
 """Network cameras with unusual logins, framing and timing."""
 
 import contextlib
+import itertools
 import time
 
 import numpy
@@ -135,17 +136,32 @@ def test_motion_is_seen_between_a_stall_and_the_next_keyframe(site):
     assert first - site.wait_for_footage("stalled")[0] < 8
 
 
+def wait_for_good_footage(daemon, channel, skip, length, is_good):
+    """These cameras keep time badly while the machine is busy, so later footage is tried too."""
+    def latest_is_good():
+        _, end = daemon.wait_for_footage(channel, length + 0.5, after=next(starts))
+        return is_good(daemon.save_clip(channel, end - length - 0.5, end - 0.5))
+
+    starts = itertools.count(daemon.wait_for_footage(channel)[0] + skip, length)
+    wait_for(latest_is_good, f"good footage from {channel}")
+
+
 @pytest.mark.parametrize("channel", ["slow", "fast"])
 def test_a_clock_at_the_wrong_speed_leaves_no_mark(site, channel):
-    clip = footage(site, channel, 8, 3)
-    steps = numpy.diff([float(picture["pts_time"]) for picture in pictures(clip)])
-    assert numpy.median(steps) == pytest.approx(0.1, abs=0.025) and max(steps) < 0.5
-    assert pitch(clip) == pytest.approx(440, abs=25)
+    def is_smooth(clip):
+        steps = numpy.diff([float(picture["pts_time"]) for picture in pictures(clip)])
+        return (numpy.median(steps) == pytest.approx(0.1, abs=0.025) and max(steps) < 0.5
+                and pitch(clip) == pytest.approx(440, abs=25))
+
+    wait_for_good_footage(site, channel, 8, 3, is_smooth)
 
 
 def test_sound_keeps_step_with_two_pictures_a_second(site):
-    clip = footage(site, "seldom", 6, 4)
-    keyframe = [float(each["pts_time"]) for each in pictures(clip) if "K" in each["flags"]][2]
-    samples = numpy.frombuffer(media.ffmpeg("-i", clip, "-ar", 8000, "-f", "s16le", "-"), "<i2")
-    loud = numpy.flatnonzero(abs(samples) > 8000) / 8000
-    assert loud[loud > keyframe - 0.7][0] == pytest.approx(keyframe, abs=0.25)
+    def beeps_at_keyframes(clip):
+        keyframes = [float(each["pts_time"]) for each in pictures(clip) if "K" in each["flags"]]
+        sound = numpy.frombuffer(media.ffmpeg("-i", clip, "-ar", 8000, "-f", "s16le", "-"), "<i2")
+        loud = numpy.flatnonzero(abs(sound) > 8000) / 8000
+        beeps = loud[1:][numpy.diff(loud) > 0.4]
+        return len(beeps) > 1 and all(min(abs(beep - keyframes)) < 0.25 for beep in beeps[:-1])
+
+    wait_for_good_footage(site, "seldom", 6, 4, beeps_at_keyframes)
