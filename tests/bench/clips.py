@@ -1,10 +1,14 @@
-"""The benchmark clips, made from OpenCV's vtest.avi and cached under build/clips."""
+"""The benchmark clips, made from OpenCV's samples and cached under build/clips."""
 
 import os
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
+
+import numpy as np
+
+from harness import coax
 
 CACHE = Path(os.environ.get("DVRD_BUILD", "build")) / "clips"
 WIDTH, HEIGHT, RATE, FRAMES = 720, 576, 25, 500
@@ -15,29 +19,41 @@ AS_CAPTURED = ["-frames:v", FRAMES, "-c:v", "rawvideo", "-pix_fmt", "yuyv422",
                "-field_order", "tt"]
 
 
-def cached(name, arguments):
-    """The file `name`; if it is not there yet, ffmpeg makes it from what arguments() returns."""
+def ffmpeg(*arguments):
+    return ["ffmpeg", "-nostdin", "-v", "error", "-y", *map(str, arguments)]
+
+
+def cached_by(name, make):
+    """The file `name`; if it is not there yet, make(path) writes it."""
     path = CACHE / name
     if not path.exists():
-        command = [str(word) for word in arguments()]
         print(f"making {path}", file=sys.stderr)
-        partial = path.with_name("partial-" + name)
-        subprocess.run(["ffmpeg", "-nostdin", "-v", "error", "-y", *command, partial], check=True)
+        CACHE.mkdir(parents=True, exist_ok=True)
+        partial = path.with_name(f"partial-{os.getpid()}-{name}")
+        make(partial)
         partial.rename(path)
     return path
 
 
-def vtest():
-    """People crossing a yard, from Debian's opencv-doc, which is unpacked but not installed."""
-    path = CACHE / "vtest.avi"
-    if not path.exists():
-        CACHE.mkdir(parents=True, exist_ok=True)
+def cached(name, arguments):
+    """The same, for a file that ffmpeg makes from what arguments() returns."""
+    return cached_by(name, lambda path: subprocess.run(ffmpeg(*arguments(), path), check=True))
+
+
+def opencv_sample(name):
+    """From Debian's opencv-doc, which is unpacked but not installed."""
+    def unpack(path):
         with tempfile.TemporaryDirectory(dir=CACHE) as scratch:
             subprocess.run(["apt-get", "-qq", "download", "opencv-doc"], cwd=scratch, check=True)
             package = next(Path(scratch).glob("*.deb"))
             subprocess.run(["dpkg-deb", "-x", package, scratch], check=True)
-            next(Path(scratch).rglob("vtest.avi")).rename(path)
-    return path
+            next(Path(scratch).rglob(f"examples/data/{name}")).rename(path)
+    return cached_by(name, unpack)
+
+
+def vtest():
+    """People crossing a yard."""
+    return opencv_sample("vtest.avi")
 
 
 def fields():
@@ -70,3 +86,45 @@ def idle():
 
 def night():
     return still("night.mov", NIGHT_NOISE)
+
+
+def street():
+    """One picture of a street, with more colour and more edges than the yard."""
+    return cached("street.png", lambda: ["-i", opencv_sample("leuvenA.jpg"),
+                                         "-vf", f"scale={WIDTH}:{HEIGHT}"])
+
+
+def through_cable(name, source, flaws, seed):
+    """The clean video that ffmpeg reads with the arguments source(), with the flaws of coax."""
+    raw = ["-f", "rawvideo", "-pix_fmt", "yuv422p", "-s", f"{WIDTH}x{HEIGHT}", "-r", RATE]
+
+    def make(path):
+        cable = coax.Cable((WIDTH, HEIGHT), flaws, seed)
+        read = ffmpeg(*source(), "-frames:v", FRAMES, *raw, "-")
+        write = ffmpeg(*raw, "-i", "-", "-vf", "setfield=tff", *AS_CAPTURED, path)
+        with (subprocess.Popen(read, stdout=subprocess.PIPE) as reader,
+              subprocess.Popen(write, stdin=subprocess.PIPE) as writer):
+            for number in range(FRAMES):
+                planes = [np.frombuffer(reader.stdout.read(width * HEIGHT), np.uint8)
+                          .reshape(HEIGHT, width) for width in (WIDTH, WIDTH // 2, WIDTH // 2)]
+                writer.stdin.writelines(plane.tobytes() for plane in cable.carry(planes, number))
+        if writer.returncode:
+            sys.exit(f"ffmpeg could not write {path}")
+    return cached_by(name, make)
+
+
+def repeated(picture):
+    return ["-framerate", RATE, "-i", picture, "-vf", "format=yuv422p,loop=-1:1"]
+
+
+def coax_busy():
+    weave = ["-vf", "tinterlace=interleave_top"]
+    return through_cable("yard-coax-busy.mov", lambda: ["-i", fields(), *weave], coax.USUAL, 1)
+
+
+def coax_idle():
+    return through_cable("yard-coax-idle.mov", lambda: repeated(empty()), coax.USUAL, 2)
+
+
+def coax_harsh():
+    return through_cable("street-coax-harsh.mov", lambda: repeated(street()), coax.HARSH, 3)

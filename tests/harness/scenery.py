@@ -1,6 +1,7 @@
 """Seeded scenes for the detectors: a backdrop, something that should not count, someone who should.
 
 A scene is named by its nuisance, its visitor and a seed; everything else is drawn from the seed.
+With `flaws` from harness.coax, it is in colour and interlaced, and has come through a cable.
 """
 
 import math
@@ -10,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
+from harness.coax import FRAME_RATE, Cable
 from harness.replay import replay
 
 BLACK, WHITE = 16, 235
@@ -42,15 +44,16 @@ def shift(picture, dx, dy):
 class Scene:
     """Effects are functions of a picture and its time, in levels above black."""
 
-    def __init__(self, nuisance, visitor, seed, size=(720, 576), rate=25 / 3, backdrop=None):
+    def __init__(self, nuisance, visitor, seed, size=(720, 576), rate=25 / 3, backdrop=None,
+                 flaws=None):
         self.chance = random.Random(f"{nuisance} {visitor} {seed}")
         self.arrays = np.random.default_rng(self.chance.getrandbits(32))
         self.width, self.height = size
-        self.rate = rate
+        self.rate, self.flaws = rate, flaws
         self.x = np.arange(self.width, dtype=np.float32)[None, :]
         self.y = np.arange(self.height, dtype=np.float32)[:, None]
         self.backdrop = self.paint_backdrop() if backdrop is None else backdrop - np.float32(BLACK)
-        self.noise = self.between(1.5, 4)
+        self.noise = self.between(1.5, 4) * (not flaws)  # a cable brings its own
         self.arrival = self.between(3, 6)
         self.duration = self.arrival + 8
         self.onset = self.arrival + self.between(-1.5, 1.5)  # of the nuisance
@@ -97,13 +100,30 @@ class Scene:
             picture = np.minimum(self.clean_picture(number / self.rate), WHITE - BLACK) + noise
             yield np.clip(picture + (BLACK + 0.5), 1, 254).astype(np.uint8)
 
+    def paint_colours(self):
+        """Cb and Cr, half as wide as the backdrop. They change at its edges, as real ones do."""
+        shades = blur(self.backdrop, 1.5)[:, ::2]
+        return [128 + 14 * np.sin(shades / self.between(15, 30) + self.between(0, 6))
+                for _ in range(2)]
+
+    def frames(self):
+        """The three planes of each."""
+        if not self.flaws:
+            grey = np.full((self.height // 2, self.width // 2), 128, np.uint8)
+            yield from ((picture, grey, grey) for picture in self.pictures())
+            return
+        cable = Cable((self.width, self.height), self.flaws, self.chance.getrandbits(32))
+        colours = self.paint_colours()
+        for number, picture in enumerate(self.pictures()):
+            yield cable.carry((picture, *colours), round(number * FRAME_RATE / self.rate))
+
     def save(self, path):
-        chroma = bytes([128]) * (self.width * self.height // 2)
+        layout = "It A1:1 C422" if self.flaws else "Ip A1:1 C420"
         with open(path, "wb") as file:
             rate = f"{round(self.rate * 3)}:3"
-            file.write(f"YUV4MPEG2 W{self.width} H{self.height} F{rate} Ip A1:1 C420\n".encode())
-            for picture in self.pictures():
-                file.write(b"FRAME\n" + picture.tobytes() + chroma)
+            file.write(f"YUV4MPEG2 W{self.width} H{self.height} F{rate} {layout}\n".encode())
+            for planes in self.frames():
+                file.writelines((b"FRAME\n", *(plane.tobytes() for plane in planes)))
 
     def replay(self, program, settings=None):
         with tempfile.TemporaryDirectory() as scratch:
