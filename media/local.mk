@@ -36,7 +36,9 @@ libdvrd_a_SOURCES += \
 	media/filter/nv12.c \
 	media/filter/overlay.c \
 	media/filter/privacy.c \
+	media/filter/shimmer.c \
 	media/filter/smooth.c \
+	media/filter/steady.c \
 	media/frame.c \
 	media/mp4/buffer.c \
 	media/mp4/codec.c \

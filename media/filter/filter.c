@@ -5,13 +5,15 @@
 #include "media/filter/deinterlace.h"
 #include "media/filter/means.h"
 #include "media/filter/smooth.h"
+#include "media/filter/steady.h"
 
 #include <math.h>
 #include <stdlib.h>
 
 /* After REST_DELAY without movement, most pictures get only the change check. */
-#define REST_DELAY    (1100 * MILLISECOND)
-#define LOOK_INTERVAL (115 * MILLISECOND)
+#define REST_DELAY (1100 * MILLISECOND)
+/* Every third picture of PAL and of NTSC: with an even number, dot crawl would not average out. */
+#define LOOK_INTERVAL (90 * MILLISECOND)
 
 struct pace {
     int64_t memory;         /* of a mean: it shows two thirds of the faintest change in this time */
@@ -41,6 +43,7 @@ struct block {
 
 struct filter {
     struct means means;
+    struct steadier steadier;
     struct picture_pool pool;
     AVFrame *previous, *shown;
     struct block *blocks;
@@ -61,6 +64,7 @@ void filter_reset(struct filter *filter)
     av_frame_free(&filter->shown);
     picture_pool_close(&filter->pool);
     means_close(&filter->means);
+    steadier_close(&filter->steadier);
     change_check_close(&filter->change_check);
     free(filter->blocks);
     free(filter->changes);
@@ -78,6 +82,7 @@ static void start(struct filter *filter, const AVFrame *picture)
 {
     filter_reset(filter);
     means_open(&filter->means, picture);
+    steadier_open(&filter->steadier, &filter->means);
     filter->blocks = xcalloc(filter->means.count, sizeof(*filter->blocks));
     filter->changes = xcalloc(filter->means.count, sizeof(*filter->changes));
     filter->shown = nv12_new(&filter->pool, picture);
@@ -229,9 +234,8 @@ bool filter_passes_over(struct filter *filter, const AVFrame *source, bool must_
         change_check_forget(&filter->change_check);
         return false;
     }
-    if (change_check_sees_change(&filter->change_check, source,
-                                 means_change_limit(&filter->means)) ||
-        must_look || source->pts - filter->previous->pts >= LOOK_INTERVAL)
+    if (change_check_sees_change(&filter->change_check, source, &filter->means) || must_look ||
+        source->pts - filter->previous->pts >= LOOK_INTERVAL)
         return false;
     filter->shown->pts = source->pts;
     return true;
@@ -243,6 +247,8 @@ struct filter_verdict filter_run(struct filter *filter, AVFrame *picture, bool h
     bool check = false;
     if (follows(picture, filter->previous)) {
         check = picture->pts - filter->checked_at >= pace_at(filter, picture->pts)->check_interval;
+        if (hold)
+            steadier_run(&filter->steadier, picture, &filter->means, filter->changes, check);
         if (check) {
             filter->checked_at = picture->pts;
             means_measure_noise(&filter->means, picture);

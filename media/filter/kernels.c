@@ -127,8 +127,49 @@ static void smooth(uint8_t *out, ptrdiff_t stride, const struct patch *patch, bo
     }
 }
 
-const struct kernels kernels_plain = {"plain C", unpack, sum_cells,   sum_packed_cells,
-                                      track,     render, deinterlace, smooth};
+static void measure_line(struct line_sums *sums, const struct line *line, const bool *skipped,
+                         int reach)
+{
+    *sums = (struct line_sums){0};
+    for (int x = 0; x < line->blocks * BLOCK_SIDE; x++) {
+        int mean = line->means[x / BLOCK_SIDE].luma[line->row][x % BLOCK_SIDE];
+        int difference = (line->pixels[x] << MEAN_SHIFT) - mean;
+        if (skipped[x / BLOCK_SIDE] || difference == 0 || abs(difference) >= reach)
+            continue;
+        int level = (mean >> MEAN_SHIFT) - MIDDLE_LEVEL;
+        int slope = line->pixels[x + 1] - line->pixels[x - 1];
+        sums->count++;
+        sums->differences += difference;
+        sums->levels += level;
+        sums->level_squares += level * level;
+        sums->level_differences += level * difference;
+        sums->slope_squares += slope * slope;
+        sums->slope_differences += slope * difference;
+    }
+}
+
+const int16_t line_dither[BLOCK_SIDE] = {2, 34, 18, 50, 10, 42, 26, 58,
+                                         6, 38, 22, 54, 14, 46, 30, 62};
+
+static int scale(int value, int gain)
+{
+    return (value * (1 << FLAW_SHIFT) * gain + (1 << 14)) >> 15;
+}
+
+static void correct_line(uint8_t *out, const struct line *line, struct line_flaws flaws)
+{
+    for (int x = 0; x < line->blocks * BLOCK_SIDE; x++) {
+        int mean = line->means[x / BLOCK_SIDE].luma[line->row][x % BLOCK_SIDE];
+        int pixel = line->pixels[x], slope = line->pixels[x + 1] - line->pixels[x - 1];
+        int flaw = flaws.offset + scale(pixel, flaws.gain) + scale(slope, flaws.shift);
+        int change = (line_dither[x % BLOCK_SIDE] - flaw) >> FLAW_SHIFT;
+        out[x] = pixel << MEAN_SHIFT == mean ? pixel : CLAMP(pixel + change, 0, UINT8_MAX);
+    }
+}
+
+const struct kernels kernels_plain = {"plain C",    unpack,      sum_cells,   sum_packed_cells,
+                                      track,        render,      deinterlace, smooth,
+                                      measure_line, correct_line};
 
 const struct kernels *kernels_fastest(void)
 {

@@ -65,6 +65,39 @@ struct patch {
     uint8_t rows[BLOCK_SIDE + 2][BLOCK_SIDE + 2 * PATCH_MARGIN];
 };
 
+/* One row of luma, with a readable byte on either side, and the means of the blocks it crosses. */
+struct line {
+    const uint8_t *pixels;
+    const struct block_mean *means;
+    int row; /* within those blocks */
+    int blocks;
+};
+
+#define LINE_REACH_MOST (48 << MEAN_SHIFT)
+#define MIDDLE_LEVEL    128
+
+/*
+ * Sums over a line's pixels. A difference is the pixel less its mean, in the mean's units. A level
+ * is the mean less MIDDLE_LEVEL. A slope is the pixel to the right less the pixel to the left.
+ */
+struct line_sums {
+    int32_t count, differences, levels;
+    int32_t level_squares, level_differences;
+    int32_t slope_squares, slope_differences;
+};
+
+#define FLAW_SHIFT 6
+
+/* What to take out of each pixel of a line. */
+struct line_flaws {
+    int16_t offset; /* in levels << FLAW_SHIFT, up to 32 levels */
+    int16_t gain;   /* times the pixel, up to a tenth of GAIN_ONE */
+    int16_t shift;  /* times the slope, up to half of GAIN_ONE */
+};
+
+/* Added before rounding down, so that a line can be moved by a part of a level. */
+extern const int16_t line_dither[BLOCK_SIDE];
+
 /* Widths are in pixels, and multiples of BLOCK_SIDE. */
 struct kernels {
     const char *name;
@@ -86,6 +119,11 @@ struct kernels {
     /* Draws each sample towards those of its eight neighbours that are within reach (0 to 127). */
     void (*smooth)(uint8_t *out, ptrdiff_t stride, const struct patch *patch, bool chroma,
                    int reach);
+    /* Leaves out skipped blocks, and pixels that equal their mean or are reach or more from it. */
+    void (*measure_line)(struct line_sums *sums, const struct line *line, const bool *skipped,
+                         int reach);
+    /* A pixel that equals its mean stays as it is: it may be a mask, or a clipped highlight. */
+    void (*correct_line)(uint8_t *out, const struct line *line, struct line_flaws flaws);
 };
 
 extern const struct kernels kernels_plain;

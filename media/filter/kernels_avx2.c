@@ -27,6 +27,14 @@ static AVX2_INLINE void store_narrowed(uint8_t *pixels, __m256i words)
     _mm_storeu_si128((__m128i *)pixels, bytes);
 }
 
+/* The total of each of four vectors of doublewords. */
+static AVX2_INLINE void store_totals(void *totals, __m256i a, __m256i b, __m256i c, __m256i d)
+{
+    __m256i halves = _mm256_hadd_epi32(_mm256_hadd_epi32(a, b), _mm256_hadd_epi32(c, d));
+    _mm_storeu_si128(
+        totals, _mm_add_epi32(_mm256_castsi256_si128(halves), _mm256_extracti128_si256(halves, 1)));
+}
+
 static AVX2 void unpack(uint8_t *luma, uint8_t *chroma, const uint8_t *packed, int width,
                         bool chroma_first)
 {
@@ -130,11 +138,8 @@ static AVX2 void track(struct block_mean *mean, const struct block_pixels *pixel
             u_then_v);
     __m256i chroma_cells = join_columns(columns[0], columns[1]);
 
-    __m256i totals = _mm256_hadd_epi32(
-        _mm256_hadd_epi32(luma_squares, _mm256_madd_epi16(luma_cells, luma_cells)),
-        _mm256_hadd_epi32(chroma_squares, _mm256_mullo_epi32(chroma_cells, chroma_cells)));
-    _mm_storeu_si128((__m128i *)energy->of, _mm_add_epi32(_mm256_castsi256_si128(totals),
-                                                          _mm256_extracti128_si256(totals, 1)));
+    store_totals(energy->of, luma_squares, _mm256_madd_epi16(luma_cells, luma_cells),
+                 chroma_squares, _mm256_mullo_epi32(chroma_cells, chroma_cells));
 }
 
 static AVX2_INLINE void render_row(uint8_t *pixels, const int16_t *mean)
@@ -234,10 +239,77 @@ static AVX2 void smooth(uint8_t *out, ptrdiff_t stride, const struct patch *patc
     }
 }
 
+static AVX2_INLINE __m256i add_products(__m256i sums, __m256i a, __m256i b)
+{
+    return _mm256_add_epi32(sums, _mm256_madd_epi16(a, b));
+}
+
+static AVX2_INLINE __m256i load_slopes(const uint8_t *pixels)
+{
+    return _mm256_sub_epi16(load_widened(pixels + 1), load_widened(pixels - 1));
+}
+
+static AVX2 void measure_line(struct line_sums *sums, const struct line *line, const bool *skipped,
+                              int reach)
+{
+    __m256i zero = _mm256_setzero_si256(), ones = _mm256_set1_epi16(1);
+    __m256i reaches = _mm256_set1_epi16(reach), middle = _mm256_set1_epi16(MIDDLE_LEVEL);
+    __m256i counts = zero, differences = zero, levels = zero, level_squares = zero;
+    __m256i level_differences = zero, slope_squares = zero, slope_differences = zero;
+    for (int block = 0; block < line->blocks; block++) {
+        if (skipped[block])
+            continue;
+        const uint8_t *pixels = line->pixels + block * BLOCK_SIDE;
+        __m256i mean = load(line->means[block].luma[line->row]);
+        __m256i difference =
+            _mm256_sub_epi16(_mm256_slli_epi16(load_widened(pixels), MEAN_SHIFT), mean);
+        __m256i used =
+            _mm256_andnot_si256(_mm256_cmpeq_epi16(difference, zero),
+                                _mm256_cmpgt_epi16(reaches, _mm256_abs_epi16(difference)));
+        __m256i level =
+            _mm256_and_si256(used, _mm256_sub_epi16(_mm256_srai_epi16(mean, MEAN_SHIFT), middle));
+        __m256i slope = _mm256_and_si256(used, load_slopes(pixels));
+        counts = _mm256_sub_epi16(counts, used);
+        differences = add_products(differences, _mm256_and_si256(used, ones), difference);
+        levels = add_products(levels, level, ones);
+        level_squares = add_products(level_squares, level, level);
+        level_differences = add_products(level_differences, level, difference);
+        slope_squares = add_products(slope_squares, slope, slope);
+        slope_differences = add_products(slope_differences, slope, difference);
+    }
+    int32_t all[8];
+    store_totals(all, _mm256_madd_epi16(counts, ones), differences, levels, level_squares);
+    store_totals(all + 4, level_differences, slope_squares, slope_differences, zero);
+    *sums = (struct line_sums){all[0], all[1], all[2], all[3], all[4], all[5], all[6]};
+}
+
+static AVX2_INLINE __m256i scale(__m256i values, __m256i gain)
+{
+    return _mm256_mulhrs_epi16(_mm256_slli_epi16(values, FLAW_SHIFT), gain);
+}
+
+static AVX2 void correct_line(uint8_t *out, const struct line *line, struct line_flaws flaws)
+{
+    struct line from = *line;
+    __m256i gain = _mm256_set1_epi16(flaws.gain), shift = _mm256_set1_epi16(flaws.shift);
+    __m256i base = _mm256_sub_epi16(load(line_dither), _mm256_set1_epi16(flaws.offset));
+    for (int block = 0; block < from.blocks; block++) {
+        const uint8_t *pixels = from.pixels + block * BLOCK_SIDE;
+        __m256i pixel = load_widened(pixels);
+        __m256i flaw = _mm256_add_epi16(scale(pixel, gain), scale(load_slopes(pixels), shift));
+        __m256i change = _mm256_srai_epi16(_mm256_sub_epi16(base, flaw), FLAW_SHIFT);
+        __m256i stays = _mm256_cmpeq_epi16(_mm256_slli_epi16(pixel, MEAN_SHIFT),
+                                           load(from.means[block].luma[from.row]));
+        store_narrowed(out + block * BLOCK_SIDE,
+                       _mm256_add_epi16(pixel, _mm256_andnot_si256(stays, change)));
+    }
+}
+
 const struct kernels *kernels_avx2(void)
 {
-    static const struct kernels avx2 = {"AVX2", unpack, sum_cells,   sum_packed_cells,
-                                        track,  render, deinterlace, smooth};
+    static const struct kernels avx2 = {"AVX2",       unpack,      sum_cells,   sum_packed_cells,
+                                        track,        render,      deinterlace, smooth,
+                                        measure_line, correct_line};
     return __builtin_cpu_supports("avx2") ? &avx2 : NULL;
 }
 

@@ -170,10 +170,82 @@ static void smooth(uint8_t *out, ptrdiff_t stride, const struct patch *patch, bo
     }
 }
 
+static inline int32x4_t add_products(int32x4_t sums, int16x8_t a, int16x8_t b)
+{
+    return vmlal_high_s16(vmlal_s16(sums, vget_low_s16(a), vget_low_s16(b)), a, b);
+}
+
+static inline int16x8_t load_widened(const uint8_t *pixels)
+{
+    return vreinterpretq_s16_u16(vmovl_u8(vld1_u8(pixels)));
+}
+
+static inline int16x8_t load_slopes(const uint8_t *pixels)
+{
+    return vreinterpretq_s16_u16(vsubl_u8(vld1_u8(pixels + 1), vld1_u8(pixels - 1)));
+}
+
+static inline int16x8_t load_means(const struct line *line, int x)
+{
+    return vld1q_s16(&line->means[x / BLOCK_SIDE].luma[line->row][x % BLOCK_SIDE]);
+}
+
+static void measure_line(struct line_sums *sums, const struct line *line, const bool *skipped,
+                         int reach)
+{
+    int16x8_t counts = vdupq_n_s16(0), reaches = vdupq_n_s16(reach);
+    int32x4_t differences = vdupq_n_s32(0), levels = differences, level_squares = levels;
+    int32x4_t level_differences = levels, slope_squares = levels, slope_differences = levels;
+    for (int x = 0; x < line->blocks * BLOCK_SIDE; x += LANES) {
+        if (skipped[x / BLOCK_SIDE])
+            continue;
+        int16x8_t mean = load_means(line, x);
+        int16x8_t difference =
+            vsubq_s16(vshlq_n_s16(load_widened(line->pixels + x), MEAN_SHIFT), mean);
+        int16x8_t used = vreinterpretq_s16_u16(vandq_u16(
+            vtstq_s16(difference, difference), vcltq_s16(vabsq_s16(difference), reaches)));
+        int16x8_t level =
+            vandq_s16(used, vsubq_s16(vshrq_n_s16(mean, MEAN_SHIFT), vdupq_n_s16(MIDDLE_LEVEL)));
+        int16x8_t slope = vandq_s16(used, load_slopes(line->pixels + x));
+        counts = vsubq_s16(counts, used);
+        differences = vpadalq_s16(differences, vandq_s16(used, difference));
+        levels = vpadalq_s16(levels, level);
+        level_squares = add_products(level_squares, level, level);
+        level_differences = add_products(level_differences, level, difference);
+        slope_squares = add_products(slope_squares, slope, slope);
+        slope_differences = add_products(slope_differences, slope, difference);
+    }
+    *sums = (struct line_sums){
+        vaddlvq_s16(counts),          vaddvq_s32(differences),       vaddvq_s32(levels),
+        vaddvq_s32(level_squares),    vaddvq_s32(level_differences), vaddvq_s32(slope_squares),
+        vaddvq_s32(slope_differences)};
+}
+
+static inline int16x8_t scale(int16x8_t values, int16_t gain)
+{
+    return vqrdmulhq_n_s16(vshlq_n_s16(values, FLAW_SHIFT), gain);
+}
+
+static void correct_line(uint8_t *out, const struct line *line, struct line_flaws flaws)
+{
+    struct line from = *line;
+    for (int x = 0; x < from.blocks * BLOCK_SIDE; x += LANES) {
+        int16x8_t pixel = load_widened(from.pixels + x);
+        int16x8_t base =
+            vsubq_s16(vld1q_s16(line_dither + x % BLOCK_SIDE), vdupq_n_s16(flaws.offset));
+        int16x8_t flaw =
+            vaddq_s16(scale(pixel, flaws.gain), scale(load_slopes(from.pixels + x), flaws.shift));
+        int16x8_t corrected = vsraq_n_s16(pixel, vsubq_s16(base, flaw), FLAW_SHIFT);
+        uint16x8_t stays = vceqq_s16(vshlq_n_s16(pixel, MEAN_SHIFT), load_means(&from, x));
+        vst1_u8(out + x, vqmovun_s16(vbslq_s16(stays, pixel, corrected)));
+    }
+}
+
 const struct kernels *kernels_neon(void)
 {
-    static const struct kernels neon = {"NEON", unpack, sum_cells,   sum_packed_cells,
-                                        track,  render, deinterlace, smooth};
+    static const struct kernels neon = {"NEON",       unpack,      sum_cells,   sum_packed_cells,
+                                        track,        render,      deinterlace, smooth,
+                                        measure_line, correct_line};
     return &neon;
 }
 

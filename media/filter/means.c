@@ -9,9 +9,7 @@
 
 #define SUSPECT_SHARE 0.7F /* of the limits */
 
-/* Noise alone reaches these multiples of its mean energy in about one block in ten million. */
-static const float noise_margin[ENERGY_KINDS] = {1.6F, 4.2F, 1.9F, 6.2F};
-/* Added to that, in squared levels: changes so slight that the encoder would discard them. */
+/* Added to the limits, in squared levels: changes so slight that the encoder would discard them. */
 static const float slight[ENERGY_KINDS] = {2.0F, 0.4F, 2.0F, 0.4F};
 
 /* What follows from a mean's variance. Neighbours mostly share it, so it is worked out seldom. */
@@ -27,6 +25,7 @@ void means_open(struct means *means, const AVFrame *picture)
     means->count = means->columns * nv12_blocks(picture->height);
     means->blocks = must(av_calloc(means->count, sizeof(*means->blocks)));
     means->variances = xcalloc(means->count, sizeof(*means->variances));
+    means->shimmers = xcalloc(means->count, sizeof(*means->shimmers));
     noise_guess(&means->noise, picture);
 }
 
@@ -34,6 +33,7 @@ void means_close(struct means *means)
 {
     av_free(means->blocks);
     free(means->variances);
+    free(means->shimmers);
     *means = (struct means){0};
 }
 
@@ -50,7 +50,8 @@ static struct block_energy limit(const struct noise *noise, float variance, floa
 {
     struct block_energy most;
     for (int kind = 0; kind < ENERGY_KINDS; kind++) {
-        float squared_levels = noise_margin[kind] * noise->variance[kind] * variance + slight[kind];
+        float squared_levels =
+            noise->margin[kind] * noise->variance[kind] * variance + slight[kind];
         most.of[kind] = (int32_t)(share * squared_levels * energy_of_one_level[kind]);
     }
     return most;
@@ -62,6 +63,29 @@ static bool exceeds(const struct block_energy *energy, const struct block_energy
            energy->of[2] > most->of[2] || energy->of[3] > most->of[3];
 }
 
+/* The energy that is left when a share of the most that the block's shimmer can give is gone. */
+static struct block_energy less_shimmer(const struct means *means, int block,
+                                        struct block_energy energy, float share)
+{
+    for (int kind = 0; kind < ENERGY_KINDS; kind++) {
+        float most = share * shimmer_limit(&means->shimmers[block], kind);
+        energy.of[kind] -= MIN((uint32_t)most, energy.of[kind]);
+    }
+    return energy;
+}
+
+static enum change judge(const struct means *means, int block, const struct block_energy *energy,
+                         const struct step *step)
+{
+    if (!exceeds(energy, &step->suspected))
+        return CHANGE_NONE;
+    struct block_energy left = less_shimmer(means, block, *energy, 1 + step->variance);
+    if (exceeds(&left, &step->certain))
+        return CHANGE_CERTAIN;
+    left = less_shimmer(means, block, *energy, SUSPECT_SHARE * (1 + step->variance));
+    return exceeds(&left, &step->suspected) ? CHANGE_SUSPECTED : CHANGE_NONE;
+}
+
 void means_measure_noise(struct means *means, const AVFrame *picture)
 {
     struct noise_samples samples;
@@ -71,6 +95,7 @@ void means_measure_noise(struct means *means, const AVFrame *picture)
         noise_add_sample(&samples, &energy, 1 + means->variances[block]);
     }
     noise_update(&means->noise, &samples, picture);
+    means->shimmer_due = true;
 }
 
 /* A picture counts equally with those before it, until the memory is full. */
@@ -99,13 +124,15 @@ void means_add(struct means *means, const AVFrame *picture, float least_gain, ui
             struct block_energy energy;
             means->kernels->track(&means->blocks[block], &pixels, step.gain, &energy);
             means->variances[block] = step.next_variance;
-            changes[block] = !exceeds(&energy, &step.suspected) ? CHANGE_NONE
-                             : exceeds(&energy, &step.certain)  ? CHANGE_CERTAIN
-                                                                : CHANGE_SUSPECTED;
+            if (means->shimmer_due)
+                shimmer_learn(&means->shimmers[block], &energy, 1 + step.variance, &means->noise,
+                              &means->blocks[block]);
+            changes[block] = judge(means, block, &energy, &step);
             pixels.luma += BLOCK_SIDE;
             pixels.chroma += BLOCK_SIDE;
         }
     }
+    means->shimmer_due = false;
 }
 
 float means_change_limit(const struct means *means)
@@ -123,7 +150,11 @@ void means_restart(struct means *means, int block, const AVFrame *picture)
 bool means_differ(struct means *means, int block, const AVFrame *picture, float variance)
 {
     struct block_energy energy = track(means, block, picture, 0);
-    struct block_energy most = limit(&means->noise, means->variances[block] + variance, 1);
+    variance += means->variances[block];
+    struct block_energy most = limit(&means->noise, variance, 1);
+    if (!exceeds(&energy, &most))
+        return false;
+    energy = less_shimmer(means, block, energy, variance);
     return exceeds(&energy, &most);
 }
 

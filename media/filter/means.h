@@ -8,6 +8,7 @@
 
 #include "media/filter/noise.h"
 #include "media/filter/nv12.h"
+#include "media/filter/shimmer.h"
 
 enum change {
     CHANGE_NONE,
@@ -22,6 +23,8 @@ struct means {
     float *variances;
     float least_variance; /* that a mean reaches at the present frame rate */
     struct noise noise;
+    struct shimmer *shimmers;
+    bool shimmer_due; /* they learn from the next picture that is added */
 };
 
 /* For pictures of this one's size. Every block must then be restarted. */
@@ -29,7 +32,7 @@ void means_open(struct means *means, const AVFrame *picture);
 /* Safe on a zeroed struct. */
 void means_close(struct means *means);
 
-/* Learns about the noise from a picture that has not been added yet. */
+/* Learns about the noise and the shimmer from a picture that has not been added yet. */
 void means_measure_noise(struct means *means, const AVFrame *picture);
 
 /* Adds a picture with at least that weight, and stores an enum change for each block. */

@@ -17,7 +17,7 @@
 #define LOUDEST       24.0F /* levels; beyond this the picture is only noise */
 #define GRAIN_MARGIN  1.5F  /* how far variance in time may exceed that within a picture */
 #define CHROMA_MARGIN 4.0F  /* and that of chroma, that of luma */
-#define COARSEST      0.3F
+#define COARSEST      0.4F
 
 #define GUESSED_SHARE 0.8F /* of a picture's grain, some of which is detail */
 #define LOUDEST_GUESS 6.0F
@@ -37,6 +37,17 @@ const float energy_of_one_level[ENERGY_KINDS] = {
 
 /* The QUIET_SHARE quantile of pure noise over its mean: chi-squared with 256, 16, 128, 8 terms. */
 static const float quantile_bias[ENERGY_KINDS] = {0.964F, 0.83F, 0.947F, 0.747F};
+
+/*
+ * The multiple of its mean that a sum of squares of noise reaches once in ten million times, by
+ * Wilson and Hilferty's approximation.
+ */
+static float rare_multiple(float terms)
+{
+    const float deviations = 5.2F;
+    float spread = 2 / (9 * terms), root = 1 - spread + deviations * sqrtf(spread);
+    return root * root * root;
+}
 
 /* Half the mean square difference between neighbouring rows of one field. */
 static float block_grain(struct block_pixels block)
@@ -100,6 +111,11 @@ static float update_plane(struct noise *noise, struct noise_samples *samples, in
     *coarseness += MIN(COARSENESS_FALL * (ratio - *coarseness), COARSENESS_RISE * *coarseness);
     noise->variance[cells] = *variance * *coarseness;
     noise->deviation[plane] = sqrtf(*variance);
+
+    /* A cable smears noise along the line, so a block holds fewer independent samples. */
+    float smear = *coarseness * CELL_PIXELS, count = plane ? CHROMA_PIXELS : LUMA_PIXELS;
+    noise->margin[pixels] = rare_multiple(count / powf(smear, 1.2F));
+    noise->margin[cells] = rare_multiple(count / CELL_PIXELS / powf(smear, 0.2F));
     return measured;
 }
 

@@ -13,6 +13,7 @@ struct noise {
     float variance[ENERGY_KINDS]; /* of a sample, or of a cell's mean, in squared levels */
     float deviation[2];           /* of a sample of luma, and of chroma, in levels */
     float coarseness[2];          /* a cell's variance over a sample's; 1/16 if noise is white */
+    float margin[ENERGY_KINDS];   /* times its variance, which noise alone almost never reaches */
 };
 
 struct noise_samples {

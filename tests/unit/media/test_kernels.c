@@ -9,7 +9,8 @@
 #include <string.h>
 
 #define ROUNDS  3000
-#define WIDTH   (3 * BLOCK_SIDE)
+#define BLOCKS  3
+#define WIDTH   (BLOCKS * BLOCK_SIDE)
 #define STRIDE  (2 * WIDTH + 1) /* nothing is aligned */
 #define SKIPPED 77              /* to Automake */
 
@@ -18,7 +19,10 @@ struct input {
     struct block_mean mean;
     struct patch patch;
     int gain, reach, tolerance, detail;
-    bool flag;
+    struct block_mean line_means[BLOCKS];
+    struct line_flaws flaws;
+    int line_row, line_reach;
+    bool flag, skipped[BLOCKS];
 };
 
 struct output {
@@ -29,6 +33,8 @@ struct output {
     uint8_t rendered[2 * BLOCK_SIDE][BLOCK_SIDE + 1];
     uint8_t deinterlaced[WIDTH];
     uint8_t smoothed[BLOCK_SIDE][BLOCK_SIDE + 1];
+    struct line_sums line_sums;
+    uint8_t corrected[WIDTH + 1];
 };
 
 static int below(int limit)
@@ -45,6 +51,28 @@ static int sample(int style, int most)
     return choices[style];
 }
 
+static int either_sign(int most)
+{
+    return sample(below(5), most) * (below(2) ? 1 : -1);
+}
+
+/* Its pixels start at the second byte of the first row. Some equal their means, or nearly. */
+static void invent_line(struct input *in, int style)
+{
+    in->line_row = below(BLOCK_SIDE);
+    for (int x = 0; x < WIDTH; x++) {
+        int near = (in->rows[0][x + 1] << MEAN_SHIFT) | below(2);
+        in->line_means[x / BLOCK_SIDE].luma[in->line_row][x % BLOCK_SIDE] =
+            below(4) ? sample(style, UINT8_MAX << MEAN_SHIFT) : near;
+    }
+    for (int block = 0; block < BLOCKS; block++)
+        in->skipped[block] = !below(4);
+    in->line_reach = sample(below(5), LINE_REACH_MOST);
+    in->flaws.offset = either_sign(32 << FLAW_SHIFT);
+    in->flaws.gain = either_sign(GAIN_ONE / 10);
+    in->flaws.shift = either_sign(GAIN_ONE / 2);
+}
+
 static void invent(struct input *in)
 {
     int pixel_style = below(5), mean_style = below(5);
@@ -59,6 +87,7 @@ static void invent(struct input *in)
     in->tolerance = below(4) ? below(73) : -UINT8_MAX;
     in->detail = below(9);
     in->flag = below(2);
+    invent_line(in, mean_style);
 }
 
 static void run(const struct kernels *kernels, struct input *in, struct output *out)
@@ -85,6 +114,10 @@ static void run(const struct kernels *kernels, struct input *in, struct output *
     kernels->deinterlace(out->deinterlaced, &rows, WIDTH);
     kernels->smooth((uint8_t *)out->smoothed, sizeof(out->smoothed[0]), &in->patch, in->flag,
                     in->reach);
+
+    struct line line = {pixels + 1, in->line_means, in->line_row, BLOCKS};
+    kernels->measure_line(&out->line_sums, &line, in->skipped, in->line_reach);
+    kernels->correct_line(out->corrected, &line, in->flaws);
 }
 
 #define DIFFERS(field) (memcmp(&plain->field, &vector->field, sizeof(plain->field)) != 0)
@@ -98,6 +131,8 @@ static const char *disagreement(const struct output *plain, const struct output 
            : DIFFERS(rendered)                ? "render"
            : DIFFERS(deinterlaced)            ? "deinterlace"
            : DIFFERS(smoothed)                ? "smooth"
+           : DIFFERS(line_sums)               ? "measure_line"
+           : DIFFERS(corrected)               ? "correct_line"
                                               : NULL;
 }
 
