@@ -76,7 +76,7 @@ def cpu_time(command):
 def luma_pictures(path, graph):
     """The luma at each of the clip's instants. Where pictures run out, the last one stays."""
     size = clips.WIDTH * clips.HEIGHT
-    graph += f",extractplanes=y,scale={clips.WIDTH}:{clips.HEIGHT}:flags=neighbor"
+    graph += f",scale={clips.WIDTH}:{clips.HEIGHT}:flags=neighbor,format=yuv420p,extractplanes=y"
     command = clips.ffmpeg("-i", path, "-vf", graph, "-frames:v", clips.FRAMES,
                            "-f", "rawvideo", "-")
     with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
