@@ -26,6 +26,8 @@
 
 /* Of the noise in fine_detail(): four times what it adds to a square. */
 #define NOISE_DETAIL 0.03F
+/* Of the same: with less fine detail than this, focus cannot be judged. */
+#define HIDDEN_DETAIL 0.25F
 
 /* Shares of the patterned tiles that are recognised, and of the usual sharpness. */
 #define LOST      0.25F
@@ -50,7 +52,8 @@ struct tamper {
     int64_t checked_at, suspected_at;
     struct focus usual_focus;
     float usual_contrast, noise;
-    float contrasts[HISTORY]; /* while all was well, the latest first */
+    float contrasts[HISTORY];        /* while all was well, the latest first */
+    float curvatures[NOISE_SAMPLES]; /* of scattered cells, in the last picture */
     const char *suspicion;
     bool alarmed;
 };
@@ -107,6 +110,11 @@ static struct tile_match match_tile(const struct tamper *tamper, struct area til
     return match;
 }
 
+static inline float curvature(const uint16_t *sum, ptrdiff_t stride)
+{
+    return 4 * sum[0] - sum[-1] - sum[1] - sum[-stride] - sum[stride];
+}
+
 /* The mean square of the curvature of the fine sums, in squared levels. */
 static float fine_detail(const struct grid *grid, struct area tile)
 {
@@ -117,31 +125,40 @@ static float fine_detail(const struct grid *grid, struct area tile)
         const uint16_t *row = grid->fine + y * stride;
 #pragma omp simd reduction(+ : sum)
         for (int x = left; x < right; x++) {
-            float curve = 4 * row[x] - row[x - 1] - row[x + 1] - row[x - stride] - row[x + stride];
+            float curve = curvature(row + x, stride);
             sum += curve * curve;
         }
     }
     return sum / (count * 16 * 16);
 }
 
-/* How much noise adds to fine_detail(), going by how the picture departs from the recent mean. */
+/* In levels, at the first of a cell's fine sums that is not on the picture's edge. */
+static float cell_curvature(const struct grid *grid, int cell)
+{
+    int x = MAX(2 * (cell % grid->columns), 1), y = MAX(2 * (cell / grid->columns), 1);
+    return curvature(grid->fine + y * grid->fine_stride + x, grid->fine_stride) / 16;
+}
+
+/*
+ * How much noise adds to fine_detail(), going by how the curvature has changed since the last
+ * picture. Hum and flicker, which change whole rows, have almost no curvature.
+ */
 static float fine_noise(const struct tamper *tamper)
 {
-    const float per_cell_variance = 20 / 0.098F; /* the curvature's weights over the grid's */
-    const float variance_per_quartile = 9.85F;   /* of a square, if noise is normal */
+    const float variance_per_quartile = 9.85F; /* of a square, if noise is normal */
     if (tamper->pictures < 2)
         return INFINITY;
+    const struct grid *grid = tamper->grid;
     float squares[NOISE_SAMPLES];
     int count = 0;
     for (int i = 0; i < NOISE_SAMPLES; i++) {
-        int cell = grid_scatter(tamper->grid, i);
-        float departure = tamper->grid->level[cell] - tamper->recent[cell];
-        squares[count] = departure * departure;
-        float slope = fabsf(tamper->grid->across[cell]) + fabsf(tamper->grid->down[cell]);
+        int cell = grid_scatter(grid, i);
+        float change = cell_curvature(grid, cell) - tamper->curvatures[i];
+        squares[count] = change * change / 2;
+        float slope = fabsf(grid->across[cell]) + fabsf(grid->down[cell]);
         count += squares[count] > 0 && slope < 1; /* shake does nothing where it is flat */
     }
-    return per_cell_variance * variance_per_quartile * quantile(squares, count, 0.25F) *
-           tamper->pictures / (tamper->pictures - 1);
+    return variance_per_quartile * quantile(squares, count, 0.25F);
 }
 
 /* It is no more than the plainest tiles' detail, which shake and movement do not add to. */
@@ -178,7 +195,8 @@ static struct focus measure_focus(const struct tamper *tamper, const struct tile
     struct focus focus = {quantile(details, count, 0.5F), quantile(ratios, count, 0.5F)};
     float expected =
         MAX(focus.detail, tamper->usual_focus.sharpness * quantile(shown, count, 0.5F));
-    return count >= 3 && expected * expected > tamper->noise ? focus : (struct focus){0};
+    bool visible = expected * expected > HIDDEN_DETAIL * tamper->noise;
+    return count >= 3 && visible ? focus : (struct focus){0};
 }
 
 /* The two directions are counted separately, because a pan does not move horizontal lines. */
@@ -306,6 +324,8 @@ const char *tamper_look(struct tamper *tamper, int64_t now, int64_t *since)
         tamper->checked_at = now;
         tamper->pictures = 0;
     }
+    for (int i = 0; i < NOISE_SAMPLES && tamper->pictures > 0; i++)
+        tamper->curvatures[i] = cell_curvature(tamper->grid, grid_scatter(tamper->grid, i));
     *since = tamper->suspected_at;
     return tamper->alarmed ? tamper->suspicion : NULL;
 }
