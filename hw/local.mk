@@ -117,8 +117,8 @@ libsim_a_SOURCES = \
 	hw/sim/pci/wiring.c \
 	hw/sim/requests.c \
 	hw/sim/sim.c \
+	hw/sim/view/cable.c \
 	hw/sim/view/fields.c \
-	hw/sim/view/grain.c \
 	hw/sim/view/player.c \
 	hw/sim/view/render/actor.c \
 	hw/sim/view/render/actors.c \

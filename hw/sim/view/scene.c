@@ -1,10 +1,9 @@
-/* The built-in scenes: a world's background, its people and cars, and the camera's noise. */
+/* The built-in scenes: a world's background, its people and cars, and the flaws of coax. */
 #include "hw/sim/view/view.h"
 
-#include "hw/sim/view/grain.h"
+#include "hw/sim/view/cable.h"
 #include "hw/sim/view/render/ambience.h"
 #include "hw/sim/view/render/objects.h"
-#include "hw/sim/view/render/random.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -13,11 +12,18 @@
 static const struct {
     world_builder *build;
     enum crowd crowd;
+    float flicker, herringbone;
 } kinds[SIM_SCENE_COUNT] = {
-    {build_yard, CROWD_USUAL},     {build_shop, CROWD_USUAL},    {build_gate, CROWD_USUAL},
-    {build_night, CROWD_USUAL},    {build_street, CROWD_USUAL},  {build_store, CROWD_NOBODY},
-    {build_corridor, CROWD_USUAL}, {build_parking, CROWD_USUAL}, {build_yard, CROWD_ALWAYS},
-    {build_yard, CROWD_NOBODY},
+    {.build = build_yard},
+    {.build = build_shop, .flicker = 0.6F},
+    {.build = build_gate},
+    {.build = build_night},
+    {.build = build_street},
+    {.build = build_store, .crowd = CROWD_NOBODY},
+    {.build = build_corridor, .flicker = 0.6F},
+    {.build = build_parking, .herringbone = 2},
+    {.build = build_yard, .crowd = CROWD_ALWAYS},
+    {.build = build_yard, .crowd = CROWD_NOBODY},
 };
 
 struct scene {
@@ -25,7 +31,7 @@ struct scene {
     uint32_t seed;
     enum crowd crowd;
     const struct background *background;
-    struct grain grain;
+    struct cable cable;
     uint8_t *resized; /* the background's rows, if fields have another width */
     int resized_width;
 };
@@ -40,7 +46,12 @@ static int scene_open(void *context, struct error *err)
     scene->crowd = kinds[index].crowd;
     scene->background = background_acquire(kinds[index].build);
     const struct world *world = &scene->background->world;
-    grain_init(&scene->grain, world->noise, world->infrared ? 0.5F : 0.6F * world->noise);
+    struct cable_flaws flaws = cable_usual_flaws;
+    flaws.luma_noise = world->noise;
+    flaws.chroma_noise = world->infrared ? 0.5F : 0.8F * world->noise;
+    flaws.flicker = kinds[index].flicker;
+    flaws.herringbone = kinds[index].herringbone;
+    cable_init(&scene->cable, &flaws, scene->seed);
     return 0;
 }
 
@@ -81,11 +92,10 @@ static void scene_paint(void *context, const struct sim_field *field)
                2 * (size_t)field->width);
     for (int i = 0; i < count; i++)
         actor_paint(&actors[i], scene->background, field);
-    for (int y = 0; y < rows; y++) {
-        uint8_t *row = field->rows + y * field->stride;
-        grain_add(&scene->grain, random_hash(field->number * rows + y, scene->seed),
-                  count > 0 ? row : background_row(scene, field, y), row, field->width);
-    }
+    const uint8_t *clean[SIM_CAMERA_MAX_ROWS];
+    for (int y = 0; y < rows; y++)
+        clean[y] = count > 0 ? field->rows + y * field->stride : background_row(scene, field, y);
+    cable_carry(&scene->cable, clean, field);
 }
 
 static void scene_listen(void *context, const struct sim_sound *sound)

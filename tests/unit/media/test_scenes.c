@@ -13,7 +13,8 @@ static size_t paint(struct sim_view *view, enum video_standard standard, int wid
     return (size_t)standard_height(standard) * width;
 }
 
-/* Bytes that differ by more than noise can, between two fields some seconds apart. */
+/* Runs of eight pixels that differ by more than the flaws can, between two fields some seconds
+ * apart. */
 static int count_changes(const char *name, int64_t number)
 {
     static uint8_t first[MOST_BYTES], second[MOST_BYTES];
@@ -24,8 +25,12 @@ static int count_changes(const char *name, int64_t number)
     paint(&view, STANDARD_PAL, 720, number + 100, second);
     view.free(view.context);
     int changes = 0;
-    for (size_t i = 0; i < size; i++)
-        changes += abs(first[i] - second[i]) > 30;
+    for (size_t i = 0; i + 16 <= size; i += 2) {
+        int sum = 0;
+        for (size_t luma = i; luma < i + 16; luma += 2)
+            sum += first[luma] - second[luma];
+        changes += abs(sum) > 8 * 30;
+    }
     return changes;
 }
 

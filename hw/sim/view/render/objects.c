@@ -144,5 +144,5 @@ void set_daylight(struct world *world, vector towards_sun, float strength)
     world->sunlight = V(1.25F, 1.12F, 0.9F) * strength;
     world->skylight = V(0.72F, 0.8F, 0.95F) * (1.25F - 0.65F * strength);
     world->sky = V(0.5F, 0.66F, 0.92F);
-    world->noise = 2.2F;
+    world->noise = 2.5F;
 }
