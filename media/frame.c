@@ -3,12 +3,7 @@
 #include "common/clock.h"
 
 #include <libavutil/channel_layout.h>
-#include <libavutil/imgutils.h>
 #include <string.h>
-
-#define ROW_ALIGNMENT 64
-/* A pool keeps every buffer that a passing backlog made it need, so it is renewed now and then. */
-#define POOL_LIFETIME 500 /* pictures */
 
 int picture_check_size(int width, int height, struct error *err)
 {
@@ -69,34 +64,6 @@ void picture_set_fields(AVFrame *picture, bool interlaced, bool top_first)
     picture->top_field_first = interlaced && top_first;
 }
 #endif
-
-AVFrame *picture_pool_get(struct picture_pool *pool, enum AVPixelFormat format, int width,
-                          int height)
-{
-    /* One spare alignment to find an aligned start, and one for reading past the last row. */
-    int size = av_image_get_buffer_size(format, width, height, ROW_ALIGNMENT) + 2 * ROW_ALIGNMENT;
-    if (size != pool->buffer_size || ++pool->uses % POOL_LIFETIME == 0) {
-        picture_pool_close(pool);
-        pool->buffers = must(av_buffer_pool_init(size, av_buffer_allocz));
-        pool->buffer_size = size;
-    }
-
-    AVFrame *picture = must(av_frame_alloc());
-    picture->format = format;
-    picture->width = width;
-    picture->height = height;
-    picture->buf[0] = must(av_buffer_pool_get(pool->buffers));
-    uint8_t *start = picture->buf[0]->data + (-(uintptr_t)picture->buf[0]->data % ROW_ALIGNMENT);
-    av_image_fill_arrays(picture->data, picture->linesize, start, format, width, height,
-                         ROW_ALIGNMENT);
-    return picture;
-}
-
-void picture_pool_close(struct picture_pool *pool)
-{
-    av_buffer_pool_uninit(&pool->buffers);
-    pool->buffer_size = 0;
-}
 
 AVFrame *sound_new(const int16_t *samples, int count, int rate, int64_t pts)
 {

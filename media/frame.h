@@ -24,11 +24,12 @@ bool picture_is_top_first(const AVFrame *picture);
 /* top_first counts only for an interlaced picture. */
 void picture_set_fields(AVFrame *picture, bool interlaced, bool top_first);
 
-/* Recycles picture buffers. Zero it to start; one thread takes, any thread frees the pictures. */
+/*
+ * Recycles picture buffers. All open pools share their spare ones, so that channels need not each
+ * keep enough for a backlog. Zero it to start; one thread takes, any thread frees the pictures.
+ */
 struct picture_pool {
-    AVBufferPool *buffers;
-    int buffer_size;
-    unsigned uses;
+    bool open;
 };
 
 /* A new picture with undefined pixels, and rows aligned and padded for vector code. */

@@ -50,6 +50,7 @@ libdvrd_a_SOURCES += \
 	media/packet_list.c \
 	media/pipeline/analysis.c \
 	media/pipeline/pipeline.c \
+	media/picture_pool.c \
 	media/quantile.c \
 	media/rotate.c \
 	media/shape.c \

@@ -31,8 +31,10 @@ UNIT_TESTS = \
 	tests/unit/hw/stream/test_url \
 	tests/unit/hw/v4l2/test_capture \
 	tests/unit/hw/v4l2/test_layout \
+	tests/unit/media/test_cable \
 	tests/unit/media/test_detector \
 	tests/unit/media/test_kernels \
+	tests/unit/media/test_picture_pool \
 	tests/unit/media/test_pipeline \
 	tests/unit/media/test_scenes \
 	tests/unit/recorder/test_alarm \
