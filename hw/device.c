@@ -23,13 +23,15 @@ struct device *device_new(const struct driver *driver, const struct device_confi
     return device;
 }
 
-void device_start(struct device *device)
+bool device_start(struct device *device, int64_t delay)
 {
     if (device->worker.started)
-        return;
+        return false;
+    device->retry.due = clock_now(device->clock) + delay;
     char name[ID_SIZE + 4];
     snprintf(name, sizeof(name), "dev:%s", device->config.id);
     worker_start(&device->worker, name, device_main, device);
+    return true;
 }
 
 void device_set_crowded(struct device *device, bool crowded)

@@ -61,8 +61,8 @@ struct device_status {
  */
 struct device *device_new(const struct driver *driver, const struct device_config *config,
                           struct device *i2c_master, struct clock *clock);
-/* Starts the device's thread. */
-void device_start(struct device *device);
+/* Starts the device's thread, which opens it after the delay. False if it was started before. */
+bool device_start(struct device *device, int64_t delay);
 /* With too many channels for the processor, the thread yields, unless a real chip needs it. */
 void device_set_crowded(struct device *device, bool crowded);
 /* One step of that thread, for a caller that has not started it and drives the clock itself. */

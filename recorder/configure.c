@@ -1,9 +1,15 @@
 /* Makes the running devices and channels match a config. Only what differs is restarted. */
 #include "recorder/recorder_private.h"
 
+#include "common/thread.h"
 #include "hw/drivers/drivers.h"
 
 #include <string.h>
+
+/* A channel's first second costs about this much more processor time than a later one. */
+#define START_COST    (64 * MILLISECOND)
+#define STARTS_A_CORE 8 /* channels that may start at once */
+#define LONGEST_DELAY (2 * SECOND)
 
 /* Configs are plain values with zeroed padding: see hw/config.h. */
 static bool same_bytes(const void *a, const void *b, size_t size)
@@ -154,15 +160,27 @@ void recorder_configure(struct recorder *recorder, const struct recorder_config 
     configure_start_devices(recorder);
 }
 
+/* Cards take turns. If many started at once, their channels would fall behind and drop pictures. */
+static void start_chips(struct recorder *recorder)
+{
+    int cores = thread_count_cores(), waiting = -STARTS_A_CORE * cores;
+    for (size_t i = 0; i < recorder->device_count; i++) {
+        struct device *device = recorder->devices[i];
+        if (!device_start(device, CLAMP(waiting * START_COST / cores, 0, LONGEST_DELAY)))
+            continue;
+        for (size_t k = 0; k < recorder->channel_count; k++)
+            waiting += recorder->channels[k]->device == device;
+    }
+}
+
 /* A new device may need a card or node that an old device has not released yet. */
 void configure_start_devices(struct recorder *recorder)
 {
     if (closing_follow(recorder))
         return;
-    for (size_t i = 0; i < recorder->device_count; i++)
-        device_start(recorder->devices[i]);
+    start_chips(recorder);
     for (size_t i = 0; i < recorder->channel_count; i++)
-        device_start(recorder->channels[i]->device);
+        device_start(recorder->channels[i]->device, 0);
 }
 
 void configure_remove_all(struct recorder *recorder)

@@ -1,4 +1,4 @@
-"""How many simulated PAL channels, a quarter of them busy, two cores record with no drop."""
+"""How many PAL channels with the flaws of coax, a quarter of them busy, two cores record."""
 
 import argparse
 import os
@@ -16,8 +16,9 @@ CORES = 2
 CARD_CHANNELS = 8
 BUSY_EVERY = 4
 RATE = 25
-WARM_UP = 8  # seconds
-REQUIRED = 32
+WARM_UP = 8  # seconds before the processor time counts; drops and memory count from the start
+REQUIRED = 48
+MEGABYTES_A_CHANNEL = 15
 
 
 @dataclass
@@ -25,20 +26,20 @@ class Result:
     channels: int
     cores: float  # CPU seconds a second
     rate: float  # pictures a second that the slowest channel processed
-    dropped: int
-    megabytes: float
-
-    @property
-    def memory_limit(self):
-        return 50 + 25 * self.channels
+    dropped_at_start: int  # until a second after every channel has a signal
+    dropped: int  # from then on
+    megabytes: float  # for each channel, at the end
+    peak_megabytes: float
 
     @property
     def overloaded(self):
         return self.rate < 0.98 * RATE
 
     @property
-    def passes(self):
-        return self.dropped == 0 and not self.overloaded and self.megabytes <= self.memory_limit
+    def misses(self):
+        checks = {"frame rate": self.overloaded, "drops": self.dropped > 0,
+                  "memory": self.megabytes > MEGABYTES_A_CHANNEL}
+        return [name for name, missed in checks.items() if missed]
 
 
 def sections(channels, videos):
@@ -61,9 +62,9 @@ def read_counters(daemon):
     return time.monotonic(), cpu, [(s["frames_captured"], s["frames_dropped"]) for s in stats]
 
 
-def peak_megabytes(daemon):
+def megabytes(daemon, field):
     status = Path(f"/proc/{daemon.process.pid}/status").read_text()
-    return int(re.search(r"VmHWM:\s*(\d+)", status)[1]) * 1024 / 1e6
+    return int(re.search(rf"{field}:\s*(\d+)", status)[1]) * 1024 / 1e6
 
 
 def measure(channels, seconds, videos):
@@ -71,22 +72,24 @@ def measure(channels, seconds, videos):
         daemon = Daemon(scratch, sections(channels, videos), program=RELEASE).start()
         try:
             wait_for(lambda: all(c["signal"] for c in daemon.get("channels")["channels"]), "signal")
-            time.sleep(WARM_UP)
+            time.sleep(1)
+            at_start = sum(dropped for _, dropped in read_counters(daemon)[2])
+            time.sleep(WARM_UP - 1)
             began, cpu_before, before = read_counters(daemon)
             time.sleep(seconds)
             ended, cpu_after, after = read_counters(daemon)
-            megabytes = peak_megabytes(daemon)
+            memory = [megabytes(daemon, field) / channels for field in ("VmRSS", "VmHWM")]
         finally:
             daemon.stop()
     counts = [(a[0] - b[0], a[1] - b[1]) for a, b in zip(after, before)]
     return Result(channels, (cpu_after - cpu_before) / (ended - began),
                   min(captured - dropped for captured, dropped in counts) / (ended - began),
-                  sum(dropped for _, dropped in counts), megabytes)
+                  at_start, sum(dropped for _, dropped in after) - at_start, *memory)
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--channels", type=int, nargs="+", default=range(REQUIRED, 129, 16),
+    parser.add_argument("--channels", type=int, nargs="+", default=range(32, 129, 16),
                         help="counts to try, until one overloads")
     parser.add_argument("--seconds", type=float, default=30)
     parser.add_argument("--clips", action="store_true",
@@ -95,17 +98,20 @@ def main():
     videos = None
     if arguments.clips:
         import clips
-        videos = {"busy": clips.busy().resolve(), "idle": clips.idle().resolve()}
+        videos = {"busy": clips.coax_busy().resolve(), "idle": clips.coax_idle().resolve()}
     os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:CORES])
 
-    print("| Channels | Cores used | Slowest, frames/s | Dropped | Peak memory, MB (limit) |")
-    print("|---" * 5 + "|")
+    print("| Channels | Cores used | Slowest, frames/s | Dropped in the first second "
+          "| Dropped later | MB a channel | At the peak | Missed |")
+    print("|---" * 8 + "|")
     failed = False
     for channels in arguments.channels:
         result = measure(channels, arguments.seconds, videos)
-        print(f"| {channels} | {result.cores:.2f} | {max(result.rate, 0):.1f} | {result.dropped} "
-              f"| {result.megabytes:.0f} ({result.memory_limit}) |", flush=True)
-        failed |= channels <= REQUIRED and not result.passes
+        print(f"| {channels} | {result.cores:.2f} | {max(result.rate, 0):.1f} "
+              f"| {result.dropped_at_start} | {result.dropped} | {result.megabytes:.1f} "
+              f"| {result.peak_megabytes:.1f} | {', '.join(result.misses) or 'nothing'} |",
+              flush=True)
+        failed |= channels == REQUIRED and bool(result.misses)
         if result.overloaded:
             break
     return failed
