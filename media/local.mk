@@ -31,6 +31,7 @@ libdvrd_a_SOURCES += \
 	media/filter/kernels.c \
 	media/filter/kernels_avx2.c \
 	media/filter/kernels_neon.c \
+	media/filter/last_keyframe.c \
 	media/filter/means.c \
 	media/filter/noise.c \
 	media/filter/nv12.c \

@@ -4,10 +4,12 @@
 
 #include <libavutil/hwcontext.h>
 #include <libavutil/imgutils.h>
+#include <math.h>
 #include <string.h>
 
-#define LONGEST_GOP   3000 /* pictures; far more than ever pass between our requests */
-#define CARD_PICTURES 8
+#define LONGEST_GOP    3000 /* pictures; far more than ever pass between our requests */
+#define CARD_PICTURES  8
+#define KEYFRAME_STEPS 5 /* finer than the base quantiser; six halve the size of a step */
 
 struct tuning {
     const char *suffix;         /* of the encoder's name */
@@ -23,7 +25,7 @@ struct tuning {
  */
 static const struct tuning tunings[] = {
     {"libx264",
-     "tune=zerolatency forced-idr=1 sc_threshold=0 psy=0 weightp=0 i_qfactor=0.56 "
+     "tune=zerolatency forced-idr=1 sc_threshold=0 psy=0 weightp=0 "
      "x264opts=stitchable=1:dct-decimate=0",
      "preset=superfast coder=cavlc partitions=none"},
     {"libx265",
@@ -36,7 +38,7 @@ static const struct tuning tunings[] = {
 };
 
 static AVDictionary *choose_options(const AVCodec *codec, const struct video_settings *settings,
-                                    int quantiser)
+                                    struct quantiser quantiser)
 {
     const struct tuning *tuning = tunings;
     while (!strstr(codec->name, tuning->suffix))
@@ -47,7 +49,15 @@ static AVDictionary *choose_options(const AVCodec *codec, const struct video_set
         av_dict_set(&options, "preset", settings->preset, 0);
     else
         av_dict_parse_string(&options, tuning->default_preset, "=", " ", 0);
-    av_dict_set_int(&options, "qp", quantiser, 0);
+    long base = lround(quantiser.base), between = base;
+    if (strcmp(tuning->suffix, "libx264") == 0) {
+        between = lround(quantiser.base + quantiser.for_noise);
+        char factor[16];
+        snprintf(factor, sizeof(factor), "%ld/1000",
+                 lround(1000 * exp2((double)(base - KEYFRAME_STEPS - between) / 6)));
+        av_dict_set(&options, "i_qfactor", factor, 0);
+    }
+    av_dict_set_int(&options, "qp", between, 0);
     return options;
 }
 
@@ -115,8 +125,8 @@ void codec_describe(AVCodecContext *context, const AVFrame *model, int64_t durat
     context->log_level_offset = AV_LOG_VERBOSE - AV_LOG_WARNING;
 }
 
-int codec_open(AVCodecContext **context, const struct video_settings *settings, int quantiser,
-               const AVFrame *model, struct error *err)
+int codec_open(AVCodecContext **context, const struct video_settings *settings,
+               struct quantiser quantiser, const AVFrame *model, struct error *err)
 {
     *context = NULL;
     const AVCodec *codec = avcodec_find_encoder_by_name(settings->encoder);

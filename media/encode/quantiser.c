@@ -12,8 +12,12 @@
 #define FINEST   12.0
 
 #define USUAL_TEXTURE     6.5 /* a street with grass, brick and parked cars */
-#define STEPS_PER_TEXTURE 2.0
+#define STEPS_PER_TEXTURE 3.0
 #define PLAIN_VARIANCE    12.0 /* keeps what is left of the noise from counting as texture */
+
+#define QUIET           1.2 /* levels of noise */
+#define STEPS_PER_NOISE 1.8
+#define MOST_FOR_NOISE  2.0
 
 static double block_variance(struct block_pixels block)
 {
@@ -41,10 +45,12 @@ static double measure_texture(const AVFrame *scene)
     return sum / MAX(count, 1);
 }
 
-double quantiser_choose(int quality, const AVFrame *scene)
+struct quantiser quantiser_choose(int quality, const AVFrame *scene, double noise)
 {
     double below = (DEFAULT_QUALITY - CLAMP(quality, 1, 100)) / (double)DEFAULT_QUALITY;
     double plainness = fmax(USUAL_TEXTURE - measure_texture(scene), 0);
-    return USUAL + below * (below > 0 ? COARSEST - USUAL : USUAL - FINEST) -
-           STEPS_PER_TEXTURE * plainness;
+    double base = USUAL + below * (below > 0 ? COARSEST - USUAL : USUAL - FINEST) -
+                  STEPS_PER_TEXTURE * plainness;
+    double for_noise = CLAMP(STEPS_PER_NOISE * (noise - QUIET), 0, MOST_FOR_NOISE);
+    return (struct quantiser){base, fmin(for_noise, COARSEST - base)};
 }

@@ -17,7 +17,8 @@ struct video_encoder {
     struct video_settings wanted; /* as configured */
     struct video_settings in_use; /* after any fallback */
     bool reconfigured;
-    int quantiser;
+    struct quantiser quantiser;
+    double noise;
     AVCodecContext *context;
     struct track_format *format;
     AVPacket *encoded;
@@ -61,6 +62,11 @@ void video_encoder_configure(struct video_encoder *encoder, const struct video_s
     encoder->reconfigured = true;
 }
 
+void video_encoder_set_noise(struct video_encoder *encoder, double noise)
+{
+    encoder->noise = noise;
+}
+
 bool video_encoder_restarts_at(const struct video_encoder *encoder, const AVFrame *picture)
 {
     const AVCodecContext *context = encoder->context;
@@ -75,7 +81,7 @@ bool video_encoder_restarts_at(const struct video_encoder *encoder, const AVFram
 
 static int open_stream(struct video_encoder *encoder, const AVFrame *model, struct error *err)
 {
-    encoder->quantiser = (int)lround(quantiser_choose(encoder->in_use.quality, model));
+    encoder->quantiser = quantiser_choose(encoder->in_use.quality, model, encoder->noise);
     int status = codec_open(&encoder->context, &encoder->in_use, encoder->quantiser, model, err);
     if (status < 0)
         return status;
@@ -116,8 +122,9 @@ void video_encoder_flush(struct video_encoder *encoder)
 
 static bool quantiser_suits(const struct video_encoder *encoder, const AVFrame *picture)
 {
-    double best = quantiser_choose(encoder->in_use.quality, picture);
-    return fabs(best - encoder->quantiser) <= QUANTISER_LEEWAY;
+    struct quantiser best = quantiser_choose(encoder->in_use.quality, picture, encoder->noise);
+    return fabs(best.base - round(encoder->quantiser.base)) <= QUANTISER_LEEWAY &&
+           fabs(best.for_noise - encoder->quantiser.for_noise) <= QUANTISER_LEEWAY;
 }
 
 static int try_encoding(struct video_encoder *encoder, AVFrame *picture, bool keyframe,

@@ -23,6 +23,9 @@ void video_encoder_free(struct video_encoder *encoder);
 /* An encoder or preset that turns out not to work is replaced by the default, with a warning. */
 void video_encoder_configure(struct video_encoder *encoder, const struct video_settings *settings);
 
+/* The camera's noise, as a deviation in levels. It counts from the next keyframe. */
+void video_encoder_set_noise(struct video_encoder *encoder, double noise);
+
 /* Whether picture would start a new stream: it is the first, or a tag or a setting has changed. */
 bool video_encoder_restarts_at(const struct video_encoder *encoder, const AVFrame *picture);
 

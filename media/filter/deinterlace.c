@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#define NOISE_TOLERANCE 3.0 /* standard deviations */
+#define NOISE_TOLERANCE 4.0 /* standard deviations */
 #define DETAIL          2
 
 /* Beyond the top and bottom, the nearest row of the same field. */

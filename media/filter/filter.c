@@ -3,7 +3,7 @@
 #include "common/clock.h"
 #include "media/filter/change_check.h"
 #include "media/filter/deinterlace.h"
-#include "media/filter/means.h"
+#include "media/filter/last_keyframe.h"
 #include "media/filter/smooth.h"
 #include "media/filter/steady.h"
 
@@ -26,19 +26,11 @@ static const struct pace resting = {640 * MILLISECOND, 300 * MILLISECOND};
 /* Ratios of variances. */
 #define CLEANER      1.9F /* a mean is worth showing when it is this much cleaner than is shown */
 #define MUCH_CLEANER 3.9F /* and worth a picture of its own, if most blocks are this much */
-#define NEARLY_CLEAN 2.0F /* times the least that a mean can reach */
 #define NOISY        0.2F /* of the noise; a block with this much left is smoothed */
-
-/* Levels. Between keyframes, an encoder rounds much of a change in this range away. */
-#define FAINTEST      2.0F
-#define NO_MORE_FAINT 14.0F
 
 struct block {
     float variance; /* of what is shown; see means.h */
     bool moving;
-    bool keyed; /* the last keyframe had it clean, and as it still is */
-    bool remembered;
-    struct quarters at_keyframe; /* the last that had it clean */
 };
 
 struct filter {
@@ -47,6 +39,7 @@ struct filter {
     struct picture_pool pool;
     AVFrame *previous, *shown;
     struct block *blocks;
+    struct keyed_block *keyed;
     uint8_t *changes;
     struct change_check change_check;
     int64_t checked_at, moved_at;
@@ -67,6 +60,7 @@ void filter_reset(struct filter *filter)
     steadier_close(&filter->steadier);
     change_check_close(&filter->change_check);
     free(filter->blocks);
+    free(filter->keyed);
     free(filter->changes);
     *filter = (struct filter){0};
 }
@@ -84,6 +78,7 @@ static void start(struct filter *filter, const AVFrame *picture)
     means_open(&filter->means, picture);
     steadier_open(&filter->steadier, &filter->means);
     filter->blocks = xcalloc(filter->means.count, sizeof(*filter->blocks));
+    filter->keyed = xcalloc(filter->means.count, sizeof(*filter->keyed));
     filter->changes = xcalloc(filter->means.count, sizeof(*filter->changes));
     filter->shown = nv12_new(&filter->pool, picture);
     filter->checked_at = picture->pts - awake.check_interval;
@@ -98,11 +93,10 @@ static const struct pace *pace_at(const struct filter *filter, int64_t pts)
 
 static bool is_near_change(const struct filter *filter, int block)
 {
-    int columns = filter->means.columns, rows = filter->means.count / columns;
-    int column = block % columns, row = block / columns;
-    for (int y = MAX(row - 1, 0); y <= MIN(row + 1, rows - 1); y++)
-        for (int x = MAX(column - 1, 0); x <= MIN(column + 1, columns - 1); x++)
-            if (filter->changes[y * columns + x] == CHANGE_CERTAIN)
+    struct block_area area = means_around(&filter->means, block, 1);
+    for (int y = area.top; y <= area.bottom; y++)
+        for (int x = area.left; x <= area.right; x++)
+            if (filter->changes[y * filter->means.columns + x] == CHANGE_CERTAIN)
                 return true;
     return false;
 }
@@ -167,7 +161,7 @@ static void show_movement(struct filter *filter, const AVFrame *picture)
             continue;
         means_restart(means, block, picture);
         filter->blocks[block].variance = 1;
-        filter->blocks[block].keyed = false;
+        filter->keyed[block].changed = filter->keyed[block].moved = true;
         run++;
         if ((block + 1) % means->columns == 0 || !filter->blocks[block + 1].moving) {
             deinterlace_blocks(&deinterlacer, filter->shown, block + 1 - run, run);
@@ -179,47 +173,31 @@ static void show_movement(struct filter *filter, const AVFrame *picture)
             smooth(filter, block);
 }
 
-static bool is_clean(const struct filter *filter, int block)
-{
-    return filter->means.variances[block] < NEARLY_CLEAN * filter->means.least_variance;
-}
-
-static bool has_changed_faintly(const struct filter *filter, int block)
-{
-    const struct block *state = &filter->blocks[block];
-    const struct means *means = &filter->means;
-    float deviation = sqrtf(means->noise.variance[ENERGY_LUMA_CELLS] * means->variances[block] / 2);
-    struct quarters now = means_quarters(means, block);
-    float most = 0;
-    for (size_t i = 0; i < ARRAY_LEN(now.levels); i++)
-        most = MAX(most, fabsf(now.levels[i] - state->at_keyframe.levels[i]));
-    return most > MAX(FAINTEST, 5 * deviation) && most < NO_MORE_FAINT;
-}
-
 /* Shows the still blocks whose means have left what is shown, and judges the rest. */
 static void check_still_blocks(struct filter *filter, struct filter_verdict *verdict)
 {
     struct means *means = &filter->means;
-    int cleaner = 0, settled = 0, faint = 0;
+    struct keyframe_tally tally = {0};
+    int cleaner = 0;
     for (int block = 0; block < means->count; block++) {
         struct block *state = &filter->blocks[block];
         if (state->moving)
             continue;
-        if (means_differ(means, block, filter->shown, state->variance)) {
+        enum change drift = means_drift(means, block, filter->shown, state->variance);
+        if (drift != CHANGE_NONE) {
             show_mean(filter, block);
-            state->keyed = false;
-            verdict->changed = true;
+            filter->keyed[block].changed = true;
         }
+        /* A slighter drift waits for the next picture, which comes within half a second. */
+        verdict->changed |= drift == CHANGE_CERTAIN;
         cleaner += state->variance > MUCH_CLEANER * means->variances[block];
-        if (!state->keyed && is_clean(filter, block)) {
-            settled++;
-            faint += state->remembered && has_changed_faintly(filter, block);
-        }
+        last_keyframe_compare(filter->keyed, means, block, &tally);
     }
     verdict->changed |= cleaner > means->count / 2;
-    verdict->settled = settled > means->count / 2;
+    verdict->settled = tally.settled > means->count / 2;
     /* A faint change over much of the picture is a change of light. */
-    verdict->faint = faint >= 2 && faint < MAX(means->count / 8, 16);
+    verdict->faint = tally.faint >= 2 && tally.faint < MAX(means->count / 8, 16);
+    verdict->faint_apart = verdict->faint && tally.faint_apart >= 3;
 }
 
 static bool follows(const AVFrame *picture, const AVFrame *previous)
@@ -248,7 +226,7 @@ struct filter_verdict filter_run(struct filter *filter, AVFrame *picture, bool h
     if (follows(picture, filter->previous)) {
         check = picture->pts - filter->checked_at >= pace_at(filter, picture->pts)->check_interval;
         if (hold)
-            steadier_run(&filter->steadier, picture, &filter->means, filter->changes, check);
+            steadier_run(&filter->steadier, picture, &filter->means, check);
         if (check) {
             filter->checked_at = picture->pts;
             means_measure_noise(&filter->means, picture);
@@ -282,14 +260,14 @@ AVFrame *filter_take(struct filter *filter, bool keyframe)
     own_shown(filter);
     for (int block = 0; block < filter->means.count && filter->holding; block++) {
         struct block *state = &filter->blocks[block];
+        if (keyframe)
+            filter->keyed[block].clean = false;
         if (state->moving)
             continue;
         if (keyframe || state->variance > CLEANER * filter->means.variances[block])
             show_mean(filter, block);
-        if (keyframe && (state->keyed = is_clean(filter, block))) {
-            state->at_keyframe = means_quarters(&filter->means, block);
-            state->remembered = true;
-        }
+        if (keyframe)
+            last_keyframe_remember(filter->keyed, &filter->means, block);
     }
     return must(av_frame_clone(filter->shown));
 }

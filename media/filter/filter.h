@@ -1,18 +1,19 @@
 /*
  * Turns noisy, interlaced pictures into progressive ones that change only where the scene does.
- * A block that moves is deinterlaced, smoothed and shown. A still one is averaged over time and
- * held, and shown anew whenever its average departs from what is being held.
- * docs/picture.md has the reasoning. One thread makes every call.
+ * Each line is steadied. A block that moves is then deinterlaced, smoothed and shown. A still one
+ * is averaged over time and held, and shown anew whenever its average departs from what is being
+ * held. docs/picture.md has the reasoning. One thread makes every call.
  */
 #pragma once
 
 #include "media/frame.h"
 
 struct filter_verdict {
-    bool changed; /* the picture differs from the one that was last taken */
-    bool moving;  /* and not merely by drifting, or by losing noise */
-    bool settled; /* most of it is clean, but not as the last keyframe had it */
-    bool faint;   /* a part has changed so slightly that only a keyframe would show it truly */
+    bool changed;     /* the picture differs from the one that was last taken */
+    bool moving;      /* and not merely by drifting, or by losing noise */
+    bool settled;     /* most of it is clean, but not as the last keyframe had it */
+    bool faint;       /* a part has changed so slightly that only a keyframe would show it truly */
+    bool faint_apart; /* and it is far from all movement */
 };
 
 struct filter;

@@ -73,7 +73,7 @@ struct line {
     int blocks;
 };
 
-#define LINE_REACH_MOST (48 << MEAN_SHIFT)
+#define LINE_REACH_MOST (64 << MEAN_SHIFT)
 #define MIDDLE_LEVEL    128
 
 /*

@@ -256,7 +256,12 @@ static AVX2 void measure_line(struct line_sums *sums, const struct line *line, c
     __m256i reaches = _mm256_set1_epi16(reach), middle = _mm256_set1_epi16(MIDDLE_LEVEL);
     __m256i counts = zero, differences = zero, levels = zero, level_squares = zero;
     __m256i level_differences = zero, slope_squares = zero, slope_differences = zero;
+    /* Each line fetches its share of the next row of means, in the order of memory. */
+    const size_t share = sizeof(struct block_mean) / BLOCK_SIDE;
+    const char *next =
+        (const char *)(line->means + line->blocks) + share * line->row * line->blocks;
     for (int block = 0; block < line->blocks; block++) {
+        __builtin_prefetch(next + block * share);
         if (skipped[block])
             continue;
         const uint8_t *pixels = line->pixels + block * BLOCK_SIDE;

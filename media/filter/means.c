@@ -8,9 +8,10 @@
 #define LARGEST_GAIN  0.5F
 
 #define SUSPECT_SHARE 0.7F /* of the limits */
+#define PLAIN_SHARE   3.0F
 
 /* Added to the limits, in squared levels: changes so slight that the encoder would discard them. */
-static const float slight[ENERGY_KINDS] = {2.0F, 0.4F, 2.0F, 0.4F};
+static const float slight[ENERGY_KINDS] = {1.5F, 0.25F, 2.0F, 0.4F};
 
 /* What follows from a mean's variance. Neighbours mostly share it, so it is worked out seldom. */
 struct step {
@@ -26,6 +27,7 @@ void means_open(struct means *means, const AVFrame *picture)
     means->blocks = must(av_calloc(means->count, sizeof(*means->blocks)));
     means->variances = xcalloc(means->count, sizeof(*means->variances));
     means->shimmers = xcalloc(means->count, sizeof(*means->shimmers));
+    means->jitters = xcalloc(means->count / means->columns, sizeof(*means->jitters));
     noise_guess(&means->noise, picture);
 }
 
@@ -34,6 +36,7 @@ void means_close(struct means *means)
     av_free(means->blocks);
     free(means->variances);
     free(means->shimmers);
+    free(means->jitters);
     *means = (struct means){0};
 }
 
@@ -63,15 +66,20 @@ static bool exceeds(const struct block_energy *energy, const struct block_energy
            energy->of[2] > most->of[2] || energy->of[3] > most->of[3];
 }
 
-/* The energy that is left when a share of the most that the block's shimmer can give is gone. */
-static struct block_energy less_shimmer(const struct means *means, int block,
-                                        struct block_energy energy, float share)
+/* Whether energy exceeds the limits, with a share of what else the block may have added to them. */
+static bool exceeds_with(const struct block_energy *energy, const struct block_energy *most,
+                         const struct block_energy *more, float share)
 {
-    for (int kind = 0; kind < ENERGY_KINDS; kind++) {
-        float most = share * shimmer_limit(&means->shimmers[block], kind);
-        energy.of[kind] -= MIN((uint32_t)most, energy.of[kind]);
-    }
-    return energy;
+    bool any = false;
+    for (int kind = 0; kind < ENERGY_KINDS; kind++)
+        any |= energy->of[kind] > most->of[kind] + (uint32_t)(share * more->of[kind]);
+    return any;
+}
+
+float means_jitter_variance(const struct means *means, int block)
+{
+    float jitter = means->jitters[block / means->columns];
+    return jitter > 0 ? jitter * shimmer_luma_steps(&means->blocks[block]) : 0;
 }
 
 static enum change judge(const struct means *means, int block, const struct block_energy *energy,
@@ -79,11 +87,15 @@ static enum change judge(const struct means *means, int block, const struct bloc
 {
     if (!exceeds(energy, &step->suspected))
         return CHANGE_NONE;
-    struct block_energy left = less_shimmer(means, block, *energy, 1 + step->variance);
-    if (exceeds(&left, &step->certain))
-        return CHANGE_CERTAIN;
-    left = less_shimmer(means, block, *energy, SUSPECT_SHARE * (1 + step->variance));
-    return exceeds(&left, &step->suspected) ? CHANGE_SUSPECTED : CHANGE_NONE;
+    struct block_energy more = shimmer_limit(&means->shimmers[block], 1 + step->variance);
+    if (!exceeds_with(energy, &step->suspected, &more, SUSPECT_SHARE))
+        return CHANGE_NONE;
+    /* A young mean has jitter of its own, and its edges were not used to measure the lines. */
+    float youth = (1 + step->variance) * (1 + step->variance);
+    shimmer_add_jitter(&more, youth * means_jitter_variance(means, block));
+    return exceeds_with(energy, &step->certain, &more, 1)                 ? CHANGE_CERTAIN
+           : exceeds_with(energy, &step->suspected, &more, SUSPECT_SHARE) ? CHANGE_SUSPECTED
+                                                                          : CHANGE_NONE;
 }
 
 void means_measure_noise(struct means *means, const AVFrame *picture)
@@ -147,15 +159,18 @@ void means_restart(struct means *means, int block, const AVFrame *picture)
     means->variances[block] = 1;
 }
 
-bool means_differ(struct means *means, int block, const AVFrame *picture, float variance)
+enum change means_drift(struct means *means, int block, const AVFrame *picture, float variance)
 {
     struct block_energy energy = track(means, block, picture, 0);
     variance += means->variances[block];
     struct block_energy most = limit(&means->noise, variance, 1);
     if (!exceeds(&energy, &most))
-        return false;
-    energy = less_shimmer(means, block, energy, variance);
-    return exceeds(&energy, &most);
+        return CHANGE_NONE;
+    struct block_energy more = shimmer_limit(&means->shimmers[block], variance);
+    if (!exceeds_with(&energy, &most, &more, 1))
+        return CHANGE_NONE;
+    most = limit(&means->noise, variance, PLAIN_SHARE);
+    return exceeds_with(&energy, &most, &more, PLAIN_SHARE) ? CHANGE_CERTAIN : CHANGE_SUSPECTED;
 }
 
 struct quarters means_quarters(const struct means *means, int block)

@@ -18,29 +18,46 @@
 #define CELL_SHARE  (1.0F / CELL_PIXELS)
 #define CELL_MARGIN 2.0F
 
+#define JITTER_IN_CELLS     0.45F   /* of its variance */
+#define MOST_SQUARED_LEVELS 2000.0F /* so that sums of energies fit */
+
 static const float margin[ENERGY_KINDS] = {2.2F, 4.0F * CELL_SHARE, 2.2F, 6.0F * CELL_SHARE};
 
-/* The mean square of the steps between samples that are this far apart, in levels. */
-static float steps(const int16_t *samples, int count, int distance)
+static uint32_t energy_of(enum energy_kind kind, float squared_levels)
 {
-    float sum = 0;
+    return (uint32_t)(MIN(squared_levels, MOST_SQUARED_LEVELS) * energy_of_one_level[kind]);
+}
+
+/* The mean square of the differences between samples and those that lie right and down of them. */
+static inline float steps(const int16_t (*samples)[BLOCK_SIDE], int rows, int right, int down)
+{
+    const int16_t *from = (const int16_t *)samples, *to = from + down * BLOCK_SIDE + right;
+    int count = (rows - 1) * BLOCK_SIDE;
+    uint32_t sum = 0;
 #pragma omp simd reduction(+ : sum)
-    for (int i = 0; i < count - distance; i++) {
-        float step = (int16_t)(samples[i + distance] - samples[i]);
-        sum += i % BLOCK_SIDE + distance % BLOCK_SIDE < BLOCK_SIDE ? step * step : 0;
+    for (int i = 0; i < count; i++) {
+        int16_t step = to[i] - from[i];
+        sum += step * step;
     }
-    return sum / (count << (2 * MEAN_SHIFT));
+    for (int y = 1; y < rows; y++) { /* those that reached into the next row do not count */
+        for (int i = y * BLOCK_SIDE - right; i < y * BLOCK_SIDE; i++)
+            sum -= (to[i] - from[i]) * (to[i] - from[i]);
+    }
+    return (float)sum / (count << (2 * MEAN_SHIFT));
+}
+
+float shimmer_luma_steps(const struct block_mean *mean)
+{
+    return steps(mean->luma, BLOCK_SIDE, 1, 0);
 }
 
 static float most_from_edges(const struct block_mean *mean, int plane)
 {
-    const int16_t *luma = (const int16_t *)mean->luma, *chroma = (const int16_t *)mean->chroma;
-    const int chroma_count = BLOCK_SIDE * BLOCK_CHROMA_ROWS;
-    float detail = steps(luma, BLOCK_SIDE * BLOCK_SIDE, 1);
     if (plane)
-        return FALSE_COLOUR * detail;
-    return JITTER * detail +
-           CRAWL * (steps(chroma, chroma_count, 2) + steps(chroma, chroma_count, BLOCK_SIDE));
+        return FALSE_COLOUR * shimmer_luma_steps(mean);
+    return JITTER * shimmer_luma_steps(mean) +
+           CRAWL * (steps(mean->chroma, BLOCK_CHROMA_ROWS, 2, 0) +
+                    steps(mean->chroma, BLOCK_CHROMA_ROWS, 0, 1));
 }
 
 void shimmer_learn(struct shimmer *shimmer, const struct block_energy *energy, float share,
@@ -63,8 +80,18 @@ void shimmer_learn(struct shimmer *shimmer, const struct block_energy *energy, f
     }
 }
 
-float shimmer_limit(const struct shimmer *shimmer, enum energy_kind kind)
+struct block_energy shimmer_limit(const struct shimmer *shimmer, float share)
 {
-    float variance = shimmer->variance[kind >= ENERGY_CHROMA_PIXELS];
-    return margin[kind] * MAX(variance, 0) * energy_of_one_level[kind];
+    struct block_energy most;
+    for (int kind = 0; kind < ENERGY_KINDS; kind++) {
+        float variance = MAX(shimmer->variance[kind >= ENERGY_CHROMA_PIXELS], 0);
+        most.of[kind] = energy_of(kind, share * margin[kind] * variance);
+    }
+    return most;
+}
+
+void shimmer_add_jitter(struct block_energy *most, float variance)
+{
+    most->of[ENERGY_LUMA_PIXELS] += energy_of(ENERGY_LUMA_PIXELS, variance);
+    most->of[ENERGY_LUMA_CELLS] += energy_of(ENERGY_LUMA_CELLS, JITTER_IN_CELLS * variance);
 }

@@ -17,5 +17,11 @@ struct shimmer {
 void shimmer_learn(struct shimmer *shimmer, const struct block_energy *energy, float share,
                    const struct noise *noise, const struct block_mean *mean);
 
-/* The most energy that it gives to one picture. */
-float shimmer_limit(const struct shimmer *shimmer, enum energy_kind kind);
+/* The most energy that it puts between two versions of a block, with share times the variance. */
+struct block_energy shimmer_limit(const struct shimmer *shimmer, float share);
+
+/* Adds the energy of edges that shift sideways, and so give the luma this variance. */
+void shimmer_add_jitter(struct block_energy *most, float variance);
+
+/* The mean square of the steps between neighbours along a line, in levels. */
+float shimmer_luma_steps(const struct block_mean *mean);

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#define LIKENESS    5.0F /* neighbours further off than this many deviations are detail, not noise */
+#define LIKENESS    7.0F /* neighbours further off than this many deviations are detail, not noise */
 #define LEAST_REACH 5    /* levels; below this there is nothing to gain */
 
 /* Copies a block with its surroundings. At the picture's edges, the block surrounds itself. */

@@ -146,6 +146,8 @@ static int encode(struct pipeline *pipeline, bool keyframe, struct error *err)
     AVFrame *picture = add_overlay(pipeline, filter_take(pipeline->filter, keyframe));
     frame_set_duration(picture, pipeline->cadence.interval);
     captions_attach(&pipeline->captions, picture);
+    bool smart = pipeline->settings.picture == PICTURE_SMART;
+    video_encoder_set_noise(pipeline->video, smart ? filter_noise(pipeline->filter) : 0);
     int status = video_encoder_encode(pipeline->video, picture, keyframe, err);
     if (status == 0) {
         cadence_note_encoded(&pipeline->cadence, picture->pts, keyframe);
@@ -164,7 +166,7 @@ static int consider_encoding(struct pipeline *pipeline, struct filter_verdict ve
     struct cadence *cadence = &pipeline->cadence;
     if (verdict.moving || pipeline->settings.picture == PICTURE_FAITHFUL)
         cadence_note_movement(cadence);
-    if (verdict.settled || (verdict.faint && cadence_is_idle(cadence)))
+    if (verdict.settled || verdict.faint_apart || (verdict.faint && cadence_is_idle(cadence)))
         cadence_note_settled(cadence);
 
     bool clock_ticked = pipeline->overlay && pipeline->settings.overlay_time &&

@@ -1,0 +1,117 @@
+#include "media/filter/last_keyframe.h"
+
+#include "media/quantile.h"
+
+#define NEARLY_CLEAN 2.0F /* times the least variance that a mean can reach */
+#define UNSEEN_NOISE 1.0F /* squared levels */
+#define ROW_SAMPLES  9
+#define SHADOW_REACH 2 /* blocks */
+
+/* Levels. */
+#define FAINTEST           2.0F
+#define FAINTEST_APART     3.0F
+#define FAINTEST_IN_JITTER 4.5F /* at most, however sharp a block's edges are */
+#define MOST_HUM           4.0F /* that gets into the means */
+#define NO_MORE_FAINT      14.0F
+
+/* Deviations. */
+#define NOISE_MARGIN  5.0F
+#define JITTER_MARGIN 1.2F
+
+static bool is_clean(const struct means *means, int block)
+{
+    float variance = means->variances[block];
+    return variance < NEARLY_CLEAN * means->least_variance ||
+           (means->noise.measured &&
+            variance * means->noise.variance[ENERGY_LUMA_PIXELS] < UNSEEN_NOISE);
+}
+
+void last_keyframe_remember(struct keyed_block *blocks, const struct means *means, int block)
+{
+    if (is_clean(means, block))
+        blocks[block] = (struct keyed_block){
+            .clean = true, .remembered = true, .levels = means_quarters(means, block)};
+}
+
+static struct quarters change_of(const struct keyed_block *blocks, const struct means *means,
+                                 int block)
+{
+    struct quarters change = means_quarters(means, block);
+    for (size_t i = 0; i < ARRAY_LEN(change.levels); i++)
+        change.levels[i] -= blocks[block].levels.levels[i];
+    return change;
+}
+
+/* The largest change that is as far from shared as from nothing. */
+static float largest(struct quarters change, float shared)
+{
+    float most = 0;
+    for (size_t i = 0; i < ARRAY_LEN(change.levels); i++)
+        most = MAX(most, MIN(fabsf(change.levels[i]), fabsf(change.levels[i] - shared)));
+    return most;
+}
+
+/* The change that a block's whole row shares, as under a bar of hum. */
+static float change_of_row(const struct keyed_block *blocks, const struct means *means, int block)
+{
+    int first = block - block % means->columns, count = 0;
+    float changes[ROW_SAMPLES];
+    for (int i = 0; i < ROW_SAMPLES; i++) {
+        int sample = first + (2 * i + 1) * means->columns / (2 * ROW_SAMPLES);
+        struct quarters change = change_of(blocks, means, sample);
+        changes[count] =
+            (change.levels[0] + change.levels[1] + change.levels[2] + change.levels[3]) / 4;
+        count += blocks[sample].remembered && changes[count] != 0; /* a mask has no hum */
+    }
+    if (count <= ROW_SAMPLES / 3)
+        return 0;
+    float middle = quantile(changes, count, 0.5F);
+    return CLAMP(middle, -MOST_HUM, MOST_HUM);
+}
+
+/* What quarters that lie side by side have in common. An edge that shifts changes only one. */
+static struct quarters across_block(struct quarters change)
+{
+    const float *q = change.levels;
+    return (struct quarters){{median_of_3(q[0], q[1], 0), median_of_3(q[2], q[3], 0)}};
+}
+
+static bool is_faint(const struct keyed_block *blocks, const struct means *means, int block,
+                     struct quarters change)
+{
+    float noise = sqrtf(means->noise.variance[ENERGY_LUMA_CELLS] * means->variances[block] / 2);
+    float least = MAX(FAINTEST, NOISE_MARGIN * noise), most = largest(change, 0);
+    if (most <= least || most >= NO_MORE_FAINT)
+        return false;
+    float shared = change_of_row(blocks, means, block);
+    if (largest(change, shared) <= least)
+        return false;
+    float jitter = JITTER_MARGIN * sqrtf(means_jitter_variance(means, block));
+    return largest(change, shared) > MIN(jitter, FAINTEST_IN_JITTER) ||
+           largest(across_block(change), shared) > least;
+}
+
+static bool is_near_movement(const struct keyed_block *blocks, const struct means *means, int block)
+{
+    struct block_area area = means_around(means, block, SHADOW_REACH);
+    for (int y = area.top; y <= area.bottom; y++)
+        for (int x = area.left; x <= area.right; x++)
+            if (blocks[y * means->columns + x].moved)
+                return true;
+    return false;
+}
+
+void last_keyframe_compare(const struct keyed_block *blocks, const struct means *means, int block,
+                           struct keyframe_tally *tally)
+{
+    const struct keyed_block *keyed = &blocks[block];
+    if ((keyed->clean && !keyed->changed) || !is_clean(means, block))
+        return;
+    struct quarters change = change_of(blocks, means, block);
+    tally->settled += !keyed->clean || largest(change, 0) > MOST_HUM;
+    if (keyed->remembered && is_faint(blocks, means, block, change)) {
+        tally->faint++;
+        tally->faint_apart +=
+            largest(change, 0) > FAINTEST_APART && !is_near_movement(blocks, means, block);
+    }
+}
