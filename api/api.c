@@ -38,7 +38,7 @@ struct api *api_new(const struct api_config *config, const struct api_services *
     api->auth = auth_new(services->state);
     api->http = http_new(services->loop, &hooks, api);
     api->revocation = revocation_new(api);
-    api->broadcasts = broadcasts_new(services->recorder);
+    api->broadcasts = broadcasts_new(services->recorder, services->loop);
     http_configure(api->http, config, NULL);
     return api;
 }

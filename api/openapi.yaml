@@ -225,6 +225,7 @@ paths:
       x-linkable: true
       parameters:
         - $ref: '#/components/parameters/Audio'
+        - $ref: '#/components/parameters/Small'
         - name: describe
           in: query
           description: Precede each init segment with a text message, a LiveFormat.
@@ -244,6 +245,7 @@ paths:
       x-linkable: true
       parameters:
         - $ref: '#/components/parameters/Audio'
+        - $ref: '#/components/parameters/Small'
       responses:
         '200':
           description: It ends if the size, codec or sound changes.
@@ -260,6 +262,7 @@ paths:
       x-linkable: true
       parameters:
         - $ref: '#/components/parameters/Audio'
+        - $ref: '#/components/parameters/Small'
       responses:
         '200':
           description: It ends if the size, codec or sound changes.
@@ -296,6 +299,8 @@ paths:
         The first request waits for the first part, about a second. 503 if none comes.
       x-access: viewer
       x-linkable: true
+      parameters:
+        - $ref: '#/components/parameters/Small'
       responses:
         '200':
           description: A media playlist.
@@ -312,6 +317,7 @@ paths:
       x-linkable: true
       parameters:
         - $ref: '#/components/parameters/Part'
+        - $ref: '#/components/parameters/Small'
       responses:
         '200':
           description: Fragmented MP4.
@@ -328,6 +334,7 @@ paths:
       x-linkable: true
       parameters:
         - $ref: '#/components/parameters/Part'
+        - $ref: '#/components/parameters/Small'
       responses:
         '200':
           description: Fragmented MP4.
@@ -1077,6 +1084,13 @@ components:
       in: query
       description: Whether to include the channel's sound, if it has any.
       schema: {type: boolean, default: true}
+    Small:
+      name: small
+      in: query
+      description: >-
+        The stream for slow links: H.264 of at most 200 kbit/s, 10 pictures a second and as many
+        pixels as 480x360.
+      schema: {type: boolean, default: false}
     Recording:
       name: recording
       in: query
@@ -1350,9 +1364,12 @@ components:
         frames_dropped:
           description: Missed by the source, or shed under overload.
           type: integer
+        frames_decoded:
+          description: Of a passthrough camera, for detection and snapshots. Few while it is still.
+          type: integer
         frames_encoded: {type: integer}
         frames_skipped:
-          description: Unchanged, or above the frame_rate setting.
+          description: Unchanged, or above the frame_rate or max_kbps setting.
           type: integer
         bytes_encoded: {type: integer}
         restarts: {type: integer}
@@ -1388,6 +1405,13 @@ components:
           type: [number, 'null']
           minimum: 0
           maximum: 120
+        max_kbps:
+          description: >-
+            The most that is recorded, in kbit/s, with the sound. 0 is no limit. A passthrough
+            camera that sends more is stored as it is, and its problem says so.
+          type: [integer, 'null']
+          minimum: 0
+          maximum: 100000
         encoder: {type: [string, 'null']}
         preset: {type: [string, 'null']}
         overlay_name: {type: [boolean, 'null']}

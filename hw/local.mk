@@ -52,6 +52,7 @@ libdvrd_a_SOURCES += \
 	hw/stream/connection.c \
 	hw/stream/demux/decoder.c \
 	hw/stream/demux/demuxer.c \
+	hw/stream/demux/hardware.c \
 	hw/stream/demux/mjpeg.c \
 	hw/stream/demux/reader.c \
 	hw/stream/file.c \

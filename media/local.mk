@@ -15,6 +15,7 @@ libdvrd_a_SOURCES += \
 	media/encode/annexb.c \
 	media/encode/cadence.c \
 	media/encode/captions.c \
+	media/encode/ceiling.c \
 	media/encode/codecs.c \
 	media/encode/jpeg.c \
 	media/encode/mpegts.c \
@@ -22,6 +23,7 @@ libdvrd_a_SOURCES += \
 	media/encode/quantiser.c \
 	media/encode/recoder.c \
 	media/encode/set_ids.c \
+	media/encode/small_video.c \
 	media/encode/sound.c \
 	media/encode/video.c \
 	media/filter/change_check.c \

@@ -1,13 +1,19 @@
 #include "recorder/broadcast.h"
 
 #include "recorder/packet_buffer.h"
+#include "recorder/transcoder.h"
 
 #include <stdlib.h>
 
 /* How long the first picture waits to learn the format of the sound that the channel has. */
 #define SOUND_TIMEOUT (400 * MILLISECOND)
+#define CLOSE_TIMEOUT (2 * SECOND)
 
 struct broadcast {
+    /* A small stream is made by a transcoder, which is a viewer of the full stream. */
+    struct viewer source;
+    struct transcoder *transcoder; /* NULL for the full stream */
+
     struct channel *channel;
     LIST_HEAD(, viewer) viewers;
     struct packet_buffer since_keyframe;
@@ -20,14 +26,16 @@ struct broadcast {
 
 struct broadcasts {
     struct recorder_listener listener;
-    LIST_HEAD(, broadcast) list; /* one for each channel that has viewers */
+    struct jobs *transcoding;
+    LIST_HEAD(, broadcast) list; /* one for each stream that has viewers */
 };
 
-static struct broadcast *find(const struct broadcasts *all, const struct channel *channel)
+static struct broadcast *find(const struct broadcasts *all, const struct channel *channel,
+                              bool small)
 {
     struct broadcast *broadcast;
     LIST_FOREACH (broadcast, &all->list, link)
-        if (broadcast->channel == channel)
+        if (broadcast->channel == channel && small == !!broadcast->transcoder)
             return broadcast;
     return NULL;
 }
@@ -104,11 +112,9 @@ static void follow_stream(struct broadcast *broadcast, struct packet *packet)
     broadcast->packet_at = packet->dts;
 }
 
-static void on_packet(void *all, struct channel *channel, struct packet *packet)
+static void share_packet(void *context, struct packet *packet)
 {
-    struct broadcast *broadcast = find(all, channel);
-    if (!broadcast)
-        return;
+    struct broadcast *broadcast = context;
     follow_stream(broadcast, packet);
 
     struct viewer *viewer;
@@ -125,58 +131,104 @@ static void on_packet(void *all, struct channel *channel, struct packet *packet)
     }
 }
 
-/* The broadcast goes when its last viewer leaves. */
+static void on_packet(void *all, struct channel *channel, struct packet *packet)
+{
+    struct broadcast *broadcast = find(all, channel, false);
+    if (broadcast)
+        share_packet(broadcast, packet);
+}
+
+/* A broadcast goes when its last viewer leaves. The small one goes first, and takes its source. */
 static void on_channel_closing(void *all, struct channel *channel)
 {
     struct broadcast *broadcast;
-    while ((broadcast = find(all, channel))) {
+    while ((broadcast = find(all, channel, true)) || (broadcast = find(all, channel, false))) {
         struct viewer *viewer = LIST_FIRST(&broadcast->viewers);
         viewer_leave(viewer);
         viewer->ops->end(viewer);
     }
 }
 
-void viewer_join(struct viewer *viewer, struct broadcasts *all, struct channel *channel)
+/* Viewers must know of the sound from the start, however late the transcoder passes it on. */
+static void start_transcoding(struct viewer *source)
+{
+    set_format(&((struct broadcast *)source)->tracks.audio, source->tracks.audio);
+}
+
+static void transcode(struct viewer *source, struct packet *packet)
+{
+    if (!transcoder_send(((struct broadcast *)source)->transcoder, packet))
+        viewer_request_keyframe(source);
+}
+
+static const struct viewer_ops transcoder_ops = {.start = start_transcoding, .take = transcode};
+
+/* Returns whether the viewer is the stream's first. */
+static bool add_viewer(struct viewer *viewer, struct broadcasts *all, struct channel *channel)
 {
     struct channel_status status;
     channel_read_status(channel, &status);
-    struct broadcast *broadcast = find(all, channel);
+    struct broadcast *broadcast = find(all, channel, viewer->small);
     bool first = !broadcast;
     if (first) {
         broadcast = xcalloc(1, sizeof(*broadcast));
         broadcast->channel = channel;
         broadcast->sound_deadline = status.sound ? real_now() + SOUND_TIMEOUT : 0;
+        if (viewer->small)
+            broadcast->transcoder =
+                transcoder_new(all->transcoding, channel_id(channel), share_packet, broadcast);
+        else
+            channel_watch(channel);
         LIST_INSERT_HEAD(&all->list, broadcast, link);
-        channel_watch(channel);
     }
     viewer->broadcast = broadcast;
     LIST_INSERT_HEAD(&broadcast->viewers, viewer, link);
     /* A network camera cannot be asked for a keyframe, so its last one has to do. */
-    if (!first && !status.passthrough)
+    if (!first && (viewer->small || !status.passthrough))
         viewer_resume(viewer);
+    return first;
+}
+
+void viewer_join(struct viewer *viewer, struct broadcasts *all, struct channel *channel)
+{
+    if (!add_viewer(viewer, all, channel) || !viewer->small)
+        return;
+    struct viewer *source = &viewer->broadcast->source;
+    *source = (struct viewer){.ops = &transcoder_ops, .wants_sound = true};
+    add_viewer(source, all, channel);
+}
+
+/* Returns the viewer's broadcast, if that has no others. */
+static struct broadcast *remove_viewer(struct viewer *viewer)
+{
+    struct broadcast *broadcast = viewer->broadcast;
+    if (!broadcast)
+        return NULL;
+    viewer->broadcast = NULL;
+    LIST_REMOVE(viewer, link);
+    tracks_set(&viewer->tracks, (struct mp4_tracks){0});
+    return LIST_EMPTY(&broadcast->viewers) ? broadcast : NULL;
 }
 
 void viewer_leave(struct viewer *viewer)
 {
-    struct broadcast *broadcast = viewer->broadcast;
-    if (!broadcast)
-        return;
-    viewer->broadcast = NULL;
-    LIST_REMOVE(viewer, link);
-    tracks_set(&viewer->tracks, (struct mp4_tracks){0});
-    if (!LIST_EMPTY(&broadcast->viewers))
-        return;
-    channel_unwatch(broadcast->channel);
-    LIST_REMOVE(broadcast, link);
-    tracks_set(&broadcast->tracks, (struct mp4_tracks){0});
-    packet_buffer_clear(&broadcast->since_keyframe);
-    free(broadcast);
+    for (struct broadcast *next, *unused = remove_viewer(viewer); unused; unused = next) {
+        next = remove_viewer(&unused->source);
+        if (unused->transcoder)
+            transcoder_free(unused->transcoder);
+        else
+            channel_unwatch(unused->channel);
+        LIST_REMOVE(unused, link);
+        tracks_set(&unused->tracks, (struct mp4_tracks){0});
+        packet_buffer_clear(&unused->since_keyframe);
+        free(unused);
+    }
 }
 
-struct viewer *viewer_find(const struct broadcasts *all, const struct channel *channel,
+struct viewer *viewer_find(const struct broadcasts *all, const struct channel *channel, bool small,
                            const struct viewer_ops *ops)
 {
-    struct broadcast *broadcast = find(all, channel);
+    struct broadcast *broadcast = find(all, channel, small);
     struct viewer *viewer = broadcast ? LIST_FIRST(&broadcast->viewers) : NULL;
     while (viewer && viewer->ops != ops)
         viewer = LIST_NEXT(viewer, link);
@@ -197,24 +249,30 @@ void viewer_resume(struct viewer *viewer)
 
 void viewer_request_keyframe(struct viewer *viewer)
 {
-    channel_request_keyframe(viewer->broadcast->channel);
+    if (viewer->small)
+        transcoder_request_keyframe(viewer->broadcast->transcoder);
+    else
+        channel_request_keyframe(viewer->broadcast->channel);
 }
 
 int broadcasts_count_viewers(const struct broadcasts *all, const struct channel *channel)
 {
-    struct broadcast *broadcast = find(all, channel);
     int count = 0;
-    for (struct viewer *viewer = broadcast ? LIST_FIRST(&broadcast->viewers) : NULL; viewer;
-         viewer = LIST_NEXT(viewer, link))
-        count++;
+    for (int small = 0; small < 2; small++) {
+        struct broadcast *broadcast = find(all, channel, small);
+        for (struct viewer *viewer = broadcast ? LIST_FIRST(&broadcast->viewers) : NULL; viewer;
+             viewer = LIST_NEXT(viewer, link))
+            count += viewer->ops != &transcoder_ops;
+    }
     return count;
 }
 
-struct broadcasts *broadcasts_new(struct recorder *recorder)
+struct broadcasts *broadcasts_new(struct recorder *recorder, struct event_base *loop)
 {
     struct broadcasts *all = xcalloc(1, sizeof(*all));
     all->listener = (struct recorder_listener){
         .context = all, .packet = on_packet, .channel_closing = on_channel_closing};
+    all->transcoding = transcoder_start_threads(loop);
     recorder_listen(recorder, &all->listener);
     return all;
 }
@@ -224,5 +282,6 @@ void broadcasts_free(struct broadcasts *all)
     while (!LIST_EMPTY(&all->list))
         on_channel_closing(all, LIST_FIRST(&all->list)->channel);
     recorder_unlisten(&all->listener);
+    jobs_close(all->transcoding, real_now() + CLOSE_TIMEOUT);
     free(all);
 }

@@ -19,10 +19,11 @@ struct viewer_ops {
     void (*end)(struct viewer *viewer);
 };
 
-/* Set the first two, and zero the rest. */
+/* Set the first three, and zero the rest. */
 struct viewer {
     const struct viewer_ops *ops;
     bool wants_sound;
+    bool small; /* the stream for slow links, which is encoded only while it has viewers */
 
     struct broadcast *broadcast; /* NULL unless it has joined */
     struct mp4_tracks tracks;
@@ -35,7 +36,7 @@ struct viewer {
     LIST_ENTRY(viewer) link;
 };
 
-struct broadcasts *broadcasts_new(struct recorder *recorder);
+struct broadcasts *broadcasts_new(struct recorder *recorder, struct event_base *loop);
 /* Ends the viewers that are left. */
 void broadcasts_free(struct broadcasts *all);
 int broadcasts_count_viewers(const struct broadcasts *all, const struct channel *channel);
@@ -47,7 +48,7 @@ void viewer_join(struct viewer *viewer, struct broadcasts *all, struct channel *
 /* Does nothing if it has left already. */
 void viewer_leave(struct viewer *viewer);
 /* The channel's viewer of that kind, or NULL. */
-struct viewer *viewer_find(const struct broadcasts *all, const struct channel *channel,
+struct viewer *viewer_find(const struct broadcasts *all, const struct channel *channel, bool small,
                            const struct viewer_ops *ops);
 
 /* It gets nothing until it resumes, and then goes on from a new keyframe. */

@@ -2,12 +2,16 @@
 #include "hw/simulator.h"
 #include "recorder/channel_private.h"
 
+#include "common/log.h"
+
 #include <event2/event.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #define RATE_PERIOD (2 * SECOND)
+/* Seconds of max_kbps that a channel may have spent in advance, before that is a problem. */
+#define MOST_OVERSPENT 15.0
 /* A thread that makes no progress for this long is stuck, even on a loaded machine. */
 #define STUCK_AFTER (20 * SECOND)
 
@@ -134,6 +138,19 @@ void channel_free(struct channel *channel)
     free(channel);
 }
 
+/* A network camera, or a very large picture, can take more than max_kbps. */
+static void check_ceiling(struct channel *channel, double seconds)
+{
+    int kbps = channel->settings.pipeline.max_kbps;
+    double more = kbps ? seconds * (channel->rates.bit_rate / (1000.0 * kbps) - 1) : -INFINITY;
+    double overspent = channel->rates.overspent =
+        CLAMP(channel->rates.overspent + more, 0, MOST_OVERSPENT);
+    if (overspent == MOST_OVERSPENT && !channel->rates.too_high)
+        log_warning("channel %s records more than its max_kbps of %d", channel_id(channel), kbps);
+    if (overspent == MOST_OVERSPENT || overspent == 0)
+        channel->rates.too_high = overspent > 0;
+}
+
 static void measure_rates(struct channel *channel)
 {
     int64_t now = clock_now(channel->services->wall.clock);
@@ -147,6 +164,7 @@ static void measure_rates(struct channel *channel)
     channel->rates.frames = status.frames_captured;
     channel->rates.bytes = status.bytes_encoded;
     channel->rates.at = now;
+    check_ceiling(channel, seconds);
 }
 
 void channel_tick(struct channel *channel)
@@ -181,8 +199,9 @@ const char *channel_id(const struct channel *channel)
     return channel->config.feed.id;
 }
 
-static void describe_problem(const struct channel *channel, char problem[ERROR_SIZE])
+static void describe_problem(const struct channel *channel, struct channel_status *status)
 {
+    char *problem = status->problem;
     if (channel->failure.active)
         text_copy(problem, ERROR_SIZE, channel->failure.cause);
     else if (channel->loss.active)
@@ -191,6 +210,11 @@ static void describe_problem(const struct channel *channel, char problem[ERROR_S
         snprintf(problem, ERROR_SIZE,
                  "the processor is overloaded, so only %d%% of the pictures are recorded",
                  channel->share * 100 / FRAME_QUEUE_FULL_SHARE);
+    else if (channel->rates.too_high)
+        snprintf(problem, ERROR_SIZE, "it records more than its limit of %d kbit/s; %s",
+                 channel->settings.pipeline.max_kbps,
+                 status->passthrough ? "lower the bit rate in the camera"
+                                     : "raise the limit, or make the picture smaller");
 }
 
 void channel_read_status(struct channel *channel, struct channel_status *status)
@@ -218,6 +242,7 @@ void channel_read_status(struct channel *channel, struct channel_status *status)
         .activity = thread.activity,
         .frames_captured = counts.frames_captured,
         .frames_dropped = counts.frames_missed + frame_queue_dropped(channel->frames),
+        .frames_decoded = thread.frames_decoded,
         .bytes_encoded = thread.bytes_encoded,
         .encode_time = thread.processor_time,
         .restarts = counts.restarts,
@@ -227,7 +252,7 @@ void channel_read_status(struct channel *channel, struct channel_status *status)
     };
     for (int kind = 0; kind < DETECTION_KIND_COUNT; kind++)
         status->detecting[kind] = event_is_open(&channel->detections[kind]);
-    describe_problem(channel, status->problem);
+    describe_problem(channel, status);
 }
 
 void channel_watch(struct channel *channel)

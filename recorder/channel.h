@@ -35,6 +35,7 @@ struct channel_status {
 
     uint64_t frames_captured;
     uint64_t frames_dropped; /* missed by the source, or dropped under overload */
+    uint64_t frames_decoded; /* of a passthrough camera, for detection and snapshots */
     uint64_t bytes_encoded;
     int64_t encode_time; /* processor time spent in the pipeline */
     uint64_t restarts;   /* of its DMA or stream */

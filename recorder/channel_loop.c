@@ -23,6 +23,8 @@
 /* A requested keyframe waits this long after the last one, so that requests share it. */
 #define SHORTEST_KEYFRAME_DISTANCE (250 * MILLISECOND)
 #define THUMBNAIL_WIDTH            480
+/* How long a snapshot, or the end of a stream, waits for a camera's packets to be decoded. */
+#define LONGEST_CATCH_UP (5 * SECOND)
 
 /* The record policy's triggers are the kinds of detection, and this one. */
 #define TRIGGER_EXTERNAL DETECTION_KIND_COUNT
@@ -85,6 +87,11 @@ static void on_detection(void *context, const struct detection *detection, const
     record_policy_trigger(&thread->policy, detection->kind, active,
                           active ? detection->start : detection->end);
 
+    if (detection->kind == DETECTION_MOTION)
+        thread->in_motion = active;
+    if (detection->kind != DETECTION_AUDIO && active)
+        camera_decoder_note_finding(thread->decoder, detection->end);
+
     struct channel_thread_note note = {.kind = NOTE_DETECTION, .detection = *detection};
     note.details = detection_details(detection, &thread->zones);
     struct error err;
@@ -107,6 +114,14 @@ static void stop_flowing(struct channel_thread *thread)
 {
     if (!thread->flowing)
         return;
+    /* The last pictures before a camera is lost may show why. */
+    if (!thread->worker.stopping) {
+        int64_t deadline = now(thread) + LONGEST_CATCH_UP;
+        camera_decoder_wake(thread->decoder);
+        while (camera_decoder_has_work(thread->decoder) && now(thread) < deadline)
+            camera_decoder_work(thread->decoder);
+    }
+    camera_decoder_reset(thread->decoder);
     pipeline_flush(thread->pipeline);
     record_policy_stop(&thread->policy);
     packet_buffer_clear(&thread->since_keyframe);
@@ -116,6 +131,16 @@ static void stop_flowing(struct channel_thread *thread)
 static void note_outcome(struct channel_thread *thread, int status, const struct error *err)
 {
     TEXT_COPY(thread->status.fault, status < 0 ? err->message : "");
+}
+
+static void on_decoded(void *context, const AVFrame *picture)
+{
+    struct channel_thread *thread = context;
+    struct error err;
+    note_outcome(thread, pipeline_analyse_picture(thread->pipeline, picture, &err), &err);
+    thread->status.frames_decoded++;
+    if (thread->in_motion)
+        camera_decoder_note_finding(thread->decoder, picture->pts);
 }
 
 /* Without this, channels with still scenes that start together always make keyframes together. */
@@ -133,6 +158,8 @@ static void take_picture(struct channel_thread *thread, const AVFrame *picture)
 {
     struct error err;
     int status;
+    if (thread->status.passthrough)
+        camera_decoder_reset(thread->decoder);
     thread->status.passthrough = false;
     if (thread->orders.rules.mode == RECORD_OFF && !thread->orders.watched) {
         /* Nobody wants packets. */
@@ -166,9 +193,19 @@ static void take_sound(struct channel_thread *thread, const AVFrame *sound)
         thread->sound_at = now(thread);
 }
 
+static void take_camera_packet(struct channel_thread *thread, struct packet *packet)
+{
+    thread->status.passthrough = !thread->orders.reencode;
+    if (!thread->status.passthrough)
+        return;
+    int64_t pending_since = camera_decoder_pending_since(thread->decoder);
+    thread->policy.analysis_lag = packet->pts - MIN(pending_since, packet->pts);
+    on_packet(thread, packet_ref(packet));
+    camera_decoder_add(thread->decoder, packet);
+}
+
 static void take_delivery(struct channel_thread *thread, struct delivery *delivery)
 {
-    struct error err;
     if (delivery->kind != DELIVERY_SOUND) {
         stagger_keyframes(thread);
         thread->flowing = true;
@@ -182,13 +219,10 @@ static void take_delivery(struct channel_thread *thread, struct delivery *delive
         take_sound(thread, delivery->frame);
         break;
     case DELIVERY_PACKET:
-        thread->status.passthrough = !thread->orders.reencode;
-        if (thread->status.passthrough)
-            on_packet(thread, packet_ref(delivery->packet));
+        take_camera_packet(thread, delivery->packet);
         break;
     case DELIVERY_PREVIEW:
-        note_outcome(thread, pipeline_analyse_picture(thread->pipeline, delivery->frame, &err),
-                     &err);
+        camera_decoder_add_preview(thread->decoder, delivery->frame);
         break;
     }
     delivery_release(delivery);
@@ -196,8 +230,11 @@ static void take_delivery(struct channel_thread *thread, struct delivery *delive
 
 static void follow_orders(struct channel_thread *thread, const struct channel_thread_orders *orders)
 {
-    if (orders->reencode)
+    if (orders->reencode) {
         packet_buffer_clear(&thread->since_keyframe);
+        camera_decoder_reset(thread->decoder);
+        thread->policy.analysis_lag = 0;
+    }
     if (orders->watched != thread->orders.watched)
         pipeline_set_longest_gap(thread->pipeline, orders->watched ? LIVE_GAP : 0);
     if (!orders->watched)
@@ -233,8 +270,12 @@ static bool take_orders(struct channel_thread *thread)
         thread->pipeline = pipeline_new(settings, &output);
     else if (settings)
         pipeline_configure(thread->pipeline, settings);
-    if (settings)
-        thread->zones = settings->detect.zones;
+    if (settings) {
+        const struct detect_settings *detect = &settings->detect;
+        thread->zones = detect->zones;
+        camera_decoder_set_detecting(thread->decoder,
+                                     detect->motion != MOTION_OFF || detect->tamper);
+    }
     free(settings);
 
     if (requests & REQUEST_SHORT_TRIGGER)
@@ -247,10 +288,21 @@ static bool take_orders(struct channel_thread *thread)
     if (requests & REQUEST_SOURCE_STOPPED)
         thread->stop_pending = true;
     if (requests & REQUEST_SNAPSHOT) {
-        AVFrame *picture = thread->flowing ? pipeline_snapshot(thread->pipeline) : NULL;
-        post(thread, (struct channel_thread_note){.kind = NOTE_SNAPSHOT, .snapshot = picture});
+        camera_decoder_wake(thread->decoder);
+        if (!thread->snapshot_due)
+            thread->snapshot_due = now(thread) + LONGEST_CATCH_UP;
     }
     return !stopping;
+}
+
+static void answer_snapshot(struct channel_thread *thread)
+{
+    if (!thread->snapshot_due ||
+        (camera_decoder_has_work(thread->decoder) && now(thread) < thread->snapshot_due))
+        return;
+    thread->snapshot_due = 0;
+    AVFrame *picture = thread->flowing ? pipeline_snapshot(thread->pipeline) : NULL;
+    post(thread, (struct channel_thread_note){.kind = NOTE_SNAPSHOT, .snapshot = picture});
 }
 
 static void publish_status(struct channel_thread *thread)
@@ -276,15 +328,21 @@ void channel_thread_main(void *argument)
     struct channel_thread *thread = argument;
     thread->policy.writer =
         writer_open(storage_volumes(thread->setup.storage), thread->setup.channel);
+    thread->decoder = camera_decoder_new(on_decoded, thread);
     bool running = take_orders(thread);
     for (int taken = 0; running || taken >= 0;) {
         /* What was captured before the source stopped is still to be recorded. */
         bool draining = !running || thread->stop_pending;
+        bool busy = draining || camera_decoder_has_work(thread->decoder);
         struct delivery delivery;
-        taken = frame_queue_take(thread->setup.frames, &delivery, draining ? 0 : LONGEST_WAIT);
+        taken = frame_queue_take(thread->setup.frames, &delivery, busy ? 0 : LONGEST_WAIT);
         running = take_orders(thread);
         if (taken > 0)
             take_delivery(thread, &delivery);
+        /* Recording comes first: packets are decoded only while no others wait. */
+        if (taken < 0)
+            camera_decoder_work(thread->decoder);
+        answer_snapshot(thread);
         if (taken < 0 && (draining || now(thread) - thread->picture_at > LONGEST_SILENCE)) {
             stop_flowing(thread);
             thread->stop_pending = false;
@@ -292,6 +350,7 @@ void channel_thread_main(void *argument)
         publish_status(thread);
     }
     stop_flowing(thread);
+    camera_decoder_free(thread->decoder);
     pipeline_free(thread->pipeline);
     writer_close(thread->policy.writer);
 }

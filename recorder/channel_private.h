@@ -48,6 +48,8 @@ struct channel {
         int64_t at;
         uint64_t frames, bytes;
         double frame_rate, bit_rate;
+        double overspent; /* seconds of max_kbps */
+        bool too_high;
     } rates;
 };
 

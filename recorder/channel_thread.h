@@ -59,7 +59,7 @@ struct channel_thread_status {
     int width, height;
     AVRational pixel_aspect;
     struct activity_grid activity;
-    uint64_t bytes_encoded;
+    uint64_t bytes_encoded, frames_decoded;
     int64_t processor_time;
     struct pipeline_stats pipeline;
     char fault[ERROR_SIZE]; /* why pictures cannot be encoded; empty while they can */

@@ -4,6 +4,7 @@
 #include "common/log.h"
 #include "common/worker.h"
 #include "recorder/channel_thread.h"
+#include "recorder/decoding/camera_decoder.h"
 
 struct channel_thread {
     struct channel_thread_setup setup;
@@ -21,10 +22,13 @@ struct channel_thread {
     struct channel_thread_orders orders;
     struct channel_thread_status status;
     struct pipeline *pipeline;
-    struct polygons zones; /* those that the detector has */
+    struct camera_decoder *decoder; /* for a passthrough camera */
+    struct polygons zones;          /* those that the detector has */
     struct record_policy policy;
     struct packet_buffer since_keyframe; /* a passthrough camera's packets, for its next viewer */
     bool flowing, stop_pending;
+    bool in_motion;       /* a detection of motion is under way */
+    int64_t snapshot_due; /* when a wanted snapshot stops waiting for the decoder; or 0 */
     bool viewers_await_keyframe;
     bool keyframe_wanted;
     int64_t picture_at, sound_at, keyframe_at, activity_at;

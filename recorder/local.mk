@@ -8,6 +8,11 @@ libdvrd_a_SOURCES += \
 	recorder/channel_thread.c \
 	recorder/closing.c \
 	recorder/configure.c \
+	recorder/decoding/camera_decoder.c \
+	recorder/decoding/change_map.c \
+	recorder/decoding/sampler.c \
+	recorder/decoding/still_watch.c \
+	recorder/decoding/vectors.c \
 	recorder/detection_event.c \
 	recorder/downtime.c \
 	recorder/event_reporter.c \
@@ -24,4 +29,5 @@ libdvrd_a_SOURCES += \
 	recorder/settings.c \
 	recorder/settings_owner.c \
 	recorder/settings_saver.c \
-	recorder/settings_store.c
+	recorder/settings_store.c \
+	recorder/transcoder.c

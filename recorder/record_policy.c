@@ -10,8 +10,10 @@ void record_policy_trigger(struct record_policy *policy, unsigned trigger, bool 
 {
     unsigned bit = 1U << trigger;
     if (active) {
-        if (!policy->triggers)
-            policy->wanted_from = time - policy->rules.pre_roll;
+        int64_t from = time - policy->rules.pre_roll;
+        bool waiting = policy->triggers || policy->triggered;
+        policy->wanted_from = waiting ? MIN(policy->wanted_from, from) : from;
+        policy->triggered = true;
         policy->triggers |= bit;
     } else if (policy->triggers & bit) {
         policy->triggers &= ~bit;
@@ -37,12 +39,19 @@ static bool start_writing(struct record_policy *policy)
     return wants_keyframe;
 }
 
+/* A trigger that is found late may have ended already, and its footage is still to be written. */
+static bool holds_wanted(const struct record_policy *policy)
+{
+    return policy->triggered && policy->held.list.count > 0;
+}
+
 static bool hold(struct record_policy *policy, struct packet *packet)
 {
     struct packet_buffer *held = &policy->held;
     packet_buffer_add(held, packet);
     if (packet_is_keyframe(packet))
-        packet_buffer_trim(held, packet->pts - policy->rules.pre_roll - DETECTION_DELAY);
+        packet_buffer_trim(held, packet->pts - policy->analysis_lag - policy->rules.pre_roll -
+                                     DETECTION_DELAY);
     return held->list.count == 0 || packet->pts - held->last_keyframe >= PRE_ROLL_KEYFRAME_DISTANCE;
 }
 
@@ -53,7 +62,8 @@ bool record_policy_pass(struct record_policy *policy, struct packet *packet)
         return false;
     }
     bool wanted = policy->rules.mode == RECORD_CONTINUOUS || policy->triggers ||
-                  packet->pts < policy->wanted_until;
+                  holds_wanted(policy) || packet->pts < policy->wanted_until;
+    policy->triggered = false;
     /* Stopping at a keyframe lets the next pre-roll begin exactly where this recording ends. */
     if (!wanted && packet_is_keyframe(packet))
         stop_writing(policy);
@@ -66,6 +76,9 @@ bool record_policy_pass(struct record_policy *policy, struct packet *packet)
 
 void record_policy_stop(struct record_policy *policy)
 {
+    if (holds_wanted(policy) && policy->rules.mode != RECORD_OFF)
+        start_writing(policy);
+    policy->triggered = false;
     stop_writing(policy);
     packet_buffer_clear(&policy->held);
 }

@@ -15,8 +15,10 @@ struct record_policy {
         enum record_mode mode;
         int64_t pre_roll, post_roll;
     } rules;
+    int64_t analysis_lag; /* how far the detectors may be behind; the caller keeps it up to date */
 
     bool writing;
+    bool triggered;       /* since the last packet, even if it has ended again */
     unsigned triggers;    /* a bit for each that is under way */
     int64_t wanted_from;  /* the span that triggers have asked for, */
     int64_t wanted_until; /* which has no end while one is under way */

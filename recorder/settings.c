@@ -48,6 +48,7 @@ static const struct setting table[] = {
     {"picture", CHOICE, FIELD(pipeline.picture), .choices = picture_modes},
     {"quality", INTEGER, FIELD(pipeline.quality), .min = 1, .max = 100},
     {"frame_rate", NUMBER, FIELD(pipeline.frame_rate), .max = 120},
+    {"max_kbps", INTEGER, FIELD(pipeline.max_kbps), .max = 100000},
     {"encoder", TEXT, FIELD(pipeline.encoder)},
     {"preset", TEXT, FIELD(pipeline.preset)},
     {"overlay_name", BOOLEAN, FIELD(pipeline.overlay_name)},

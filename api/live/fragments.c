@@ -175,7 +175,8 @@ static void on_drained(struct request *request)
 static bool read_options(struct request *request, struct watcher *watcher)
 {
     watcher->viewer = (struct viewer){.ops = &ops, .wants_sound = true};
-    return query_boolean(request, "audio", &watcher->viewer.wants_sound);
+    return query_boolean(request, "audio", &watcher->viewer.wants_sound) &&
+           query_boolean(request, "small", &watcher->viewer.small);
 }
 
 static void watch(struct request *request, struct watcher *watcher, struct stream *stream)

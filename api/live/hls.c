@@ -83,17 +83,26 @@ static void on_timer(evutil_socket_t fd UNUSED, short what UNUSED, void *context
     }
 }
 
+/* The handler has checked the parameter. */
+static bool wants_small(struct request *request)
+{
+    bool small = false;
+    return query_boolean(request, "small", &small) && small;
+}
+
 static struct playlist *find_playlist(struct request *request)
 {
     struct channel *channel =
         recorder_find_channel(request_services(request)->recorder, request_channel(request));
-    return (struct playlist *)viewer_find(api_of(request)->broadcasts, channel, &ops);
+    return (struct playlist *)viewer_find(api_of(request)->broadcasts, channel,
+                                          wants_small(request), &ops);
 }
 
 static struct playlist *start_playlist(struct request *request)
 {
     struct playlist *playlist = xcalloc(1, sizeof(*playlist));
-    playlist->viewer = (struct viewer){.ops = &ops, .wants_sound = true};
+    playlist->viewer =
+        (struct viewer){.ops = &ops, .wants_sound = true, .small = wants_small(request)};
     parts_open(&playlist->parts, request_now(request));
     playlist->timer =
         must(event_new(request_services(request)->loop, -1, EV_PERSIST, on_timer, playlist));
@@ -102,14 +111,15 @@ static struct playlist *start_playlist(struct request *request)
     return playlist;
 }
 
-static char *link_to(const struct request *request, const char *file, int64_t number)
+static char *link_to(struct request *request, const char *file, int64_t number)
 {
     char target[64];
-    snprintf(target, sizeof(target), "live/%s?n=%" PRId64, file, number);
+    snprintf(target, sizeof(target), "live/%s?n=%" PRId64 "%s", file, number,
+             wants_small(request) ? "&small=true" : "");
     return request_sublink(request, target);
 }
 
-static void list_part(struct evbuffer *out, const struct request *request, const struct part *part,
+static void list_part(struct evbuffer *out, struct request *request, const struct part *part,
                       int64_t number, bool is_first)
 {
     if (!is_first && part->first_of_init == number)
@@ -149,6 +159,8 @@ static void reply_playlist(struct request *request)
 
 void handle_live_playlist(struct request *request)
 {
+    if (!query_boolean(request, "small", &(bool){false}))
+        return;
     struct playlist *playlist = find_playlist(request);
     if (!playlist)
         playlist = start_playlist(request);
@@ -166,7 +178,8 @@ void handle_live_playlist(struct request *request)
 static void reply_part(struct request *request, bool init)
 {
     int64_t wanted = -1;
-    if (!query_integer(request, "n", 0, INT64_MAX, &wanted))
+    if (!query_integer(request, "n", 0, INT64_MAX, &wanted) ||
+        !query_boolean(request, "small", &(bool){false}))
         return;
     const struct playlist *playlist = find_playlist(request);
     int64_t oldest = playlist ? playlist->parts.kept : 0;

@@ -9,9 +9,10 @@
 static json_t *stats_json(const struct channel_status *status)
 {
     return json_pack(
-        "{s:I, s:I, s:I, s:I, s:I, s:I, s:o, s:o, s:o, s:o, s:o}", "frames_captured",
+        "{s:I, s:I, s:I, s:I, s:I, s:I, s:I, s:o, s:o, s:o, s:o, s:o}", "frames_captured",
         (json_int_t)status->frames_captured, "frames_dropped", (json_int_t)status->frames_dropped,
-        "frames_encoded", (json_int_t)status->pipeline.frames_encoded, "frames_skipped",
+        "frames_decoded", (json_int_t)status->frames_decoded, "frames_encoded",
+        (json_int_t)status->pipeline.frames_encoded, "frames_skipped",
         (json_int_t)status->pipeline.frames_skipped, "bytes_encoded",
         (json_int_t)status->bytes_encoded, "restarts", (json_int_t)status->restarts, "encode_time",
         json_rounded((double)status->encode_time / SECOND), "frame_rate",

@@ -31,10 +31,8 @@ struct camera {
     struct device *device;
     struct feed *feed;
     struct link main, detect;
-    atomic_bool stop;      /* nothing is delivered after it, even by a thread that was stuck */
-    atomic_bool storing;   /* the main stream's packets are flowing */
-    atomic_bool detecting; /* and so are the other's pictures */
-    _Atomic int64_t last_preview;
+    atomic_bool stop;    /* nothing is delivered after it, even by a thread that was stuck */
+    atomic_bool storing; /* the main stream's packets are flowing */
     struct log_repeat detect_trouble;
 };
 
@@ -48,32 +46,23 @@ static void deliver_packet(void *context, struct packet *packet)
         feed_deliver_packet(camera->feed, packet);
 }
 
-/* While the stream for detection is down, the main one is used instead. */
-static bool wants_previews(void *context)
-{
-    const struct camera *camera = context;
-    return !camera->detecting;
-}
-
-static void deliver_picture(void *context, AVFrame *picture, bool preview)
+static void deliver_picture(void *context, AVFrame *picture)
 {
     struct camera *camera = context;
-    if (!camera->stop && !preview) {
-        feed_deliver_picture(camera->feed, picture);
-    } else if (!camera->stop && camera->storing && picture->pts > camera->last_preview) {
-        camera->last_preview = picture->pts;
-        feed_deliver_preview(camera->feed, picture);
-    } else {
+    if (camera->stop)
         av_frame_free(&picture);
-    }
+    else
+        feed_deliver_picture(camera->feed, picture);
 }
 
-static void deliver_for_detection(void *context, AVFrame *picture, bool preview UNUSED)
+static void deliver_for_detection(void *context, AVFrame *picture)
 {
     struct camera *camera = context;
-    camera->detecting = true;
     camera->detect_trouble = (struct log_repeat){0};
-    deliver_picture(camera, picture, true);
+    if (camera->stop || !camera->storing)
+        av_frame_free(&picture);
+    else
+        feed_deliver_preview(camera->feed, picture);
 }
 
 static void deliver_sound(void *context, AVFrame *sound)
@@ -98,7 +87,6 @@ static void main_failed(struct camera *camera, const char *cause)
 
 static void detect_failed(struct camera *camera, const char *cause)
 {
-    camera->detecting = false;
     log_once(&camera->detect_trouble, LOG_LEVEL_WARNING,
              "channel %s is analysed from its main stream, because its detect_source fails: %s",
              feed_config(camera->feed)->id, cause);
@@ -177,7 +165,6 @@ static int camera_attach(void *state, struct feed *feed, struct error *err UNUSE
     camera->feed = feed;
     camera->main.failed = main_failed;
     camera->main.sink = (struct session_sink){.packet = config->reencode ? NULL : deliver_packet,
-                                              .wants_previews = wants_previews,
                                               .picture = deliver_picture,
                                               .missed = count_missed,
                                               .sound = config->audio ? deliver_sound : NULL};

@@ -51,6 +51,8 @@ static int open_decoders(struct session *session, struct error *err)
                     url_describe(session->connection.options.url).text, err->message);
         stream_decoder_close(&session->sound);
     }
+    if (session->storing)
+        return 0;
     return stream_decoder_open(&session->video, codec, demuxer->video->sample_aspect_ratio, err);
 }
 
@@ -97,9 +99,6 @@ static void store(struct session *session, const AVPacket *packet)
 
 static bool should_decode(struct session *session, const AVPacket *packet)
 {
-    const struct session_sink *sink = session->sink;
-    if (session->storing && !sink->wants_previews(sink->context))
-        return session->decoding = false;
     if (!(packet->flags & AV_PKT_FLAG_KEY))
         return session->decoding &= session->overrun < LONGEST_OVERRUN;
     if (!session->decoding)
@@ -111,12 +110,12 @@ static void decode(struct session *session, const AVPacket *packet)
 {
     const struct session_sink *sink = session->sink;
     bool decoded = should_decode(session, packet) && stream_decoder_send(&session->video, packet);
-    if (!decoded && !session->storing && sink->missed)
+    if (!decoded && sink->missed)
         sink->missed(sink->context);
     for (AVFrame *picture; (picture = stream_decoder_receive(&session->video));) {
         session->last_picture = picture->pts = MAX(picture->pts, session->last_picture + 1);
         frame_set_duration(picture, packet->duration);
-        sink->picture(sink->context, picture, session->storing);
+        sink->picture(sink->context, picture);
         session->used_at = session->arrival;
     }
 }
@@ -160,7 +159,8 @@ static void take_video(struct session *session, AVPacket *packet)
     stamp_packet(session, packet);
     if (session->storing)
         store(session, packet);
-    decode_in_step(session, packet);
+    else
+        decode_in_step(session, packet);
 }
 
 /*

@@ -7,12 +7,10 @@
 /* Called on the session's thread. The callee owns each packet and frame. */
 struct session_sink {
     void *context;
-    /* Optional. With it, H.264 and H.265 come as packets, and their pictures are only previews. */
+    /* Optional. With it, H.264 and H.265 come as packets instead of pictures. */
     void (*packet)(void *context, struct packet *packet);
-    /* Whether previews are wanted just now. */
-    bool (*wants_previews)(void *context);
-    void (*picture)(void *context, AVFrame *picture, bool preview);
-    /* A picture that is no preview was damaged, or there was no time to decode it. Optional. */
+    void (*picture)(void *context, AVFrame *picture);
+    /* A picture was damaged, or there was no time to decode it. Optional. */
     void (*missed)(void *context);
     /* Needed only if sound is asked for. */
     void (*sound)(void *context, AVFrame *sound);

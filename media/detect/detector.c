@@ -9,7 +9,7 @@
 #include <string.h>
 
 #define LEAST_INTERVAL (95 * MILLISECOND) /* every third picture of PAL or NTSC */
-#define LONGEST_GAP    (10 * SECOND)      /* after which the scene is learnt anew */
+#define LONGEST_GAP    (45 * SECOND)      /* after which the scene is learnt anew */
 
 /* Without a finding for this long, a detection ends. */
 #define MOTION_QUIET_TIME (2500 * MILLISECOND)

@@ -9,7 +9,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define QUANTISER_LEEWAY 1.2 /* steps that the scene may stray before the encoder is reopened */
+#define COARSEST_QUANTISER 51
+#define QUANTISER_LEEWAY   1.2 /* steps that the scene may stray before the encoder is reopened */
 
 struct video_encoder {
     const char *name;
@@ -23,6 +24,7 @@ struct video_encoder {
     struct track_format *format;
     AVPacket *encoded;
     int64_t duration;
+    int coarser, coarser_wanted; /* steps of the quantiser */
 };
 
 struct video_encoder *video_encoder_new(const char *name, struct packet_sink sink)
@@ -82,7 +84,10 @@ bool video_encoder_restarts_at(const struct video_encoder *encoder, const AVFram
 static int open_stream(struct video_encoder *encoder, const AVFrame *model, struct error *err)
 {
     encoder->quantiser = quantiser_choose(encoder->in_use.quality, model, encoder->noise);
-    int status = codec_open(&encoder->context, &encoder->in_use, encoder->quantiser, model, err);
+    encoder->coarser = encoder->coarser_wanted;
+    struct quantiser limited = encoder->quantiser;
+    limited.base = fmin(limited.base + encoder->coarser, COARSEST_QUANTISER - limited.for_noise);
+    int status = codec_open(&encoder->context, &encoder->in_use, limited, model, err);
     if (status < 0)
         return status;
     AVCodecParameters *codec = must(avcodec_parameters_alloc());
@@ -132,7 +137,8 @@ static int try_encoding(struct video_encoder *encoder, AVFrame *picture, bool ke
 {
     int status = 0;
     if (video_encoder_restarts_at(encoder, picture) ||
-        (keyframe && !quantiser_suits(encoder, picture))) {
+        (keyframe &&
+         (encoder->coarser != encoder->coarser_wanted || !quantiser_suits(encoder, picture)))) {
         video_encoder_flush(encoder);
         encoder->reconfigured = false;
         keyframe = true;
@@ -181,6 +187,11 @@ int video_encoder_encode(struct video_encoder *encoder, AVFrame *picture, bool k
                              picture->width, picture->height, encoder->in_use.encoder,
                              cause.message);
     return 0;
+}
+
+void video_encoder_coarsen(struct video_encoder *encoder, int steps)
+{
+    encoder->coarser_wanted = steps;
 }
 
 const char *video_encoder_name(const struct video_encoder *encoder)

@@ -33,6 +33,9 @@ bool video_encoder_restarts_at(const struct video_encoder *encoder, const AVFram
 int video_encoder_encode(struct video_encoder *encoder, AVFrame *picture, bool keyframe,
                          struct error *err);
 
+/* From the next keyframe on, the quantiser is that much coarser than the quality asks for. */
+void video_encoder_coarsen(struct video_encoder *encoder, int steps);
+
 /* Emits what is held and ends the stream. */
 void video_encoder_flush(struct video_encoder *encoder);
 

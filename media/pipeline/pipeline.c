@@ -3,6 +3,7 @@
 #include "common/log.h"
 #include "media/encode/cadence.h"
 #include "media/encode/captions.h"
+#include "media/encode/ceiling.h"
 #include "media/encode/sound.h"
 #include "media/encode/video.h"
 #include "media/filter/filter.h"
@@ -25,6 +26,7 @@ struct pipeline {
     struct video_encoder *video;
     struct sound_encoder *sound;
     struct cadence cadence;
+    struct ceiling ceiling;
     struct captions captions;
 
     const AVFrame *under_detection; /* during the detector's call */
@@ -33,6 +35,13 @@ struct pipeline {
     bool pending;                   /* the filter's picture has not been encoded */
     uint64_t frames_encoded, frames_skipped;
 };
+
+static void pass_packet(void *context, struct packet *packet)
+{
+    struct pipeline *pipeline = context;
+    ceiling_spend(&pipeline->ceiling, packet->size);
+    pipeline->output.packet(pipeline->output.context, packet);
+}
 
 static void pass_detection(void *context, const struct detection *detection)
 {
@@ -64,6 +73,7 @@ static void apply_settings(struct pipeline *pipeline, const struct pipeline_sett
     pipeline->settings = *settings;
     pipeline->cadence.period =
         settings->frame_rate > 0 ? (int64_t)(SECOND / MAX(settings->frame_rate, LOWEST_RATE)) : 0;
+    pipeline->ceiling.kbps = settings->max_kbps;
     analyser_set_privacy_masks(pipeline->analyser, &settings->privacy_masks);
     configure_overlay(pipeline);
 
@@ -77,7 +87,7 @@ struct pipeline *pipeline_new(const struct pipeline_settings *settings,
                               const struct pipeline_output *output)
 {
     struct pipeline *pipeline = xcalloc(1, sizeof(*pipeline));
-    struct packet_sink sink = {output->context, output->packet};
+    struct packet_sink sink = {pipeline, pass_packet};
     pipeline->output = *output;
     pipeline->analyser = analyser_new();
     pipeline->detector = detector_new(
@@ -173,9 +183,14 @@ static int consider_encoding(struct pipeline *pipeline, struct filter_verdict ve
                         pipeline->utc / SECOND != pipeline->encoded_utc / SECOND;
     bool keyframe = cadence_needs_keyframe(cadence) ||
                     video_encoder_restarts_at(pipeline->video, filter_peek(pipeline->filter));
-    if (keyframe || verdict.changed || clock_ticked || pipeline->captions.count > 0 ||
-        cadence_needs_picture(cadence))
+    bool wanted = keyframe || verdict.changed || clock_ticked || pipeline->captions.count > 0 ||
+                  cadence_needs_picture(cadence);
+    if (wanted && ceiling_allows(&pipeline->ceiling, cadence->admitted_at)) {
+        if (keyframe)
+            video_encoder_coarsen(pipeline->video,
+                                  ceiling_choose_steps(&pipeline->ceiling, cadence->admitted_at));
         return encode(pipeline, keyframe, err);
+    }
     pipeline->pending = true;
     pipeline->frames_skipped++;
     return 0;

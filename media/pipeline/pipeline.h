@@ -21,6 +21,7 @@ struct pipeline_settings {
     enum picture_mode picture;
     int quality;       /* 1 to 100; 50 is the default */
     double frame_rate; /* at most this many pictures a second; 0 is the source's rate */
+    int max_kbps;      /* of pictures and sound together; 0 is no limit */
     char encoder[32];  /* libavcodec's name for it */
     char preset[32];   /* the encoder's speed preset; empty is our choice */
     bool overlay_name, overlay_time;
@@ -40,7 +41,7 @@ struct pipeline_output {
 
 struct pipeline_stats {
     uint64_t frames_encoded;
-    uint64_t frames_skipped; /* unchanged, or above frame_rate */
+    uint64_t frames_skipped; /* unchanged, or above frame_rate or max_kbps */
     double noise;            /* standard deviation, in luma levels */
     char encoder[32];        /* the one in use, which differs from the setting after a fallback */
 };

@@ -27,13 +27,16 @@ def login(password):
 
 
 def make_clip(path, picture="testsrc2=size=160x120:rate=10", codec="h264", b_frames=0, seconds=2,
-              rate=10, keyframe_seconds=1):
-    """Encodes a lavfi graph. The codec may also be "h265"."""
+              rate=10, keyframe_seconds=1, kbps=0, preset="ultrafast"):
+    """Encodes a lavfi graph. The codec may also be "h265". With kbps, the rate is constant."""
     options = f"keyint={rate * keyframe_seconds}:bframes={b_frames}:b-adapt=0:scenecut=0"
+    if kbps:
+        options += f":bitrate={kbps}:vbv-maxrate={kbps}:vbv-bufsize={kbps}"
+        options += ":nal-hrd=cbr" if codec == "h264" else ":strict-cbr=1"
     encoder = (["libx264", "-x264-params", options] if codec == "h264" else
                ["libx265", "-x265-params", f"{options}:log-level=none:pools=none"])
     ffmpeg("-f", "lavfi", "-i", picture, "-t", seconds, "-r", rate, "-pix_fmt", "yuv420p",
-           "-preset", "ultrafast", "-c:v", *encoder, "-map", "0",
+           "-preset", preset, "-c:v", *encoder, "-map", "0",
            "-f", "tee", f"[f=data]{path}|[f=framecrc]{path}.index")
     index = pathlib.Path(f"{path}.index").read_text().splitlines()
     rows = [line.split(",") for line in index if not line.startswith("#")]

@@ -4,7 +4,8 @@ import { div, every, fill, h, oneAtATime, onKeys, setText, span } from '../lib/d
 import { icon } from '../lib/icons.js';
 import { channelOf, nameOf, now, onStatus, recorder } from '../lib/recorder.js';
 import { MINUTE, SECOND, momentText } from '../lib/time.js';
-import { button, empty, header, iconButton } from '../lib/widgets.js';
+import { button, chip, empty, header, iconButton } from '../lib/widgets.js';
+import { chooseSmall, wantsSmall } from '../video/live_stream.js';
 import { LiveTile } from '../video/live_tile.js';
 import { tileGrid, toggleFullScreen } from '../video/tile.js';
 import { eventList } from './event_list.js';
@@ -31,6 +32,8 @@ function clock(signal) {
   show();
   return element;
 }
+
+const saveData = () => chip('Save data', wantsSmall(), chooseSmall);
 
 /** @param {AbortSignal} signal @param {string} [channel] */
 const latestEvents = (signal, channel) =>
@@ -120,6 +123,7 @@ function oneCamera(signal, id) {
         'row',
         h('a', { class: 'button', href: '#/live' }, icon('live'), 'All cameras'),
         button('Look back', lookBack, { icon: 'playback' }),
+        saveData(),
         iconButton('left', 'Previous camera', () => turn(-1)),
         iconButton('right', 'Next camera', () => turn(1)),
       ),
@@ -149,5 +153,5 @@ export function livePage(signal, query) {
   onKeys(signal, { f: () => toggleFullScreen(grid) });
   const fullScreen =
     document.fullscreenEnabled && iconButton('expand', 'Full screen', () => toggleFullScreen(grid));
-  return [header('Live', clock(signal), fullScreen), grid, strip(latestEvents(signal))];
+  return [header('Live', clock(signal), saveData(), fullScreen), grid, strip(latestEvents(signal))];
 }

@@ -21,6 +21,12 @@ const SETTINGS = {
     { name: 'pre_roll', label: 'Seconds kept before motion', range: [0, 60] },
     { name: 'post_roll', label: 'Seconds kept after motion', range: [0, 3600] },
     { name: 'audio', label: 'Record sound' },
+    {
+      name: 'max_kbps',
+      label: 'Highest bit rate (kbit/s)',
+      range: [0, 100000],
+      help: '0 is no limit. 1000 is at most 10.8 GB a day. For a network camera, set it in the camera too.',
+    },
   ],
   detection: [
     {

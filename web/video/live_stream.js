@@ -11,7 +11,16 @@ const SHORT_JUMP_EVERY = 5;
 const FRESH_WITHIN = 2.5;
 const MOST_WAITING = 500; // fragments that the browser has not taken yet
 
+const SMALL_KEY = 'dvrd-small-stream';
+
+/** Whether this browser asks for the stream that is made for slow links. */
+export const wantsSmall = () => localStorage.getItem(SMALL_KEY) === 'true';
+
+/** @param {boolean} small */
+export const chooseSmall = (small) => localStorage.setItem(SMALL_KEY, String(small));
+
 export class LiveStream {
+  small = wantsSmall();
   /** @type {'open' | 'broken' | 'unsupported'} */
   state = 'open';
   heardAt = performance.now();
@@ -28,7 +37,7 @@ export class LiveStream {
   constructor(video, channel, audio) {
     this.audio = audio;
     this.#video = video;
-    this.#socket = openSocket(`channels/${channel}/live`, { describe: true, audio });
+    this.#socket = openSocket(`channels/${channel}/live`, { describe: true, audio, small: this.small });
     this.#socket.binaryType = 'arraybuffer';
     this.#socket.onclose = this.#fail;
     this.#socket.onmessage = ({ data }) =>

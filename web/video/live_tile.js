@@ -2,7 +2,7 @@
 import { every, span } from '../lib/dom.js';
 import { channelOf, recorder } from '../lib/recorder.js';
 import { sentence } from '../lib/words.js';
-import { LiveStream } from './live_stream.js';
+import { LiveStream, wantsSmall } from './live_stream.js';
 import { hasMediaSource } from './media.js';
 import { Tile } from './tile.js';
 
@@ -69,7 +69,8 @@ export class LiveTile extends Tile {
       this.#shownAt = Math.max(this.#shownAt, stream.shownAt);
       this.#useStills = stream.state === 'unsupported';
       const stuck = time - Math.max(stream.shownAt, this.#openedAt) > GIVE_UP_AFTER;
-      if (stream.state !== 'open' || stream.audio !== audio || stuck) this.#disconnect();
+      const outdated = stream.audio !== audio || stream.small !== wantsSmall();
+      if (stream.state !== 'open' || outdated || stuck) this.#disconnect();
     } else if (time - this.#openedAt > RETRY_AFTER && recorder.reachable) {
       this.#openedAt = time;
       this.#stream = new LiveStream(this.video, this.channel, audio);

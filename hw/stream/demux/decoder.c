@@ -1,6 +1,8 @@
 #include "hw/stream/demux/decoder.h"
 
 #include "common/clock.h"
+#include "common/log.h"
+#include "hw/stream/demux/hardware.h"
 
 #include <libavutil/pixdesc.h>
 
@@ -21,20 +23,64 @@ int stream_decoder_open(struct stream_decoder *decoder, const AVCodecParameters 
     int status = avcodec_parameters_to_context(context, codec);
     context->pkt_timebase = AV_TIME_BASE_Q;
     context->max_pixels = (int64_t)PICTURE_MAX_SIDE * PICTURE_MAX_SIDE;
+    if (decoder->wants_hardware)
+        hardware_offer(context);
     if (status >= 0)
         status = avcodec_open2(context, implementation, NULL);
     return status < 0 ? error_av(err, status, "cannot start the %s decoder", name) : 0;
 }
 
+int stream_decoder_follow(struct stream_decoder *decoder, struct track_format *format,
+                          struct error *err)
+{
+    if (format == decoder->format)
+        return 0;
+    stream_decoder_close(decoder);
+    int status = stream_decoder_open(decoder, format->codec, (AVRational){0, 1}, err);
+    if (status < 0)
+        stream_decoder_close(decoder);
+    else
+        decoder->format = track_format_ref(format);
+    return status;
+}
+
 void stream_decoder_close(struct stream_decoder *decoder)
 {
     avcodec_free_context(&decoder->context);
+    track_format_unref(&decoder->format);
+}
+
+/* The next stream_decoder_follow() then opens it again, in software. */
+static void give_up_hardware(struct stream_decoder *decoder)
+{
+    if (!decoder->wants_hardware || !decoder->context->hw_device_ctx)
+        return;
+    log_warning("the graphics card fails on a camera's video, so the processor decodes it");
+    decoder->wants_hardware = false;
+    track_format_unref(&decoder->format);
 }
 
 bool stream_decoder_send(struct stream_decoder *decoder, const AVPacket *packet)
 {
     /* An empty packet would be taken for the end of the stream. */
     return (packet && packet->size == 0) || avcodec_send_packet(decoder->context, packet) >= 0;
+}
+
+bool stream_decoder_send_stored(struct stream_decoder *decoder, const struct packet *packet)
+{
+    if (!packet)
+        return stream_decoder_send(decoder, NULL);
+    AVPacket *lent = must(av_packet_alloc());
+    lent->data = (uint8_t *)packet->data;
+    lent->size = (int)packet->size;
+    lent->pts = packet->pts;
+    lent->dts = packet->dts;
+    lent->duration = packet->duration;
+    bool taken = stream_decoder_send(decoder, lent);
+    av_packet_free(&lent);
+    if (!taken && packet->key)
+        give_up_hardware(decoder);
+    return taken;
 }
 
 void picture_guess_colour(AVFrame *picture)
@@ -132,6 +178,8 @@ AVFrame *stream_decoder_receive(struct stream_decoder *decoder)
 {
     AVFrame *frame = must(av_frame_alloc());
     while (avcodec_receive_frame(decoder->context, frame) >= 0) {
+        if (!hardware_fetch(frame))
+            give_up_hardware(decoder);
         if (!is_usable(frame))
             continue;
         frame->pts = frame->best_effort_timestamp;

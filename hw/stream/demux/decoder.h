@@ -1,6 +1,7 @@
 /* Turns one stream's packets into frames that are tagged as media/frame.h asks. For one thread. */
 #pragma once
 
+#include "media/packet.h"
 #include "media/rotate.h"
 
 #include <libavcodec/avcodec.h>
@@ -11,12 +12,17 @@ struct stream_decoder {
     /* What the container says, for codecs that do not. */
     AVRational aspect;
     enum AVFieldOrder field_order;
-    struct rotation rotation; /* or what the last picture that had one said */
+    struct rotation rotation;    /* or what the last picture that had one said */
+    struct track_format *format; /* set by stream_decoder_follow() */
+    bool wants_hardware;         /* set it before opening; it is cleared if the card fails */
 };
 
 /* aspect is the container's, or zero. Close the decoder even if this fails. */
 int stream_decoder_open(struct stream_decoder *decoder, const AVCodecParameters *codec,
                         AVRational aspect, struct error *err);
+/* Opens it for stored packets of that format, unless it is open for them. Failure closes it. */
+int stream_decoder_follow(struct stream_decoder *decoder, struct track_format *format,
+                          struct error *err);
 /* Safe on a zeroed decoder. */
 void stream_decoder_close(struct stream_decoder *decoder);
 
@@ -25,6 +31,7 @@ void stream_decoder_close(struct stream_decoder *decoder);
  * more before the next. Returns false if the packet is damaged; the decoder carries on.
  */
 bool stream_decoder_send(struct stream_decoder *decoder, const AVPacket *packet);
+bool stream_decoder_send_stored(struct stream_decoder *decoder, const struct packet *packet);
 /* The next frame, which the caller owns, or NULL. Its pts may be AV_NOPTS_VALUE. */
 AVFrame *stream_decoder_receive(struct stream_decoder *decoder);
 

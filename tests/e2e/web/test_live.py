@@ -74,6 +74,24 @@ def test_an_enlarged_tile_has_zoom_sound_and_full_screen(daemon, browser):
     wait_until_playing(browser, "yard")
 
 
+def test_save_data_changes_to_the_small_stream_and_is_remembered(daemon, browser):
+    browser.before_each_page("""
+        window.sockets = [];
+        window.WebSocket = class extends WebSocket {
+          constructor(url) { super(url); sockets.push(url); }
+        };""")
+    browser.enter(daemon, "live?camera=door")
+    wait_until_playing(browser, "door")
+    assert not browser.run("return sockets.some((url) => url.includes('small=true'))")
+    browser.click("Save data")
+    wait_for(lambda: browser.run("return sockets.at(-1).includes('small=true')"), "a new stream")
+    wait_until_playing(browser, "door")
+    browser.press(Keys.ESCAPE)
+    wait_until_playing(browser, "yard")
+    assert browser.run("return sockets.at(-1).includes('small=true')")
+    browser.click("Save data")
+
+
 def test_a_frozen_recorder_is_never_passed_off_as_live(daemon, browser):
     browser.enter(daemon)
     wait_until_playing(browser, "door")

@@ -110,6 +110,22 @@ TEST(recording_lasts_until_the_last_trigger_ends)
     assert_covers(&timeline.spans[0], 15, 60);
 }
 
+TEST(motion_that_is_found_long_after_its_end_is_still_recorded)
+{
+    struct scene scene;
+    scene_open(&scene, RECORD_MOTION);
+    scene.policy.analysis_lag = 30 * SECOND;
+    run_until(&scene, 90);
+    trigger(&scene, 0, true, 28 * SECOND);
+    trigger(&scene, 0, false, 26 * SECOND);
+    trigger(&scene, 0, true, 20 * SECOND);
+    trigger(&scene, 0, false, 18 * SECOND);
+    run_until(&scene, 120);
+    struct site_timeline timeline = scene_close(&scene);
+    assert_int_equal(timeline.count, 1);
+    assert_covers(&timeline.spans[0], 57, 90);
+}
+
 TEST(nothing_from_while_it_was_off_is_ever_stored)
 {
     struct scene scene;
@@ -129,6 +145,7 @@ int main(void)
         cmocka_unit_test(motion_is_recorded_from_before_it_began_until_after_it_ended),
         cmocka_unit_test(a_pre_roll_that_reaches_the_last_recording_leaves_no_gap),
         cmocka_unit_test(recording_lasts_until_the_last_trigger_ends),
+        cmocka_unit_test(motion_that_is_found_long_after_its_end_is_still_recorded),
         cmocka_unit_test(nothing_from_while_it_was_off_is_ever_stored),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
