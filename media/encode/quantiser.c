@@ -12,12 +12,13 @@
 #define FINEST   12.0
 
 #define USUAL_TEXTURE     6.5 /* a street with grass, brick and parked cars */
-#define STEPS_PER_TEXTURE 3.0
+#define STEPS_PER_TEXTURE 2.5
 #define PLAIN_VARIANCE    12.0 /* keeps what is left of the noise from counting as texture */
 
-#define QUIET           1.2 /* levels of noise */
-#define STEPS_PER_NOISE 1.8
-#define MOST_FOR_NOISE  2.0
+#define USUAL_NOISE     1.5 /* levels */
+#define STEPS_PER_NOISE 2.0
+#define LEAST_FOR_NOISE (-1.0)
+#define MOST_FOR_NOISE  2.0 /* any more, and a walker leaves a trail */
 
 static double block_variance(struct block_pixels block)
 {
@@ -51,6 +52,7 @@ struct quantiser quantiser_choose(int quality, const AVFrame *scene, double nois
     double plainness = fmax(USUAL_TEXTURE - measure_texture(scene), 0);
     double base = USUAL + below * (below > 0 ? COARSEST - USUAL : USUAL - FINEST) -
                   STEPS_PER_TEXTURE * plainness;
-    double for_noise = CLAMP(STEPS_PER_NOISE * (noise - QUIET), 0, MOST_FOR_NOISE);
-    return (struct quantiser){base, fmin(for_noise, COARSEST - base)};
+    double for_noise = noise > 0 ? STEPS_PER_NOISE * (noise - USUAL_NOISE) : 0;
+    double most = fmin(MOST_FOR_NOISE, COARSEST - base);
+    return (struct quantiser){base, CLAMP(for_noise, LEAST_FOR_NOISE, most)};
 }
