@@ -92,7 +92,8 @@ static enum change judge(const struct means *means, int block, const struct bloc
         return CHANGE_NONE;
     /* A young mean has jitter of its own, and its edges were not used to measure the lines. */
     float youth = (1 + step->variance) * (1 + step->variance);
-    shimmer_add_jitter(&more, youth * means_jitter_variance(means, block));
+    shimmer_add_jitter(&more, &means->blocks[block],
+                       youth * means->jitters[block / means->columns]);
     return exceeds_with(energy, &step->certain, &more, 1)                 ? CHANGE_CERTAIN
            : exceeds_with(energy, &step->suspected, &more, SUSPECT_SHARE) ? CHANGE_SUSPECTED
                                                                           : CHANGE_NONE;

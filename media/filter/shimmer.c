@@ -5,7 +5,7 @@
 #define MEMORY 5 /* lessons */
 
 /* The most variance that shimmer can have, as shares of the squared steps between samples. */
-#define CRAWL        1.0F  /* in luma, from chroma's steps */
+#define CRAWL        2.5F  /* in luma, from chroma's steps */
 #define JITTER       0.02F /* in luma, from its own */
 #define FALSE_COLOUR 0.05F /* in chroma, from luma's */
 
@@ -18,6 +18,7 @@
 #define CELL_SHARE  (1.0F / CELL_PIXELS)
 #define CELL_MARGIN 2.0F
 
+#define CHROMA_JITTER       2.5F /* times the luma's: it is not corrected, but its samples are wider */
 #define JITTER_IN_CELLS     0.45F   /* of its variance */
 #define MOST_SQUARED_LEVELS 2000.0F /* so that sums of energies fit */
 
@@ -90,8 +91,15 @@ struct block_energy shimmer_limit(const struct shimmer *shimmer, float share)
     return most;
 }
 
-void shimmer_add_jitter(struct block_energy *most, float variance)
+void shimmer_add_jitter(struct block_energy *most, const struct block_mean *mean,
+                        float squared_shift)
 {
-    most->of[ENERGY_LUMA_PIXELS] += energy_of(ENERGY_LUMA_PIXELS, variance);
-    most->of[ENERGY_LUMA_CELLS] += energy_of(ENERGY_LUMA_CELLS, JITTER_IN_CELLS * variance);
+    if (squared_shift == 0)
+        return;
+    float luma = squared_shift * shimmer_luma_steps(mean);
+    float chroma = CHROMA_JITTER * squared_shift * steps(mean->chroma, BLOCK_CHROMA_ROWS, 2, 0);
+    const float variances[ENERGY_KINDS] = {luma, JITTER_IN_CELLS * luma, chroma,
+                                           JITTER_IN_CELLS * chroma};
+    for (int kind = 0; kind < ENERGY_KINDS; kind++)
+        most->of[kind] += energy_of(kind, variances[kind]);
 }

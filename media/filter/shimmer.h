@@ -20,8 +20,9 @@ void shimmer_learn(struct shimmer *shimmer, const struct block_energy *energy, f
 /* The most energy that it puts between two versions of a block, with share times the variance. */
 struct block_energy shimmer_limit(const struct shimmer *shimmer, float share);
 
-/* Adds the energy of edges that shift sideways, and so give the luma this variance. */
-void shimmer_add_jitter(struct block_energy *most, float variance);
+/* Adds the energy that the edges in mean give when they shift sideways, in squared pixels. */
+void shimmer_add_jitter(struct block_energy *most, const struct block_mean *mean,
+                        float squared_shift);
 
 /* The mean square of the steps between neighbours along a line, in levels. */
 float shimmer_luma_steps(const struct block_mean *mean);
