@@ -12,7 +12,8 @@
 #define PREVIEW_TIMEOUT (3 * SECOND)
 
 /* At rest. A keyframe waits the longer time if it is a large share of the stream. */
-#define SAMPLE_INTERVAL           (620 * MILLISECOND)
+#define SAMPLE_INTERVAL           (580 * MILLISECOND)
+#define SAMPLE_CHOICE             (120 * MILLISECOND) /* the sample is from the end of the interval */
 #define KEYFRAME_INTERVAL         (3500 * MILLISECOND)
 #define LONGEST_KEYFRAME_INTERVAL (7500 * MILLISECOND)
 #define LARGEST_KEYFRAME_SHARE    0.04
@@ -37,7 +38,7 @@ struct camera_decoder {
 
     struct still_watch watch;
     size_t watched; /* how many of the kept packets */
-    size_t largest; /* the index of the largest since the last sample; 0 if there is none */
+    size_t largest; /* the index of the next sample so far; 0 if there is none */
     int64_t sampled_at;
 };
 
@@ -179,7 +180,7 @@ static bool is_keyframe_due(const struct camera_decoder *decoder, const struct p
     return age >= (cheap ? KEYFRAME_INTERVAL : LONGEST_KEYFRAME_INTERVAL);
 }
 
-/* Of all packets since the last sample, the largest is the likeliest to show something. */
+/* The largest packet is the likeliest to show something. */
 static void take_sample(struct camera_decoder *decoder, int64_t now)
 {
     size_t index = decoder->largest;
@@ -193,7 +194,8 @@ static void watch_next(struct camera_decoder *decoder)
 {
     size_t index = decoder->watched++;
     const struct packet *packet = decoder->kept.packets[index];
-    bool sample_due = packet->dts - decoder->sampled_at >= SAMPLE_INTERVAL;
+    int64_t waited = packet->dts - decoder->sampled_at;
+    bool sample_due = waited >= SAMPLE_INTERVAL;
     if (!is_needed(decoder)) {
         av_frame_free(&decoder->watch.still);
         drop_first(decoder, packet->key ? index : 0);
@@ -201,7 +203,8 @@ static void watch_next(struct camera_decoder *decoder)
                keeps_too_much(decoder, 1)) {
         wake_until(decoder, packet->pts);
     } else if (!packet->key) {
-        if (!decoder->largest || packet->size > decoder->kept.packets[decoder->largest]->size)
+        if (waited >= SAMPLE_INTERVAL - SAMPLE_CHOICE &&
+            (!decoder->largest || packet->size > decoder->kept.packets[decoder->largest]->size))
             decoder->largest = index;
         if (sample_due)
             take_sample(decoder, packet->dts);

@@ -14,6 +14,7 @@
 #define LOUDEST_MEAN_NOISE 3.0F
 #define LOUDEST_PEAK_NOISE 6.0F
 #define NOISE_SPREAD       10.0F /* times the typical change, at the sharpest edges */
+#define MOST_RISE          3.0F  /* of what is usual, at once */
 
 /* A place is excused for changes this many times its last, unless it is too large a part. */
 #define EXCUSE_FACTOR  2.0F
@@ -149,7 +150,9 @@ void change_map_learn(struct change_map *map, float kept)
 {
     const float negligible = 0.1F; /* cut off long before denormals would slow it */
     for (int block = 0; block < map->columns * map->rows; block++) {
-        float usual = MAX(map->usual[block] * kept, map->change[block]);
+        /* One walker who was missed must not hide the next. */
+        float most = map->usual[block] + MOST_RISE;
+        float usual = MAX(map->usual[block] * kept, MIN(map->change[block], most));
         map->usual[block] = usual > negligible ? usual : 0;
     }
 }

@@ -8,6 +8,7 @@
 static const struct change_limit keyframe_limit = {1.3F, 2};
 /* A sample shows little more of a small walker than of the noise, so a second must confirm it. */
 static const struct change_limit hint_limit = {1.5F, 3};
+static const struct change_limit strong_limit = {2, 8};
 static const struct change_limit proof_limit = {1.3F, 2.5F};
 #define PROOF_REACH  2   /* blocks from the hint */
 #define SUDDEN_SHARE 0.1 /* of the blocks: a hint in so many needs no proof */
@@ -121,9 +122,11 @@ static bool moves(struct still_watch *watch, const struct packet_list *list, ptr
     bool *hints = xcalloc(2 * blocks, sizeof(*hints)), *proofs = hints + blocks;
     int count = change_map_find(map, hint_limit, hints);
     bool moving = count > SUDDEN_SHARE * (double)blocks;
-    if (count > 0 && !moving) {
-        moving = !measure_near(watch, list, &index, (const int[]){2, -2, -3, -4}) ||
+    /* If the second pair has a strong hint of its own instead, a third may confirm that. */
+    for (int tries = 0; tries < 2 && count > 0 && !moving; tries++) {
+        moving = !measure_near(watch, list, &index, (const int[]){-2, 2, -4, -5}) ||
                  (change_map_find(map, proof_limit, proofs) > 0 && any_near(map, hints, proofs));
+        count = change_map_find(map, strong_limit, hints);
     }
     free(hints);
     return moving;
@@ -138,6 +141,7 @@ bool still_watch_check_sample(struct still_watch *watch, const struct packet_lis
     watch->failures = 0;
     if (moves(watch, list, first)) {
         watch->alarmed = &watch->samples;
+        watch->lessons = 0; /* the noise may have changed */
         return false;
     }
     change_map_learn(&watch->samples, KEPT_BY_SAMPLE);
@@ -146,7 +150,7 @@ bool still_watch_check_sample(struct still_watch *watch, const struct packet_lis
 
 void still_watch_learn(struct still_watch *watch, struct packet *packet)
 {
-    if (watch->lessons == LESSONS || watch->alarmed || (!watch->still && !packet->key))
+    if (watch->lessons == LESSONS || (!watch->still && !packet->key))
         return;
     if (!watch->still && !still_watch_begin(watch, packet))
         watch->lessons = LESSONS;

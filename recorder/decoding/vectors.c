@@ -8,7 +8,8 @@
 #include <stdlib.h>
 
 /* A movement of one pixel counts as much as a change of this many levels. */
-#define LEVELS_PER_PIXEL 8.0F
+#define LEVELS_PER_PIXEL 6.0F
+#define LONE_SHARE       0.4F /* for movement that only one of the pictures has */
 
 /* Adds each block's movement in pixels to two planes: across, then down. */
 static void read_vectors(const struct change_map *map, const AVFrameSideData *data, float *planes)
@@ -33,18 +34,30 @@ static float shared(float a, float b)
     return a * b <= 0 ? 0 : fabsf(a) < fabsf(b) ? a : b;
 }
 
-/* Noise gives vectors too, but they agree neither with the next picture's nor with a neighbour. */
-static void mark_agreement(struct change_map *map, const float *first, const float *second)
+/* Noise gives vectors too, but a neighbour seldom has the same. Keeps what one has. */
+static void keep_shared(const struct change_map *map, float *plane)
 {
     int blocks = map->columns * map->rows;
     for (int block = 0; block < blocks; block++) {
-        float steady = shared(first[block], second[block]);
-        int right = (block + 1) % map->columns ? block + 1 : blocks, below = block + map->columns;
-        for (int i = 0; i < 2 && steady != 0; i++) {
-            int other = i ? right : below;
-            float pixels = other < blocks ? shared(steady, shared(first[other], second[other])) : 0;
-            map->change[block] = MAX(map->change[block], LEVELS_PER_PIXEL * fabsf(pixels));
-        }
+        float right = (block + 1) % map->columns ? shared(plane[block], plane[block + 1]) : 0;
+        float below =
+            block + map->columns < blocks ? shared(plane[block], plane[block + map->columns]) : 0;
+        plane[block] = fabsf(right) > fabsf(below) ? right : below;
+    }
+}
+
+/* Movement counts in full if the other picture has it too, in that block or next to it. */
+static void mark(struct change_map *map, const float *plane, const float *other)
+{
+    for (int block = 0; block < map->columns * map->rows; block++) {
+        if (plane[block] == 0)
+            continue;
+        int column = block % map->columns, row = block / map->columns;
+        float pixels = LONE_SHARE * fabsf(plane[block]);
+        for (int y = MAX(row - 1, 0); y < MIN(row + 2, map->rows); y++)
+            for (int x = MAX(column - 1, 0); x < MIN(column + 2, map->columns); x++)
+                pixels = fmaxf(pixels, fabsf(shared(plane[block], other[y * map->columns + x])));
+        map->change[block] = MAX(map->change[block], LEVELS_PER_PIXEL * pixels);
     }
 }
 
@@ -58,7 +71,9 @@ void vectors_mark_movement(struct change_map *map, AVFrame *const pictures[2])
     float *first = xcalloc(4 * blocks, sizeof(*first)), *second = first + 2 * blocks;
     read_vectors(map, data[0], first);
     read_vectors(map, data[1], second);
-    mark_agreement(map, first, second);
-    mark_agreement(map, first + blocks, second + blocks);
+    for (size_t plane = 0; plane < 4; plane++)
+        keep_shared(map, first + plane * blocks);
+    for (size_t plane = 0; plane < 4; plane++)
+        mark(map, first + plane * blocks, first + (plane ^ 2) * blocks);
     free(first);
 }
