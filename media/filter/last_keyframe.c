@@ -8,11 +8,13 @@
 #define SHADOW_REACH 2 /* blocks */
 
 /* Levels. */
-#define FAINTEST           2.0F
-#define FAINTEST_APART     3.0F
-#define FAINTEST_IN_JITTER 4.5F /* at most, however sharp a block's edges are */
-#define MOST_HUM           4.0F /* that gets into the means */
-#define NO_MORE_FAINT      14.0F
+#define FAINTEST          2.0F
+#define FAINTEST_APART    3.0F
+#define MOST_JITTER       2.4F /* that gets into a mean, however sharp the block's edges are */
+#define MOST_JITTER_MOVED 4.5F /* into one that started afresh */
+#define MOST_HUM          4.0F /* that gets into the means */
+#define DOUBT             0.5F
+#define NO_MORE_FAINT     14.0F
 
 /* Deviations. */
 #define NOISE_MARGIN  5.0F
@@ -42,13 +44,23 @@ static struct quarters change_of(const struct keyed_block *blocks, const struct 
     return change;
 }
 
-/* The largest change that is as far from shared as from nothing. */
-static float largest(struct quarters change, float shared)
+static float largest(struct quarters change)
 {
     float most = 0;
     for (size_t i = 0; i < ARRAY_LEN(change.levels); i++)
-        most = MAX(most, MIN(fabsf(change.levels[i]), fabsf(change.levels[i] - shared)));
+        most = MAX(most, fabsf(change.levels[i]));
     return most;
+}
+
+/* Takes out what the row shares. That is only an estimate, so a change that grows is doubted. */
+static struct quarters less_shared(struct quarters change, float shared)
+{
+    for (size_t i = 0; i < ARRAY_LEN(change.levels); i++) {
+        float level = change.levels[i], own = level - shared;
+        float size = MAX(MIN(fabsf(level), fabsf(own)), fabsf(own) - DOUBT);
+        change.levels[i] = level == 0 ? 0 : copysignf(size, own);
+    }
+    return change;
 }
 
 /* The change that a block's whole row shares, as under a bar of hum. */
@@ -80,15 +92,15 @@ static bool is_faint(const struct keyed_block *blocks, const struct means *means
                      struct quarters change)
 {
     float noise = sqrtf(means->noise.variance[ENERGY_LUMA_CELLS] * means->variances[block] / 2);
-    float least = MAX(FAINTEST, NOISE_MARGIN * noise), most = largest(change, 0);
-    if (most <= least || most >= NO_MORE_FAINT)
+    float least = MAX(FAINTEST, NOISE_MARGIN * noise);
+    if (largest(change) <= least / 2 || largest(change) >= NO_MORE_FAINT)
         return false;
-    float shared = change_of_row(blocks, means, block);
-    if (largest(change, shared) <= least)
+    struct quarters own = less_shared(change, change_of_row(blocks, means, block));
+    if (largest(own) <= least)
         return false;
     float jitter = JITTER_MARGIN * sqrtf(means_jitter_variance(means, block));
-    return largest(change, shared) > MIN(jitter, FAINTEST_IN_JITTER) ||
-           largest(across_block(change), shared) > least;
+    jitter = MIN(jitter, blocks[block].moved ? MOST_JITTER_MOVED : MOST_JITTER);
+    return largest(own) > jitter || largest(across_block(own)) > least;
 }
 
 static bool is_near_movement(const struct keyed_block *blocks, const struct means *means, int block)
@@ -108,10 +120,10 @@ void last_keyframe_compare(const struct keyed_block *blocks, const struct means 
     if ((keyed->clean && !keyed->changed) || !is_clean(means, block))
         return;
     struct quarters change = change_of(blocks, means, block);
-    tally->settled += !keyed->clean || largest(change, 0) > MOST_HUM;
+    tally->settled += !keyed->clean || largest(change) > MOST_HUM;
     if (keyed->remembered && is_faint(blocks, means, block, change)) {
         tally->faint++;
         tally->faint_apart +=
-            largest(change, 0) > FAINTEST_APART && !is_near_movement(blocks, means, block);
+            largest(change) > FAINTEST_APART && !is_near_movement(blocks, means, block);
     }
 }
