@@ -90,6 +90,8 @@ def one_camera(kind):
         time.sleep(max(began + STILL_FROM - time.time(), 0))
         cores, _ = measure(daemon, began + STILL_UNTIL - time.time())
         daemon.wait_for_footage("cam0", LENGTH + 2)
+        with contextlib.suppress(AssertionError):  # on a busy machine it takes time to catch up
+            wait_for(lambda: daemon.events(type="motion"), "the figure")
         events = daemon.events(type="motion")
     lates = [seconds(event["start"]) - began - ARRIVES for event in events]
     dated = ", ".join(f"{late:+.1f} s" for late in lates) or "missed"
