@@ -5,8 +5,20 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+static int count_fragments(const char *path)
+{
+    static char bytes[1 << 16];
+    FILE *file = must(fopen(path, "re"));
+    const char *end = bytes + fread(bytes, 1, sizeof(bytes), file);
+    fclose(file);
+    int count = 0;
+    for (const char *at = bytes; (at = memmem(at, end - at, "moof", 4)); at++)
+        count++;
+    return count;
+}
+
 /* Three segments of ten seconds, closed. *last is the path of the third. */
-static struct site *recorded_site(char *last)
+static struct site *record_once(char *last)
 {
     struct site *site = site_new(NOON);
     site->config.segment_duration = 10 * SECOND;
@@ -21,6 +33,17 @@ static struct site *recorded_site(char *last)
     site_close(site);
     assert_int_equal(site_count_files(site, "a", ".mp4", last), 3);
     return site;
+}
+
+/* The writing thread keeps real time, and on a busy machine it may cut a fragment in two. */
+static struct site *recorded_site(char last[STORAGE_PATH_SIZE])
+{
+    for (;;) {
+        struct site *site = record_once(last);
+        if (count_fragments(last) == 2)
+            return site;
+        site_free(site);
+    }
 }
 
 static void lose_index(struct site *site)
