@@ -77,7 +77,7 @@ def busy():
 
 def still(name, noise):
     return cached(name, lambda: ["-loop", 1, "-framerate", RATE, "-i", empty(),
-                                 "-vf", f"format=yuv422p,{noise}", *AS_CAPTURED])
+                                 "-vf", f"format=yuv422p,{noise},setfield=tff", *AS_CAPTURED])
 
 
 def idle():

@@ -107,7 +107,8 @@ def describe(path):
     return media.stream(path)["codec_tag_string"], complete, types
 
 
-@pytest.mark.parametrize("codec", ["h264", pytest.param("hevc", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("codec", SETS)
+@pytest.mark.slow
 def test_parameter_sets_are_followed_however_they_come(start_daemon, tmp_path, codec):
     one, other, larger = encode(codec, 0), encode(codec, 1), encode(codec, 0, "176x144")
     assert only(codec, ["vps", "sps"], one)[0][:2] == only(codec, ["vps", "sps"], other)[0][:2]

@@ -98,6 +98,7 @@ def test_high_definition_is_recorded_as_it_is_sent(start_daemon):
     assert daemon.channel("tuner")["standard"] is None
 
 
+@pytest.mark.slow
 def test_a_fifo_with_two_cameras_is_recorded_and_its_silence_is_a_fault(start_daemon, tmp_path):
     os.mkfifo(fifo := tmp_path / "port")
     quad = device("quad", "tw2960", f"i2c = sim\nport = {fifo}\nchannels_per_port = 2")

@@ -156,6 +156,7 @@ def test_a_refusal_is_named_and_no_password_is_shown(site):
     assert WRONG_PASSWORD not in shown and "right/hor" not in shown and "right%2F" not in shown
 
 
+@pytest.mark.slow
 def test_a_stall_and_a_power_cut_are_losses_that_end(start_daemon, tmp_path, clips):
     with RtspCamera(tmp_path, {"main": stream(clips["plain"])}) as camera:
         daemon = start_daemon(f"[channel door]\nsource = {camera.url('main')}")
@@ -171,6 +172,7 @@ def test_a_stall_and_a_power_cut_are_losses_that_end(start_daemon, tmp_path, cli
         media.assert_plays(daemon.save_clip("door", daemon.recordings("door")[0][0], end))
 
 
+@pytest.mark.slow
 def test_an_mjpeg_stall_is_a_loss_that_ends(start_daemon):
     with MjpegCamera() as camera:
         daemon = start_daemon(f"[channel door]\nsource = {camera.url}")

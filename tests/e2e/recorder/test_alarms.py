@@ -2,6 +2,8 @@
 
 import time
 
+import pytest
+
 from harness import channels
 from harness.daemon import free_port, seconds
 from harness.media import make_video
@@ -42,6 +44,7 @@ def test_a_new_source_ends_a_loss_only_with_a_picture(start_daemon, small_video)
     assert ended["id"] == lost["id"] and seconds(ended["end"]) >= mended - 0.1
 
 
+@pytest.mark.slow
 def test_zones_that_change_places_during_motion_keep_their_names(start_daemon, tmp_path):
     pacing = ("smptebars=size=160x120:rate=25[yard]; color=white:size=14x36[person];"
               "[yard][person]overlay=x='25+20*sin(t*PI/2)':y=50")

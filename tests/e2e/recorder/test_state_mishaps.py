@@ -7,6 +7,8 @@ import resource
 import sqlite3
 import time
 
+import pytest
+
 from harness import channels
 from harness.media import ffmpeg
 from harness.wait import wait_for
@@ -124,6 +126,7 @@ def test_a_disk_that_stops_taking_writes_gives_logins_a_clear_answer(start_daemo
     assert daemon.request("POST", "login", LOGIN, token=None).status == 200
 
 
+@pytest.mark.slow
 def test_a_state_db_that_another_program_keeps_locked_is_a_fault(start_daemon):
     daemon = start_daemon()
     with contextlib.closing(sqlite3.connect(daemon.state_dir / "state.db", timeout=30)) as db:

@@ -61,6 +61,7 @@ def test_footage_outlives_its_local_copy_and_then_the_recorder(start_daemon, sto
     assert assert_plays(daemon.save_clip("gate", *spans[0])) >= 75
 
 
+@pytest.mark.slow
 def test_uploads_resume_after_an_outage_and_a_kill(start_daemon, store, link, small_video):
     link.state = "broken"
     daemon = start_daemon(store.section("outage", link.port)
@@ -107,12 +108,13 @@ def test_only_footage_with_events_goes_and_does_not_wait_for_its_segment(start_d
 
 def test_events_overtake_a_backlog_and_the_cap_holds(start_daemon, store, link, tmp_path):
     noise = make_video(tmp_path / "noise.mkv", "testsrc2=size=240x160,noise=alls=60:allf=t", 2)
-    daemon = start_daemon(camera(noise), server=SHORT)
+    gate = camera(noise, "picture = faithful\n")
+    daemon = start_daemon(gate, server=SHORT)
     daemon.wait_for_footage("gate", 8)
     backlog = sorted(local(daemon))[:5]
     post_event(daemon)
     cap = (daemon.state_dir / "video" / backlog[1]).stat().st_size
-    sections = store.section("capped", link.port) + "bandwidth = {}\n" + camera(noise)
+    sections = store.section("capped", link.port) + "bandwidth = {}\n" + gate
 
     # At this rate one segment takes longer than any test waits. The benchmark measures the rate.
     assert cap > 2 * PATIENCE * 1024

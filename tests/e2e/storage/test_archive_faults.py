@@ -80,6 +80,7 @@ def recover(daemon, sections):
     return daemon.start()
 
 
+@pytest.mark.slow
 def test_reads_are_retried_and_a_dead_store_holds_up_no_local_footage(start_daemon, store, front,
                                                                       small_video):
     section = store.section("reads", front.server_port)

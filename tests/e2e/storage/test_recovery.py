@@ -3,12 +3,15 @@
 import statistics
 import time
 
+import pytest
+
 from harness.channels import files
 from harness.crashes import covers, losses_from_kills
 from harness.media import assert_plays
 from harness.wait import wait_for
 
 
+@pytest.mark.slow
 def test_a_hundred_kills_lose_nothing_that_was_listed(tmp_path, small_video):
     # The worst case depends on the machine's load: `./dev bench crash` measures it.
     assert statistics.median(losses_from_kills(tmp_path, small_video, 100)) < 1

@@ -139,6 +139,7 @@ def test_a_step_crosses_a_gap(daemon, browser):
     shows(browser, door=999)
 
 
+@pytest.mark.slow
 def test_stepping_works_in_firefox(daemon, tmp_path):
     with firefox(tmp_path, daemon) as browser:
         browser.go(link("slow,ntsc", 3.38))

@@ -59,6 +59,7 @@ def test_full_screen_and_sound_stay_on_for_the_next_camera(daemon, browser):
     browser.wait_for_text("the camera sends none")
 
 
+@pytest.mark.slow
 def test_the_arrow_keys_change_camera_in_firefox(daemon, tmp_path):
     with firefox(tmp_path, daemon) as browser:
         browser.go("live?camera=door")
