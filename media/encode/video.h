@@ -23,7 +23,7 @@ void video_encoder_free(struct video_encoder *encoder);
 /* An encoder or preset that turns out not to work is replaced by the default, with a warning. */
 void video_encoder_configure(struct video_encoder *encoder, const struct video_settings *settings);
 
-/* The camera's noise, as a deviation in levels, or 0 to ignore it. It counts from the next keyframe. */
+/* The camera's noise as a deviation in levels, or 0 to ignore it. Used from the next keyframe. */
 void video_encoder_set_noise(struct video_encoder *encoder, double noise);
 
 /* Whether picture would start a new stream: it is the first, or a tag or a setting has changed. */
