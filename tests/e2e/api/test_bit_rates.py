@@ -7,7 +7,7 @@ import numpy
 import pytest
 
 from harness import media, streams
-from harness.daemon import Daemon
+from harness.daemon import RELEASE, Daemon
 from harness.wait import wait_for
 
 LIMIT = 150  # kbit/s
@@ -33,7 +33,7 @@ def daemon(tmp_path_factory):
         source = file:{large}
         record = off
         audio = yes
-        """).start()
+        """, program=RELEASE).start()
     daemon.patch("channels/large", {"privacy_masks": LEFT_HALF})
     daemon.wait_for_signal("large")
     yield daemon

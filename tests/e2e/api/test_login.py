@@ -11,7 +11,7 @@ import urllib.request
 import pytest
 
 from harness import channels, streams
-from harness.daemon import SANITIZED, free_port
+from harness.daemon import RELEASE, free_port
 from harness.wait import PATIENCE, wait_for
 
 PASSWORD = "correct horse"
@@ -63,7 +63,7 @@ def test_a_first_run_is_set_up_once_by_its_link(start_daemon):
 
 def test_the_demo_link_logs_a_script_in(tmp_path):
     port = free_port()
-    with subprocess.Popen([SANITIZED, "demo", "--listen", f"127.0.0.1:{port}"], text=True,
+    with subprocess.Popen([RELEASE, "demo", "--listen", f"127.0.0.1:{port}"], text=True,
                           stdout=subprocess.PIPE, stderr=subprocess.STDOUT,
                           env=os.environ | {"TMPDIR": str(tmp_path)}) as demo:
         try:

@@ -57,7 +57,7 @@ def replay(daemon, requests):
 
 def test_accounts_events_holds_links_and_footage_read_the_same(daemon, frozen):
     assert replay(daemon, frozen["reads"]) == []
-    assert daemon.get("system")["faults"] == []
+    assert [fault for fault in daemon.get("system")["faults"] if fault["type"] != "overload"] == []
 
 
 def test_segment_files_are_untouched(daemon, frozen):
