@@ -62,7 +62,8 @@ def test_a_snapshot_is_of_now_and_not_of_the_last_keyframe(site, tmp_path):
     assert before["frames_decoded"] == 0
     still = tmp_path / "now.jpg"
     still.write_bytes(site.request("GET", "channels/counting/snapshot.jpg").body)
-    luma = media.ffmpeg("-i", still, "-pix_fmt", "yuv420p", "-f", "rawvideo", "-")[:64 * 48]
+    luma = media.ffmpeg("-i", still, "-vf", "scale=out_range=tv", "-pix_fmt", "yuv420p",
+                        "-f", "rawvideo", "-")[:64 * 48]
     number = numpy.frombuffer(luma, numpy.uint8).mean() - 16
     assert (number + 5 - before["frames_captured"]) % (10 * LENGTH) < 100
 
